@@ -1,0 +1,46 @@
+import type { Command, VerbatimCommand } from "./command.js";
+
+interface Row {
+  summary: string;
+  load(): Promise<{ command: Command | VerbatimCommand }>;
+}
+
+/** Only the command that runs is loaded. */
+export const COMMANDS: Record<string, Row> = {
+  check: {
+    summary: "decide whether a model allows traces, and explain violations",
+    load: () => import("./check.js"),
+  },
+  shrink: {
+    summary: "print the minimal core of a violation as a trace",
+    load: () => import("./shrink.js"),
+  },
+  compare: {
+    summary: "run every strategy on traces and tabulate their effort",
+    load: () => import("./compare.js"),
+  },
+  kernel: {
+    summary: "find the store orders that every SC witness shares",
+    load: () => import("./kernel.js"),
+  },
+  convert: {
+    summary: "rewrite a trace as Axe text, JSON, SMT-LIB or DIMACS",
+    load: () => import("./convert.js"),
+  },
+  simulate: {
+    summary: "make traces by simulating a cache protocol",
+    load: () => import("./simulate.js"),
+  },
+  client: {
+    summary: "print a C program that makes traces on hardware or gem5",
+    load: () => import("./client.js"),
+  },
+  test: {
+    summary: "run a regression suite of traces or simulator seeds",
+    load: () => import("./test.js"),
+  },
+  axe: {
+    summary: "stand in for Axe, with its arguments and output",
+    load: () => import("./axe.js"),
+  },
+};

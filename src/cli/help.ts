@@ -1,0 +1,41 @@
+import type { Command } from "./command.js";
+import { COMMANDS } from "./commands.js";
+
+function twoColumns(rows: [string, string][]): string {
+  const width = Math.max(...rows.map(([left]) => left.length));
+  return rows.map(([left, right]) => `  ${left.padEnd(width)}  ${right}\n`).join("");
+}
+
+export function mainHelp(): string {
+  return `Usage: seqcheck COMMAND [options]
+
+Decides whether a memory model allows a multiprocessor's trace of loads and stores.
+
+Commands:
+${twoColumns(Object.entries(COMMANDS).map(([name, { summary }]) => [name, summary]))}
+Examples:
+  seqcheck check trace.axe
+  seqcheck check run.log --model tso --html report.html
+  seqcheck check --help
+
+Exit codes: 0 all consistent, 1 some trace inconsistent, 2 bad usage or input,
+3 some trace unknown and none inconsistent.
+`;
+}
+
+export function commandHelp(name: string, command: Command): string {
+  const options = Object.entries(command.options).map(
+    ([option, { short, value, help }]): [string, string] => [
+      `${short ? `-${short}, ` : ""}--${option}${value ? ` ${value}` : ""}`,
+      help,
+    ],
+  );
+  return `Usage: seqcheck ${name} ${command.usage}
+
+${command.description}
+
+Options:
+${twoColumns([...options, ["-h, --help", "show this help"]])}
+Examples:
+${command.examples.map((example) => `  ${example}\n`).join("")}`;
+}

@@ -1,0 +1,6 @@
+import { InputError } from "../history/input-error.js";
+import type { VerbatimCommand } from "./command.js";
+
+export const command: VerbatimCommand = {
+  runVerbatim: () => Promise.reject(new InputError("the command shrink is not built yet")),
+};

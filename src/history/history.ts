@@ -1,0 +1,149 @@
+import { InputError } from "./input-error.js";
+import { kindName } from "./kinds.js";
+import type { Address, Operation, ReadDetails, Value } from "./operations.js";
+
+/** An empty cell of an integer column or a time column. */
+export const NONE = -1;
+/** In place of a write's id: the value that the address starts with. */
+export const INITIAL = -2;
+
+/** An `init` or `final` line. */
+export interface MemoryValue {
+  /** A value code. */
+  value: number;
+  line: number;
+}
+
+/**
+ * One array for each field of the operations, indexed by id.
+ *
+ * Values are held as codes, so that equal codes mean equal values: a value from 0 to 2^53 - 1 is
+ * its own code, and any other is `-1 - i`, where `i` is its place in `largeValues`.
+ */
+export interface Columns {
+  kinds: Uint8Array;
+  /** Indexes into `threadIds`. */
+  threads: Int32Array;
+  /** Indexes into `addressNames`, or NONE. */
+  addresses: Int32Array;
+  /** The value loaded; for synchronisation, the grant, the barrier or the peer's thread id. */
+  readValues: Float64Array;
+  writeValues: Float64Array;
+  /** From 1; 0 where the history has no text. */
+  lines: Uint32Array;
+  /** Both are absent when no operation has a time. */
+  requestTimes: Float64Array | undefined;
+  responseTimes: Float64Array | undefined;
+  /** The write that a read names: an id, INITIAL or NONE. Absent when none does. */
+  namedSources: Int32Array | undefined;
+  /** The thread numbers of the input. */
+  threadIds: number[];
+  addressNames: Address[];
+  largeValues: bigint[];
+  /** By address index. An address that is not here starts at 0. */
+  initial: Map<number, MemoryValue>;
+  final: Map<number, MemoryValue>;
+}
+
+/** Where a history came from. */
+export interface Origin {
+  name?: string;
+  file?: string;
+  index?: number;
+}
+
+/** One trace. An operation's id is its position in the input, from 0. */
+export class History {
+  /** The last comment before the trace. */
+  readonly name: string | undefined;
+  readonly file: string | undefined;
+  /** Its position among the traces of its file, from 0. */
+  readonly index: number;
+  /** The number of operations. */
+  readonly length: number;
+  /** @internal */
+  readonly columns: Columns;
+  /** @internal The text of the `# expect:` comments, with their lines. */
+  expectations: { text: string; line: number }[] = [];
+
+  /** @internal */
+  constructor(columns: Columns, { name, file, index = 0 }: Origin = {}) {
+    this.name = name;
+    this.file = file;
+    this.index = index;
+    this.length = columns.kinds.length;
+    this.columns = columns;
+  }
+
+  /** The number of the thread that ran an operation. */
+  thread(id: number): number {
+    return this.columns.threadIds[this.columns.threads[this.checked(id)]];
+  }
+
+  /** The line of an operation, if the history was read from text. */
+  line(id: number): number | undefined {
+    return this.columns.lines[this.checked(id)] || undefined;
+  }
+
+  /** An operation as a plain object. */
+  operation(id: number): Operation {
+    const { requestTimes, responseTimes, namedSources } = this.columns;
+    const operation: Operation & ReadDetails = this.bareOperation(this.checked(id));
+    if (requestTimes && requestTimes[id] !== NONE) operation.request = requestTimes[id];
+    if (responseTimes && responseTimes[id] !== NONE) operation.response = responseTimes[id];
+    if (namedSources && namedSources[id] !== NONE) {
+      operation.from = namedSources[id] === INITIAL ? "init" : namedSources[id];
+    }
+    return operation;
+  }
+
+  /** @internal The value behind a code. */
+  value(code: number): Value {
+    if (code >= 0) return code;
+    const value = this.columns.largeValues[-1 - code];
+    return Number.isSafeInteger(Number(value)) ? Number(value) : value;
+  }
+
+  /** @internal "line 12", or "operation 11" where there are no lines. */
+  where(id: number): string {
+    const line = this.line(id);
+    return line === undefined ? `operation ${id}` : `line ${line}`;
+  }
+
+  /** @internal An error that points at an operation. */
+  errorAt(id: number, cause: string): InputError {
+    const line = this.line(id);
+    const located = line === undefined ? `operation ${id}: ${cause}` : cause;
+    return new InputError(located, { file: this.file, line });
+  }
+
+  private checked(id: number): number {
+    if (Number.isInteger(id) && id >= 0 && id < this.length) return id;
+    throw new InputError(`no operation has the id ${id}`, { file: this.file });
+  }
+
+  private bareOperation(id: number): Operation {
+    const { kinds, addresses, addressNames, readValues, writeValues } = this.columns;
+    const kind = kindName(kinds[id]);
+    const addr = addressNames[addresses[id]];
+    switch (kind) {
+      case "read":
+        return { kind, addr, value: this.value(readValues[id]) };
+      case "write":
+        return { kind, addr, value: this.value(writeValues[id]) };
+      case "rmw":
+        return { kind, addr, old: this.value(readValues[id]), value: this.value(writeValues[id]) };
+      case "acquire":
+        return { kind, addr, grant: readValues[id] };
+      case "release":
+        return { kind, addr };
+      case "barrier":
+        return { kind, barrier: readValues[id] };
+      case "signal":
+      case "wait":
+        return { kind, peer: readValues[id] };
+      default:
+        return { kind };
+    }
+  }
+}

@@ -1,0 +1,28 @@
+import type { Limit } from "../result.js";
+
+/**
+ * Long work that pauses every few milliseconds, yielding the fraction done if it knows it. The
+ * pauses let a check time out, be aborted and report progress. Hot loops belong in plain functions
+ * that the task calls, because V8 optimises generators poorly.
+ */
+export type Task<T> = Generator<number | undefined, T, void>;
+
+/** Runs a task with no pauses. */
+export function finish<T>(task: Task<T>): T {
+  for (;;) {
+    const step = task.next();
+    if (step.done) return step.value;
+  }
+}
+
+/** Thrown from any stage; `check` turns it into the verdict `unknown`. */
+export class LimitReached extends Error {
+  override readonly name = "LimitReached";
+
+  constructor(
+    readonly limit: Limit,
+    message: string,
+  ) {
+    super(message);
+  }
+}
