@@ -1,0 +1,16 @@
+export type { Clock } from "./clock.js";
+export type { Network } from "./network.js";
+export type { CoreName, GreedyName, Settings, SimulateOptions } from "./options.js";
+export type {
+  Client,
+  Instruction,
+  Machine,
+  MemorySystem,
+  Protocol,
+  Request,
+  Thread,
+} from "./protocol.js";
+export type { Random } from "./random.js";
+export { simulate, type Simulation } from "./simulate.js";
+export { SimulationError } from "./simulation-error.js";
+export { PROTOCOLS } from "./table.js";

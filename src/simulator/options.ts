@@ -1,0 +1,148 @@
+import { InputError } from "../history/input-error.js";
+import { oneOf } from "../options.js";
+import type { Protocol } from "./protocol.js";
+import { PROTOCOLS } from "./table.js";
+
+export const CORE_NAMES = ["sc", "tso", "pso"] as const;
+export const GREEDY_NAMES = ["history", "write-buffer"] as const;
+export type CoreName = (typeof CORE_NAMES)[number];
+export type GreedyName = (typeof GREEDY_NAMES)[number];
+
+export interface SimulateOptions {
+  /** The name of a built-in protocol, or one of your own. */
+  protocol: string | Protocol;
+  /** By default the first that the protocol supports: `sc` for the coherent ones. */
+  core?: CoreName;
+  /** One of the protocol's faults. */
+  fault?: string;
+  /** A variant of Greedy Coherence, for the `tso` core. */
+  greedy?: GreedyName;
+  /** 4 by default. */
+  threads?: number;
+  /** For each thread: 50 by default. */
+  ops?: number;
+  /** How many words the threads share: 8 by default. */
+  locations?: number;
+  /** The percentage of plain accesses that are stores: 50 by default. */
+  stores?: number;
+  /** The percentage of operations that are fences: 0 by default. */
+  fences?: number;
+  /** The percentage of operations that are atomic swaps: 0 by default. */
+  atomics?: number;
+  /** The capacity of each cache: 4 by default. */
+  cacheLines?: number;
+  /** 2 by default. */
+  lineWords?: number;
+  /** After the run, this many loads are given the value of another store nearby. */
+  redirect?: number;
+  /** Records the cycles of each request and response. */
+  timestamps?: boolean;
+  /** 1 by default. */
+  seed?: number;
+}
+
+/** Options that have been checked, with the defaults filled in. */
+export interface Settings extends Required<Omit<SimulateOptions, "fault" | "greedy">> {
+  protocol: Protocol;
+  fault: string | undefined;
+  greedy: GreedyName | undefined;
+}
+
+export const NUMBER_OPTIONS = {
+  threads: { usual: 4, least: 1, most: 4096 },
+  ops: { usual: 50, least: 1, most: 2 ** 30 },
+  locations: { usual: 8, least: 1, most: 2 ** 24 },
+  stores: { usual: 50, least: 0, most: 100 },
+  fences: { usual: 0, least: 0, most: 100 },
+  atomics: { usual: 0, least: 0, most: 100 },
+  cacheLines: { usual: 4, least: 1, most: 2 ** 24 },
+  lineWords: { usual: 2, least: 1, most: 1024 },
+  redirect: { usual: 0, least: 0, most: 2 ** 30 },
+  seed: { usual: 1, least: 0, most: Number.MAX_SAFE_INTEGER },
+};
+export type NumberOption = keyof typeof NUMBER_OPTIONS;
+export const NUMBER_NAMES = Object.keys(NUMBER_OPTIONS) as NumberOption[];
+
+const OPTION_NAMES = ["protocol", "core", "fault", "greedy", "timestamps", ...NUMBER_NAMES];
+/** Ids are 32-bit integers. */
+const MOST_OPERATIONS = 2 ** 30;
+
+export function toSettings(options: SimulateOptions): Settings {
+  if (typeof options !== "object" || options === null) {
+    throw new InputError('options must be an object, such as { protocol: "mesi" }');
+  }
+  for (const name of Object.keys(options)) {
+    if (OPTION_NAMES.includes(name)) continue;
+    throw new InputError(`unknown option "${name}"; choose from ${OPTION_NAMES.join(", ")}`);
+  }
+  const protocol = findProtocol(options.protocol);
+  const cores = protocol.cores ?? CORE_NAMES;
+  const { core = cores[0], fault, greedy, timestamps = false } = options;
+  const settings = {
+    protocol,
+    core: oneOf(`${protocol.name} core`, core, cores),
+    fault: fault === undefined ? undefined : findFault(protocol, fault),
+    greedy: greedy === undefined ? undefined : oneOf("greedy variant", greedy, GREEDY_NAMES),
+    timestamps,
+  } as Settings;
+  for (const name of NUMBER_NAMES) settings[name] = numberOption(name, options[name]);
+  checkCombination(settings);
+  return settings;
+}
+
+function findProtocol(given: string | Protocol): Protocol {
+  const names = PROTOCOLS.map(({ name }) => name);
+  if (given === undefined) throw new InputError(`choose a protocol from ${names.join(", ")}`);
+  if (typeof given === "string") return PROTOCOLS[names.indexOf(oneOf("protocol", given, names))];
+  if (typeof given?.name === "string" && typeof given.build === "function") return given;
+  throw new InputError("protocol must be a name, or an object with a name and a build function");
+}
+
+function findFault({ name, faults = {} }: Protocol, given: string): string {
+  const names = Object.keys(faults);
+  if (names.length === 0) throw new InputError(`${name} has no faults`);
+  return names.includes(given) ? given : oneOf(`${name} fault`, given, names);
+}
+
+function numberOption(name: NumberOption, given: number | undefined): number {
+  const { usual, least, most } = NUMBER_OPTIONS[name];
+  if (given === undefined) return usual;
+  if (Number.isInteger(given) && given >= least && given <= most) return given;
+  const shown = typeof given === "string" ? `"${given}"` : String(given);
+  throw new InputError(`${name} must be a whole number from ${least} to ${most}, not ${shown}`);
+}
+
+function checkCombination(settings: Settings): void {
+  const { protocol, core, greedy, threads, ops, fences, atomics, timestamps } = settings;
+  if (typeof timestamps !== "boolean") throw new InputError("timestamps must be true or false");
+  if (greedy && core !== "tso") throw new InputError("greedy needs the tso core");
+  if (fences + atomics > 100) throw new InputError("fences and atomics add up to over 100 percent");
+  if (threads * ops > MOST_OPERATIONS) {
+    throw new InputError(`a run has at most ${MOST_OPERATIONS} operations, not ${threads * ops}`);
+  }
+  const refused = protocol.unsupported?.find((name) => isChosen(settings, name));
+  if (refused) throw new InputError(`${protocol.name} does not support the option ${refused}`);
+}
+
+/** Whether an option differs from what leaving it out would give. */
+function isChosen(settings: Settings, name: keyof Settings): boolean {
+  if (name in NUMBER_OPTIONS) return settings[name] !== NUMBER_OPTIONS[name as NumberOption].usual;
+  return Boolean(settings[name]);
+}
+
+/** `cacheLines` is `cache-lines` on the command line. */
+export function flagName(option: string): string {
+  return option.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
+}
+
+const ALWAYS_SHOWN = ["threads", "ops", "locations", "seed"];
+
+/** The arguments of `seqcheck simulate` that make exactly this run. */
+export function replayArguments(settings: Settings): string {
+  const words = [`--protocol ${settings.protocol.name}`];
+  for (const name of ["core", "fault", "greedy", "timestamps", ...NUMBER_NAMES] as const) {
+    if (!ALWAYS_SHOWN.includes(name) && !isChosen(settings, name)) continue;
+    words.push(`--${flagName(name)}${settings[name] === true ? "" : ` ${settings[name]}`}`);
+  }
+  return words.join(" ");
+}

@@ -1,0 +1,103 @@
+import { HistoryBuilder } from "../history/builder.js";
+import { NONE, type History } from "../history/history.js";
+import type { ModelName } from "../models/table.js";
+import { Clock } from "./clock.js";
+import { Core } from "./cores/core.js";
+import { Network } from "./network.js";
+import { replayArguments, toSettings, type Settings, type SimulateOptions } from "./options.js";
+import { ProgramThread } from "./program-thread.js";
+import type { Machine, MemorySystem } from "./protocol.js";
+import { randomClient } from "./random-client.js";
+import { Random } from "./random.js";
+import { redirectReads } from "./redirect.js";
+import { SimulationError } from "./simulation-error.js";
+
+export interface Simulation {
+  /** The operations in the order that they retired. Its name is the command that replays it. */
+  history: History;
+  /** The model that the history satisfies, unless a fault or `redirect` was asked for. */
+  model: ModelName;
+  messages: number;
+  /** When the last thread finished. */
+  cycles: number;
+}
+
+const STREAMS = { timing: 0, client: 1, redirect: 2 };
+/** A run in which nothing retires for so many cycles is taken to be in a livelock. */
+const PATIENCE = 1_000_000;
+const MOST_DETAILS = 20;
+
+/**
+ * Makes one run. The same options always give the same result.
+ * Throws InputError for bad options, and SimulationError when the protocol cannot finish.
+ */
+export function simulate(options: SimulateOptions): Simulation {
+  const settings = toSettings(options);
+  const { protocol, core, seed, redirect } = settings;
+  const machine = buildMachine(settings);
+  const trace = new HistoryBuilder({ name: `seqcheck simulate ${replayArguments(settings)}` });
+  runToEnd(machine, trace);
+  const history = trace.build();
+  if (redirect > 0) redirectReads(history, redirect, new Random(seed, STREAMS.redirect));
+  const { network, clock } = machine;
+  return { history, model: protocol.model ?? core, messages: network.messages, cycles: clock.now };
+}
+
+function buildMachine(settings: Settings): Machine {
+  const clock = new Clock();
+  const random = new Random(settings.seed, STREAMS.timing);
+  const fail = (problem: string): never => {
+    throw new SimulationError(problem, settings.seed, clock.now);
+  };
+  return { settings, random, clock, network: new Network(clock, random), fail };
+}
+
+function runToEnd(machine: Machine, trace: HistoryBuilder): void {
+  const { settings, clock } = machine;
+  const { client = randomClient } = settings.protocol;
+  const programs = client(settings, new Random(settings.seed, STREAMS.client));
+  if (programs.length !== settings.threads) {
+    machine.fail(`the client made ${programs.length} programs for ${settings.threads} threads`);
+  }
+  let running = programs.length;
+  const threads = programs.map(
+    (program, id) => new ProgramThread(id, program, machine, trace, () => running--),
+  );
+  const memory = settings.protocol.build(machine);
+  startCores(machine, memory, threads);
+
+  let retired = 0;
+  let lastProgress = 0;
+  while (running > 0) {
+    if (!clock.tick()) machine.fail(stuck("deadlock", threads, memory));
+    if (trace.length > retired) {
+      retired = trace.length;
+      lastProgress = clock.now;
+    } else if (clock.now - lastProgress > PATIENCE) {
+      machine.fail(stuck(`livelock: nothing retired for ${PATIENCE} cycles`, threads, memory));
+    }
+  }
+}
+
+function startCores(machine: Machine, memory: MemorySystem, threads: ProgramThread[]): void {
+  for (const thread of threads) {
+    if (memory.run) memory.run(thread);
+    else new Core(machine, memory, thread).proceed();
+  }
+}
+
+function stuck(problem: string, threads: ProgramThread[], memory: MemorySystem): string {
+  const waits = threads
+    .filter(({ finished }) => !finished)
+    .map(({ id, unretired }) => {
+      if (!unretired) return `thread ${id} waits for its stores to finish`;
+      const { kind, addr } = unretired;
+      return `thread ${id} waits for its ${kind}${addr === NONE ? "" : ` of M[${addr}]`}`;
+    });
+  const details = [waits, memory.describe?.() ?? []].flatMap((lines) =>
+    lines.length > MOST_DETAILS
+      ? [...lines.slice(0, MOST_DETAILS), `and ${lines.length - MOST_DETAILS} more`]
+      : lines,
+  );
+  return [problem, ...details].join("\n  ");
+}

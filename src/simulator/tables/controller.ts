@@ -1,0 +1,128 @@
+import type { Machine } from "../protocol.js";
+import type {
+  Access,
+  Line,
+  Message,
+  Payload,
+  ProtocolTables,
+  TableNode,
+  Transitions,
+} from "./transitions.js";
+
+export const NOBODY = -1;
+
+/** What the controllers of one run share. */
+export interface Fabric {
+  machine: Machine;
+  tables: ProtocolTables;
+  nodes: Controller[];
+}
+
+export interface HeldLine extends Line {
+  stalled: Message[] | undefined;
+  /** Its place in a cache, if it takes up room. */
+  slot: number | undefined;
+}
+
+/** Runs a transition table. By itself it is the home, which has room for every line. */
+export class Controller implements TableNode {
+  readonly home: number;
+  readonly machine: Machine;
+  protected readonly lines = new Map<number, HeldLine>();
+  protected readonly firstState: string;
+  private readonly zeros: readonly number[];
+
+  constructor(
+    readonly id: number,
+    protected readonly transitions: Transitions,
+    private readonly fabric: Fabric,
+  ) {
+    this.machine = fabric.machine;
+    this.home = this.machine.settings.threads;
+    [this.firstState] = transitions.keys();
+    this.zeros = new Array<number>(this.machine.settings.lineWords).fill(0);
+  }
+
+  send(to: number, type: string, line: Line, payload?: Payload): void {
+    const message = this.message(type, line.index, payload);
+    const receiver = this.fabric.nodes[to];
+    if (!receiver) this.machine.fail(`${this.where(line)} sent ${type} to ${to}, which is no node`);
+    const deliver = (): void => receiver.receive(message);
+    const { network } = this.machine;
+    if (this.fabric.tables.ordered?.includes(type)) network.sendInOrder(this.id, to, deliver);
+    else network.send(deliver);
+  }
+
+  stall(message: Message): void {
+    (this.line(message.line).stalled ??= []).push(message);
+  }
+
+  remind(cycles: number, type: string, line: Line): void {
+    this.machine.clock.after(cycles, () => this.receive(this.message(type, line.index)));
+  }
+
+  receive(message: Message): void {
+    const line = this.line(message.line);
+    const before = line.state;
+    const event = this.fabric.tables.classify?.(line, message) ?? message.type;
+    const transition = this.transitions.get(before)?.get(event);
+    if (!transition) return this.machine.fail(`${this.where(line)} has no transition for ${event}`);
+    for (const action of transition.actions) action(line, message, this);
+    line.state = transition.next;
+    if (line.state !== before) this.changed(line);
+  }
+
+  /** The lines that have stalled a message or wait for one. */
+  describe(): string[] {
+    return [...this.lines.values()]
+      .filter(({ stalled, miss }) => stalled ?? miss)
+      .map((line) => {
+        const types = line.stalled?.map(({ type }) => type).join(", ");
+        return `${this.where(line)} ${types ? `stalls ${types}` : "waits for an answer"}`;
+      });
+  }
+
+  protected changed(line: HeldLine): void {
+    const { stalled } = line;
+    line.stalled = undefined;
+    if (stalled) for (const message of stalled) this.receive(message);
+  }
+
+  protected message(type: string, line: number, payload?: Payload, access?: Access): Message {
+    return {
+      type,
+      line,
+      sender: this.id,
+      requester: payload?.requester ?? this.id,
+      words: payload?.words,
+      dirty: payload?.dirty ?? false,
+      acks: payload?.acks ?? 0,
+      access,
+    };
+  }
+
+  protected line(index: number): HeldLine {
+    let line = this.lines.get(index);
+    if (!line) {
+      line = {
+        index,
+        state: this.firstState,
+        words: this.zeros,
+        dirty: false,
+        awaited: 0,
+        miss: undefined,
+        owner: NOBODY,
+        sharers: [],
+        stalled: undefined,
+        slot: undefined,
+      };
+      this.lines.set(index, line);
+    }
+    return line;
+  }
+
+  private where({ index, state }: Line): string {
+    const node = this.id === this.home ? "the home" : `cache ${this.id}`;
+    return `${node}, with line ${index} in state ${state},`;
+  }
+}
