@@ -1,61 +1,82 @@
 import { grown } from "../runtime/arrays.js";
 import { History, NONE, type MemoryValue, type Origin } from "./history.js";
 import { InputError } from "./input-error.js";
+import { LIMITS, withCommas } from "./limits.js";
 import type { Address, Value } from "./operations.js";
 
 const SPELLED_NUMBER = /^(?:0|-?[1-9]\d*|0x[\da-f]+)$/i;
 
 /** One spelling for each address: a number where that is exact, else a bigint, else the name. */
-function canonicalAddress(name: Address): Address {
-  if (typeof name === "number") return name;
+export function canonicalAddress(name: Address): Address {
+  if (typeof name === "number") return name + 0;
   if (typeof name === "string" && !SPELLED_NUMBER.test(name)) return name;
   const number = BigInt(name);
   return Number.isSafeInteger(Number(number)) ? Number(number) : number;
 }
 
+// Where a thread or address was last found. A guess is checked before it is used, so builders share
+// these tables and never clear them.
+const threadGuesses = new Int32Array(2 ** 13);
+const addressGuesses = new Int32Array(2 ** 16);
+
+/** Up to this length, columns double and are copied out; copying costs more beyond it. */
+const SHORT_TRACE = 2 ** 16;
+
 /** Collects operations into the columns of a History. */
 export class HistoryBuilder {
   length = 0;
-  private kinds: Uint8Array;
-  private threads: Int32Array;
-  private addresses: Int32Array;
-  private readValues: Float64Array;
-  private writeValues: Float64Array;
-  private lines: Uint32Array;
+  /** The likely final length. Long columns grow straight to it, rather than by doubling. */
+  expectedLength = 0;
+  private kinds!: Uint8Array;
+  private threads!: Int32Array;
+  private addresses!: Int32Array;
+  private readValues!: Float64Array;
+  private writeValues!: Float64Array;
+  private lines!: Uint32Array;
   private requestTimes: Float64Array | undefined;
   private responseTimes: Float64Array | undefined;
+  /** The time columns are filled this far only, which leaves their spare pages untouched. */
+  private timedLength = 0;
   private namedSources: Int32Array | undefined;
+  private threadIds: number[] = [];
+  private addressNames: Address[] = [];
+  private largeValues: bigint[] = [];
   private readonly threadIndexes = new Map<number, number>();
   private readonly addressIndexes = new Map<Address, number>();
   private readonly largeValueIndexes = new Map<bigint, number>();
-  private readonly memory = {
-    initial: new Map<number, MemoryValue>(),
-    final: new Map<number, MemoryValue>(),
-  };
+  private memory = emptyMemory();
 
   constructor(
     readonly origin: Origin = {},
     capacity = 64,
   ) {
-    this.kinds = new Uint8Array(capacity);
-    this.threads = new Int32Array(capacity);
-    this.addresses = new Int32Array(capacity);
-    this.readValues = new Float64Array(capacity);
-    this.writeValues = new Float64Array(capacity);
-    this.lines = new Uint32Array(capacity);
+    this.allocate(capacity);
   }
 
   threadIndex(threadId: number): number {
-    return indexIn(this.threadIndexes, threadId);
+    const slot = threadId & 0x1fff;
+    const guess = threadGuesses[slot];
+    if (guess < this.threadIds.length && this.threadIds[guess] === threadId) return guess;
+    const index = this.indexIn(this.threadIndexes, this.threadIds, threadId, "threads");
+    return (threadGuesses[slot] = index);
   }
 
   addressIndex(name: Address): number {
-    return indexIn(this.addressIndexes, canonicalAddress(name));
+    if (typeof name !== "number") {
+      const canonical = canonicalAddress(name);
+      return this.indexIn(this.addressIndexes, this.addressNames, canonical, "addresses");
+    }
+    const slot = Math.imul(name, 0x9e3779b1 | 0) >>> 16;
+    const guess = addressGuesses[slot];
+    if (guess < this.addressNames.length && this.addressNames[guess] === name) return guess;
+    const index = this.indexIn(this.addressIndexes, this.addressNames, name + 0, "addresses");
+    return (addressGuesses[slot] = index);
   }
 
   valueCode(value: Value): number {
     if (value >= 0 && value <= Number.MAX_SAFE_INTEGER) return Number(value) + 0;
-    return -1 - indexIn(this.largeValueIndexes, BigInt(value));
+    const { largeValueIndexes, largeValues } = this;
+    return -1 - this.indexIn(largeValueIndexes, largeValues, BigInt(value), "largeValues");
   }
 
   /** Takes indexes and codes, as the columns hold them, and returns the operation's id. */
@@ -80,8 +101,17 @@ export class HistoryBuilder {
 
   /** A missing time is NONE. */
   setTimes(id: number, request: number, response: number): void {
-    (this.requestTimes ??= new Float64Array(this.kinds.length).fill(NONE))[id] = request;
-    (this.responseTimes ??= new Float64Array(this.kinds.length).fill(NONE))[id] = response;
+    const requestTimes = (this.requestTimes ??= new Float64Array(this.kinds.length));
+    const responseTimes = (this.responseTimes ??= new Float64Array(this.kinds.length));
+    if (id > this.timedLength) this.leaveUntimedUpTo(id);
+    if (id === this.timedLength) this.timedLength++;
+    requestTimes[id] = request;
+    responseTimes[id] = response;
+  }
+
+  hasTimes(id: number): boolean {
+    if (id >= this.timedLength) return false;
+    return this.requestTimes?.[id] !== NONE || this.responseTimes?.[id] !== NONE;
   }
 
   /** Names the write that a read took its value from: an id, or INITIAL. */
@@ -94,51 +124,119 @@ export class HistoryBuilder {
     if (earlier === undefined) {
       this.memory[when].set(address, { value, line });
     } else if (earlier.value !== value) {
-      const name = [...this.addressIndexes.keys()][address];
+      const name = this.addressNames[address];
       const where = earlier.line ? ` on line ${earlier.line}` : "";
       const cause = `address ${name} already has another ${when} value${where}`;
       throw new InputError(cause, { file: this.origin.file, line });
     }
   }
 
+  /** The history so far. It shares the builder's columns. */
   build(): History {
+    return this.assemble("subarray");
+  }
+
+  /** The history so far. The builder is left empty, ready for the next trace of a file. */
+  take(): History {
+    const keepsColumns = this.length <= SHORT_TRACE || 4 * this.length < this.kinds.length;
+    const history = this.assemble(keepsColumns ? "slice" : "subarray");
+    if (!keepsColumns) this.allocate(64);
+    this.length = this.timedLength = this.expectedLength = 0;
+    this.namedSources = undefined;
+    this.threadIds = [];
+    this.addressNames = [];
+    this.largeValues = [];
+    this.threadIndexes.clear();
+    this.addressIndexes.clear();
+    if (this.largeValueIndexes.size > 0) this.largeValueIndexes.clear();
+    this.memory = emptyMemory();
+    return history;
+  }
+
+  private assemble(cut: "slice" | "subarray"): History {
     const { length } = this;
+    const timed = this.timedLength > 0;
+    if (timed) this.leaveUntimedUpTo(length);
     return new History(
       {
-        kinds: this.kinds.subarray(0, length),
-        threads: this.threads.subarray(0, length),
-        addresses: this.addresses.subarray(0, length),
-        readValues: this.readValues.subarray(0, length),
-        writeValues: this.writeValues.subarray(0, length),
-        lines: this.lines.subarray(0, length),
-        requestTimes: this.requestTimes?.subarray(0, length),
-        responseTimes: this.responseTimes?.subarray(0, length),
-        namedSources: this.namedSources?.subarray(0, length),
-        threadIds: [...this.threadIndexes.keys()],
-        addressNames: [...this.addressIndexes.keys()],
-        largeValues: [...this.largeValueIndexes.keys()],
-        ...this.memory,
+        kinds: this.kinds[cut](0, length),
+        threads: this.threads[cut](0, length),
+        addresses: this.addresses[cut](0, length),
+        readValues: this.readValues[cut](0, length),
+        writeValues: this.writeValues[cut](0, length),
+        lines: this.lines[cut](0, length),
+        requestTimes: timed ? this.requestTimes?.[cut](0, length) : undefined,
+        responseTimes: timed ? this.responseTimes?.[cut](0, length) : undefined,
+        namedSources: this.namedSources?.[cut](0, length),
+        threadIds: this.threadIds.slice(),
+        addressNames: this.addressNames.slice(),
+        largeValues: this.largeValues.slice(),
+        initial: this.memory.initial,
+        final: this.memory.final,
       },
       this.origin,
     );
   }
 
+  private leaveUntimedUpTo(end: number): void {
+    this.requestTimes?.fill(NONE, this.timedLength, end);
+    this.responseTimes?.fill(NONE, this.timedLength, end);
+    this.timedLength = end;
+  }
+
+  private allocate(capacity: number): void {
+    this.kinds = new Uint8Array(capacity);
+    this.threads = new Int32Array(capacity);
+    this.addresses = new Int32Array(capacity);
+    this.readValues = new Float64Array(capacity);
+    this.writeValues = new Float64Array(capacity);
+    this.lines = new Uint32Array(capacity);
+    this.requestTimes = this.responseTimes = undefined;
+  }
+
   private grow(): void {
-    const capacity = Math.max(64, 2 * this.length);
-    this.kinds = grown(this.kinds, capacity);
-    this.threads = grown(this.threads, capacity);
-    this.addresses = grown(this.addresses, capacity);
-    this.readValues = grown(this.readValues, capacity);
-    this.writeValues = grown(this.writeValues, capacity);
-    this.lines = grown(this.lines, capacity);
-    this.requestTimes &&= grown(this.requestTimes, capacity, NONE);
-    this.responseTimes &&= grown(this.responseTimes, capacity, NONE);
-    this.namedSources &&= grown(this.namedSources, capacity, NONE);
+    const { length, expectedLength } = this;
+    if (length >= LIMITS.operations) throw this.tooMany("operations");
+    const expects = length >= SHORT_TRACE && expectedLength > length;
+    const wanted = expects ? Math.max(expectedLength, 1.25 * length) : Math.max(64, 2 * length);
+    const capacity = Math.min(Math.ceil(wanted), LIMITS.operations);
+    try {
+      this.kinds = grown(this.kinds, capacity);
+      this.threads = grown(this.threads, capacity);
+      this.addresses = grown(this.addresses, capacity);
+      this.readValues = grown(this.readValues, capacity);
+      this.writeValues = grown(this.writeValues, capacity);
+      this.lines = grown(this.lines, capacity);
+      this.requestTimes &&= grown(this.requestTimes, capacity);
+      this.responseTimes &&= grown(this.responseTimes, capacity);
+      this.namedSources &&= grown(this.namedSources, capacity, NONE);
+    } catch (error) {
+      if (!(error instanceof RangeError)) throw error;
+      throw this.refusal(`there is not enough memory for ${withCommas(capacity)} operations`);
+    }
+  }
+
+  private indexIn<Key>(indexes: Map<Key, number>, keys: Key[], key: Key, limit: Counted): number {
+    let index = indexes.get(key);
+    if (index === undefined) {
+      if (keys.length >= LIMITS[limit]) throw this.tooMany(limit);
+      indexes.set(key, (index = keys.push(key) - 1));
+    }
+    return index;
+  }
+
+  private tooMany(limit: Counted): InputError {
+    const what = limit === "largeValues" ? "different values below 0 or above 2^53" : limit;
+    return this.refusal(`the trace passes the limit of ${withCommas(LIMITS[limit])} ${what}`);
+  }
+
+  private refusal(cause: string): InputError {
+    return new InputError(cause, { file: this.origin.file, line: this.lines[this.length - 1] });
   }
 }
 
-function indexIn<Key>(indexes: Map<Key, number>, key: Key): number {
-  let index = indexes.get(key);
-  if (index === undefined) indexes.set(key, (index = indexes.size));
-  return index;
+type Counted = "operations" | "threads" | "addresses" | "largeValues";
+
+function emptyMemory(): Record<"initial" | "final", Map<number, MemoryValue>> {
+  return { initial: new Map(), final: new Map() };
 }

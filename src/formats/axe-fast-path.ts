@@ -1,0 +1,152 @@
+import type { HistoryBuilder } from "../history/builder.js";
+import { NONE } from "../history/history.js";
+import { FENCE, READ, RMW, WRITE } from "../history/kinds.js";
+import type { Lines } from "./lines.js";
+
+// Literals of this module, which the bundler folds into the code that uses them.
+const LF = 10;
+const CR = 13;
+const SPACE = 32;
+const ZERO = 48;
+const NINE = 57;
+const COLON = 58;
+const SEMICOLON = 59;
+const EQUALS = 61;
+const AT = 64;
+const UPPER_M = 77;
+const OPEN_BRACKET = 91;
+const CLOSE_BRACKET = 93;
+const LOWER_A = 97;
+const LOWER_C = 99;
+const LOWER_F = 102;
+const LOWER_N = 110;
+const LOWER_S = 115;
+const LOWER_V = 118;
+const LOWER_X = 120;
+const LOWER_Y = 121;
+const OPEN_BRACE = 123;
+const CLOSE_BRACE = 125;
+const LOWER_CASE_BIT = 32;
+const LARGEST_EXACT = 9007199254740991;
+
+/** The result for text that is not what was looked for. */
+const MISS = -1;
+
+/** The position in the block. Each block ends with a line end, at which every scan stops. */
+let at = 0;
+
+/**
+ * Reads loads, stores, atomics and fences as programs print them, with no allocation, and stops
+ * before the first line of any other shape. It reports no errors: the general parser takes over.
+ */
+export function readCommonLines(lines: Lines, builder: HistoryBuilder): void {
+  const { block } = lines;
+  const { length } = block;
+  let { position, number: line } = lines;
+  while (position < length) {
+    at = position;
+    if (!readLine(block, builder, line + 1)) break;
+    position = at;
+    line++;
+  }
+  lines.position = position;
+  lines.number = line;
+}
+
+function readLine(bytes: Buffer, builder: HistoryBuilder, line: number): boolean {
+  const thread = number(bytes);
+  if (thread === MISS || bytes[at++] !== COLON) return false;
+  if (bytes[at] === SPACE) at++;
+  let kind = FENCE;
+  let place = NONE;
+  let loaded = 0;
+  let stored = 0;
+  if (bytes[at] === LOWER_S) {
+    if (bytes[++at] !== LOWER_Y || bytes[++at] !== LOWER_N || bytes[++at] !== LOWER_C) return false;
+    at++;
+  } else if (bytes[at] === OPEN_BRACE) {
+    kind = RMW;
+    if (bytes[++at] === SPACE) at++;
+    if ((place = address(bytes)) === MISS || operator(bytes) !== READ) return false;
+    if ((loaded = number(bytes)) === MISS || bytes[at++] !== SEMICOLON) return false;
+    if (bytes[at] === SPACE) at++;
+    if (address(bytes) !== place || operator(bytes) !== WRITE) return false;
+    if ((stored = number(bytes)) === MISS) return false;
+    if (bytes[at] === SPACE) at++;
+    if (bytes[at++] !== CLOSE_BRACE) return false;
+  } else {
+    if ((place = address(bytes)) === MISS || (kind = operator(bytes)) === MISS) return false;
+    const value = number(bytes);
+    if (value === MISS) return false;
+    if (kind === READ) loaded = value;
+    else stored = value;
+  }
+
+  let request = NONE;
+  let response = NONE;
+  let next = bytes[at++];
+  if (next !== LF) {
+    if (next === SPACE) next = bytes[at++];
+    if (next === AT) {
+      if (bytes[at] === SPACE) at++;
+      request = number(bytes);
+      if (bytes[at++] !== COLON) return false;
+      response = number(bytes);
+      next = bytes[at++];
+    }
+    if (next !== LF && next !== CR) return false;
+    if (next === CR && at < bytes.length && bytes[at] === LF) at++;
+  }
+
+  const threadIndex = builder.threadIndex(thread);
+  const addressIndex = place === NONE ? NONE : builder.addressIndex(place);
+  const id = builder.add(kind, threadIndex, addressIndex, loaded, stored, line);
+  if (request !== NONE || response !== NONE) builder.setTimes(id, request, response);
+  return true;
+}
+
+function address(bytes: Buffer): number {
+  const first = bytes[at++];
+  if (first === LOWER_V)
+    return bytes[at] === ZERO && bytes[at + 1] === LOWER_X ? MISS : number(bytes);
+  if (first !== UPPER_M || bytes[at++] !== OPEN_BRACKET) return MISS;
+  const place = number(bytes);
+  return bytes[at++] === CLOSE_BRACKET ? place : MISS;
+}
+
+/** READ for `==` and WRITE for `:=`. */
+function operator(bytes: Buffer): number {
+  let position = bytes[at] === SPACE ? at + 1 : at;
+  const first = bytes[position++];
+  if ((first !== EQUALS && first !== COLON) || bytes[position++] !== EQUALS) return MISS;
+  at = bytes[position] === SPACE ? position + 1 : position;
+  return first === EQUALS ? READ : WRITE;
+}
+
+/** Stays where it is on a miss, so a number that is too large fails the next test too. */
+function number(bytes: Buffer): number {
+  let position = at;
+  let byte = bytes[position];
+  if (byte < ZERO || byte > NINE) return MISS;
+  let value = byte - ZERO;
+  while ((byte = bytes[++position]) >= ZERO && byte <= NINE) value = value * 10 + (byte - ZERO);
+  if (byte === LOWER_X && value === 0 && position === at + 1) return hexadecimal(bytes);
+  if (value > LARGEST_EXACT) return MISS;
+  at = position;
+  return value;
+}
+
+function hexadecimal(bytes: Buffer): number {
+  let position = at + 2;
+  let value = 0;
+  for (; ; position++) {
+    const byte = bytes[position];
+    const letter = byte | LOWER_CASE_BIT;
+    if (byte >= ZERO && byte <= NINE) value = value * 16 + (byte - ZERO);
+    else if (letter >= LOWER_A && letter <= LOWER_F) value = value * 16 + (letter - LOWER_A + 10);
+    else break;
+  }
+  if (position === at + 2 || value > LARGEST_EXACT) return MISS;
+  at = position;
+  return value;
+}

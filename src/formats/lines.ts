@@ -1,0 +1,94 @@
+import { InputError } from "../history/input-error.js";
+import { byteSize, LIMITS } from "../history/limits.js";
+import type { Source } from "./reader.js";
+
+export const LF = 10;
+export const CR = 13;
+
+/** Regroups chunks into blocks of whole lines. A line ends with LF, CRLF or CR. */
+export class Lines {
+  /** The number of the line that was read last. */
+  number = 0;
+  /** Whether the last line of the input lacks a line end, as in a log that was cut short. */
+  endsMidLine = false;
+  block: Buffer = Buffer.alloc(0);
+  /** Where the next line starts in the block. */
+  position = 0;
+  private readonly waitingBlocks: Buffer[] = [];
+  private unfinished: Buffer[] = [];
+  private unfinishedBytes = 0;
+  private endedWithCr = false;
+
+  constructor(private readonly source: Source) {}
+
+  /** Call only once `hasNext` is false. */
+  push(chunk: Buffer): void {
+    if (chunk.length === 0) return;
+    let start = this.endedWithCr && chunk[0] === LF ? 1 : 0;
+    this.endedWithCr = chunk[chunk.length - 1] === CR;
+    let end = chunk.length;
+    while (end > start && chunk[end - 1] !== LF && chunk[end - 1] !== CR) end--;
+    if (end > start && this.unfinishedBytes > 0) {
+      const next = startAfter(chunk, lineEnd(chunk, start));
+      this.finishLine(chunk.subarray(start, next));
+      start = next;
+    }
+    if (end > start) this.waitingBlocks.push(chunk.subarray(start, end));
+    if (end < chunk.length) {
+      this.unfinished.push(Buffer.from(chunk.subarray(end)));
+      this.unfinishedBytes += chunk.length - end;
+    }
+  }
+
+  end(): void {
+    this.endsMidLine = this.unfinishedBytes > 0;
+    if (this.endsMidLine) this.finishLine(Buffer.from("\n"));
+  }
+
+  /** Whether a whole line is waiting at `position` of `block`. */
+  hasNext(): boolean {
+    if (this.position < this.block.length) return true;
+    const block = this.waitingBlocks.shift();
+    if (block === undefined) {
+      if (this.unfinishedBytes > LIMITS.lineBytes) throw this.tooLong();
+      return false;
+    }
+    this.block = block;
+    this.position = 0;
+    return true;
+  }
+
+  next(): string {
+    const { block, position } = this;
+    const end = lineEnd(block, position);
+    if (end - position > LIMITS.lineBytes) throw this.tooLong();
+    this.position = startAfter(block, end);
+    this.number++;
+    return end === position ? "" : block.toString("utf8", position, end);
+  }
+
+  error(cause: string, line = this.number): InputError {
+    return new InputError(cause, { file: this.source.file, line });
+  }
+
+  private finishLine(last: Buffer): void {
+    this.waitingBlocks.push(Buffer.concat([...this.unfinished, last]));
+    this.unfinished = [];
+    this.unfinishedBytes = 0;
+  }
+
+  private tooLong(): InputError {
+    const cause = `the line is longer than the limit of ${byteSize(LIMITS.lineBytes)}`;
+    return this.error(cause, this.number + 1);
+  }
+}
+
+function lineEnd(bytes: Buffer, start: number): number {
+  let end = start;
+  while (bytes[end] !== LF && bytes[end] !== CR) end++;
+  return end;
+}
+
+function startAfter(bytes: Buffer, end: number): number {
+  return bytes[end] === CR && end + 1 < bytes.length && bytes[end + 1] === LF ? end + 2 : end + 1;
+}

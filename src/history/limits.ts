@@ -1,0 +1,23 @@
+/** The most that one input may hold. docs/limits.md explains each. */
+export const LIMITS = {
+  lineBytes: 2 ** 20,
+  numberDigits: 1000,
+  operations: 100_000_000,
+  threads: 1_000_000,
+  // A Map holds at most 2^24 entries.
+  addresses: 16_000_000,
+  largeValues: 16_000_000,
+  decompressedBytes: 2 ** 34,
+  /** parseTraces holds all of the decompressed text in memory. */
+  decompressedBytesInMemory: 2 ** 30,
+};
+
+/** Such as "1,000,000". Intl would slow start-up. */
+export function withCommas(count: number): string {
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ",");
+}
+
+/** Such as "16 GiB". */
+export function byteSize(bytes: number): string {
+  return bytes >= 2 ** 30 ? `${bytes / 2 ** 30} GiB` : `${bytes / 2 ** 20} MiB`;
+}
