@@ -14,3 +14,16 @@ export type { Random } from "./random.js";
 export { simulate, type Simulation } from "./simulate.js";
 export { SimulationError } from "./simulation-error.js";
 export { PROTOCOLS } from "./table.js";
+export * as actions from "./tables/actions.js";
+export { tableProtocol } from "./tables/table-protocol.js";
+export type {
+  Access,
+  Action,
+  Cell,
+  Line,
+  Message,
+  Payload,
+  ProtocolTables,
+  Table,
+  TableNode,
+} from "./tables/transitions.js";

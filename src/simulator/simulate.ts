@@ -3,6 +3,7 @@ import { NONE, type History } from "../history/history.js";
 import type { ModelName } from "../models/table.js";
 import { Clock } from "./clock.js";
 import { Core } from "./cores/core.js";
+import { GreedyCoherence } from "./cores/greedy.js";
 import { Network } from "./network.js";
 import { replayArguments, toSettings, type Settings, type SimulateOptions } from "./options.js";
 import { ProgramThread } from "./program-thread.js";
@@ -80,9 +81,10 @@ function runToEnd(machine: Machine, trace: HistoryBuilder): void {
 }
 
 function startCores(machine: Machine, memory: MemorySystem, threads: ProgramThread[]): void {
+  const greedy = machine.settings.greedy && new GreedyCoherence(machine, memory);
   for (const thread of threads) {
     if (memory.run) memory.run(thread);
-    else new Core(machine, memory, thread).proceed();
+    else new Core(machine, greedy ?? memory, thread, greedy?.observer(thread.id)).proceed();
   }
 }
 

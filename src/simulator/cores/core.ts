@@ -12,7 +12,7 @@ export class Core {
     private readonly observer?: CoreObserver,
   ) {
     if (machine.settings.core === "sc") return;
-    this.buffer = new StoreBuffer(machine, memory, (store) => observer?.drained(store));
+    this.buffer = new StoreBuffer(machine, memory, (store) => observer?.drained?.(store));
   }
 
   /** Takes up the next instruction after a pause for work that does not touch memory. */
@@ -67,5 +67,5 @@ export class Core {
 export interface CoreObserver {
   retired(request: Request): void;
   /** A store has left the buffer. */
-  drained(store: Request): void;
+  drained?(store: Request): void;
 }

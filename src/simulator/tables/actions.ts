@@ -75,3 +75,7 @@ export const forward =
 export const setOwner: Action = (line, { requester }) => {
   line.owner = requester;
 };
+
+/** Gives the cache an `Invalidate` event when a queue would have got to it. */
+export const invalidateLater: Action = (line, _message, node) =>
+  node.remind(node.machine.random.between(50, 250), "Invalidate", line);

@@ -38,7 +38,7 @@ export interface Line {
   words: readonly number[];
   /** In a cache: the words differ from memory. */
   dirty: boolean;
-  /** In a cache: answers still to come. Negative if some have overtaken their count. */
+  /** In a cache: answers expected so far, less those that have come. */
   awaited: number;
   /** In a cache: the access that missed. */
   miss: Access | undefined;

@@ -1,0 +1,139 @@
+// Greedy Coherence (Fortuna, Lucia, Sampson, Wood and Ceze): a core holds up other cores' misses on
+// lines that it has just used. A miss is held before the protocol sees it, as by a bus's retry
+// signal, so it works over any protocol and changes nothing but timing.
+import { InputError } from "../../history/input-error.js";
+import type { Clock } from "../clock.js";
+import type { Machine, MemorySystem, Request } from "../protocol.js";
+import type { CoreObserver } from "./core.js";
+
+// The sizes of the paper's evaluation.
+const HISTORY_ENTRIES = 128;
+const COUNTDOWN_CYCLES = 50;
+const PLACEHOLDER = -1;
+
+/** The lines that one core has lately read, or written, and the requests that wait for them. */
+class Claims {
+  private readonly lines = new Map<number, { count: number; delayed: (() => void)[] }>();
+
+  add(line: number): void {
+    const claim = this.lines.get(line);
+    if (claim) claim.count++;
+    else this.lines.set(line, { count: 1, delayed: [] });
+  }
+
+  remove(line: number): void {
+    const claim = this.lines.get(line);
+    if (!claim || --claim.count > 0) return;
+    this.lines.delete(line);
+    for (const reply of claim.delayed) reply();
+  }
+
+  get isEmpty(): boolean {
+    return this.lines.size === 0;
+  }
+
+  /** If the line is claimed, calls `reply` once it no longer is. */
+  delays(line: number, reply: () => void): boolean {
+    return this.lines.get(line)?.delayed.push(reply) !== undefined;
+  }
+}
+
+/** A queue of recent lines. A countdown empties it when its core stands still. */
+class AccessHistory {
+  private readonly entries = new Array<number>(HISTORY_ENTRIES).fill(PLACEHOLDER);
+  private oldest = 0;
+  private expiry = 0;
+
+  constructor(
+    private readonly claims: Claims,
+    private readonly clock: Clock,
+  ) {}
+
+  record(line: number): void {
+    if (this.claims.isEmpty) this.clock.after(COUNTDOWN_CYCLES, this.countDown);
+    this.claims.add(line);
+    this.enqueue(line);
+  }
+
+  private enqueue(line: number): void {
+    this.claims.remove(this.entries[this.oldest]);
+    this.entries[this.oldest] = line;
+    this.oldest = (this.oldest + 1) % HISTORY_ENTRIES;
+    this.expiry = this.clock.now + COUNTDOWN_CYCLES;
+  }
+
+  private readonly countDown = (): void => {
+    if (this.clock.now >= this.expiry) this.enqueue(PLACEHOLDER);
+    if (!this.claims.isEmpty) this.clock.after(this.expiry - this.clock.now, this.countDown);
+  };
+}
+
+/** Stands between the cores and a memory system. */
+export class GreedyCoherence implements MemorySystem {
+  private readonly cores: { reads: Claims; writes: Claims; drainIsHeld: boolean }[];
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly memory: MemorySystem,
+  ) {
+    const { protocol, threads } = machine.settings;
+    if (!memory.misses || memory.run) {
+      throw new InputError(`${protocol.name} does not support the option greedy`);
+    }
+    this.cores = Array.from({ length: threads }, () => ({
+      reads: new Claims(),
+      writes: new Claims(),
+      drainIsHeld: false,
+    }));
+  }
+
+  /** Keeps a core's claims up to date. */
+  observer(thread: number): CoreObserver {
+    const { reads, writes } = this.cores[thread];
+    if (this.machine.settings.greedy === "write-buffer") {
+      return {
+        retired: (request) => request.kind === "write" && writes.add(this.lineOf(request)),
+        drained: (store) => writes.remove(this.lineOf(store)),
+      };
+    }
+    const readHistory = new AccessHistory(reads, this.machine.clock);
+    const writeHistory = new AccessHistory(writes, this.machine.clock);
+    return {
+      retired: (request) => {
+        if (!isAccess(request)) return;
+        (request.kind === "read" ? readHistory : writeHistory).record(this.lineOf(request));
+      },
+    };
+  }
+
+  perform(request: Request, done: (result?: number) => void): void {
+    const { memory, cores, machine } = this;
+    if (!isAccess(request) || !memory.misses?.(request)) return memory.perform(request, done);
+
+    const requester = cores[request.thread];
+    // Only the write buffer lacks a countdown, so only there could two stores wait for each other.
+    const isDrain = request.kind === "write" && machine.settings.greedy === "write-buffer";
+    const line = this.lineOf(request);
+    let awaited = 0;
+    const reply = (): void => {
+      if (--awaited > 0) return;
+      if (isDrain) requester.drainIsHeld = false;
+      machine.clock.after(1, () => memory.perform(request, done));
+    };
+    for (const core of cores) {
+      if (core === requester || (isDrain && core.drainIsHeld)) continue;
+      if (core.writes.delays(line, reply)) awaited++;
+      if (request.kind !== "read" && core.reads.delays(line, reply)) awaited++;
+    }
+    if (awaited === 0) memory.perform(request, done);
+    else if (isDrain) requester.drainIsHeld = true;
+  }
+
+  private lineOf({ addr }: Request): number {
+    return Math.floor(addr / this.machine.settings.lineWords);
+  }
+}
+
+function isAccess({ kind }: Request): boolean {
+  return kind === "read" || kind === "write" || kind === "rmw";
+}
