@@ -1,7 +1,8 @@
-import { InputError } from "../history/input-error.js";
-import type { Model } from "./model.js";
+import type { OrderModel } from "./model.js";
+import { storeBufferModel } from "./store-buffer.js";
 
-export const model: Model = {
-  operations: [],
-  decide: () => Promise.reject(new InputError("the model pso is not built yet")),
-};
+/** Partial store order: as TSO, and stores to different addresses may pass each other. */
+export const model: OrderModel = storeBufferModel({
+  loadBefore: "all",
+  storeBeforeStores: "same-address",
+});

@@ -1,7 +1,8 @@
-import { InputError } from "../history/input-error.js";
-import type { Model } from "./model.js";
+import type { OrderModel } from "./model.js";
+import { storeBufferModel } from "./store-buffer.js";
 
-export const model: Model = {
-  operations: [],
-  decide: () => Promise.reject(new InputError("the model tso is not built yet")),
-};
+/** Total store order: a load may pass earlier stores, and nothing else is reordered. */
+export const model: OrderModel = storeBufferModel({
+  loadBefore: "all",
+  storeBeforeStores: "all",
+});

@@ -1,7 +1,13 @@
-import { InputError } from "../history/input-error.js";
-import type { Model } from "./model.js";
+import { orderByResponseTimes } from "./dependencies.js";
+import type { OrderModel } from "./model.js";
+import { storeBufferModel } from "./store-buffer.js";
 
-export const model: Model = {
-  operations: [],
-  decide: () => Promise.reject(new InputError("the model wmo is not built yet")),
-};
+/**
+ * Weak memory order: as PSO, and a load holds back only the accesses to its own address, and those
+ * that were requested after its response came.
+ */
+export const model: OrderModel = storeBufferModel({
+  loadBefore: "same-address",
+  storeBeforeStores: "same-address",
+  also: orderByResponseTimes,
+});

@@ -1,7 +1,6 @@
-import { InputError } from "../history/input-error.js";
-import type { Model } from "./model.js";
+import { saturateWsc } from "../saturation/wsc.js";
+import type { ProcedureModel } from "./model.js";
+import { saturationModel } from "./saturation-model.js";
 
-export const model: Model = {
-  operations: [],
-  decide: () => Promise.reject(new InputError("the model wsc is not built yet")),
-};
+/** Weak sequential consistency: the wSC rules find no cycle. */
+export const model: ProcedureModel = saturationModel(saturateWsc);

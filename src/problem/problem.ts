@@ -8,7 +8,8 @@ import type { Graph } from "./graph.js";
  * reads. The initial value of an address is written before everything.
  *
  * A read comes after its source only if `order` says so, which is how store forwarding is stated.
- * A node that both reads and writes always has that edge.
+ * A node that both reads and writes always has that edge, and one from each other read of its
+ * source.
  */
 export interface OrderingProblem {
   /** Nodes are the history's operations, by id, and then any junctions that the model added. */
@@ -25,6 +26,9 @@ export interface OrderingProblem {
   chains: Int32Array;
   chainCount: number;
   order: Graph;
+  /** The thread of each operation, without the junctions. It only guides choices. */
+  threads: Int32Array;
+  threadCount: number;
 }
 
 /** Evidence that a problem has no solution. */

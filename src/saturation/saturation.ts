@@ -1,13 +1,16 @@
 import type { Graph } from "../problem/graph.js";
-import type { Refutation } from "../problem/problem.js";
+import type { OrderingProblem, Refutation } from "../problem/problem.js";
+import type { Task } from "../runtime/task.js";
 
 /** What a set of saturation rules makes of an ordering problem. */
 export type Saturation =
   | {
       consistent: true;
-      /** The problem's edges and the derived ones. Every solution keeps them all. */
-      order: Graph;
+      /** The problem with the derived edges, and maybe more junctions. Its solutions are the same. */
+      problem: OrderingProblem;
       /** The rules order one write before another to its address when this graph has a path. */
       storeOrder: Graph;
     }
   | { consistent: false; refutation: Refutation };
+
+export type SaturationRules = (problem: OrderingProblem) => Task<Saturation>;

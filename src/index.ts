@@ -1,0 +1,11 @@
+export { check, checkSC } from "./check.js";
+export { parseTraces } from "./formats/parse.js";
+export { readTraces } from "./formats/read.js";
+export type { HistoryInput } from "./history/from-input.js";
+export type { History } from "./history/history.js";
+export { InputError } from "./history/input-error.js";
+export { fence, read, rmw, write, type Operation } from "./history/operations.js";
+export type { ModelName } from "./models/table.js";
+export type { CheckOptions, Progress, SolverName, StrategyName } from "./options.js";
+export type { Edge, Result, Stats, Violation } from "./result.js";
+export { saturate, type PartialStoreOrder } from "./saturation/saturate.js";
