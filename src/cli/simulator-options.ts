@@ -4,7 +4,7 @@ import {
   GREEDY_NAMES,
   NUMBER_NAMES,
   NUMBER_OPTIONS,
-  replayArguments,
+  runName,
   toSettings,
   type NumberOption,
   type SimulateOptions,
@@ -68,5 +68,5 @@ export function toSeedRange(values: OptionValues<typeof SIMULATOR_OPTIONS>): See
 
 /** The command that prints the trace of one run. */
 export function replayCommand(options: SimulateOptions): string {
-  return `seqcheck simulate ${replayArguments(toSettings(options))}`;
+  return runName(toSettings(options));
 }

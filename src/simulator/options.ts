@@ -137,9 +137,11 @@ export function flagName(option: string): string {
 
 const ALWAYS_SHOWN = ["threads", "ops", "locations", "seed"];
 
-/** The arguments of `seqcheck simulate` that make exactly this run. */
-export function replayArguments(settings: Settings): string {
-  const words = [`--protocol ${settings.protocol.name}`];
+/** The command that makes exactly this run, or just the options if the protocol is a user's. */
+export function runName(settings: Settings): string {
+  const { protocol } = settings;
+  const command = PROTOCOLS.includes(protocol) ? "seqcheck simulate --protocol " : "";
+  const words = [command + protocol.name];
   for (const name of ["core", "fault", "greedy", "timestamps", ...NUMBER_NAMES] as const) {
     if (!ALWAYS_SHOWN.includes(name) && !isChosen(settings, name)) continue;
     words.push(`--${flagName(name)}${settings[name] === true ? "" : ` ${settings[name]}`}`);

@@ -5,7 +5,7 @@ import { Clock } from "./clock.js";
 import { Core } from "./cores/core.js";
 import { GreedyCoherence } from "./cores/greedy.js";
 import { Network } from "./network.js";
-import { replayArguments, toSettings, type Settings, type SimulateOptions } from "./options.js";
+import { runName, toSettings, type Settings, type SimulateOptions } from "./options.js";
 import { ProgramThread } from "./program-thread.js";
 import type { Machine, MemorySystem } from "./protocol.js";
 import { randomClient } from "./random-client.js";
@@ -14,7 +14,7 @@ import { redirectReads } from "./redirect.js";
 import { SimulationError } from "./simulation-error.js";
 
 export interface Simulation {
-  /** The operations in the order that they retired. Its name is the command that replays it. */
+  /** The operations in the order that they retired. Its name says how to replay it. */
   history: History;
   /** The model that the history satisfies, unless a fault or `redirect` was asked for. */
   model: ModelName;
@@ -24,8 +24,11 @@ export interface Simulation {
 }
 
 const STREAMS = { timing: 0, client: 1, redirect: 2 };
-/** A run in which nothing retires for so many cycles is taken to be in a livelock. */
-const PATIENCE = 1_000_000;
+/**
+ * A run in which nothing retires for so many cycles is taken to be in a livelock. It grows with the
+ * threads, because nothing retires while all their store buffers take turns at one line.
+ */
+const patienceFor = (threads: number): number => Math.max(1_000_000, 20_000 * threads);
 const MOST_DETAILS = 20;
 
 /**
@@ -36,7 +39,7 @@ export function simulate(options: SimulateOptions): Simulation {
   const settings = toSettings(options);
   const { protocol, core, seed, redirect } = settings;
   const machine = buildMachine(settings);
-  const trace = new HistoryBuilder({ name: `seqcheck simulate ${replayArguments(settings)}` });
+  const trace = new HistoryBuilder({ name: runName(settings) });
   runToEnd(machine, trace);
   const history = trace.build();
   if (redirect > 0) redirectReads(history, redirect, new Random(seed, STREAMS.redirect));
@@ -67,6 +70,7 @@ function runToEnd(machine: Machine, trace: HistoryBuilder): void {
   const memory = settings.protocol.build(machine);
   startCores(machine, memory, threads);
 
+  const patience = patienceFor(threads.length);
   let retired = 0;
   let lastProgress = 0;
   while (running > 0) {
@@ -74,8 +78,8 @@ function runToEnd(machine: Machine, trace: HistoryBuilder): void {
     if (trace.length > retired) {
       retired = trace.length;
       lastProgress = clock.now;
-    } else if (clock.now - lastProgress > PATIENCE) {
-      machine.fail(stuck(`livelock: nothing retired for ${PATIENCE} cycles`, threads, memory));
+    } else if (clock.now - lastProgress > patience) {
+      machine.fail(stuck(`livelock: nothing retired for ${patience} cycles`, threads, memory));
     }
   }
 }

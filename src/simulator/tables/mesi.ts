@@ -61,7 +61,7 @@ export const mesi: ProtocolTables = {
   cache: {
     I: { Load: [miss("GetS"), "IS_D"], Store: [miss("GetM"), "IM_AD"] },
     IS_D: {
-      "Load Store Inv FwdGetS FwdGetM": [stall],
+      "Store Inv FwdGetS FwdGetM": [stall],
       Data: [fill, finishMiss, "S"],
       ExclusiveData: [fill, finishMiss, "E"],
     },

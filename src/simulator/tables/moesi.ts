@@ -45,7 +45,7 @@ export const moesi: ProtocolTables = {
     I: { Load: [miss("GetS"), "IE_A"], Store: [miss("GetM"), "IM_A"], "ProbeS ProbeM": [ack] },
     // No other copy has been heard of yet.
     IE_A: {
-      "Load Store": [stall],
+      Store: [stall],
       "ProbeS ProbeM": [ack],
       Ack: [count],
       MemoryData: [fill, count],
@@ -54,7 +54,7 @@ export const moesi: ProtocolTables = {
       AllAnswered: [finishMiss, unblock, "E"],
     },
     IS_A: {
-      "Load Store": [stall],
+      Store: [stall],
       "Ack SharerAck": [count],
       MemoryData: [fill, count],
       OwnerData: [fill, count, "IS_AO"],
@@ -62,7 +62,7 @@ export const moesi: ProtocolTables = {
     },
     // The owner has answered, so memory is stale.
     IS_AO: {
-      "Load Store": [stall],
+      Store: [stall],
       "Ack SharerAck MemoryData": [count],
       AllAnswered: [finishMiss, unblock, "S"],
     },
