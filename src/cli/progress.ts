@@ -1,0 +1,63 @@
+import { fstatSync } from "node:fs";
+import type { Progress } from "../options.js";
+import type { Stage } from "../result.js";
+import { now } from "../runtime/run.js";
+import { printAside } from "./output.js";
+
+/** Work that ends sooner shows no bar. */
+const QUIET_MS = 500;
+const REDRAW_MS = 100;
+const BAR_WIDTH = 24;
+const ERASE_LINE = "\r\x1b[K";
+
+const ACTIVITIES: Record<Stage, string> = {
+  prepare: "preparing",
+  saturation: "saturating",
+  search: "searching",
+  solverStart: "starting the solver",
+  solver: "solving",
+};
+
+/** Whether standard output (1) or standard error (2) is a terminal that takes escape codes. */
+export function isTerminal(descriptor: 1 | 2): boolean {
+  // The streams are slow to set up, so files and pipes are ruled out first.
+  if (process.env.TERM === "dumb" || !fstatSync(descriptor).isCharacterDevice()) return false;
+  return (descriptor === 1 ? process.stdout : process.stderr).isTTY === true;
+}
+
+/** One line on standard error, shown only on a terminal and only while long work is silent. */
+export class ProgressBar {
+  private startedAt = now();
+  private drawnAt: number | undefined;
+  private onTerminal: boolean | undefined;
+
+  readonly onReading = (fraction: number): void => this.show("reading", fraction);
+  readonly onChecking = ({ stage, fraction }: Progress): void =>
+    this.show(ACTIVITIES[stage], fraction);
+
+  show(activity: string, fraction?: number): void {
+    const time = now();
+    if (time - this.startedAt < QUIET_MS || time - (this.drawnAt ?? -Infinity) < REDRAW_MS) return;
+    if (!(this.onTerminal ??= isTerminal(2))) return;
+    this.drawnAt = time;
+    const seconds = ((time - this.startedAt) / 1000).toFixed(1);
+    const line = `${bar(fraction, time)} ${activity}, ${seconds} s`;
+    printAside(ERASE_LINE + line.slice(0, (process.stderr.columns || 80) - 1));
+  }
+
+  /** Call it before printing anything else. */
+  clear(): void {
+    if (this.drawnAt !== undefined) printAside(ERASE_LINE);
+    this.drawnAt = undefined;
+    this.startedAt = now();
+  }
+}
+
+function bar(fraction: number | undefined, time: number): string {
+  if (fraction === undefined) {
+    const offset = Math.floor(time / REDRAW_MS) % (BAR_WIDTH - 2);
+    return `[${`${" ".repeat(offset)}===`.padEnd(BAR_WIDTH)}]`;
+  }
+  const filled = "=".repeat(Math.round(Math.min(Math.max(fraction, 0), 1) * BAR_WIDTH));
+  return `[${filled.padEnd(BAR_WIDTH)}] ${Math.floor(100 * fraction)}%`;
+}
