@@ -1,8 +1,8 @@
-import { parseNumber } from "../formats/numbers.js";
 import { streamTraces } from "../formats/read.js";
 import { FORMAT_NAMES, type FormatName, type ReadOptions } from "../formats/reader.js";
 import type { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
+import { parseNumber } from "../history/words.js";
 import type { Options, OptionValues } from "./command.js";
 import { printProblem } from "./output.js";
 

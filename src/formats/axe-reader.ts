@@ -1,13 +1,14 @@
 import { HistoryBuilder } from "../history/builder.js";
-import { addOperation } from "../history/from-input.js";
+import { addOperation } from "../history/add-operation.js";
 import { NONE, type History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
 import { checkNamedSources } from "../history/named-sources.js";
+import { quoted } from "../history/words.js";
 import { readCommonLines } from "./axe-fast-path.js";
 import { afterTag, holdsAccess, isProse, isStatement } from "./axe-noise.js";
 import { parseStatements, SyntaxFault, tokenize, type Statement } from "./axe-syntax.js";
 import { Lines } from "./lines.js";
-import { quoted, warn, type Source, type TraceReader } from "./reader.js";
+import { warn, type Source, type TraceReader } from "./reader.js";
 
 /** Plain text is all statements and comments. A log has `#AXE` lines among other output. */
 type Style = "plain" | "log";
@@ -92,16 +93,18 @@ export class AxeReader implements TraceReader {
     const { tokens, comment } = tokenize(text);
     if (comment !== undefined) this.readComment(comment, tokens.length === 0);
     if (this.style === "plain") return this.plainStatements(tokens);
+    // In a log, lines such as "12: state == 3" and "final count == 8" are the simulator's own.
+    const isAccess = holdsAccess(text);
+    if (this.style === "log" && !isAccess && !/^\s*check\s*$/i.test(text)) return [];
 
     const statements = parseStatements(tokens);
     if (tokens.length > 0 && !(statements instanceof SyntaxFault) && tokens[0] !== "@") {
       if (statements.some(({ type }) => type === "operation")) this.settle("plain");
+      else if (!isAccess && tokens.length > 1) this.failIf("log", untagged(text));
       return statements;
     }
-    if (holdsAccess(text)) {
-      this.failIf("log", `${quoted(text)} looks like an operation, but has no #AXE tag`);
-    }
-    if (this.style === "log" || tokens.length === 0) return [];
+    if (isAccess) this.failIf("log", untagged(text));
+    if (tokens.length === 0) return [];
     if (/^\s*\d+\s*:/.test(text) && isStatement(text)) {
       this.settle("plain");
       return this.plainStatements(tokens);
@@ -209,4 +212,8 @@ export class AxeReader implements TraceReader {
     const detail = fault ? `; as Axe text: ${fault.cause}` : "";
     return this.lines.error(`the input has no operations${detail}`, fault?.line ?? 0);
   }
+}
+
+function untagged(text: string): string {
+  return `${quoted(text)} looks like part of the trace, but has no #AXE tag`;
 }

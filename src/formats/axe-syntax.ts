@@ -1,7 +1,6 @@
 import { canonicalAddress } from "../history/builder.js";
 import type { Address, Operation, ReadDetails, Times, Value } from "../history/operations.js";
-import { parseNumber, whyNotNumber } from "./numbers.js";
-import { quoted } from "./reader.js";
+import { addressFault, parseNumber, quoted, whyNotNumber } from "../history/words.js";
 
 export type Statement =
   | { type: "operation"; thread: number; operation: Operation }
@@ -127,6 +126,13 @@ class Parser {
   }
 
   private address(): Address {
+    const address = this.anyAddress();
+    const fault = typeof address === "string" && addressFault(address);
+    if (fault) throw new SyntaxFault(fault);
+    return address;
+  }
+
+  private anyAddress(): Address {
     if (this.peek(1) === "[" || this.position === this.tokens.length - 1) {
       if (this.take("m")) return this.bracketedAddress();
     }

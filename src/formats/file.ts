@@ -1,7 +1,7 @@
 import { closeSync, createReadStream, fstatSync, openSync, readSync, statSync } from "node:fs";
 import { InputError } from "../history/input-error.js";
+import { CHUNK_BYTES } from "./reader.js";
 
-const CHUNK_BYTES = 2 ** 18;
 /** Timers and I/O get a turn after this many chunks. */
 const CHUNKS_PER_TURN = 8;
 

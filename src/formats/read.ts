@@ -1,25 +1,62 @@
 import type { History } from "../history/history.js";
+import { InputError } from "../history/input-error.js";
 import { AxeReader } from "./axe-reader.js";
+import { isGzip } from "./decoder.js";
 import { InputFile, type FileOptions } from "./file.js";
-import { checkReadOptions, type ReadOptions } from "./reader.js";
+import { Intake } from "./intake.js";
+import { checkReadOptions, type FormatName, type ReaderClass, type ReadOptions } from "./reader.js";
+
+/** Only the reader that is needed is loaded. */
+const READERS: Record<FormatName, () => Promise<ReaderClass>> = {
+  axe: async () => AxeReader,
+  gem5: async () => (await import("./gem5-reader.js")).Gem5Reader,
+  rocket: async () => (await import("./rocket-reader.js")).RocketReader,
+  json: async () => (await import("./json-reader.js")).JsonReader,
+};
 
 /** The traces of a file, or of standard input for "-", each as soon as it is complete. */
-export function readTraces(path: string, options: ReadOptions = {}): AsyncGenerator<History> {
+export function readTraces(path: string | URL, options: ReadOptions = {}): AsyncGenerator<History> {
   return streamTraces(path, options, {});
 }
 
 /** @internal */
 export async function* streamTraces(
-  path: string,
+  location: string | URL,
   options: ReadOptions,
   fileOptions: FileOptions,
 ): AsyncGenerator<History> {
   const source = checkReadOptions(options);
+  const path = typeof location === "string" ? location : await pathOf(location);
   const file = new InputFile(path, (source.file ??= path), fileOptions);
-  let reader: AxeReader | undefined;
-  for await (const chunk of file.chunks()) {
-    reader ??= new AxeReader({ ...source, size: file.size });
-    for (const history of reader.push(chunk)) yield history;
+  const rawChunks = file.chunks();
+  try {
+    const first = await rawChunks.next();
+    let chunks = first.done ? rawChunks : startingWith(first.value, rawChunks);
+    if (first.done || !isGzip(first.value)) source.size = file.size;
+    else chunks = (await import("./gzip.js")).gunzipChunks(chunks, source.file);
+
+    const intake = new Intake(source);
+    for await (const chunk of chunks) {
+      intake.push(chunk);
+      if (intake.wanted) intake.supply(await READERS[intake.wanted]());
+      for (const history of intake.histories()) yield history;
+    }
+    intake.end();
+    if (intake.wanted) intake.supply(await READERS[intake.wanted]());
+    for (const history of intake.histories()) yield history;
+  } finally {
+    await rawChunks.return(undefined);
   }
-  yield* (reader ?? new AxeReader(source)).end();
+}
+
+async function* startingWith(first: Buffer, rest: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  yield first;
+  yield* rest;
+}
+
+async function pathOf(location: unknown): Promise<string> {
+  if (location instanceof URL && location.protocol === "file:") {
+    return (await import("node:url")).fileURLToPath(location);
+  }
+  throw new InputError('readTraces needs a path, a file: URL or "-"; parseTraces reads bytes');
 }

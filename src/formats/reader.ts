@@ -5,11 +5,16 @@ import type { Value } from "../history/operations.js";
 export const FORMAT_NAMES = ["axe", "gem5", "rocket", "json"] as const;
 export type FormatName = (typeof FORMAT_NAMES)[number];
 
+export type AddressRange = readonly [low: Value, high: Value];
+
+/** How much of the input is handled at a time. */
+export const CHUNK_BYTES = 2 ** 18;
+
 export interface ReadOptions {
   /** Detected from the content if not given. */
   format?: FormatName;
   /** Keep only the accesses in this range, both ends included. Fences stay. */
-  addresses?: readonly [low: Value, high: Value];
+  addresses?: AddressRange;
   /** What messages and `History.file` call the input. */
   file?: string;
   /** Told of anything that was passed over, such as a title line. */
@@ -22,24 +27,19 @@ export interface Source extends ReadOptions {
   size?: number;
 }
 
-/** Turns UTF-8 text, in chunks of any size, into histories. */
+/** @internal Turns UTF-8 text, in chunks of any size, into histories. */
 export interface TraceReader {
   /** Yields the traces that the chunk completes. The caller may then reuse the chunk. */
   push(chunk: Buffer): Iterable<History>;
   end(): Iterable<History>;
 }
 
+/** @internal */
 export type ReaderClass = new (source: Source) => TraceReader;
 
 export function warn({ file, onWarning }: Source, cause: string, line?: number): void {
   const place: Place = { file, line };
   onWarning?.(new InputError(cause, place).message);
-}
-
-/** A piece of the input, short enough for a message. */
-export function quoted(text: string): string {
-  const trimmed = text.trim();
-  return `"${trimmed.length > 60 ? `${trimmed.slice(0, 57)}...` : trimmed}"`;
 }
 
 export function checkReadOptions(options: ReadOptions): Source {

@@ -1,16 +1,24 @@
-import { HistoryBuilder } from "./builder.js";
-import { History, INITIAL, NONE } from "./history.js";
+import { Assembler, checkVersion } from "./assembler.js";
+import { History } from "./history.js";
 import { InputError } from "./input-error.js";
-import { KIND_CODES } from "./kinds.js";
+import { LIMITS, withCommas } from "./limits.js";
 import type { Operation, Value } from "./operations.js";
+import { described, isRecord } from "./validate.js";
+
+export { addOperation } from "./add-operation.js";
 
 export type Threads = readonly (readonly Operation[])[];
 
-/** Threads, with the values that addresses start and end with. */
+/** Threads, with the values that addresses start and end with. A parsed JSON history is one. */
 export interface ThreadsWithMemory {
   threads: Threads;
   initial?: Readonly<Record<string, Value>>;
   final?: Readonly<Record<string, Value>>;
+  name?: string;
+  /** The number of each thread, where that is not its position. */
+  threadIds?: readonly number[];
+  /** That of the JSON format. With it, any value may be a string. */
+  version?: number;
 }
 
 /** Every form in which the library takes a history. */
@@ -18,56 +26,57 @@ export type HistoryInput = History | Threads | ThreadsWithMemory;
 
 export function toHistory(input: HistoryInput): History {
   if (input instanceof History) return input;
-  const whole: ThreadsWithMemory = "threads" in input ? input : { threads: input };
-  const builder = new HistoryBuilder();
-  whole.threads.forEach((operations, threadId) => {
-    const thread = builder.threadIndex(threadId);
-    for (const operation of operations) addOperation(builder, thread, operation);
-  });
-  for (const when of ["initial", "final"] as const) {
-    for (const [address, value] of Object.entries(whole[when] ?? {})) {
-      builder.setMemory(when, builder.addressIndex(address), builder.valueCode(value), 0);
+  const whole: unknown = Array.isArray(input) ? { threads: input } : input;
+  if (isRecord(whole) && whole.version !== undefined) checkVersion(whole.version);
+  if (!isRecord(whole) || !("threads" in whole)) {
+    const forms = 'a History, an array of threads, or an object with "threads"';
+    const hint = typeof whole === "string" ? "; parseTraces reads text" : "";
+    throw new InputError(`a history must be ${forms}, not ${described(whole)}${hint}`);
+  }
+  const { threads, initial, final, ...fields } = whole;
+  const assembler = new Assembler(whole.version !== undefined, {}, countOperations(threads));
+  for (const [field, value] of Object.entries(fields)) {
+    if (value !== undefined) assembler.setField(field, value);
+  }
+  for (const operations of threads as unknown[][]) {
+    assembler.startThread();
+    for (let position = 0; position < operations.length; position++) {
+      assembler.addOperation(operations[position]);
     }
   }
-  if (builder.length === 0) throw new InputError("the history has no operations");
-  return builder.build();
+  setMemory(assembler, "initial", initial);
+  setMemory(assembler, "final", final);
+  return assembler.finish();
 }
 
-/** Adds a plain operation to the thread with the given index, and returns its id. */
-export function addOperation(
-  builder: HistoryBuilder,
-  thread: number,
-  operation: Operation,
-  line = 0,
-): number {
-  const address = "addr" in operation ? builder.addressIndex(operation.addr) : NONE;
-  const loaded = builder.valueCode(operandOf(operation));
-  const stores = operation.kind === "write" || operation.kind === "rmw";
-  const stored = stores ? builder.valueCode(operation.value) : 0;
-  const id = builder.add(KIND_CODES[operation.kind], thread, address, loaded, stored, line);
-  if (operation.request !== undefined || operation.response !== undefined) {
-    builder.setTimes(id, operation.request ?? NONE, operation.response ?? NONE);
+function countOperations(threads: unknown): number {
+  if (!Array.isArray(threads)) {
+    throw new InputError(`"threads" must be an array, not ${described(threads)}`);
   }
-  if ("from" in operation && operation.from !== undefined) {
-    builder.setSource(id, operation.from === "init" ? INITIAL : operation.from);
+  let count = 0;
+  for (let thread = 0; thread < threads.length; thread++) {
+    const operations: unknown = threads[thread];
+    if (operations instanceof History) {
+      throw new InputError("this is an array of histories; pass one of them at a time");
+    }
+    if (!Array.isArray(operations)) {
+      const found = described(operations);
+      throw new InputError(`thread ${thread} must be an array of operations, not ${found}`);
+    }
+    count += operations.length;
   }
-  return id;
+  if (count <= LIMITS.operations) return count;
+  throw new InputError(
+    `the history passes the limit of ${withCommas(LIMITS.operations)} operations`,
+  );
 }
 
-function operandOf(operation: Operation): Value {
-  switch (operation.kind) {
-    case "read":
-      return operation.value;
-    case "rmw":
-      return operation.old;
-    case "acquire":
-      return operation.grant;
-    case "barrier":
-      return operation.barrier;
-    case "signal":
-    case "wait":
-      return operation.peer;
-    default:
-      return 0;
+function setMemory(assembler: Assembler, when: "initial" | "final", values: unknown): void {
+  if (values === undefined) return;
+  if (!isRecord(values)) {
+    throw new InputError(`"${when}" must map addresses to values, but is ${described(values)}`);
+  }
+  for (const [address, value] of values instanceof Map ? values : Object.entries(values)) {
+    assembler.setMemory(when, address, value);
   }
 }

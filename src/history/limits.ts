@@ -1,7 +1,8 @@
 /** The most that one input may hold. docs/limits.md explains each. */
 export const LIMITS = {
   lineBytes: 2 ** 20,
-  numberDigits: 1000,
+  numberBits: 4096,
+  nameLength: 4096,
   operations: 100_000_000,
   threads: 1_000_000,
   // A Map holds at most 2^24 entries.

@@ -19,7 +19,7 @@ function faultOf(history: History, reader: number, source: number): string | und
   const { kinds, addresses, addressNames, readValues, writeValues, initial } = history.columns;
   const address = addresses[reader];
   if (source >= history.length) {
-    return `operation ${source}, but the last id is ${history.length - 1}`;
+    return `no operation: the last id is ${history.length - 1}`;
   }
   if (source === reader) return "the operation itself";
   if (source !== INITIAL && !(kinds[source] & WRITE && addresses[source] === address)) {

@@ -1,0 +1,68 @@
+import { afterTag, isStatement } from "./axe-noise.js";
+import { Lines } from "./lines.js";
+import type { FormatName, Source } from "./reader.js";
+
+/** Past this much text with no operation, the Axe reader takes over. It need not hold noise. */
+const MOST_HELD_BYTES = 2 ** 26;
+
+/** The start of an instruction in a gem5 Exec log. It captures the CPU and the thread. */
+export const GEM5_HEADER =
+  /^\s*(?:\d+:\s*)?(?:ExecEnable:\s*)?([a-z][\w.[\]-]*):?\s+(?:A\d+\s+)?T(\d+)\s+:\s+(?=0x|@)/i;
+const ROCKET_LINE =
+  /\d\s*:\s*(?:(?:load|load-reserve|store|store-cond|swap|fence)-req|resp\s+\d+\s*#)/i;
+
+/** Holds the input until a line shows its format. */
+export class Detector {
+  /** All of the input so far. */
+  readonly held: Buffer[] = [];
+  private heldBytes = 0;
+  /** The first two characters that are not white space. */
+  private opening = "";
+  private readonly lines: Lines;
+
+  constructor(private readonly source: Source) {
+    this.lines = new Lines(source);
+  }
+
+  /** The format, once it is known. Until then the chunks are copied, so they may be reused. */
+  push(chunk: Buffer): FormatName | undefined {
+    const format = this.source.format ?? this.examine(chunk);
+    this.held.push(format ? chunk : Buffer.from(chunk));
+    return format;
+  }
+
+  end(): FormatName {
+    this.lines.end();
+    return this.source.format ?? this.examineLines() ?? "axe";
+  }
+
+  private examine(chunk: Buffer): FormatName | undefined {
+    for (let at = 0; at < chunk.length && this.opening.length < 2; at++) {
+      if (chunk[at] > 32) this.opening += String.fromCharCode(chunk[at]);
+    }
+    // A log may start with "[UART]" or a time stamp in brackets.
+    if (this.opening[0] === "{" || ["[[", "[{", "[]"].includes(this.opening)) return "json";
+    this.lines.push(chunk);
+    this.heldBytes += chunk.length;
+    return this.examineLines() ?? (this.heldBytes > MOST_HELD_BYTES ? "axe" : undefined);
+  }
+
+  private examineLines(): FormatName | undefined {
+    while (this.lines.hasNext()) {
+      const line = this.lines.next().trim();
+      const format = line === "" ? undefined : formatOf(line);
+      if (format) return format;
+    }
+    return undefined;
+  }
+}
+
+function formatOf(line: string): FormatName | undefined {
+  if (/^(?:\d+\s*:\s*(?:M\[|[\w.]+\s*:=)|check$)/i.test(line)) return "axe";
+  const tagged = afterTag(line);
+  if (tagged !== undefined && isStatement(tagged)) return "axe";
+  if (line[0] === "#") return undefined;
+  if (GEM5_HEADER.test(line)) return "gem5";
+  if (ROCKET_LINE.test(line)) return "rocket";
+  return /^\d+\s*:/.test(line) && isStatement(line) ? "axe" : undefined;
+}
