@@ -1,7 +1,6 @@
-import { InputError } from "../history/input-error.js";
-import type { Model } from "./model.js";
+import { saturateCcm } from "../saturation/ccm.js";
+import type { ProcedureModel } from "./model.js";
+import { saturationModel } from "./saturation-model.js";
 
-export const model: Model = {
-  operations: [],
-  decide: () => Promise.reject(new InputError("the model ccm is not built yet")),
-};
+/** Convergent causal memory: the CCM rules find no cycle. */
+export const model: ProcedureModel = saturationModel(saturateCcm);
