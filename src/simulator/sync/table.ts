@@ -1,4 +1,25 @@
 import type { Protocol } from "../protocol.js";
+import { atomicity } from "./atomicity.js";
+import { dualWriteCache } from "./dual-write-cache.js";
+import { lc } from "./lc.js";
+import { orderCache } from "./order-cache.js";
+import { sccBroadcast } from "./scc-broadcast.js";
+import { sccOverlapped } from "./scc-overlapped.js";
+import { sccTimestamp } from "./scc-timestamp.js";
+import { sequencer } from "./sequencer.js";
+import { tsoAtomicity } from "./tso-atomicity.js";
+import { writeCache } from "./write-cache.js";
 
 /** The protocols whose clients synchronise. */
-export const SYNC_PROTOCOLS: Protocol[] = [];
+export const SYNC_PROTOCOLS: readonly Protocol[] = [
+  lc,
+  writeCache,
+  dualWriteCache,
+  orderCache,
+  sequencer,
+  sccBroadcast,
+  sccOverlapped,
+  sccTimestamp,
+  atomicity,
+  tsoAtomicity,
+];
