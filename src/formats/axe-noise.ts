@@ -1,13 +1,14 @@
 // How Axe lines are told from other text. When in doubt a line counts as a damaged operation,
 // because skipping one could change the verdict.
+import { squeezed } from "./lines.js";
 
-const TAG = /# ?#* *AXE\b:?/i;
-const ACCESS = /\bM ?\[[^[\]]*\]\s*[:=]=|:\s*[{<]?\s*(?:M\[|v\d+\s*[:=]=|sync\s*(?:@|$))/i;
+const TAG = /#\s*AXE\b:?/i;
+const ACCESS = /\bM ?\[[^[\]]*\] ?[:=]=|: ?(?:[{<] ?)?(?:M\[|v\d+ ?[:=]=|sync ?(?:@|$))/i;
 const OPERATION_START =
-  /^\s*\w+\s*:\s*(?:[{<]\s*)?(?:[\w.]+\s*[:=]=(?!=)|(?:begin|end|(?:barrier|signal|wait)\s+\d+)\s*(?:[@#]|$))/i;
-const OTHER_STATEMENT = /^\s*(?:check\s*(?:#|$)|(?:init|final)\s+[\w.]+\s*[:=]=)/i;
+  /^\w+ ?: ?(?:[{<] ?)?(?:[\w.]+ ?[:=]=(?!=)|(?:begin|end|(?:barrier|signal|wait) \d+) ?(?:[@#]|$))/i;
+const OTHER_STATEMENT = /^(?:check ?(?:#|$)|(?:init|final) [\w.]+ ?[:=]=)/i;
 const PIECE_OF_STATEMENT =
-  /^\s*(?:\d+\s*(?::|$)|\S{0,2}\s*:|@)|:=|(?:^|[^=])==(?!=)|\bM ?\[|\]\s*=|^.{0,6}(?:sync|begin|end|(?:barrier|signal|wait)\s*\d+)\s*(?:@|$)/i;
+  /^(?:\d+ ?(?::|$)|\S{0,2} ?:|@)|:=|(?:^|[^=])==(?!=)|\bM ?\[|\] ?=|^.{0,6}(?:sync|begin|end|(?:barrier|signal|wait) ?\d+) ?(?:@|$)/i;
 
 /** What follows `#AXE` or `### AXE`, wherever on the line that stands. */
 export function afterTag(line: string): string | undefined {
@@ -16,16 +17,18 @@ export function afterTag(line: string): string | undefined {
 }
 
 /** Whether text is a statement, whole or damaged, and nothing else that a simulator prints. */
-export function isStatement(text: string): boolean {
+export function isStatement(line: string): boolean {
+  const text = squeezed(line);
   return ACCESS.test(text) || OPERATION_START.test(text) || OTHER_STATEMENT.test(text);
 }
 
 /** Whether an untagged line of a log holds a memory operation. */
 export function holdsAccess(line: string): boolean {
-  return ACCESS.test(line);
+  return ACCESS.test(squeezed(line));
 }
 
 /** Whether text has nothing of a statement, as in a title or in "# Axe trace of run 3". */
-export function isProse(text: string): boolean {
-  return /[a-z]{2}|[^\0-\x7f]/i.test(text) && !PIECE_OF_STATEMENT.test(text) && !isStatement(text);
+export function isProse(line: string): boolean {
+  const hasWords = /[a-z]{2}|[\u0080-\uffff]/i.test(line);
+  return hasWords && !PIECE_OF_STATEMENT.test(squeezed(line)) && !isStatement(line);
 }

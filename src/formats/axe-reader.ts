@@ -84,7 +84,7 @@ export class AxeReader implements TraceReader {
     const tagged = afterTag(text);
     if (tagged !== undefined) {
       if (isStatement(tagged)) return this.taggedStatements(tagged);
-      if (this.style !== "plain" && !isProse(tagged) && /#\S*AXE|#+ AXE|#axe/.test(text)) {
+      if (this.style !== "plain" && !isProse(tagged) && /#\s*AXE|#axe/.test(text)) {
         const fault = parseStatements(tokenize(tagged).tokens);
         const cause = fault instanceof SyntaxFault ? fault.cause : "no operation follows the tag";
         this.failIf("log", cause);

@@ -18,7 +18,7 @@ export class SyntaxFault {
   ) {}
 }
 
-const TOKEN = /"(?:[^"\\]|\\.)*"|#[^]*|[:=]=|-?[\w.$'\u00c0-\u167f\u3040-\ud7ff]+|\S/g;
+const TOKEN = /"[^"\\]*(?:\\[^][^"\\]*)*"?|#[^]*|[:=]=|-?[\w.$'\u00c0-\u167f\u3040-\ud7ff]+|\S/g;
 const NAME = /^[a-z_$\u00c0-\u167f\u3040-\ud7ff][^]*$/i;
 const UNKNOWN_DIGITS = /^(?:xx+|zz+)$/i;
 
@@ -162,7 +162,7 @@ class Parser {
     try {
       return JSON.parse(word) as string;
     } catch {
-      throw new SyntaxFault(`the name ${quoted(word.slice(1, -1))} is not a valid JSON string`);
+      throw new SyntaxFault("a name in quotes must be a valid JSON string");
     }
   }
 

@@ -13,6 +13,7 @@ import {
 } from "../history/kinds.js";
 import type { Address } from "../history/operations.js";
 import { inChunks } from "./chunks.js";
+import { afterTag, isStatement } from "./axe-noise.js";
 import { isPlainName } from "./axe-syntax.js";
 
 export interface AxeTextOptions {
@@ -98,10 +99,9 @@ function details({ columns }: History, id: number): string {
   return `${from} @ ${request === NONE ? "" : request}:${response === NONE ? "" : response}`;
 }
 
-/** Keeps a comment on one line, and from passing for a tagged operation. */
+/** Keeps a comment on one line, and from passing for the tag of a log. */
 function commentText(text: string): string {
-  return text
-    .replace(/[\r\n]+/g, " ")
-    .replace(/(^|#)(\s*)(axe)\b(?=:?\s*\d+\s*:)/gi, "$1$2($3)")
-    .trim();
+  const line = text.replace(/[\r\n]+/g, " ").trim();
+  const tagged = afterTag(`#${line}`);
+  return tagged !== undefined && isStatement(tagged) ? line.replace(/\baxe\b/gi, "($&)") : line;
 }

@@ -122,7 +122,7 @@ function x86Effect(macroop: string, microop: string, register: string): Effect |
 }
 
 function hidesStoredValue(mnemonic: string, shown: string): Effect {
-  const name = mnemonic.replace(/\[.*/, "");
+  const name = mnemonic.slice(0, 20).replace(/\[.*/, "");
   return {
     kind: "unreadable",
     why: `gem5's line for ${name} shows ${shown} but not the value stored`,

@@ -7,17 +7,18 @@ import { parseNumber, quoted } from "../history/words.js";
 import { noAccessIn } from "./address-range.js";
 import { GEM5_HEADER } from "./detect.js";
 import { effectOf, alwaysHasResult, type Access, type Effect } from "./gem5-instructions.js";
-import { Lines } from "./lines.js";
+import { Lines, squeezed } from "./lines.js";
 import { Notes } from "./notes.js";
 import { warn, type Source, type TraceReader } from "./reader.js";
 
 /** Nearly every line of a log fails this test, and needs no closer look. */
 const OF_INTEREST = /\bA=|Mem[RW]|fence|\bd[ms]b\b|:\s+(?:c[_.])?f?[ls][bhwd](?:u|sp)?\s/i;
 const MEMORY_CLASS = /:\s+(?:Float)?Mem(?:Read|Write)\s+:/i;
-const DAMAGED = /Mem(?:Read|Write)\s+:|D=0x\w+\s+A=|fence.{0,40}:\s+No_OpClass/i;
+const DAMAGED = /Mem(?:Read|Write)\s+:|\bD=0x\w+\s+A=|fence.{0,40}:\s+No_OpClass/i;
+const SECOND_HEADER = /\sT\d+\s+:\s+(?:0x|@)/i;
 const FIELD_SEPARATOR = /\s:(?=\s|$)/;
 const RESULT =
-  /^(?:D=(0x[\da-f]+|\S*\[.*\]))?\s*(?:A=(0x[\da-f]+))?(?:\s+(?:FetchSeq=\d+|CPSeq=\d+|flags=\(\S*\)))*$/i;
+  /^(?:D=(0x[\da-f]+|\[[^=]*\]) ?)?(?:A=(0x[\da-f]+) ?)?(?:FetchSeq=\d+ ?)?(?:CPSeq=\d+ ?)?(?:flags=\(\S*\))?$/i;
 const MOST_CACHED_EFFECTS = 2 ** 16;
 
 interface Thread {
@@ -82,17 +83,18 @@ export class Gem5Reader implements TraceReader {
       const text = this.lines.next();
       if (!OF_INTEREST.test(text)) continue;
       const header = GEM5_HEADER.exec(text);
-      if (header) this.readInstruction(header, text.slice(header[0].length));
-      else if (DAMAGED.test(text)) throw this.damaged(text);
+      const rest = header ? text.slice(header[0].length) : text;
+      if ((header ? SECOND_HEADER : DAMAGED).test(rest)) throw this.damaged(text);
+      if (header) this.readInstruction(header, rest);
     }
   }
 
   /** `text` is "PC : disassembly : class : result". A macro-op's line ends after the second. */
   private readInstruction(header: RegExpExecArray, text: string): void {
-    const [place, ...fields] = text.split(FIELD_SEPARATOR).map((field) => field.trim());
+    const [place, ...fields] = text.split(FIELD_SEPARATOR).map(squeezed);
     const result = fields.length > 1 ? (fields.pop() ?? "") : undefined;
     if (fields.length > 1 && /^\w+$/.test(fields[fields.length - 1])) fields.pop();
-    const disassembly = fields.join(" : ").replace(/\s+/g, " ").toLowerCase();
+    const disassembly = fields.join(" : ").toLowerCase();
     if (result?.toLowerCase().startsWith("predicated false")) return;
     if (result === undefined && alwaysHasResult(disassembly)) throw this.damaged(text);
     const effect = this.effectOf(disassembly);

@@ -22,6 +22,9 @@ export class JsonScanner {
   private bytes: Buffer = Buffer.alloc(0);
   private position = 0;
   private ended = false;
+  // The ends of this chunk and the one before, for a CRLF that two chunks share.
+  private lastByte = 0;
+  private lastByteBefore = 0;
   // The state within the value being scanned.
   private depth = 0;
   private inString = false;
@@ -31,6 +34,8 @@ export class JsonScanner {
   constructor(private readonly file: string | undefined) {}
 
   push(chunk: Buffer): void {
+    this.lastByteBefore = this.lastByte;
+    this.lastByte = chunk[chunk.length - 1];
     this.bytes = chunk;
     this.position = 0;
   }
@@ -109,12 +114,14 @@ export class JsonScanner {
     let value: unknown;
     try {
       value = JSON.parse(text);
-      if (/[\d.]{16}/.test(text)) value = JSON.parse(text.replace(STRING_OR_LONG_NUMBER, exactly));
     } catch {
       throw this.error(
         `${quoted(text.slice(0, 200).replace(/\s+/g, " "))} is not valid JSON`,
         line,
       );
+    }
+    if (/[\d.]{16}/.test(text)) {
+      value = JSON.parse(text.replace(STRING_OR_LONG_NUMBER, (token) => this.exact(token, line)));
     }
     if (text[0] === "{" && Object.keys(value as object).length < this.members) {
       throw this.error("an object has the same field twice", line);
@@ -122,12 +129,26 @@ export class JsonScanner {
     return value;
   }
 
+  private exact(token: string, line: number): string {
+    if (token[0] === '"') return token;
+    if (/^-?\d+$/.test(token)) return Number.isSafeInteger(Number(token)) ? token : `"${token}"`;
+    throw this.error(`the number ${quoted(token)} must be a whole number in plain digits`, line);
+  }
+
+  private countLine(byte: number): void {
+    if (byte === CR || (byte === LF && this.previousByte() !== CR)) this.line++;
+  }
+
+  private previousByte(): number {
+    return this.position > 0 ? this.bytes[this.position - 1] : this.lastByteBefore;
+  }
+
   private skipSpace(): boolean {
     const { bytes } = this;
     for (; this.position < bytes.length; this.position++) {
       const byte = bytes[this.position];
-      if (byte === LF) this.line++;
-      else if (byte !== SPACE && byte !== CR && byte !== TAB) return true;
+      if (byte === LF || byte === CR) this.countLine(byte);
+      else if (byte !== SPACE && byte !== TAB) return true;
     }
     return false;
   }
@@ -139,8 +160,8 @@ export class JsonScanner {
       const byte = bytes[this.position];
       const closes = byte === CLOSE_BRACE || byte === CLOSE_BRACKET;
       if (this.depth === 0 && !this.inString && (closes || byte === COMMA)) return true;
+      if (byte <= CR) this.countLine(byte);
       this.position++;
-      if (byte === LF) this.line++;
       if (this.escaped) this.escaped = false;
       else if (byte === QUOTE) {
         this.inString = !this.inString;
@@ -158,10 +179,4 @@ export class JsonScanner {
     const found = next === "" ? "the JSON ends" : `found ${quoted(rest)}`;
     return this.error(`expected ${expected}, but ${found}`);
   }
-}
-
-function exactly(token: string): string {
-  const isExact =
-    token[0] === '"' || (/^-?\d+$/.test(token) && Number.isSafeInteger(Number(token)));
-  return isExact ? token : `"${token}"`;
 }

@@ -92,3 +92,8 @@ function lineEnd(bytes: Buffer, start: number): number {
 function startAfter(bytes: Buffer, end: number): number {
   return bytes[end] === CR && end + 1 < bytes.length && bytes[end + 1] === LF ? end + 2 : end + 1;
 }
+
+/** With single spaces, patterns stay short and cannot backtrack over a long run of them. */
+export function squeezed(text: string): string {
+  return text.replace(/\s+/g, " ").trim();
+}

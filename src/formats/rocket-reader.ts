@@ -3,15 +3,14 @@ import { HistoryBuilder } from "../history/builder.js";
 import type { History } from "../history/history.js";
 import type { Operation, Value } from "../history/operations.js";
 import { parseNumber, quoted, whyNotNumber } from "../history/words.js";
-import { Lines } from "./lines.js";
+import { Lines, squeezed } from "./lines.js";
 import { Notes } from "./notes.js";
 import type { Source, TraceReader } from "./reader.js";
 
 /** Any one of the marks of an event, so that no single fault can make it pass for noise. */
 const EVENT_MARK =
-  /(?:load|store|swap|fence|cond|reserve)-?re(?:q|sp)|\d\s*:\s*(?:resp\b|fence\S*\s*@)|#\s*\d+\s*@|^\s*\d+\s*:\s*\S+\s*@\s*\d+\s*$/i;
-const EVENT =
-  /(?:^|\s)(\d+)\s*:\s*([a-z-]+)(?=[\s@]|$)([^#@]*)(?:#\s*(\w+)\s*)?(?:@\s*(\w+)\s*)?$/i;
+  /(?:load|store|swap|fence|cond|reserve)-?re(?:q|sp)|\d ?: ?(?:resp\b|fence\S{0,9} ?@)|# ?\d+ ?@|^\d+ ?: ?[^ @]+ ?@ ?\d+$/i;
+const EVENT = /(?:^| )(\d+) ?: ?([a-z-]+)((?: [^ #@:]+){0,3}) ?(?:# ?(\w+) ?)?(?:@ ?(\w+))?$/i;
 
 /** What stands between each command and its time. */
 const OPERANDS = new Map([
@@ -81,7 +80,7 @@ export class RocketReader implements TraceReader {
   private readLines(): void {
     const { lines } = this;
     while (lines.hasNext()) {
-      const text = lines.next();
+      const text = squeezed(lines.next());
       if (!EVENT_MARK.test(text)) continue;
       if (lines.endsMidLine && !/@\s*\d/.test(text)) {
         this.cutShort("left out its unfinished last line", lines.number);
@@ -94,7 +93,7 @@ export class RocketReader implements TraceReader {
   }
 
   private parse(text: string): Event {
-    const match = EVENT.exec(text.replace(/\s+/g, " "));
+    const match = EVENT.exec(text);
     const command = match?.[2].toLowerCase() ?? "";
     const shape = OPERANDS.get(command);
     if (

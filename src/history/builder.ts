@@ -50,7 +50,7 @@ export class HistoryBuilder {
     readonly origin: Origin = {},
     capacity = 64,
   ) {
-    this.allocate(capacity);
+    this.allocate(Math.min(capacity, LIMITS.operations));
   }
 
   threadIndex(threadId: number): number {
