@@ -1,7 +1,19 @@
-import { InputError } from "../history/input-error.js";
-import type { Model } from "./model.js";
+import { decidePow } from "../pow/decide.js";
+import { MEMORY_OPERATIONS, type ProcedureModel } from "./model.js";
 
-export const model: Model = {
-  operations: [],
-  decide: () => Promise.reject(new InputError("the model pow is not built yet")),
+/**
+ * The POWER-like model of the Axe manual, in which a store may reach some threads before others.
+ * A history is allowed if there are an order of the values of each address, and an order of the
+ * operations that is total on fences, such that:
+ *
+ * - each thread sees the values of an address in their order, and an atomic's two are adjacent;
+ * - operations keep WMO's order within a thread, and a load follows its store;
+ * - no value that a thread saw before a fence is newer than one that a thread sees after a later
+ *   fence, or after the response to a later load;
+ * - with a global clock, a fence follows those of other threads that were answered before it began.
+ */
+export const model: ProcedureModel = {
+  operations: MEMORY_OPERATIONS,
+  takesRepeatedValues: true,
+  decide: decidePow,
 };

@@ -1,0 +1,70 @@
+import { check } from "../check.js";
+import type { History } from "../history/history.js";
+import { FENCE } from "../history/kinds.js";
+import { hasOpenSources, type Sources } from "../problem/sources.js";
+import { refuted } from "../problem/violation.js";
+import type { Outcome } from "../result.js";
+import type { Run } from "../runtime/run.js";
+import { loadStrategy } from "../strategies/table.js";
+import { fitsFenceOrder } from "./fence-order.js";
+import { powProblem } from "./problem.js";
+import { inOperations } from "./violation.js";
+
+/** Below this size, deciding POW outright costs less than asking WMO for advice. */
+const LEAST_OPERATIONS_FOR_WMO = 64;
+/** WMO can be far harder than POW, so its advice gets limited time. */
+const WMO_MS_FOR_EACH_OPERATION = 0.1;
+const WMO_LEAST_MS = 500;
+
+export async function decidePow(history: History, sources: Sources, run: Run): Promise<Outcome> {
+  const advise = (): Promise<number[] | undefined> => wmoWitness(history, run);
+  if (!hasOpenSources(sources)) return solve(history, sources, run, advise);
+  const { chooseSources } = await import("./repeated.js");
+  return chooseSources(history, sources, run, await advise(), (chosen, witness) =>
+    solve(history, chosen, run, () => Promise.resolve(witness)),
+  );
+}
+
+/** Tries the fences in order of time, then in the order of a witness, and only then searches. */
+async function solve(
+  history: History,
+  sources: Sources,
+  run: Run,
+  advise: () => Promise<number[] | undefined>,
+): Promise<Outcome> {
+  const { kinds } = history.columns;
+  const { globalClock } = run.settings;
+  const problem = await run.perform("prepare", powProblem(history, sources, globalClock));
+  const fits = (fences: number[]): Promise<boolean> =>
+    run.perform("search", fitsFenceOrder(problem, fences));
+  if (await fits(byTime(history, problem.fences))) return { verdict: "consistent" };
+
+  // WMO knows nothing of the order that a global clock gives.
+  const clocked = globalClock && history.columns.responseTimes !== undefined;
+  const witness = clocked || problem.fences.length < 2 ? undefined : await advise();
+  if (witness && (await fits(witness.filter((id) => kinds[id] === FENCE)))) {
+    return { verdict: "consistent" };
+  }
+
+  const search = await loadStrategy("auto", "pow");
+  const solution = await search(problem, run);
+  if (solution.solved) return { verdict: "consistent" };
+  return refuted(history, sources, solution.stage, inOperations(problem, solution.refutation));
+}
+
+function byTime(history: History, fences: number[]): number[] {
+  const { requestTimes, responseTimes } = history.columns;
+  if (!requestTimes || !responseTimes) return fences;
+  const timeOf = (id: number): number => Math.max(requestTimes[id], responseTimes[id]);
+  return fences.toSorted((left, right) => timeOf(left) - timeOf(right));
+}
+
+async function wmoWitness(history: History, run: Run): Promise<number[] | undefined> {
+  if (history.length < LEAST_OPERATIONS_FOR_WMO) return undefined;
+  const allowance = WMO_LEAST_MS + WMO_MS_FOR_EACH_OPERATION * history.length;
+  const result = await run.timed("search", () => {
+    const timeoutMs = Math.max(0, Math.min(allowance, run.remainingMs / 2));
+    return check(history, { model: "wmo", timeoutMs, signal: run.settings.signal });
+  });
+  return result.verdict === "consistent" ? result.witness : undefined;
+}
