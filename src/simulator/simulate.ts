@@ -88,7 +88,7 @@ function startCores(machine: Machine, memory: MemorySystem, threads: ProgramThre
   const greedy = machine.settings.greedy && new GreedyCoherence(machine, memory);
   for (const thread of threads) {
     if (memory.run) memory.run(thread);
-    else new Core(machine, greedy ?? memory, thread, greedy?.observer(thread.id)).proceed();
+    else new Core(machine, memory, thread, greedy?.gate(thread.id)).proceed();
   }
 }
 

@@ -9,10 +9,10 @@ export class Core {
     private readonly machine: Machine,
     private readonly memory: MemorySystem,
     private readonly thread: Thread,
-    private readonly observer?: CoreObserver,
+    private readonly gate?: Gate,
   ) {
     if (machine.settings.core === "sc") return;
-    this.buffer = new StoreBuffer(machine, memory, (store) => observer?.drained?.(store));
+    this.buffer = new StoreBuffer(machine, memory, (store) => gate?.drained?.(store));
   }
 
   /** Takes up the next instruction after a pause for work that does not touch memory. */
@@ -33,19 +33,26 @@ export class Core {
     if (request === undefined) {
       if (buffer.isEmpty) return this.thread.finish();
     } else if (request.kind === "write") {
-      if (!buffer.isFull) {
-        buffer.add(request);
-        return this.retire(request);
-      }
+      if (!buffer.isFull) return this.admit(request, () => this.enqueue(buffer, request));
     } else if (request.kind === "read") {
       const store = buffer.youngestTo(request.addr);
-      if (!store) return this.perform(request);
+      if (!store) return this.admit(request, () => this.perform(request));
       // A store that was sent may be visible, and even overwritten, before its answer is back.
       if (!store.sent) return this.retire(request, store.request.value);
     } else if (buffer.isEmpty) {
-      return this.perform(request);
+      return this.admit(request, () => this.perform(request));
     }
     buffer.afterNextDrain(() => this.stepBuffered(buffer, request));
+  }
+
+  private admit(request: Request, action: () => void): void {
+    if (this.gate) this.gate.admit(request, action);
+    else action();
+  }
+
+  private enqueue(buffer: StoreBuffer, store: Request): void {
+    buffer.add(store);
+    this.retire(store);
   }
 
   private perform(request: Request): void {
@@ -59,12 +66,15 @@ export class Core {
 
   private retire(request: Request, result?: number): void {
     this.thread.retire(request, result);
-    this.observer?.retired(request);
+    this.gate?.retired(request);
     this.proceed();
   }
 }
 
-export interface CoreObserver {
+/** Follows a buffered core's accesses, and may delay them. */
+export interface Gate {
+  /** Calls `action` when the request may go on, to memory or into the store buffer. */
+  admit(request: Request, action: () => void): void;
   retired(request: Request): void;
   /** A store has left the buffer. */
   drained?(store: Request): void;

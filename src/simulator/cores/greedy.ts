@@ -1,10 +1,11 @@
 // Greedy Coherence (Fortuna, Lucia, Sampson, Wood and Ceze): a core holds up other cores' misses on
 // lines that it has just used. A miss is held before the protocol sees it, as by a bus's retry
-// signal, so it works over any protocol and changes nothing but timing.
+// signal, so it works over any protocol and changes nothing but timing. A store is held before it
+// enters its buffer, never inside it: so buffers always drain, and every delay ends.
 import { InputError } from "../../history/input-error.js";
 import type { Clock } from "../clock.js";
 import type { Machine, MemorySystem, Request } from "../protocol.js";
-import type { CoreObserver } from "./core.js";
+import type { Gate } from "./core.js";
 
 // The sizes of the paper's evaluation.
 const HISTORY_ENTRIES = 128;
@@ -68,9 +69,8 @@ class AccessHistory {
   };
 }
 
-/** Stands between the cores and a memory system. */
-export class GreedyCoherence implements MemorySystem {
-  private readonly cores: { reads: Claims; writes: Claims; drainIsHeld: boolean }[];
+export class GreedyCoherence {
+  private readonly cores: { reads: Claims; writes: Claims }[];
 
   constructor(
     private readonly machine: Machine,
@@ -83,15 +83,16 @@ export class GreedyCoherence implements MemorySystem {
     this.cores = Array.from({ length: threads }, () => ({
       reads: new Claims(),
       writes: new Claims(),
-      drainIsHeld: false,
     }));
   }
 
-  /** Keeps a core's claims up to date. */
-  observer(thread: number): CoreObserver {
+  /** Keeps one core's claims up to date, and makes it respect those of the others. */
+  gate(thread: number): Gate {
+    const { admit } = this;
     const { reads, writes } = this.cores[thread];
     if (this.machine.settings.greedy === "write-buffer") {
       return {
+        admit,
         retired: (request) => request.kind === "write" && writes.add(this.lineOf(request)),
         drained: (store) => writes.remove(this.lineOf(store)),
       };
@@ -99,6 +100,7 @@ export class GreedyCoherence implements MemorySystem {
     const readHistory = new AccessHistory(reads, this.machine.clock);
     const writeHistory = new AccessHistory(writes, this.machine.clock);
     return {
+      admit,
       retired: (request) => {
         if (!isAccess(request)) return;
         (request.kind === "read" ? readHistory : writeHistory).record(this.lineOf(request));
@@ -106,28 +108,20 @@ export class GreedyCoherence implements MemorySystem {
     };
   }
 
-  perform(request: Request, done: (result?: number) => void): void {
-    const { memory, cores, machine } = this;
-    if (!isAccess(request) || !memory.misses?.(request)) return memory.perform(request, done);
-
-    const requester = cores[request.thread];
-    // Only the write buffer lacks a countdown, so only there could two stores wait for each other.
-    const isDrain = request.kind === "write" && machine.settings.greedy === "write-buffer";
+  private readonly admit = (request: Request, action: () => void): void => {
+    if (!isAccess(request) || !this.memory.misses?.(request)) return action();
     const line = this.lineOf(request);
     let awaited = 0;
     const reply = (): void => {
-      if (--awaited > 0) return;
-      if (isDrain) requester.drainIsHeld = false;
-      machine.clock.after(1, () => memory.perform(request, done));
+      if (--awaited === 0) this.machine.clock.after(1, action);
     };
-    for (const core of cores) {
-      if (core === requester || (isDrain && core.drainIsHeld)) continue;
+    for (const core of this.cores) {
+      if (core === this.cores[request.thread]) continue;
       if (core.writes.delays(line, reply)) awaited++;
       if (request.kind !== "read" && core.reads.delays(line, reply)) awaited++;
     }
-    if (awaited === 0) memory.perform(request, done);
-    else if (isDrain) requester.drainIsHeld = true;
-  }
+    if (awaited === 0) action();
+  };
 
   private lineOf({ addr }: Request): number {
     return Math.floor(addr / this.machine.settings.lineWords);
