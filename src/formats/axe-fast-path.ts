@@ -42,15 +42,11 @@ let at = 0;
 export function readCommonLines(lines: Lines, builder: HistoryBuilder): void {
   const { block } = lines;
   const { length } = block;
-  let { position, number: line } = lines;
-  while (position < length) {
-    at = position;
-    if (!readLine(block, builder, line + 1)) break;
-    position = at;
-    line++;
+  at = lines.position;
+  while (at < length && readLine(block, builder, lines.number + 1)) {
+    lines.position = at;
+    lines.number++;
   }
-  lines.position = position;
-  lines.number = line;
 }
 
 function readLine(bytes: Buffer, builder: HistoryBuilder, line: number): boolean {
