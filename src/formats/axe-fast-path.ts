@@ -7,13 +7,17 @@ import type { Lines } from "./lines.js";
 const LF = 10;
 const CR = 13;
 const SPACE = 32;
+const HASH = 35;
 const ZERO = 48;
 const NINE = 57;
 const COLON = 58;
 const SEMICOLON = 59;
 const EQUALS = 61;
 const AT = 64;
+const UPPER_A = 65;
+const UPPER_E = 69;
 const UPPER_M = 77;
+const UPPER_X = 88;
 const OPEN_BRACKET = 91;
 const CLOSE_BRACKET = 93;
 const LOWER_A = 97;
@@ -39,14 +43,27 @@ let at = 0;
  * Reads loads, stores, atomics and fences as programs print them, with no allocation, and stops
  * before the first line of any other shape. It reports no errors: the general parser takes over.
  */
-export function readCommonLines(lines: Lines, builder: HistoryBuilder): void {
+export function readCommonLines(lines: Lines, builder: HistoryBuilder, tagged: boolean): void {
   const { block } = lines;
   const { length } = block;
   at = lines.position;
-  while (at < length && readLine(block, builder, lines.number + 1)) {
+  while (at < length && (!tagged || tag(block)) && readLine(block, builder, lines.number + 1)) {
     lines.position = at;
     lines.number++;
   }
+}
+
+/** Passes `#AXE ` or `### AXE `. */
+function tag(bytes: Buffer): boolean {
+  if (bytes[at] !== HASH) return false;
+  while (bytes[at] === HASH) at++;
+  if (bytes[at] === SPACE) at++;
+  return (
+    bytes[at++] === UPPER_A &&
+    bytes[at++] === UPPER_X &&
+    bytes[at++] === UPPER_E &&
+    bytes[at++] === SPACE
+  );
 }
 
 function readLine(bytes: Buffer, builder: HistoryBuilder, line: number): boolean {

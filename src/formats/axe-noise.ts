@@ -12,7 +12,8 @@ const PIECE_OF_STATEMENT =
 
 /** What follows `#AXE` or `### AXE`, wherever on the line that stands. */
 export function afterTag(line: string): string | undefined {
-  const tag = TAG.exec(line);
+  // Here and below, a plain search spares most runs the cost of compiling a pattern.
+  const tag = line.includes("#") && line.toLowerCase().includes("axe") && TAG.exec(line);
   return tag ? line.slice(tag.index + tag[0].length) : undefined;
 }
 
@@ -24,7 +25,7 @@ export function isStatement(line: string): boolean {
 
 /** Whether an untagged line of a log holds a memory operation. */
 export function holdsAccess(line: string): boolean {
-  return ACCESS.test(squeezed(line));
+  return (line.includes(":") || line.includes("[")) && ACCESS.test(squeezed(line));
 }
 
 /** Whether text has nothing of a statement, as in a title or in "# Axe trace of run 3". */

@@ -66,8 +66,10 @@ export class AxeReader implements TraceReader {
   private *readLines(): Generator<History> {
     const { lines, builder } = this;
     while (lines.hasNext()) {
-      if (this.style === "plain" && this.continued === undefined) {
-        readCommonLines(lines, builder);
+      if (this.continued === undefined) {
+        const nextLine = lines.number + 1;
+        readCommonLines(lines, builder, this.style === "log");
+        if (this.style === undefined && lines.number >= nextLine) this.settle("plain", nextLine);
         if (lines.position === lines.block.length) continue;
       }
       const line = this.continued?.line ?? lines.number + 1;
@@ -81,6 +83,7 @@ export class AxeReader implements TraceReader {
 
   private statementsOf(text: string): Statement[] {
     if (text === "") return [];
+    if (text === "check" && this.continued === undefined) return [{ type: "check" }];
     const tagged = afterTag(text);
     if (tagged !== undefined) {
       if (isStatement(tagged)) return this.taggedStatements(tagged);
@@ -90,13 +93,18 @@ export class AxeReader implements TraceReader {
         this.failIf("log", cause);
       }
     }
+    const isAccess = this.style !== "plain" && holdsAccess(text);
+    // In a log, lines such as "12: state == 3" and "final count == 8" are the simulator's own.
+    if (this.style === "log" && !isAccess && !/^\s*(?:#|check\s*$)/i.test(text)) return [];
     const { tokens, comment } = tokenize(text);
     if (comment !== undefined) this.readComment(comment, tokens.length === 0);
     if (this.style === "plain") return this.plainStatements(tokens);
-    // In a log, lines such as "12: state == 3" and "final count == 8" are the simulator's own.
-    const isAccess = holdsAccess(text);
-    if (this.style === "log" && !isAccess && !/^\s*check\s*$/i.test(text)) return [];
+    return this.untaggedStatements(text, tokens, isAccess);
+  }
 
+  /** A line of a log, or one that comes before the style is known. */
+  private untaggedStatements(text: string, tokens: string[], isAccess: boolean): Statement[] {
+    if (tokens.length === 0 && !isAccess) return [];
     const statements = parseStatements(tokens);
     if (tokens.length > 0 && !(statements instanceof SyntaxFault) && tokens[0] !== "@") {
       if (statements.some(({ type }) => type === "operation")) this.settle("plain");
@@ -149,7 +157,7 @@ export class AxeReader implements TraceReader {
     }
   }
 
-  private settle(style: Style): void {
+  private settle(style: Style, line = this.lines.number): void {
     if (this.style === style) return;
     if (this.style !== undefined) {
       const [here, there] = style === "log" ? ["an", "none"] : ["no", "one"];
@@ -158,10 +166,10 @@ export class AxeReader implements TraceReader {
     }
     if (this.faultIf[style]) throw this.faultIf[style];
     this.style = style;
-    this.styleLine = this.lines.number;
+    this.styleLine = line;
     if (style === "plain" && this.title) {
-      const { text, line } = this.title;
-      warn(this.source, `took ${quoted(text)} for a title; start it with # to say so`, line);
+      const { text, line: titleLine } = this.title;
+      warn(this.source, `took ${quoted(text)} for a title; start it with # to say so`, titleLine);
       this.builder.origin.name ??= text;
     }
   }

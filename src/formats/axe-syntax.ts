@@ -24,6 +24,7 @@ const UNKNOWN_DIGITS = /^(?:xx+|zz+)$/i;
 
 /** The words and signs of a line, and its comment from the `#` on. */
 export function tokenize(line: string): { tokens: string[]; comment: string | undefined } {
+  if (line[0] === "#") return { tokens: [], comment: line };
   const tokens: string[] = line.match(TOKEN) ?? [];
   return { tokens, comment: tokens.at(-1)?.[0] === "#" ? tokens.pop() : undefined };
 }

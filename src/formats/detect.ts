@@ -58,10 +58,10 @@ export class Detector {
 }
 
 function formatOf(line: string): FormatName | undefined {
-  if (/^(?:\d+\s*:\s*(?:M\[|[\w.]+\s*:=)|check$)/i.test(line)) return "axe";
   const tagged = afterTag(line);
   if (tagged !== undefined && isStatement(tagged)) return "axe";
   if (line[0] === "#") return undefined;
+  if (/^(?:\d+\s*:\s*(?:M\[|v\d+ ==|[\w.]+\s*:=)|check$)/i.test(line)) return "axe";
   if (GEM5_HEADER.test(line)) return "gem5";
   if (ROCKET_LINE.test(line)) return "rocket";
   return /^\d+\s*:/.test(line) && isStatement(line) ? "axe" : undefined;

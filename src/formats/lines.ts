@@ -95,5 +95,5 @@ function startAfter(bytes: Buffer, end: number): number {
 
 /** With single spaces, patterns stay short and cannot backtrack over a long run of them. */
 export function squeezed(text: string): string {
-  return text.replace(/\s+/g, " ").trim();
+  return text.replace(/\s{2,}|[^\S ]/g, " ").trim();
 }

@@ -222,6 +222,9 @@ test("the fast path and the general parser agree", () => {
     const line =
       clean.slice(0, at) + (at < clean.length ? inserted : "") + clean.slice(at + removed);
     // The fast path leaves every line that starts with a tab to the general parser.
+    expect(outcome(`#AXE 0: sync\n#AXE ${line}\n`)).toEqual(
+      outcome(`#AXE 0: sync\n\t#AXE ${line}\n`),
+    );
     expect(outcome(`0: sync\n${line}\n1: sync\n`)).toEqual(
       outcome(`0: sync\n\t${line}\n\t1: sync\n`),
     );
