@@ -12,7 +12,10 @@ interface Milestone {
   loads: number[];
 }
 
-/** Puts each load of a thread before the later operations requested after its response. */
+/**
+ * Puts each load of a thread before the later operations requested after its response. Requests
+ * leave in program order, so one with no time is taken to be as late as the last that has one.
+ */
 export function orderByResponseTimes(builder: ProblemBuilder, thread: Int32Array): void {
   const { edges, history } = builder;
   const { kinds, requestTimes, responseTimes } = history.columns;
@@ -41,8 +44,10 @@ export function orderByResponseTimes(builder: ProblemBuilder, thread: Int32Array
     edges.add(milestones[latestUsable]?.junction ?? NONE, id, DEPENDENCY);
   };
 
+  let request = NONE;
   for (const id of thread) {
-    if (requestTimes[id] !== NONE) followAnsweredLoads(id, requestTimes[id]);
+    if (requestTimes[id] !== NONE) request = requestTimes[id];
+    followAnsweredLoads(id, request);
     if (kinds[id] & READ && responseTimes[id] !== NONE) inFlight.push(id);
   }
 }

@@ -1,5 +1,9 @@
 import { NONE } from "../history/history.js";
 import { IntList } from "../runtime/arrays.js";
+import { LimitReached } from "../runtime/task.js";
+
+/** One gigabyte of them. */
+const MOST_FACTS = 2 ** 26 - 2 ** 20;
 
 /**
  * What the search has learned. A clause is a set of facts "this block precedes that one" that
@@ -44,12 +48,28 @@ export class Clauses {
     this.later.push(later);
   }
 
+  /** Takes over the facts of a clause that made a block wait, but for that block's own. */
+  inherit(clause: number, waitingBlock: number): void {
+    const { factStart, earlier, later } = this;
+    this.addPremise(~clause);
+    for (let fact = factStart.items[clause]; fact < factStart.items[clause + 1]; fact++) {
+      if (earlier.items[fact] !== waitingBlock)
+        this.addFact(earlier.items[fact], later.items[fact]);
+    }
+  }
+
   addPremise(nodeOrInvertedClause: number): void {
     if (this.premises.length < this.premiseLimit) this.premises.push(nodeOrInvertedClause);
     else this.premisesLost = true;
   }
 
   finishClause(): number {
+    if (this.earlier.length > MOST_FACTS) {
+      throw new LimitReached(
+        "memory",
+        `the search has no room for more than ${this.count} clauses`,
+      );
+    }
     this.factStart.push(this.earlier.length);
     this.premiseStart.push(this.premises.length);
     return this.count - 1;

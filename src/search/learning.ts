@@ -1,263 +1,192 @@
 import { NONE } from "../history/history.js";
-import { findBlocks, type Blocks } from "../problem/blocks.js";
+import type { Blocks } from "../problem/blocks.js";
 import type { OrderingProblem } from "../problem/problem.js";
-import { groupByKey, type Groups } from "../runtime/arrays.js";
 import { Clauses } from "./clauses.js";
-import { guessBlockOrder } from "./guess.js";
+import { DeadlockFinder } from "./deadlock.js";
+import { Schedule } from "./schedule.js";
+import type { Tactic } from "./tactics.js";
 
-const SOFT = -2;
-const OPEN = -3;
-const EDGE = -1;
-
+/**
+ * Builds a memory order by demand. It takes the next write that the tactic proposes, first runs
+ * whatever that write waits for, and so on down a stack. When the waits close into a deadlock, it
+ * learns which store orders caused it and takes back the latest of them.
+ *
+ * A tactic can add preferences, which are waits that give way in a cycle. Verdicts never depend on
+ * the tactic, so it may be changed at any time.
+ */
 export class LearningSearch {
-  blocks: Blocks;
-  state: Int32Array;
-  trail: Int32Array;
-  ran = 0;
-  furthest = 0;
+  readonly schedule: Schedule;
   conflicts = 0;
-  conflictsSinceProgress = 0;
-  refuted = false;
+  /** A measure of the work done: how often a node was looked at. */
   steps = 0;
-  undone = 0;
-  softBreaks = 0;
-  stack: Int32Array;
-  edgeCursor: Int32Array;
-  rivalCursor: Int32Array;
-  waitKind: Int32Array;
-  depth = 0;
-  open: Int32Array;
-  previous: Int32Array;
-  followerCursor: Int32Array;
-  goals: Int32Array;
-  goalIndex: Int32Array;
-  nextGoal = 0;
-  nextNode = 0;
-  rivals: Groups;
-  rivalIndex: Int32Array;
-  firstUnrun: Int32Array;
-  clauses: Clauses;
+  /** The most nodes that have been in the schedule under the present tactic. */
+  furthest = 0;
+  /** The clause with no facts, once it is learned: there is then no solution. */
+  private emptyClause = NONE;
+  private readonly clauses: Clauses;
+  private readonly deadlocks: DeadlockFinder;
+  private nextGoal = 0;
+  private nextLeftover = 0;
+
+  // The stack of demands. While a node is on it, its rank is `-1 - frame`.
+  private depth = 0;
+  private readonly demanded: Int32Array;
+  private readonly nextEdges: Int32Array;
+  /** 1 where a frame waits by preference only. */
+  private readonly preferring: Uint8Array;
+  /** The frames below this one are older than the last undo, so their `nextEdges` are stale. */
+  private firstFreshFrame = 0;
 
   constructor(
-    readonly problem: OrderingProblem,
-    guess = guessBlockOrder,
+    private readonly problem: OrderingProblem,
+    private readonly blocks: Blocks,
+    private tactic: Tactic,
   ) {
-    const { size, addressCount, addresses } = problem;
-    const blocks = (this.blocks = findBlocks(problem));
-    this.state = new Int32Array(size);
-    this.trail = new Int32Array(size);
-    this.stack = new Int32Array(size + 1);
-    this.edgeCursor = new Int32Array(size + 1);
-    this.rivalCursor = new Int32Array(size + 1);
-    this.waitKind = new Int32Array(size + 1);
-    this.open = Int32Array.from({ length: addressCount }, (_, a) => a);
-    this.followerCursor = blocks.followers.start.slice(0, addressCount);
-    this.previous = new Int32Array(blocks.count);
-    const goals = (this.goals = guess(problem, blocks));
-    this.goalIndex = new Int32Array(blocks.count);
-    this.rivalIndex = new Int32Array(blocks.count);
-    const keys = new Int32Array(goals.length);
-    for (let i = 0; i < goals.length; i++) {
-      this.goalIndex[goals[i]] = i;
-      keys[i] = addresses[blocks.heads[goals[i]]];
-    }
-    this.rivals = groupByKey(keys, addressCount);
-    const m = this.rivals.members;
-    for (let i = 0; i < m.length; i++) {
-      const b = goals[m[i]];
-      this.rivalIndex[b] = i;
-      m[i] = blocks.heads[b];
-    }
-    this.firstUnrun = this.rivals.start.slice(0, addressCount);
-    this.clauses = new Clauses(blocks.count, size);
+    this.clauses = new Clauses(blocks.count, problem.size);
+    this.schedule = new Schedule(problem, blocks, this.clauses);
+    this.deadlocks = new DeadlockFinder(this.schedule, this.clauses);
+    this.demanded = new Int32Array(problem.size);
+    this.nextEdges = new Int32Array(problem.size);
+    this.preferring = new Uint8Array(problem.size);
   }
 
-  get done(): boolean {
-    return this.refuted || this.ran === this.problem.size;
+  get solved(): boolean {
+    return this.schedule.length === this.problem.size;
   }
 
+  get refuted(): boolean {
+    return this.emptyClause !== NONE;
+  }
+
+  /** The nodes that the refutation rests on. */
+  culprits(): number[] {
+    return this.clauses.nodesBehind(this.emptyClause);
+  }
+
+  /** Goes on under another tactic, after taking back up to `rewind` nodes that the last one ran. */
+  changeTactic(tactic: Tactic, rewind: number): void {
+    this.tactic = tactic;
+    this.unwind(0);
+    this.undoTo(Math.max(0, this.schedule.length - rewind));
+    this.nextGoal = 0;
+    this.furthest = this.schedule.length;
+  }
+
+  /** Works for about this many steps, or until there is a verdict. */
   advance(steps: number): void {
-    const { state, stack, goals } = this;
-    const { heads } = this.blocks;
-    while (steps-- > 0 && !this.done) {
-      this.steps++;
+    const { schedule, demanded } = this;
+    const { ranks } = schedule;
+    const lastStep = this.steps + steps;
+    while (this.steps++ < lastStep && this.emptyClause === NONE) {
       if (this.depth === 0) {
-        while (this.nextGoal < goals.length && state[heads[goals[this.nextGoal]]] > 0)
-          this.nextGoal++;
-        if (this.nextGoal < goals.length) this.push(heads[goals[this.nextGoal]]);
-        else {
-          while (state[this.nextNode] > 0) this.nextNode++;
-          this.push(this.nextNode);
-        }
+        if (this.solved) break;
+        this.demand(this.chooseGoal());
       }
-      const top = this.depth - 1;
-      const needed = this.waitOf(top);
-      if (needed === NONE) {
-        this.depth--;
-        this.run(stack[top]);
-      } else if (state[needed] === 0) this.push(needed);
-      else this.resolveCycle(-1 - state[needed]);
+      const frame = this.depth - 1;
+      const blocker = this.runOrBlock(demanded[frame], frame);
+      if (blocker === NONE) this.depth = frame;
+      else if (ranks[blocker] === 0) this.demand(blocker);
+      else this.resolveCycle(-1 - ranks[blocker]);
     }
+    this.furthest = Math.max(this.furthest, schedule.length);
   }
 
-  push(node: number): void {
-    const d = this.depth++;
-    this.stack[d] = node;
-    this.state[node] = -1 - d;
-    this.edgeCursor[d] = this.problem.order.start[node];
-    this.rivalCursor[d] = 0;
+  private chooseGoal(): number {
+    const { ranks } = this.schedule;
+    const { heads } = this.tactic.plan;
+    while (this.nextGoal < heads.length && ranks[heads[this.nextGoal]] > 0) this.nextGoal++;
+    if (this.nextGoal < heads.length) return heads[this.nextGoal];
+    while (ranks[this.nextLeftover] > 0) this.nextLeftover++;
+    return this.nextLeftover;
   }
 
-  waitOf(frame: number): number {
-    const { state } = this;
-    const node = this.stack[frame];
-    const { start, from } = this.problem.order;
-    for (let edge = this.edgeCursor[frame]; edge < start[node + 1]; edge++) {
-      if (state[from[edge]] <= 0) {
-        this.edgeCursor[frame] = edge;
-        this.waitKind[frame] = EDGE;
-        return from[edge];
-      }
+  private demand(node: number): void {
+    const frame = this.depth++;
+    this.demanded[frame] = node;
+    this.nextEdges[frame] = this.problem.order.start[node];
+    this.schedule.ranks[node] = -1 - frame;
+  }
+
+  /** Runs the node of a frame and returns NONE, or returns a node that it waits for. */
+  private runOrBlock(node: number, frame: number): number {
+    const { schedule, problem } = this;
+    if (frame < this.firstFreshFrame) {
+      this.firstFreshFrame = frame;
+      this.nextEdges[frame] = problem.order.start[node];
     }
-    this.edgeCursor[frame] = start[node + 1];
-    const { ofNode, heads, followers } = this.blocks;
-    const block = ofNode[node];
-    if (block === NONE || heads[block] !== node) return NONE;
-    const address = this.problem.addresses[node];
-    const end = followers.start[this.open[address] + 1];
-    for (let i = this.followerCursor[address]; i < end; i++) {
-      if (state[followers.members[i]] <= 0) {
-        this.followerCursor[address] = i;
-        this.waitKind[frame] = OPEN;
-        return followers.members[i];
-      }
+    this.preferring[frame] = 0;
+    const edge = schedule.unmetEdge(node, this.nextEdges[frame]);
+    if (edge !== NONE) {
+      this.nextEdges[frame] = edge;
+      return problem.order.from[edge];
     }
-    this.followerCursor[address] = end;
-    const c = this.clauses;
-    for (let fact = c.firstFact[block]; fact !== NONE; fact = c.nextFact.items[fact]) {
-      const clause = c.clauseOfFact.items[fact];
-      if (state[heads[c.later.items[fact]]] <= 0 && this.blocksRun(clause, block)) {
-        this.waitKind[frame] = clause;
-        return heads[c.later.items[fact]];
+    const block = schedule.blockOpenedBy(node);
+    if (block !== NONE) {
+      const blocker = schedule.blockerOfHead(block, problem.addresses[node]);
+      if (blocker !== NONE) return blocker;
+      const preferred = this.tactic.preferredBefore(block, schedule);
+      if (preferred !== NONE) {
+        this.preferring[frame] = 1;
+        return preferred;
       }
+      schedule.open(block, problem.addresses[node]);
     }
-    const m = this.rivals.members;
-    let first = this.firstUnrun[address];
-    while (state[m[first]] > 0) first++;
-    this.firstUnrun[address] = first;
-    for (let i = Math.max(first, this.rivalCursor[frame]); i < this.rivalIndex[block]; i++) {
-      if (state[m[i]] === 0) {
-        this.rivalCursor[frame] = i + 1;
-        this.waitKind[frame] = SOFT;
-        return m[i];
-      }
-    }
+    schedule.run(node);
     return NONE;
   }
 
-  blocksRun(clause: number, block: number): boolean {
-    const c = this.clauses;
-    const { state } = this;
-    const { heads } = this.blocks;
-    for (let f = c.factStart.items[clause]; f < c.factStart.items[clause + 1]; f++) {
-      const a = c.earlier.items[f];
-      const sb = state[heads[c.later.items[f]]];
-      if (a === block) {
-        if (sb > 0) return false;
-      } else {
-        const sa = state[heads[a]];
-        if (sa <= 0 || (sb > 0 && sb < sa)) return false;
-      }
-    }
-    return true;
-  }
-
-  run(node: number): void {
-    this.trail[this.ran++] = node;
-    this.state[node] = this.ran;
-    const block = this.blocks.ofNode[node];
-    if (block !== NONE && this.blocks.heads[block] === node) {
-      const address = this.problem.addresses[node];
-      this.previous[block] = this.open[address];
-      this.open[address] = block;
-      this.followerCursor[address] = this.blocks.followers.start[block];
-    }
-  }
-
-  unwind(depth: number): void {
-    while (this.depth > depth) this.state[this.stack[--this.depth]] = 0;
-  }
-
-  resolveCycle(bottom: number): void {
-    const c = this.clauses;
-    const { heads, ofNode } = this.blocks;
-    for (let f = this.depth - 1; f >= bottom; f--)
-      if (this.waitKind[f] === SOFT) {
-        this.softBreaks++;
-        this.unwind(f + 1);
-        return;
-      }
-    const set = new Map<number, number>();
-    const wait = new Map<number, number>();
-    const todo = [this.stack[bottom]];
-    for (const n of todo) {
-      if (set.has(n)) continue;
-      const d = this.depth;
-      this.stack[d] = n;
-      this.edgeCursor[d] = this.problem.order.start[n];
-      this.rivalCursor[d] = 2 ** 30;
-      const w = this.waitOf(d);
-      if (w === NONE) {
-        this.unwind(0);
-        this.run(n);
-        return;
-      }
-      const kind = this.waitKind[d];
-      set.set(n, kind);
-      wait.set(n, w);
-      todo.push(w);
-      if (kind >= 0)
-        for (let f = c.factStart.items[kind]; f < c.factStart.items[kind + 1]; f++)
-          if (c.earlier.items[f] === ofNode[n]) todo.push(heads[c.later.items[f]]);
-    }
-    for (const [n, kind] of set) {
-      c.addPremise(n);
-      if (kind === OPEN) {
-        const a = this.open[this.problem.addresses[n]];
-        if (a >= this.problem.addressCount) c.addFact(a, ofNode[n]);
-      } else if (kind >= 0) {
-        c.addPremise(~kind);
-        for (let f = c.factStart.items[kind]; f < c.factStart.items[kind + 1]; f++)
-          if (c.earlier.items[f] !== ofNode[n]) c.addFact(c.earlier.items[f], c.later.items[f]);
-      }
-    }
-    const clause = c.finishClause();
-    this.conflicts++;
-    if (this.ran > this.furthest) {
-      this.furthest = this.ran;
-      this.conflictsSinceProgress = 0;
-    } else this.conflictsSinceProgress++;
-    let latest = 0;
-    for (let f = c.factStart.items[clause]; f < c.factStart.items[clause + 1]; f++)
-      latest = Math.max(latest, this.state[heads[c.earlier.items[f]]]);
-    if (latest === 0) {
-      this.refuted = true;
+  /** The frames from `bottom` up wait for one another in a ring. */
+  private resolveCycle(bottom: number): void {
+    const { demanded, tactic, schedule } = this;
+    const yielding = tactic.chooseYielding(demanded, this.preferring, bottom, this.depth);
+    if (yielding !== NONE) {
+      tactic.giveWay(demanded, yielding, this.depth, schedule);
+      this.unwind(yielding + 1);
       return;
     }
-    this.unwind(0);
-    while (this.ran >= latest) {
-      const node = this.trail[--this.ran];
-      this.state[node] = 0;
-      this.undone++;
-      const block = ofNode[node];
-      if (block === NONE) continue;
-      const address = this.problem.addresses[node];
-      if (heads[block] === node) {
-        this.open[address] = this.previous[block];
-        this.nextGoal = Math.min(this.nextGoal, this.goalIndex[block]);
-        this.firstUnrun[address] = Math.min(this.firstUnrun[address], this.rivalIndex[block]);
-      }
-      this.followerCursor[address] = this.blocks.followers.start[this.open[address]];
+    const runnable = this.deadlocks.follow(demanded[bottom]);
+    if (runnable === NONE) {
+      this.unwind(bottom);
+      this.backjump(this.deadlocks.learn());
+    } else {
+      const rank = schedule.ranks[runnable];
+      this.unwind(rank < 0 ? Math.min(bottom, -1 - rank) : bottom);
+      const block = schedule.blockOpenedBy(runnable);
+      if (block !== NONE) schedule.open(block, this.problem.addresses[runnable]);
+      schedule.run(runnable);
     }
+  }
+
+  /** Takes back the latest write that a new clause blames. The clause then makes it wait. */
+  private backjump(clause: number): void {
+    const { factStart, earlier } = this.clauses;
+    let latestRank = 0;
+    for (let fact = factStart.items[clause]; fact < factStart.items[clause + 1]; fact++) {
+      latestRank = Math.max(
+        latestRank,
+        this.schedule.ranks[this.blocks.heads[earlier.items[fact]]],
+      );
+    }
+    this.conflicts++;
+    if (latestRank === 0) this.emptyClause = clause;
+    else this.undoTo(latestRank - 1);
+  }
+
+  private undoTo(length: number): void {
+    const { schedule, tactic } = this;
+    this.furthest = Math.max(this.furthest, schedule.length);
+    while (schedule.length > length) {
+      const block = schedule.undo();
+      if (block === NONE) continue;
+      tactic.reconsider(block);
+      this.nextGoal = Math.min(this.nextGoal, tactic.plan.places[block]);
+    }
+    this.nextLeftover = 0;
+    this.firstFreshFrame = this.depth;
+  }
+
+  private unwind(depth: number): void {
+    while (this.depth > depth) this.schedule.ranks[this.demanded[--this.depth]] = 0;
+    this.firstFreshFrame = Math.min(this.firstFreshFrame, depth);
   }
 }

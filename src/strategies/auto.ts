@@ -1,26 +1,20 @@
-import type { Strategy } from "../problem/problem.js";
-import type { Task } from "../runtime/task.js";
-import { runSaturation } from "../saturation/run-saturation.js";
-import { saturateWsc } from "../saturation/wsc.js";
-import { LearningSearch } from "../search/learning.js";
+import type { OrderingProblem, Solution } from "../problem/problem.js";
+import type { Run } from "../runtime/run.js";
+import { countWritePairs } from "../saturation/write-pairs.js";
+import { FAIR_STEPS, Portfolio } from "../search/portfolio.js";
+import { saturationSteps, searchUntil } from "./searching.js";
 
-export const auto: Strategy = async (problem, run) => {
-  const saturation = await runSaturation(saturateWsc, problem, run);
-  if (!saturation.consistent)
-    return { solved: false, stage: "saturation", refutation: saturation.refutation };
-  const search = new LearningSearch(saturation.problem);
-  function* task(): Task<void> {
-    while (!search.done) {
-      search.advance(1 << 14);
-      yield;
-    }
-  }
-  await run.perform("search", task());
-  run.stats.conflicts = search.conflicts;
-  if (!search.refuted) return { solved: true, order: search.trail };
-  return {
-    solved: false,
-    stage: "search",
-    refutation: { nodes: search.clauses.nodesBehind(search.clauses.count - 1) },
-  };
-};
+/**
+ * Searches first, since that alone settles most traces in a few steps for each operation. The
+ * heavier methods are loaded only when the search has wasted a good part of what they would cost.
+ */
+export async function auto(problem: OrderingProblem, run: Run): Promise<Solution> {
+  run.stats.openPairs = countWritePairs(problem);
+  const portfolio = await run.perform("search", Portfolio.start(problem));
+  const budget = saturationSteps(problem) / 4;
+  const struggles = (): boolean => portfolio.search.steps - FAIR_STEPS * portfolio.record > budget;
+  const solution = await searchUntil(struggles, portfolio, run);
+  if (solution?.solved) return solution;
+  const { findCycle, saturateAndSolve } = await import("./hard-cases.js");
+  return solution ? findCycle(problem, solution.refutation, run) : saturateAndSolve(problem, run);
+}

@@ -4,6 +4,13 @@
 const loaded = (operation) => (operation.kind === "rmw" ? operation.old : operation.value);
 const without = (list, index) => list.filter((_, other) => other !== index);
 
+/** An operation with no request time was requested no earlier than the last that has one. */
+export const withInheritedRequests = (thread) =>
+  thread.map((operation, index) => ({
+    ...operation,
+    request: thread.slice(0, index + 1).findLast(({ request }) => request >= 0)?.request,
+  }));
+
 /** Whether some run from the start consumes every operation and ends with the final values. */
 function accepts({ threads, initial = {}, final = {} }, movesOfThread) {
   const seen = new Set();
@@ -21,7 +28,7 @@ function accepts({ threads, initial = {}, final = {} }, movesOfThread) {
     );
   };
   return explore(
-    threads.map((todo) => ({ todo, buffer: [] })),
+    threads.map((thread) => ({ todo: withInheritedRequests(thread), buffer: [] })),
     initial,
   );
 }

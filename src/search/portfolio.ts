@@ -1,0 +1,118 @@
+import { findBlocks, type Blocks } from "../problem/blocks.js";
+import type { OrderingProblem } from "../problem/problem.js";
+import type { Task } from "../runtime/task.js";
+import { LearningSearch } from "./learning.js";
+import { planByTime } from "./plan.js";
+import { InPlannedOrder, WholeBlocks, type Tactic } from "./tactics.js";
+import { Timeline } from "./timeline.js";
+
+const STEPS_IN_A_SLICE = 1 << 14;
+/** The steps that a tactic may take for each node in the first round. A good one takes 2 to 5. */
+export const FAIR_STEPS = 8;
+
+/**
+ * The learning search under each tactic in turn. A tactic keeps its turn while it makes progress at
+ * a fair price, and the price doubles after each round, so the cheapest one does most of the work.
+ */
+export class Portfolio {
+  /** The most nodes ever scheduled, and the conflicts met by then. */
+  record = 0;
+  conflictsAtRecord = 0;
+  private turn = 0;
+  private stepsForNode = FAIR_STEPS;
+  private credit: number;
+
+  private constructor(
+    readonly search: LearningSearch,
+    private readonly size: number,
+    private readonly tactics: Tactic[],
+    private readonly untried: TacticMaker[],
+  ) {
+    this.credit = this.patience;
+  }
+
+  static *start(problem: OrderingProblem): Task<Portfolio> {
+    const blocks = findBlocks(problem);
+    yield;
+    const [makeFirst, ...untried] = tacticsFor(problem, blocks);
+    const first = yield* makeFirst();
+    const search = new LearningSearch(problem, blocks, first);
+    return new Portfolio(search, problem.size, [first], untried);
+  }
+
+  /** Searches until there is a verdict or `pause` says so. It can be called again. */
+  *work(pause: () => boolean): Task<void> {
+    const { search } = this;
+    while (!search.solved && !search.refuted && !pause()) {
+      if (this.credit <= 0) yield* this.takeNextTurn();
+      const { steps, furthest } = search;
+      search.advance(Math.min(STEPS_IN_A_SLICE, this.patience >> 1));
+      const earned = this.stepsForNode * (search.furthest - furthest) - (search.steps - steps);
+      this.credit = Math.min(this.patience, this.credit + earned);
+      if (search.furthest > this.record) {
+        this.record = search.furthest;
+        this.conflictsAtRecord = search.conflicts;
+      }
+      yield this.record / this.size;
+    }
+  }
+
+  /** The most steps that a tactic may take without progress. */
+  private get patience(): number {
+    return Math.min(2 ** 30, this.stepsForNode * (256 + (this.size >> 8)));
+  }
+
+  private *takeNextTurn(): Task<void> {
+    const makeNext = this.untried.shift();
+    if (makeNext) this.tactics.push(yield* makeNext());
+    this.turn = (this.turn + 1) % this.tactics.length;
+    if (this.turn === 0) this.stepsForNode *= 2;
+    this.credit = this.patience;
+    // The last tactic's poor choices are the likely cause of the trouble.
+    this.search.changeTactic(this.tactics[this.turn], this.patience >> 2);
+  }
+}
+
+type TacticMaker = () => Task<Tactic>;
+
+/** In the order in which they are tried, which is also the order in which they must be made. */
+function tacticsFor(problem: OrderingProblem, blocks: Blocks): TacticMaker[] {
+  let timeline: Timeline;
+  let planned: Tactic;
+  const makers: TacticMaker[] = [
+    function* byLongestPaths() {
+      timeline = new Timeline(problem);
+      yield* timeline.measure();
+      const plan = planByTime(problem, blocks, timeline.latest, timeline.earliest);
+      yield;
+      return (planned = new InPlannedOrder(problem, blocks, plan));
+    },
+    function* byWholeBlocks() {
+      yield;
+      return new WholeBlocks(problem, blocks, planned.plan);
+    },
+    function* byRelaxedTimes() {
+      const times = yield* timeline.relax(blocks);
+      return new InPlannedOrder(problem, blocks, planByTime(problem, blocks, times, times));
+    },
+  ];
+  function* byFileOrder(): Task<Tactic> {
+    const positions = new Int32Array(problem.size).map((_, node) => node);
+    yield;
+    return new InPlannedOrder(problem, blocks, planByTime(problem, blocks, positions, positions));
+  }
+  return looksLikeLog(problem) ? [byFileOrder, ...makers] : makers;
+}
+
+/** Whether the input is close to the order of time: nearly all reads follow their writes. */
+function looksLikeLog({ sources, threads }: OrderingProblem): boolean {
+  let forwards = 0;
+  let backwards = 0;
+  for (let node = 0; node < threads.length; node++) {
+    const source = sources[node];
+    if (source < 0 || threads[source] === threads[node]) continue;
+    if (source < node) forwards++;
+    else if (++backwards > 1000 + forwards) return false;
+  }
+  return forwards > 16 * backwards;
+}
