@@ -1,6 +1,92 @@
+import type { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
-import type { VerbatimCommand } from "./command.js";
+import { SOLVER_NAMES, STRATEGY_NAMES } from "../options.js";
+import {
+  comparisonCsv,
+  comparisonText,
+  ComparisonTotals,
+  CSV_HEADER,
+} from "../report/comparison.js";
+import { terminalText } from "../report/escape.js";
+import {
+  compare,
+  COMPARE_TIMEOUT_MS,
+  planComparison,
+  StrategiesDisagree,
+  type CompareOptions,
+  type Comparison,
+} from "../strategies/compare.js";
+import { milliseconds } from "./arguments.js";
+import { defineCommand } from "./command.js";
+import { decideEachTrace } from "./each-trace.js";
+import { INPUT_OPTIONS } from "./input.js";
+import { print, printProblem } from "./output.js";
+import { ProgressBar } from "./progress.js";
 
-export const command: VerbatimCommand = {
-  runVerbatim: () => Promise.reject(new InputError("the command compare is not built yet")),
-};
+export const command = defineCommand({
+  usage: "FILE... [options]",
+  description:
+    "Checks each trace with every strategy, and tabulates their verdicts, times and effort.\n" +
+    'The "net" time leaves out the start-up of a solver. Strategies that disagree are an error,\n' +
+    "with exit code 2.",
+  options: {
+    model: { value: "MODEL", help: "sc, tso, pso, wmo (default: sc)" },
+    strategy: { value: "A,B,...", help: `${STRATEGY_NAMES.join(", ")} (default: all that apply)` },
+    solver: { value: "A,B", help: `${SOLVER_NAMES.join(", ")}: for +enum (default: both)` },
+    timeout: {
+      value: "SECONDS",
+      help: `for each strategy on each trace (default: ${COMPARE_TIMEOUT_MS / 1000})`,
+    },
+    ...INPUT_OPTIONS,
+    json: { help: "print one JSON object for each trace" },
+    csv: { help: "print one CSV line for each strategy on each trace" },
+  },
+  examples: [
+    "seqcheck compare trace.axe",
+    "seqcheck compare runs/*.axe --strategy wsc+enum,dbcop --solver z3 --timeout 2 --csv",
+  ],
+  async run(files, values) {
+    if (values.json && values.csv) throw new InputError("choose one of --json and --csv");
+    const progress = new ProgressBar();
+    const options = {
+      model: values.model,
+      strategies: values.strategy?.split(",").map((name) => name.trim()),
+      solvers: values.solver?.split(",").map((name) => name.trim()),
+      timeoutMs: milliseconds("timeout", values.timeout),
+      onProgress: progress.onChecking,
+    } as CompareOptions;
+    const { model } = (await planComparison(options)).settings;
+    const totals = new ComparisonTotals();
+    const show = (history: History, file: string, comparison: Comparison): void => {
+      progress.clear();
+      const isFirst = totals.traces === 0;
+      totals.add(comparison);
+      if (values.json) print(jsonLine(history, file, comparison));
+      else if (values.csv)
+        print((isFirst ? CSV_HEADER : "") + comparisonCsv(file, history, comparison));
+      else print((isFirst ? "" : "\n") + comparisonText(history, comparison));
+    };
+    const exitCode = await decideEachTrace(files, values, progress, async (history, file) => {
+      try {
+        const comparison = await compare(history, options);
+        show(history, file, comparison);
+        return comparison.verdict;
+      } catch (error) {
+        if (!(error instanceof StrategiesDisagree)) throw error;
+        show(history, file, { model, verdict: "unknown", runs: error.runs });
+        const place = terminalText(`${history.file}, trace ${history.index}`);
+        printProblem(`BUG: ${place}: ${error.message}\nPlease report this, with the trace.`);
+        return "error";
+      }
+    });
+    if (!values.json && !values.csv && totals.traces > 1) print(`\n${totals.text()}`);
+    return exitCode;
+  },
+});
+
+function jsonLine({ index, name }: History, file: string, comparison: Comparison): string {
+  const { model, verdict, runs } = comparison;
+  const { operations, threads, addresses } = runs[0].stats;
+  const stats = { operations, threads, addresses };
+  return `${JSON.stringify({ file, index, name, model, verdict, stats, runs })}\n`;
+}

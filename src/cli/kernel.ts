@@ -1,6 +1,95 @@
-import { InputError } from "../history/input-error.js";
-import type { VerbatimCommand } from "./command.js";
+import type { History } from "../history/history.js";
+import { tableHeading } from "../report/columns.js";
+import { kernelText, KernelTotals } from "../report/kernel.js";
+import { LimitReached } from "../runtime/task.js";
+import { kernel, type Kernel } from "../saturation/kernel.js";
+import { milliseconds } from "./arguments.js";
+import { defineCommand } from "./command.js";
+import { decideEachTrace } from "./each-trace.js";
+import { INPUT_OPTIONS } from "./input.js";
+import { print } from "./output.js";
+import { ProgressBar } from "./progress.js";
 
-export const command: VerbatimCommand = {
-  runVerbatim: () => Promise.reject(new InputError("the command kernel is not built yet")),
-};
+const CHARACTERS_IN_A_CHUNK = 1 << 16;
+
+export const command = defineCommand({
+  usage: "FILE... [options]",
+  description:
+    "Finds the SC kernel of each trace: the pairs of writes to one address that every SC witness\n" +
+    "orders the same way. Shows how much of it, and of all write pairs, wSC and CCM find.",
+  options: {
+    pairs: { help: "also print the kernel's pairs" },
+    timeout: { value: "SECONDS", help: "for each trace; after it the kernel is unknown" },
+    ...INPUT_OPTIONS,
+    json: { help: "print one JSON object for each trace" },
+  },
+  examples: ["seqcheck kernel trace.axe", "seqcheck kernel trace.axe --json --pairs"],
+  async run(files, values) {
+    const progress = new ProgressBar();
+    const timeoutMs = milliseconds("timeout", values.timeout);
+    const totals = new KernelTotals();
+    const exitCode = await decideEachTrace(files, values, progress, async (history, file) => {
+      const found = await kernel(history, { timeoutMs, onProgress: progress.onChecking }).catch(
+        (error: unknown) => (error instanceof LimitReached ? error : Promise.reject(error)),
+      );
+      progress.clear();
+      if (values.json) printJson(history, file, found, values.pairs);
+      else printText(history, found, values.pairs);
+      if (found instanceof LimitReached) return "unknown";
+      if (!found.consistent) return "inconsistent";
+      totals.add(found);
+      return "consistent";
+    });
+    if (!values.json && totals.traces > 1) print(`\n${totals.text()}`);
+    return exitCode;
+  },
+});
+
+function printText(history: History, found: Kernel | LimitReached, withPairs = false): void {
+  if (found instanceof LimitReached) print(tableHeading(history, `unknown: ${found.message}`));
+  else if (!found.consistent) print(tableHeading(history, "inconsistent, so it has no kernel"));
+  else {
+    print(kernelText(history, found));
+    if (!withPairs) return;
+    printPairs(found, "", (pair) => `  ${pair.map((id) => history.where(id)).join(" before ")}\n`);
+  }
+}
+
+function printJson(
+  history: History,
+  file: string,
+  found: Kernel | LimitReached,
+  withPairs = false,
+): void {
+  const { index, name, length, columns } = history;
+  const stats = {
+    operations: length,
+    threads: columns.threadIds.length,
+    addresses: columns.addressNames.length,
+  };
+  const line = (verdict: string, details = {}): string =>
+    JSON.stringify({ file, index, name, model: "sc", verdict, stats, ...details });
+  if (found instanceof LimitReached) {
+    return print(`${line("unknown", { reason: found.limit, message: found.message })}\n`);
+  }
+  if (!found.consistent) return print(`${line("inconsistent")}\n`);
+  const summary = line("consistent", { counts: found.counts, shares: found.shares });
+  if (!withPairs) return print(`${summary}\n`);
+  print(`${summary.slice(0, -1)},"pairs":[`);
+  printPairs(found, ",", (pair) => `[${pair.join(",")}]`);
+  print("]}\n");
+}
+
+/** The pairs grow with the square of the trace, and can outgrow a string. */
+function printPairs(found: Kernel, separator: string, show: (pair: number[]) => string): void {
+  let chunk = "";
+  let before = "";
+  for (const pair of found.pairs()) {
+    chunk += before + show(pair);
+    before = separator;
+    if (chunk.length < CHARACTERS_IN_A_CHUNK) continue;
+    print(chunk);
+    chunk = "";
+  }
+  print(chunk);
+}

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
-import { parseTraces } from "../../src/index.js";
+import { parseTraces, read, write } from "../../src/index.js";
 import { fixture } from "../support/paths.js";
 
 export const fixtureTraces = (folder) => parseTraces(readFileSync(fixture(folder, "tests.axe")));
@@ -36,4 +36,15 @@ export function toThreads(history) {
     (threads[history.thread(id)] ??= []).push(history.operation(id));
   }
   return { threads: threads.filter(Boolean), final: {} };
+}
+
+/** Store buffering behind `threads` independent threads, which a frontier search must exhaust. */
+export function wideViolation(threads, rounds = 4) {
+  const bystanders = Array.from({ length: threads }, (_, addr) =>
+    Array.from({ length: rounds }, (_, round) => [
+      write(addr, round + 1),
+      read(addr, round + 1),
+    ]).flat(),
+  );
+  return [...bystanders, [write("x", 1), read("y", 0)], [write("y", 1), read("x", 0)]];
 }
