@@ -1,89 +1,133 @@
 import { check } from "../check.js";
-import { checkReadOptions, type FormatName } from "../formats/reader.js";
 import type { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
-import { withCommas } from "../history/limits.js";
 import { MODEL_NAMES } from "../models/table.js";
-import { SOLVER_NAMES, STRATEGY_NAMES, toSettings, type CheckOptions } from "../options.js";
+import { oneOf, type Settings } from "../options.js";
 import type { Result } from "../result.js";
-import { loadStrategy } from "../strategies/table.js";
-import { milliseconds } from "./arguments.js";
-import {
-  defineCommand,
-  EXIT_BAD_INPUT,
-  EXIT_CONSISTENT,
-  EXIT_INCONSISTENT,
-  EXIT_UNKNOWN,
-} from "./command.js";
-import { INPUT_OPTIONS, tracesIn } from "./input.js";
-import { print, printProblem } from "./output.js";
+import { tallyText, traceTitle, verdictText } from "../wording.js";
+import { CHECKING_OPTIONS, forEachTrace, settingsFrom } from "./checking.js";
+import { defineCommand, type OptionValues } from "./command.js";
+import type { Explanations } from "./explanations.js";
+import { print } from "./output.js";
 import { ProgressBar } from "./progress.js";
+
+const MODELS = [...MODEL_NAMES, "strongest"];
+
+const OPTIONS = {
+  ...CHECKING_OPTIONS,
+  model: {
+    value: "MODEL",
+    help: `${MODEL_NAMES.join(", ")}, or strongest (default: sc)`,
+  },
+  json: { help: "print one JSON object for each trace" },
+  witness: { help: "for a consistent trace, print an allowed order of its operations" },
+  quiet: { short: "q", help: "print the verdicts with no explanations" },
+  html: { value: "FILE", help: "write a self-contained page that draws the violations" },
+  dot: { value: "FILE", help: "write the violations as Graphviz graphs" },
+};
 
 export const command = defineCommand({
   usage: "FILE... [options]",
-  description: 'Decides whether a memory model allows each trace. "-" is standard input.',
-  options: {
-    model: { value: "MODEL", help: `${MODEL_NAMES.join(", ")} (default: sc)` },
-    strategy: { value: "STRATEGY", help: `${STRATEGY_NAMES.join(", ")} (default: auto)` },
-    solver: { value: "SOLVER", help: `${SOLVER_NAMES.join(", ")}: for +enum (default: z3)` },
-    timeout: { value: "SECONDS", help: "for each trace; after it the verdict is unknown" },
-    "global-clock": { help: "times on different threads come from one clock (for pow)" },
-    ...INPUT_OPTIONS,
-    json: { help: "print one JSON object for each trace" },
-    witness: { help: "print an allowed order of the operations" },
-  },
-  examples: ["seqcheck check trace.axe", "seqcheck check runs/*.axe --model tso --json"],
+  description:
+    'Decides whether a memory model allows each trace, and explains each violation. "-" is standard\n' +
+    "input. The model strongest finds the strongest of sc, tso, pso, wmo and pow that allows a trace.\n\n" +
+    "Exit codes: 0 all consistent, 1 some trace inconsistent, 2 bad usage or input,\n" +
+    "3 some trace unknown and none inconsistent.",
+  options: OPTIONS,
+  examples: [
+    "seqcheck check trace.axe",
+    "seqcheck check runs/*.axe --model tso --timeout 60 --json",
+    "seqcheck check trace.axe --model strongest",
+    "seqcheck check gem5.log.gz --addresses 0x10000000-0x1fffffff --html report.html",
+  ],
   async run(files, values) {
-    const progress = new ProgressBar();
-    const settings = toSettings({
-      model: values.model,
-      strategy: values.strategy,
-      solver: values.solver,
-      globalClock: values["global-clock"],
-      timeoutMs: milliseconds("timeout", values.timeout),
-      onProgress: progress.onChecking,
-    } as CheckOptions);
-    await loadStrategy(settings.strategy, settings.model);
-    checkReadOptions({ format: values.format as FormatName });
-    if (files.length === 0) throw new InputError('name a file, or "-" for standard input');
-    const seen = new Set<string>();
-    for (const file of files) {
-      const traces = tracesIn(file, values, progress.onReading);
-      try {
-        for await (const history of traces) {
-          const result = await check(history, settings);
-          progress.clear();
-          seen.add(result.verdict);
-          if (result.verdict === "consistent" && !values.witness) delete result.witness;
-          const { index, name } = history;
-          print(
-            values.json
-              ? `${JSON.stringify({ file, index, name, ...result })}\n`
-              : await text(history, result),
-          );
-        }
-      } catch (error) {
-        progress.clear();
-        if (!(error instanceof InputError)) throw error;
-        printProblem(error.message);
-        seen.add("bad");
-      }
-    }
-    if (seen.has("bad")) return EXIT_BAD_INPUT;
-    if (seen.has("inconsistent")) return EXIT_INCONSISTENT;
-    return seen.has("unknown") ? EXIT_UNKNOWN : EXIT_CONSISTENT;
+    const strongest = oneOf("model", values.model ?? "sc", MODELS) === "strongest";
+    const settings = await settingsFrom(
+      "check",
+      files,
+      strongest ? { ...values, model: "sc" } : values,
+    );
+    return new Checker(files, values, settings, strongest).run();
   },
 });
 
-async function text(history: History, result: Result): Promise<string> {
-  const name = history.name ? ` (${history.name})` : "";
-  const lines = [
-    `${history.file}, trace ${history.index}${name}: ${result.verdict} under ${result.model}, ${withCommas(history.length)} operations`,
-  ];
-  if (result.verdict === "inconsistent") lines.push(`  ${result.violation.message}`);
-  else if (result.verdict === "unknown") lines.push(`  ${result.message}`);
-  else if (result.witness) lines.push(`  witness: ${result.witness.join(" ")}`);
-  if (!lines.some((line) => /[^ -~]/.test(line))) return `${lines.join("\n")}\n`;
-  const { terminalText } = await import("../report/escape.js");
-  return `${lines.map(terminalText).join("\n")}\n`;
+class Checker {
+  private readonly progress = new ProgressBar();
+  private readonly counts = { consistent: 0, inconsistent: 0, unknown: 0 };
+  /** Loaded at the first violation, or when a report is asked for. */
+  private explanations: Explanations | undefined;
+
+  constructor(
+    private readonly files: string[],
+    private readonly values: OptionValues<typeof OPTIONS>,
+    private readonly settings: Settings,
+    private readonly strongest: boolean,
+  ) {}
+
+  async run(): Promise<number> {
+    const { files, values, progress, counts } = this;
+    if (values.html ?? values.dot) await this.loadExplanations();
+    const exitCode = await forEachTrace(files, values, progress, {
+      onTrace: async (history, file) => {
+        const result = await this.decide(history);
+        counts[result.verdict]++;
+        await this.report(history, file, result);
+        return result.verdict;
+      },
+      onProblem: (message) => this.explanations?.addProblem(message),
+    });
+    const several = counts.consistent + counts.inconsistent + counts.unknown > 1;
+    if (several && this.printsText && !values.quiet) print(`${tallyText(counts)}\n`);
+    await this.explanations?.finish();
+    return exitCode;
+  }
+
+  /** A report may take the place of the text on standard output. */
+  private get printsText(): boolean {
+    return !this.values.json && this.values.html !== "-" && this.values.dot !== "-";
+  }
+
+  private async decide(history: History): Promise<Result> {
+    const model = this.strongest ? undefined : this.settings.model;
+    const options = { ...this.settings, model, onProgress: this.progress.onChecking };
+    try {
+      if (!this.strongest) return await check(history, options);
+      const { checkStrongest } = await import("../strongest.js");
+      return await checkStrongest(history, options);
+    } finally {
+      this.progress.clear();
+    }
+  }
+
+  private async report(history: History, file: string, checked: Result): Promise<void> {
+    const { values, printsText, strongest } = this;
+    if (checked.verdict === "consistent" && !values.witness) delete checked.witness;
+    if (printsText) {
+      const line = `${traceTitle(history)}: ${verdictText(checked, strongest)}`;
+      const plain = /^[ -~]*$/.test(line);
+      print(`${plain ? line : (await import("../report/escape.js")).terminalText(line)}\n`);
+      if (checked.verdict === "consistent" && values.witness) {
+        print(
+          `  witness: ${checked.witness?.join(" ") ?? "none, as the model has no single order"}\n`,
+        );
+      }
+    }
+    if (checked.verdict === "inconsistent" && !values.quiet) await this.loadExplanations();
+    const explained = await this.explanations?.add(history, checked, printsText && !values.quiet);
+    if (!values.json) return;
+    const { model, verdict, stats, ...details } = (!values.quiet && explained) || checked;
+    const { index, name } = history;
+    const best = strongest && { strongest: verdict === "consistent" ? model : null };
+    print(`${JSON.stringify({ file, index, name, model, verdict, ...best, ...details, stats })}\n`);
+  }
+
+  private async loadExplanations(): Promise<void> {
+    if (this.explanations) return;
+    const { files, values, settings, progress } = this;
+    if ([values.json && "-", values.html, values.dot].filter((to) => to === "-").length > 1) {
+      throw new InputError("only one of --json, --html and --dot can use standard output");
+    }
+    const { Explanations } = await import("./explanations.js");
+    this.explanations = new Explanations(files, values, settings, progress);
+  }
 }

@@ -34,8 +34,9 @@ export class ProgressBar {
   readonly onReading = (fraction: number): void => this.show("reading", fraction);
   readonly onChecking = ({ stage, fraction }: Progress): void =>
     this.show(ACTIVITIES[stage], fraction);
+  readonly onExplaining = (): void => this.show("shrinking");
 
-  show(activity: string, fraction?: number): void {
+  private show(activity: string, fraction?: number): void {
     const time = now();
     if (time - this.startedAt < QUIET_MS || time - (this.drawnAt ?? -Infinity) < REDRAW_MS) return;
     if (!(this.onTerminal ??= isTerminal(2))) return;

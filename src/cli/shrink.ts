@@ -1,6 +1,60 @@
-import { InputError } from "../history/input-error.js";
-import type { VerbatimCommand } from "./command.js";
+import { check } from "../check.js";
+import { Excerpt } from "../explain/excerpt.js";
+import { Parts } from "../explain/parts.js";
+import { shrink } from "../explain/shrink.js";
+import { axeChunks } from "../formats/axe-writer.js";
+import type { History } from "../history/history.js";
+import type { Settings } from "../options.js";
+import { terminalText } from "../report/escape.js";
+import type { Verdict } from "../result.js";
+import { traceTitle, verdictText } from "../wording.js";
+import { CHECKING_OPTIONS, forEachTrace, settingsFrom } from "./checking.js";
+import { defineCommand } from "./command.js";
+import { print, printAside } from "./output.js";
+import { ProgressBar } from "./progress.js";
 
-export const command: VerbatimCommand = {
-  runVerbatim: () => Promise.reject(new InputError("the command shrink is not built yet")),
-};
+export const command = defineCommand({
+  usage: "FILE... [options]",
+  description:
+    "Prints the minimal core of each violation as Axe text, with the original lines in comments.\n" +
+    "The core still violates the model, and stops doing so when any operation goes.\n" +
+    "The exit codes are those of check, so 1 means that a core was printed.",
+  options: CHECKING_OPTIONS,
+  examples: [
+    "seqcheck shrink trace.axe > core.axe",
+    "seqcheck shrink run.log --model wmo --timeout 60",
+  ],
+  async run(files, values) {
+    const settings = await settingsFrom("shrink", files, values);
+    const progress = new ProgressBar();
+    return forEachTrace(files, values, progress, {
+      onTrace: (history) => printCore(history, settings, progress),
+    });
+  },
+});
+
+async function printCore(
+  history: History,
+  settings: Settings,
+  progress: ProgressBar,
+): Promise<Verdict> {
+  const title = terminalText(traceTitle(history));
+  const result = await check(history, { ...settings, onProgress: progress.onChecking });
+  if (result.verdict !== "inconsistent") {
+    progress.clear();
+    printAside(`${title}: ${terminalText(verdictText(result))}; nothing to shrink\n`);
+    return result.verdict;
+  }
+  const parts = new Parts(history);
+  const { kept, minimal } = await shrink(parts, result.violation, {
+    ...settings,
+    timeoutMs: settings.timeoutMs - result.stats.timeMs.total,
+    onProgress: progress.onExplaining,
+  });
+  progress.clear();
+  if (!minimal) printAside(`${title}: a limit was reached, so the core may not be minimal\n`);
+  const core = new Excerpt(parts, kept);
+  const name = `${minimal ? "minimal core" : "core, not known to be minimal,"} under ${result.model} of ${title}`;
+  for (const chunk of axeChunks(core, { name, comment: (id) => core.where(id) })) print(chunk);
+  return result.verdict;
+}

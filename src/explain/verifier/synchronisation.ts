@@ -1,5 +1,6 @@
 import type { History } from "../../history/history.js";
 import { ACQUIRE, BARRIER, RELEASE, SIGNAL, WAIT } from "../../history/kinds.js";
+import { idsByThread } from "./axioms.js";
 
 /** Whether locks, signals and barriers let the operations run one at a time in this order. */
 export function respectsSynchronisation(
@@ -53,7 +54,7 @@ interface Meeting {
 }
 
 /** The meeting of each barrier operation: the k-th uses of a number meet. */
-export function meetingsOf({ columns }: History, threads: Int32Array[]): Map<number, Meeting> {
+function meetingsOf({ columns }: History, threads: Int32Array[]): Map<number, Meeting> {
   const byUse = new Map<string, Meeting>();
   const byId = new Map<number, Meeting>();
   threads.forEach((ids, thread) => {
@@ -97,4 +98,29 @@ function respectsBarriers(history: History, threads: Int32Array[], order: number
     openBarriers();
   }
   return threads.every((ids, thread) => done[thread] === ids.length);
+}
+
+/** A test of whether synchronisation orders two operations. A barrier stands for the arrival. */
+export function synchronisedPairs(history: History): (from: number, to: number) => boolean {
+  const { kinds, threads, addresses, readValues: operands } = history.columns;
+  const ofThread = idsByThread(history);
+  const meetings = meetingsOf(history, ofThread);
+  const upTo = (id: number): Int32Array => ofThread[threads[id]].filter((other) => other <= id);
+  const uses = (id: number): number =>
+    upTo(id).filter((other) => kinds[other] === kinds[id] && operands[other] === operands[id])
+      .length;
+  return (from, to) => {
+    if (kinds[from] === RELEASE) {
+      const takesLock = (id: number): boolean =>
+        kinds[id] === ACQUIRE && addresses[id] === addresses[from];
+      const held = upTo(from).findLast(takesLock);
+      return held !== undefined && takesLock(to) && operands[held] < operands[to];
+    }
+    if (kinds[from] === SIGNAL) {
+      const peers = operands[from] === history.thread(to) && operands[to] === history.thread(from);
+      return kinds[to] === WAIT && peers && uses(from) === uses(to);
+    }
+    const meeting = meetings.get(from);
+    return meeting !== undefined && upTo(to).some((id) => id < to && meetings.get(id) === meeting);
+  };
 }

@@ -1,6 +1,6 @@
 import { INITIAL, NONE, type History } from "../../history/history.js";
 import { FENCE, READ, WRITE } from "../../history/kinds.js";
-import type { VerifiableModel } from "./axioms.js";
+import { idsByThread, type VerifiableModel } from "./axioms.js";
 import { respectsSynchronisation } from "./synchronisation.js";
 
 /** Whether `order` is a memory order that satisfies the model's local axioms and value axiom. */
@@ -30,14 +30,6 @@ function positionsIn(order: unknown, length: number): Int32Array | undefined {
     positions[id] = position;
   }
   return positions;
-}
-
-function idsByThread({ columns: { threads, threadIds } }: History): Int32Array[] {
-  const counts = new Int32Array(threadIds.length);
-  for (let id = 0; id < threads.length; id++) counts[threads[id]]++;
-  const ids = Array.from(counts, (count) => new Int32Array(count));
-  for (let id = threads.length - 1; id >= 0; id--) ids[threads[id]][--counts[threads[id]]] = id;
-  return ids;
 }
 
 /** For each access, the last store to its address that precedes it in its thread. */

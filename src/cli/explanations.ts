@@ -1,0 +1,119 @@
+import { closeSync, openSync, statSync, writeFileSync } from "node:fs";
+import { resolve } from "node:path";
+import { explainViolation } from "../explain/explain.js";
+import type { ExplainedViolation } from "../explain/explanation.js";
+import type { History } from "../history/history.js";
+import { InputError } from "../history/input-error.js";
+import type { Settings } from "../options.js";
+import { storyDot } from "../report/dot.js";
+import { Page } from "../report/html/page.js";
+import { storyOf } from "../report/story.js";
+import { storyText } from "../report/text.js";
+import type { Result } from "../result.js";
+import { traceTitle } from "../wording.js";
+import { print } from "./output.js";
+import { isTerminal, type ProgressBar } from "./progress.js";
+
+/** An explanation may take this long, or as long as its check did. */
+const BUDGET_MS = 3000;
+
+interface Report {
+  write(text: string): void;
+  close(): void;
+}
+
+/** The part of `seqcheck check` that explains violations: as text, and in the reports. */
+export class Explanations {
+  private readonly dot: Report | undefined;
+  private readonly html: Report | undefined;
+  private readonly page: Page | undefined;
+
+  constructor(
+    inputs: string[],
+    { html, dot }: { html?: string; dot?: string },
+    private readonly settings: Settings,
+    private readonly progress: ProgressBar,
+  ) {
+    if (html && dot && resolve(html) === resolve(dot)) {
+      throw new InputError("--html and --dot need different files");
+    }
+    for (const path of [html, dot]) if (path) refuseTrace(path, inputs);
+    this.html = html ? openReport(html) : undefined;
+    this.dot = dot ? openReport(dot) : undefined;
+    this.page = html ? new Page() : undefined;
+  }
+
+  async add(
+    history: History,
+    result: Result,
+    asText: boolean,
+  ): Promise<ExplainedViolation | undefined> {
+    if (result.verdict !== "inconsistent") {
+      this.page?.add(history, result);
+      return undefined;
+    }
+    const { settings, progress } = this;
+    const spent = result.stats.timeMs.total;
+    const explained = await explainViolation(history, result, {
+      ...settings,
+      timeoutMs: Math.max(0, Math.min(settings.timeoutMs - spent, Math.max(BUDGET_MS, spent))),
+      onProgress: progress.onExplaining,
+    });
+    progress.clear();
+    this.page?.add(history, explained);
+    if (!asText && !this.dot) return explained;
+    const story = storyOf(history, explained);
+    this.dot?.write(storyDot(traceTitle(history), story));
+    if (asText) {
+      const onTerminal = isTerminal(1);
+      const width = (onTerminal && process.stdout.columns) || undefined;
+      print(`${storyText(story, { colour: onTerminal && !process.env.NO_COLOR, width })}\n`);
+    }
+    return explained;
+  }
+
+  addProblem(message: string): void {
+    this.page?.addProblem(message);
+  }
+
+  async finish(): Promise<void> {
+    if (this.page) this.html?.write(await this.page.render());
+    this.html?.close();
+    this.dot?.close();
+  }
+}
+
+/** In `--html *.axe`, the first trace would be taken for the name of the report. */
+function refuseTrace(path: string, inputs: string[]): void {
+  const target = path === "-" ? undefined : identityOf(path);
+  if (target === undefined) return;
+  const isInput = inputs.some(
+    (input) => identityOf(input === "-" ? "/dev/stdin" : input) === target,
+  );
+  if (isInput || /\.(axe|log|gz|json)$/i.test(path)) {
+    throw new InputError("looks like a trace, so the report is not written over it", {
+      file: path,
+    });
+  }
+}
+
+function identityOf(path: string): string | undefined {
+  try {
+    const stats = statSync(path, { bigint: true });
+    return stats.isFile() ? `${stats.dev} ${stats.ino}` : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function openReport(path: string): Report {
+  if (path === "-") return { write: print, close: () => {} };
+  try {
+    const descriptor = openSync(path, "w");
+    return { write: (text) => writeFileSync(descriptor, text), close: () => closeSync(descriptor) };
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    const cause = code === "ENOENT" ? "its folder does not exist" : message;
+    throw new InputError(`cannot be written: ${cause}`, { file: path });
+  }
+}

@@ -1,0 +1,86 @@
+import { check } from "../check.js";
+import { toHistory, type HistoryInput } from "../history/from-input.js";
+import type { History } from "../history/history.js";
+import { InputError } from "../history/input-error.js";
+import { toSettings, type CheckOptions } from "../options.js";
+import { Run } from "../runtime/run.js";
+import { LimitReached } from "../runtime/task.js";
+import { checkStrongest } from "../strongest.js";
+import { Excerpt } from "./excerpt.js";
+import type { ExplainedResult, ExplainedViolation, InconsistentResult } from "./explanation.js";
+import { Parts } from "./parts.js";
+import { patternOf } from "./pattern.js";
+import { hasProofs } from "./prover/kept-order.js";
+import { prove } from "./prover/prove.js";
+import { shrink } from "./shrink.js";
+
+/** Shrinking leaves the rest of the time to the proof. */
+const SHRINKING_SHARE = 0.75;
+/** Tens of seconds. A proof that takes more would be too long to read. */
+const PROOF_EFFORT = 5e9;
+const PATTERN_EFFORT = 1e7;
+
+/**
+ * As `check`, and a violation comes with a minimal core and a proof. `timeoutMs` covers both: if it
+ * runs out after the verdict, the core is not known to be minimal and the proof may be missing.
+ */
+export async function explain(
+  input: HistoryInput,
+  options?: CheckOptions,
+): Promise<ExplainedResult> {
+  const settings = toSettings(options);
+  const history = toHistory(input);
+  const result = await check(history, settings);
+  if (result.verdict !== "inconsistent") return result;
+  const timeoutMs = Math.max(0, settings.timeoutMs - result.stats.timeMs.total);
+  return explainViolation(history, result, { ...settings, timeoutMs });
+}
+
+/** Explains the result of a check with these options, in at most `timeoutMs`. */
+export async function explainViolation(
+  history: History,
+  result: InconsistentResult,
+  options?: CheckOptions,
+): Promise<ExplainedViolation> {
+  const run = new Run(history, toSettings({ ...options, model: result.model }));
+  const timeoutMs = SHRINKING_SHARE * run.settings.timeoutMs;
+  const parts = new Parts(history);
+  const { kept, violation, minimal } = await shrink(parts, result.violation, {
+    ...run.settings,
+    timeoutMs,
+  });
+  const explained: ExplainedViolation = { ...result, violation, ...parts.asCore(kept), minimal };
+  try {
+    await describe(explained, parts, kept, run);
+  } catch (error) {
+    // Not every model of the hierarchy takes synchronisation, or repeated values.
+    if (!(error instanceof LimitReached || error instanceof InputError)) throw error;
+  }
+  return explained;
+}
+
+/** Adds the proof, the pattern and the strongest model, as far as time allows. */
+async function describe(
+  explained: ExplainedViolation,
+  parts: Parts,
+  kept: number[],
+  run: Run,
+): Promise<void> {
+  const { model, minimal } = explained;
+  // For another model, the shape of the proof under sc still names the pattern.
+  const task = hasProofs(model)
+    ? prove(parts, kept, model, PROOF_EFFORT)
+    : prove(parts, kept, "sc", PATTERN_EFFORT);
+  const proof = await run.perform("search", task);
+  if (proof && hasProofs(model)) explained.proof = proof;
+  const pattern = minimal && proof && patternOf(parts.history, proof.argument);
+  if (pattern) explained.pattern = pattern;
+
+  run.throwIfStopped();
+  const { globalClock, signal } = run.settings;
+  const core = new Excerpt(parts, kept);
+  const timeoutMs = Math.max(0, run.remainingMs);
+  const strongest = await checkStrongest(core, { globalClock, signal, timeoutMs });
+  if (strongest.verdict === "unknown") return;
+  explained.coreAllowedBy = strongest.verdict === "consistent" ? strongest.model : null;
+}

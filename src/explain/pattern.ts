@@ -1,0 +1,71 @@
+import type { History } from "../history/history.js";
+import { READ, RMW, WRITE } from "../history/kinds.js";
+import type { Edge } from "../result.js";
+import type { Argument, Pattern } from "./explanation.js";
+
+/**
+ * Cycles through two addresses, in the usual shorthand: `po` joins operations of one thread, `rf`
+ * leads from a store to its load, and `fr` from a load to a store that overwrites its value.
+ */
+const TWO_ADDRESS_CYCLES: Record<string, Pattern> = {
+  "po fr po fr": "store buffering",
+  "po rf po fr": "message passing",
+  "po rf po rf": "load buffering",
+  "po fr rf po fr rf": "IRIW",
+  "po rf po fr rf": "write-to-read causality",
+};
+
+/** The name of an argument's shape, if it is a known one. */
+export function patternOf(history: History, argument: Argument): Pattern | undefined {
+  if (argument.kind === "unwritten-value") return "value from nowhere";
+  if (argument.kind !== "cycle") {
+    const [first, ...others] = argument.cases.map((each) => patternOf(history, each));
+    return others.every((other) => other === first) ? first : undefined;
+  }
+  const { kinds, addresses } = history.columns;
+  const addressesOn = (path: Edge[]): number =>
+    new Set(path.flatMap(({ from, to }) => [addresses[from], addresses[to]])).size;
+  if (argument.storeOrders.some(({ path }) => addressesOn(path) > 1)) return undefined;
+  // A later store of the same thread overwrites the value just as well.
+  const shape = argument.cycle
+    .map((edge) => shorthand(history, edge))
+    .filter((name, index, all) => name !== "co" || all.at(index - 1) !== "fr");
+  const rotations = shape.map((_, start) =>
+    [...shape.slice(start), ...shape.slice(0, start)].join(" "),
+  );
+  if (addressesOn(argument.cycle) === 1) {
+    // This is the one kind of edge that holds only because nothing comes inside an atomic.
+    const splitsAtomic = [argument.cycle, ...argument.storeOrders.map(({ path }) => path)]
+      .flat()
+      .some(({ from, reason }) => reason === "overwritten-by" && kinds[from] === RMW);
+    return splitsAtomic ? "broken atomicity" : oneAddressPattern(shape, rotations);
+  }
+  const known = rotations.find((rotation) => rotation in TWO_ADDRESS_CYCLES);
+  return known && addressesOn(argument.cycle) === 2 ? TWO_ADDRESS_CYCLES[known] : undefined;
+}
+
+function oneAddressPattern(shape: string[], rotations: string[]): Pattern | undefined {
+  if (rotations.includes("load-load fr rf")) return "read-read coherence";
+  if (rotations.includes("load-store rf")) return "value from the future";
+  const losesStore = rotations.includes("store-load fr") || shape.includes("final");
+  return losesStore ? "lost store" : undefined;
+}
+
+function shorthand({ columns: { kinds, addresses } }: History, { from, to, reason }: Edge): string {
+  switch (reason) {
+    case "reads-from":
+      return "rf";
+    case "overwritten-by":
+      return "fr";
+    case "store-order":
+      return "co";
+    case "final-value":
+      return "final";
+    case "synchronisation":
+      return reason;
+    default:
+      if (addresses[from] !== addresses[to]) return "po";
+      if (kinds[from] === READ) return kinds[to] === WRITE ? "load-store" : "load-load";
+      return kinds[to] === WRITE ? "co" : "store-load";
+  }
+}

@@ -1,0 +1,198 @@
+import { check } from "../check.js";
+import { FENCE } from "../history/kinds.js";
+import { removalGroups, withCompanions } from "../models/sync/removal.js";
+import type { Settings } from "../options.js";
+import type { Violation } from "../result.js";
+import { Run } from "../runtime/run.js";
+import { LimitReached } from "../runtime/task.js";
+import { Excerpt } from "./excerpt.js";
+import { ascending, type Parts } from "./parts.js";
+
+/** How many operations of its thread, on each side, a starting point is widened by. */
+const WIDENINGS = [8, 128, 2048];
+/** Up to this size, each part is tried by itself in the end, whatever is known of it. */
+const FEW_PARTS = 64;
+
+export interface Shrunk {
+  /** Parts that violate the model by themselves. */
+  kept: number[];
+  /** What the check of those parts found, in the ids of the whole history. */
+  violation: Violation;
+  minimal: boolean;
+}
+
+/** Cuts down the violation of a whole history by checking excerpts, until the timeout. */
+export async function shrink(
+  parts: Parts,
+  violation: Violation,
+  settings: Settings,
+): Promise<Shrunk> {
+  const shrinker = new Shrinker(parts, violation, new Run(parts.history, settings));
+  await shrinker.shrink();
+  return shrinker;
+}
+
+class Shrinker implements Shrunk {
+  minimal = false;
+  private smallest: number[] | undefined;
+  private undecided = false;
+  private readonly synchronises: boolean;
+
+  constructor(
+    private readonly parts: Parts,
+    public violation: Violation,
+    private readonly run: Run,
+  ) {
+    this.synchronises = parts.history.columns.kinds.some((kind) => kind > FENCE);
+  }
+
+  get kept(): number[] {
+    return (this.smallest ??= this.parts.all());
+  }
+
+  async shrink(): Promise<void> {
+    try {
+      await this.start();
+      await this.dropChunks();
+      while (this.kept.length <= FEW_PARTS && (await this.dropOne()));
+      this.minimal = !this.undecided;
+    } catch (error) {
+      if (!(error instanceof LimitReached)) throw error;
+    }
+  }
+
+  /** Looks for a violation in and around the operations that the engine named. */
+  private async start(): Promise<void> {
+    let tried = 0;
+    for (const ids of this.startingPoints()) {
+      const operations = this.completed(ids);
+      const withFinals = this.completed(operations.concat(this.parts.finalsOf(operations)));
+      for (const candidate of [operations, withFinals]) {
+        if (candidate.length === tried) continue;
+        tried = candidate.length;
+        if (tried < this.parts.history.length && (await this.tryToKeep(candidate))) return;
+      }
+    }
+  }
+
+  private *startingPoints(): Generator<number[]> {
+    const { operations, cycle = [] } = this.violation;
+    const onCycle = cycle.map(({ from }) => from);
+    const named = operations.concat(onCycle);
+    if (named.length === 0) return;
+    if (onCycle.length > 0) yield onCycle;
+    yield named;
+    for (const distance of WIDENINGS) yield this.widened(named, distance);
+  }
+
+  private widened(ids: number[], distance: number): number[] {
+    const { threads, threadIds } = this.parts.history.columns;
+    const centres = new Set(ids);
+    const near: number[] = [];
+    for (const step of [1, -1]) {
+      const reach = new Int32Array(threadIds.length);
+      for (let id = step > 0 ? 0 : threads.length - 1; id >= 0 && id < threads.length; id += step) {
+        if (centres.has(id)) reach[threads[id]] = distance + 1;
+        if (reach[threads[id]]-- > 0) near.push(id);
+      }
+    }
+    return near;
+  }
+
+  /**
+   * Drops runs of parts that double while that works and halve while it does not. The first two
+   * searches, one from each end of the run, leave just the stretch of time around the violation.
+   */
+  private async dropChunks(): Promise<void> {
+    this.undecided = false;
+    let untried = this.latestFirst();
+    let size = Math.ceil(untried.length / 2);
+    for (let searches = 0; untried.length > 0;) {
+      const chunk = untried.slice(0, size);
+      if (await this.tryToKeep(this.keptWithout(chunk))) {
+        const kept = new Set(this.kept);
+        untried = untried.filter((part) => kept.has(part));
+        size = searches < 2 ? Math.ceil(size / 2) : 2 * size;
+        size = Math.min(size, Math.ceil(untried.length / 2));
+      } else if (chunk.length > 1) size = Math.ceil(chunk.length / 2);
+      else {
+        // What a needed part needs would take it along, so that is needed too.
+        const needed = new Set(this.parts.withNeeds(chunk));
+        untried = untried.filter((part) => !needed.has(part));
+        if (++searches <= 2) untried.reverse();
+        size = searches < 2 ? Math.ceil(untried.length / 2) : 1;
+      }
+    }
+  }
+
+  /** An arrival at a barrier may be free to go only once the barrier's other meetings have. */
+  private async dropOne(): Promise<boolean> {
+    this.undecided = false;
+    for (const part of this.kept) {
+      if (await this.tryToKeep(this.keptWithout([part]))) return true;
+    }
+    return false;
+  }
+
+  /** By how far through its thread each part is, since a file may be grouped by thread. */
+  private latestFirst(): number[] {
+    const { threads, threadIds } = this.parts.history.columns;
+    const sorted = ascending(this.kept);
+    const counts = new Int32Array(threadIds.length);
+    const ranks = sorted.map((part) => (this.parts.isFinal(part) ? 0 : ++counts[threads[part]]));
+    const times = sorted.map((part, at) => (ranks[at] ? ranks[at] / counts[threads[part]] : 2));
+    const order = [...sorted.keys()].sort((left, right) => times[left] - times[right]);
+    return this.parts.withNeeds(order.map((at) => sorted[at])).reverse();
+  }
+
+  /** With the stores that they need, and with well-formed synchronisation. */
+  private completed(chosen: number[]): number[] {
+    const closed = this.parts.withNeeds(chosen);
+    if (!this.synchronises) return closed;
+    const excerpt = new Excerpt(this.parts, this.kept);
+    const ids = withCompanions(excerpt, excerpt.idsOf(closed)).map((id) => excerpt.ids[id]);
+    return this.parts.withNeeds(closed.concat(ids));
+  }
+
+  private keptWithout(dropped: number[]): number[] {
+    if (!this.synchronises) return this.parts.without(this.kept, dropped);
+    const excerpt = new Excerpt(this.parts, this.kept);
+    const groups = removalGroups(excerpt);
+    const hit = new Set(excerpt.idsOf(dropped).map((id) => groups[id]));
+    const companions = excerpt.ids.filter((_, id) => hit.has(groups[id]));
+    return this.parts.without(this.kept, dropped.concat(companions));
+  }
+
+  /** Keeps the candidate if it violates the model, or less if its refutation points at less. */
+  private async tryToKeep(candidate: number[]): Promise<boolean> {
+    if (!(await this.violates(candidate))) return false;
+    const finals = candidate.filter((part) => this.parts.isFinal(part));
+    const named = this.completed(this.violation.operations.concat(finals));
+    if (2 * named.length <= candidate.length) await this.tryToKeep(named);
+    return true;
+  }
+
+  private async violates(candidate: number[]): Promise<boolean> {
+    const { run } = this;
+    // Small checks never give the event loop a turn, and a signal could not arrive.
+    await run.perform("prepare", pause());
+    const excerpt = new Excerpt(this.parts, candidate);
+    if (excerpt.length === 0) return false;
+    const timeoutMs = Math.max(0, run.remainingMs);
+    const result = await check(excerpt, { ...run.settings, strategy: "auto", timeoutMs });
+    this.undecided ||= result.verdict === "unknown";
+    if (result.verdict !== "inconsistent") return false;
+    this.smallest = candidate;
+    this.violation = withOriginalIds(result.violation, excerpt.ids);
+    return true;
+  }
+}
+
+function* pause(): Generator<undefined, void> {
+  yield;
+}
+
+function withOriginalIds({ operations, cycle, ...rest }: Violation, ids: number[]): Violation {
+  const edges = cycle?.map(({ from, to, reason }) => ({ from: ids[from], to: ids[to], reason }));
+  return { ...rest, operations: operations.map((id) => ids[id]), ...(edges && { cycle: edges }) };
+}

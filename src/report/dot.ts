@@ -1,0 +1,39 @@
+import { dotString } from "./escape.js";
+import { REASON_COLOURS } from "./palette.js";
+import { lanesOf, REASON_LABELS, type Scene, type Story } from "./story.js";
+
+/** A Graphviz graph for each case of a proof, with a cluster for each thread. */
+export function storyDot(title: string, story: Story): string {
+  const scenes = story.scenes.length > 0 ? story.scenes : [{ assumptions: "", chains: [] }];
+  return scenes.map((scene) => sceneDot(title, story, scene)).join("");
+}
+
+function sceneDot(title: string, story: Story, { assumptions, chains }: Scene): string {
+  const { headline, memory, introduction, operations } = story;
+  const caption = [title, headline, ...memory, ...introduction, assumptions].filter(Boolean);
+  const lines = [
+    `graph [label=${dotString(...caption)}, labelloc=t, fontname=Helvetica, nodesep=0.9, ranksep=0.7];`,
+    "node [shape=box, style=rounded, fontname=Courier];",
+    "edge [fontname=Helvetica, fontsize=11];",
+  ];
+  for (const lane of lanesOf(operations)) {
+    lines.push(
+      `subgraph cluster_${lane[0].thread} {`,
+      `  label="thread ${lane[0].thread}"; color=gray;`,
+      ...lane.map(({ id, place, text }) => `  op${id} [label=${dotString(text, place)}];`),
+      ...lane.slice(1).map(({ id }, index) => `  op${lane[index].id} -> op${id} [style=invis];`),
+      "}",
+    );
+  }
+  const drawn = new Set<string>();
+  for (const { steps, isCycle } of chains) {
+    for (const { from, to, reason } of steps) {
+      const edge = `op${from} -> op${to} [label="${REASON_LABELS[reason]}"`;
+      if (drawn.has(edge)) continue;
+      drawn.add(edge);
+      const colour = `color="${REASON_COLOURS[reason]}", fontcolor="${REASON_COLOURS[reason]}"`;
+      lines.push(`${edge}, ${colour}, style=${isCycle ? "bold" : "dashed"}, constraint=false];`);
+    }
+  }
+  return `digraph violation {\n${lines.map((line) => `  ${line}\n`).join("")}}\n`;
+}

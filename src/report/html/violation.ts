@@ -1,0 +1,88 @@
+import { markupText, terminalText } from "../escape.js";
+import {
+  REASON_LABELS,
+  type Chain,
+  type Scene,
+  type ShownOperation,
+  type Story,
+} from "../story.js";
+import { figure, type Arrow } from "./figure.js";
+import { layOut, type Layout } from "./layout.js";
+import type { Surroundings } from "./source-lines.js";
+
+/** An element whose content is one line of text. */
+export function element(tag: string, text: string, style = ""): string {
+  return `<${tag}${style && ` class="${style}"`}>${markupText(terminalText(text))}</${tag}>`;
+}
+
+/** The pictures, the proof and the source lines of one violation. */
+export function violationHtml(story: Story, surroundings: Surroundings): string {
+  const { headline, operations, memory, introduction, scenes, omissions } = story;
+  const layout = layOut(
+    operations,
+    scenes.flatMap(({ chains }) => chains.flatMap(({ steps }) => steps)),
+  );
+  const drawn = scenes.length > 0 ? scenes : [{ assumptions: "", chains: [] }];
+  return [
+    element("p", headline, "headline"),
+    ...introduction.map((sentence) => element("p", sentence)),
+    ...memory.map((line) => element("p", line, "memory")),
+    ...drawn.map((scene) => sceneHtml(scene, operations, layout)),
+    ...omissions.map((sentence) => element("p", sentence, "aside")),
+    sourceHtml(surroundings),
+  ].join("\n");
+}
+
+function sceneHtml(
+  { assumptions, chains }: Scene,
+  operations: ShownOperation[],
+  layout: Layout,
+): string {
+  const arrows = new Map<string, Arrow>();
+  const byId = new Map(operations.map((operation) => [operation.id, operation]));
+  const named = (id: number): string => element("b", byId.get(id)?.place ?? "");
+  const chainHtml = ({ title, isCycle, steps, conclusion }: Chain): string => {
+    const items = steps.map(({ from, to, reason, note }) => {
+      const key = `${from} ${to} ${reason}`;
+      const arrow = arrows.get(key) ?? {
+        from,
+        to,
+        reason,
+        number: arrows.size + 1,
+        inCycle: isCycle,
+      };
+      arrows.set(key, arrow);
+      const links = `data-arrow="${arrow.number}" data-ends="${from} ${to}" tabindex="0"`;
+      const why = element("em", REASON_LABELS[reason]) + (note && element("small", note));
+      const badge = element("i", `${arrow.number}`);
+      return `<li class="${reason}${arrow.inCycle ? "" : " support"}" ${links}>${badge}<span>${named(from)} → ${named(to)} ${why}</span></li>`;
+    });
+    const ending = conclusion && element("p", conclusion, "conclusion");
+    return `<div>${element("h4", title)}<ol>${items.join("")}</ol>${ending}</div>`;
+  };
+  const proof = chains.map(chainHtml).join("");
+  // In one case of several, the operations that it does not use step back.
+  const idle = new Set(assumptions ? byId.keys() : []);
+  for (const { from, to, reason } of arrows.values()) {
+    const passed =
+      reason === "fence"
+        ? operations.filter(
+            ({ id, thread }) => from < id && id < to && thread === byId.get(to)?.thread,
+          )
+        : [];
+    for (const id of [from, to, ...passed.map((operation) => operation.id)]) idle.delete(id);
+  }
+  const picture = `<figure>${figure(operations, layout, [...arrows.values()], idle)}</figure>`;
+  const heading = assumptions && element("h3", assumptions);
+  return `${heading}<div class="scene">${picture}<div class="proof">${proof}</div></div>`;
+}
+
+function sourceHtml({ lines, isText, byLine }: Surroundings): string {
+  const rows = lines.map(({ number, text, id }, index) => {
+    const gap = index > 0 && number > lines[index - 1].number + 1 ? ' class="gap"' : "";
+    const link = id === undefined ? "" : ` data-operation="${id}"`;
+    return `<tr${gap}${link}><th>${number}</th>${element("td", text)}</tr>`;
+  });
+  const title = isText ? "Source lines" : `Neighbouring operations, by ${byLine ? "line" : "id"}`;
+  return `<details open><summary>${title}</summary><div class="source"><table>${rows.join("")}</table></div></details>`;
+}

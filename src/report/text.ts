@@ -1,0 +1,120 @@
+import type { ExplainedViolation } from "../explain/explanation.js";
+import type { History } from "../history/history.js";
+import type { EdgeReason } from "../result.js";
+import { terminalText } from "./escape.js";
+import {
+  lanesOf,
+  REASON_LABELS,
+  storyOf,
+  type Chain,
+  type ShownOperation,
+  type Story,
+} from "./story.js";
+
+export interface TextOptions {
+  colour?: boolean;
+  /** Threads that do not fit side by side in this many characters go below. */
+  width?: number;
+}
+
+const BOLD = 1;
+const FAINT = 2;
+const REASON_COLOURS: Record<EdgeReason, number> = {
+  "program-order": 39,
+  fence: 36,
+  dependency: 36,
+  synchronisation: 36,
+  "reads-from": 32,
+  "store-order": 34,
+  "final-value": 34,
+  "overwritten-by": 35,
+};
+const LANE_GAP = 4;
+
+/** Escapes a text, pads it, and gives it a style if there is colour. */
+type Paint = (text: string, style?: number, width?: number) => string;
+
+/** The core in a column for each thread, and the proof. Every line ends with a line break. */
+export function explanationText(
+  history: History,
+  explained: ExplainedViolation,
+  options?: TextOptions,
+): string {
+  return storyText(storyOf(history, explained), options);
+}
+
+export function storyText(story: Story, { colour = false, width = 120 }: TextOptions = {}): string {
+  const paint: Paint = (text, style, padded = 0) => {
+    const safe = terminalText(text);
+    const padding = " ".repeat(Math.max(0, padded - safe.length));
+    return (colour && style && safe ? `\x1b[${style}m${safe}\x1b[0m` : safe) + padding;
+  };
+  const byId = new Map(story.operations.map((operation) => [operation.id, operation]));
+  const paragraphs = [
+    [paint(story.headline, BOLD)],
+    ...laneBlocks(story.operations, width, paint),
+    story.memory.map((line) => paint(line)),
+    story.introduction.map((line) => paint(line)),
+    ...story.scenes.flatMap(({ assumptions, chains }) =>
+      chains.map((chain, index) => {
+        const lines = chainLines(chain, byId, paint);
+        if (!assumptions) return lines;
+        const heading = index === 0 ? [paint(assumptions, BOLD)] : [];
+        return [...heading, ...lines.map((line) => `  ${line}`)];
+      }),
+    ),
+    story.omissions.map((line) => paint(line, FAINT)),
+  ];
+  return paragraphs
+    .filter((lines) => lines.length > 0)
+    .map((lines) => lines.map((line) => `  ${line.trimEnd()}\n`).join(""))
+    .join("\n");
+}
+
+function widest(texts: string[]): number {
+  return texts.reduce((width, text) => Math.max(width, terminalText(text).length), 0);
+}
+
+function laneBlocks(operations: ShownOperation[], width: number, paint: Paint): string[][] {
+  const blocks: { cells: string[]; width: number }[][] = [];
+  let used = Infinity;
+  for (const lane of lanesOf(operations)) {
+    const heading = `thread ${lane[0].thread}`;
+    const placeWidth = widest(lane.map(({ place }) => place)) + 2;
+    const laneWidth = placeWidth + widest(lane.map(({ text }) => text)) + LANE_GAP;
+    const cells = lane.map(
+      ({ place, text }) => paint(place, FAINT, placeWidth) + paint(text, 0, laneWidth - placeWidth),
+    );
+    if (used + laneWidth > width + 2) {
+      blocks.push([]);
+      used = 0;
+    }
+    used += laneWidth;
+    blocks.at(-1)?.push({ cells: [paint(heading, BOLD, laneWidth), ...cells], width: laneWidth });
+  }
+  return blocks.map((lanes) =>
+    Array.from({ length: Math.max(...lanes.map(({ cells }) => cells.length)) }, (_, row) =>
+      lanes.map((lane) => lane.cells[row] ?? " ".repeat(lane.width)).join(""),
+    ),
+  );
+}
+
+function chainLines(
+  { title, steps, conclusion }: Chain,
+  byId: Map<number, ShownOperation>,
+  paint: Paint,
+): string[] {
+  const ids = [steps[0].from, ...steps.map(({ to }) => to)];
+  const operations = ids.map((id) => byId.get(id) as ShownOperation);
+  const placeWidth = widest(operations.map(({ place }) => place)) + 2;
+  const textWidth = widest(operations.map(({ text }) => text)) + 2;
+  const rows = operations.map(({ place, text }, index) => {
+    const operation = paint(place, FAINT, placeWidth) + paint(text, 0, textWidth);
+    if (index === 0) return `     ${operation}`;
+    const { reason, note } = steps[index - 1];
+    const style = REASON_COLOURS[reason];
+    const why = paint(REASON_LABELS[reason], style) + paint(note && ` (${note})`, FAINT);
+    return `  ${paint("->", style)} ${operation}${why}`;
+  });
+  return [paint(title), ...rows, ...(conclusion ? [`  ${paint(conclusion)}`] : [])];
+}
