@@ -1,14 +1,86 @@
 import type { History } from "../history/history.js";
 import type { OrderModel } from "../models/model.js";
+import type { Solution } from "../problem/problem.js";
 import { repeatedValueError, type Sources } from "../problem/sources.js";
-import type { Outcome } from "../result.js";
+import { outcomeOf } from "../problem/violation.js";
+import { solveResidual } from "../residual/solve.js";
+import type { Outcome, Violation } from "../result.js";
 import type { Run } from "../runtime/run.js";
+import { countOpenPairs } from "../saturation/write-pairs.js";
+import { loadStrategy } from "../strategies/table.js";
+import { encodeOpenProblem } from "./encode.js";
+import { narrow, type Narrowed, type Narrowing } from "./narrow.js";
+import { settle } from "./settle.js";
 
-export function decideRepeated(
+/** Decides a history in which several writes could have given some read or final value. */
+export async function decideRepeated(
   history: History,
-  sources: Sources,
-  _model: OrderModel,
+  given: Sources,
+  model: OrderModel,
   run: Run,
 ): Promise<Outcome> {
-  throw repeatedValueError(history, sources, `the strategy ${run.settings.strategy}`);
+  const { strategy } = run.settings;
+  if (strategy !== "auto" && strategy !== "wsc+enum") {
+    throw repeatedValueError(history, given, `the strategy ${strategy}`);
+  }
+  const narrowing = await run.perform("saturation", narrow(history, given, model));
+  const { sources } = narrowing;
+  let solution: Solution;
+  switch (narrowing.state) {
+    case "no-source":
+    case "no-final":
+      return {
+        verdict: "inconsistent",
+        stage: "saturation",
+        violation: unseen(history, narrowing),
+      };
+    case "cycle":
+      solution = { solved: false, stage: "saturation", refutation: narrowing.refutation };
+      break;
+    case "settled": {
+      const solve = await loadStrategy(strategy, run.settings.model);
+      solution = await solve(model.problem(history, sources), run);
+      break;
+    }
+    case "open":
+      solution = await complete(narrowing.narrowed, model, run);
+  }
+  const outcome = outcomeOf(history, sources, solution);
+  if (outcome.verdict === "consistent") return outcome;
+  const { operations, cycle } = outcome.violation;
+  const restsOnChoice =
+    sources.ofFinal.size > given.ofFinal.size ||
+    operations.some((id) => sources.ofRead[id] !== given.ofRead[id]);
+  if (cycle && !restsOnChoice) return outcome;
+  // A cycle through a source that was worked out here would not show why the others fail.
+  const message = "whichever stores the repeated values came from, no order of the stores fits";
+  return { ...outcome, violation: { kind: "no-order", message, operations } };
+}
+
+async function complete(narrowed: Narrowed, model: OrderModel, run: Run): Promise<Solution> {
+  const { problem } = narrowed;
+  run.stats.openPairs = await run.perform("saturation", countOpenPairs(problem, problem.order));
+  if (run.settings.strategy === "auto") return settle(narrowed, model, run);
+  const residual = await run.perform("solver", encodeOpenProblem(narrowed));
+  return solveResidual(residual, run.settings.solver, run);
+}
+
+function unseen(
+  history: History,
+  narrowing: Narrowing & { state: "no-source" | "no-final" },
+): Violation {
+  const { addresses, addressNames, readValues, final } = history.columns;
+  const describe = (address: number, value: number): string =>
+    `${history.value(value)} at M[${addressNames[address]}]`;
+  const ascending = (ids: number[]): number[] => ids.sort((left, right) => left - right);
+  if (narrowing.state === "no-final") {
+    const { address, lastWrites } = narrowing;
+    const what = describe(address, final.get(address)?.value ?? 0);
+    const message = `the final value is ${what}, but every store of it is overwritten`;
+    return { kind: "forbidden-value", message, operations: ascending(lastWrites) };
+  }
+  const { read, seenWrites } = narrowing;
+  const load = `${history.where(read)} loads ${describe(addresses[read], readValues[read])}`;
+  const message = `${load}, but every store of that value is overwritten by then or comes later`;
+  return { kind: "forbidden-value", message, operations: ascending([read, ...seenWrites]) };
 }

@@ -1,0 +1,63 @@
+import type { History } from "../history/history.js";
+import type { OrderModel } from "../models/model.js";
+import type { Refutation } from "../problem/problem.js";
+import { hasOpenSources, type Sources } from "../problem/sources.js";
+import type { Task } from "../runtime/task.js";
+import { saturateWsc } from "../saturation/wsc.js";
+import { openProblemOf, withSources, type OpenProblem } from "./open-problem.js";
+import { findWindows, type Windows } from "./windows.js";
+
+/** Past this many nodes saturated in all, a round must settle a fair share of the open reads. */
+const FREE_NODES = 50_000;
+const FAIR_SHARE = 1 / 8;
+const READS_IN_A_SLICE = 1 << 10;
+
+/** A saturated problem. It has no windows if they are too many to hold. */
+export interface Narrowed extends OpenProblem {
+  windows: Windows | undefined;
+}
+
+export type Narrowing = { sources: Sources } & (
+  | { state: "settled" }
+  | { state: "open"; narrowed: Narrowed }
+  | { state: "cycle"; refutation: Refutation }
+  | { state: "no-source"; read: number; seenWrites: number[] }
+  | { state: "no-final"; address: number; lastWrites: number[] }
+);
+
+/** Saturates, fixes each source that is the only one left, and does that again while it pays. */
+export function* narrow(history: History, given: Sources, model: OrderModel): Task<Narrowing> {
+  let sources = given;
+  for (let nodes = 0; hasOpenSources(sources); nodes += history.length) {
+    const open = openProblemOf(history, sources, model);
+    const saturation = yield* saturateWsc(open.problem);
+    if (!saturation.consistent) {
+      return { sources, state: "cycle", refutation: saturation.refutation };
+    }
+    const saturated = { ...open, problem: saturation.problem };
+    const windows = yield* findWindows(saturated);
+    const unchanged: Narrowing = { sources, state: "open", narrowed: { ...saturated, windows } };
+    if (!windows) return unchanged;
+
+    const [reads, finals] = [new Map<number, number>(), new Map<number, number>()];
+    for (const [index, read] of sources.openReads.entries()) {
+      const candidates = windows.candidates(read, 2);
+      if (candidates.length === 0) {
+        return { sources, state: "no-source", read, seenWrites: windows.seenWrites(read) };
+      }
+      if (candidates.length === 1) reads.set(read, candidates[0]);
+      if (index % READS_IN_A_SLICE === 0) yield;
+    }
+    for (const address of sources.openFinals) {
+      const candidates = windows.finalCandidates(address);
+      if (candidates.length === 0) {
+        return { sources, state: "no-final", address, lastWrites: windows.lastWrites(address) };
+      }
+      if (candidates.length === 1) finals.set(address, candidates[0]);
+    }
+    const needed = nodes < FREE_NODES ? 0 : FAIR_SHARE * sources.openReads.length;
+    if (reads.size + finals.size <= needed) return unchanged;
+    sources = withSources(sources, reads, finals);
+  }
+  return { sources, state: "settled" };
+}

@@ -1,0 +1,106 @@
+import { NONE } from "../history/history.js";
+import type { Solution } from "../problem/problem.js";
+import type { Stats } from "../result.js";
+import { IntList } from "../runtime/arrays.js";
+import type { Task } from "../runtime/task.js";
+import { Machine } from "./machine.js";
+import type { OpenProblem } from "./open-problem.js";
+
+const STEPS_IN_A_SLICE = 1 << 10;
+const NO_RANK_LEFT = 0x7fffffff;
+
+/**
+ * A depth-first search over which nodes have run and what memory holds. It never asks which write
+ * a read returns, so the many choices that come to the same thing are one state. States that led
+ * nowhere are remembered from one attempt to the next.
+ */
+export class ValueSearch {
+  private readonly machine: Machine;
+  /** For each state on the path: its trail length, and the rank of the last write tried there. */
+  private readonly trailLengths = new IntList();
+  private readonly ranksTried = new IntList();
+  /** The longest trail so far, and the nodes that were stuck at its end. */
+  private furthest = -1;
+  private stuck: number[] = [];
+
+  constructor(
+    open: OpenProblem,
+    private readonly stats: Stats,
+  ) {
+    this.machine = new Machine(open);
+    this.machine.runHarmless();
+    this.enter();
+  }
+
+  /**
+   * Searches from the start, trying writes of low rank first. Gives up after `patience` steps that
+   * get no further.
+   */
+  *attempt(ranks: Int32Array, patience: number): Task<Solution | undefined> {
+    const { machine, trailLengths, ranksTried } = this;
+    trailLengths.length = ranksTried.length = 1;
+    ranksTried.items[0] = NONE;
+    machine.undoTo(trailLengths.items[0]);
+    for (let idle = 0, best = 0; idle < patience; idle += STEPS_IN_A_SLICE) {
+      const solution = this.advance(ranks);
+      if (solution) return solution;
+      if (machine.trail.length > best) [best, idle] = [machine.trail.length, 0];
+      yield best / machine.size;
+    }
+    return undefined;
+  }
+
+  private advance(ranks: Int32Array): Solution | undefined {
+    const { machine, trailLengths, ranksTried } = this;
+    for (let step = 0; step < STEPS_IN_A_SLICE; step++) {
+      if (machine.trail.length === machine.size)
+        return { solved: true, order: machine.trail.view() };
+      const level = ranksTried.length - 1;
+      const write = this.nextWrite(ranks, ranksTried.items[level]);
+      if (write === NONE) {
+        this.leave();
+        if (level === 0)
+          return { solved: false, stage: "search", refutation: { nodes: this.stuck } };
+        machine.undoTo(trailLengths.items[level - 1]);
+        continue;
+      }
+      const destroys = machine.isNeeded(write, write);
+      machine.run(write);
+      machine.runHarmless();
+      // If nothing else could read the old value or the new one, no other write can do better.
+      ranksTried.items[level] = destroys || machine.isNeeded(write) ? ranks[write] : NO_RANK_LEFT;
+      if (machine.states.isRemembered()) machine.undoTo(trailLengths.items[level]);
+      else this.enter();
+    }
+    return undefined;
+  }
+
+  private nextWrite(ranks: Int32Array, above: number): number {
+    const { items, length } = this.machine.ready;
+    let [best, bestRank] = [NONE, NO_RANK_LEFT];
+    for (let place = 0; place < length; place++) {
+      const rank = ranks[items[place]];
+      if (rank <= above || rank >= bestRank || !this.machine.canRun(items[place])) continue;
+      best = items[place];
+      bestRank = rank;
+    }
+    return best;
+  }
+
+  private enter(): void {
+    this.stats.states++;
+    this.trailLengths.push(this.machine.trail.length);
+    this.ranksTried.push(NONE);
+  }
+
+  private leave(): void {
+    const { trail, ready, states } = this.machine;
+    if (trail.length > this.furthest) {
+      this.furthest = trail.length;
+      this.stuck = Array.from(ready.view());
+    }
+    states.remember();
+    this.trailLengths.pop();
+    this.ranksTried.pop();
+  }
+}
