@@ -8,7 +8,7 @@ const OPERATION_START =
   /^\w+ ?: ?(?:[{<] ?)?(?:[\w.]+ ?[:=]=(?!=)|(?:begin|end|(?:barrier|signal|wait) \d+) ?(?:[@#]|$))/i;
 const OTHER_STATEMENT = /^(?:check ?(?:#|$)|(?:init|final) [\w.]+ ?[:=]=)/i;
 const PIECE_OF_STATEMENT =
-  /^(?:\d+ ?(?::|$)|\S{0,2} ?:|@)|:=|(?:^|[^=])==(?!=)|\bM ?\[|\] ?=|^.{0,6}(?:sync|begin|end|(?:barrier|signal|wait) ?\d+) ?(?:@|$)/i;
+  /^(?:\d+ ?(?::|$)|\S{0,2} ?:|@)|:=|(?:^|[^=])==(?!=)|\bM ?\[|\] ?=|^.{0,6}(?:sync|begin|end|(?:barrier|signal|wait|acquire \S+ grant) ?\d+) ?(?:@|$)|^\d+ release \S+$/i;
 
 /** What follows `#AXE` or `### AXE`, wherever on the line that stands. */
 export function afterTag(line: string): string | undefined {

@@ -85,14 +85,8 @@ export class AxeReader implements TraceReader {
     if (text === "") return [];
     if (text === "check" && this.continued === undefined) return [{ type: "check" }];
     const tagged = afterTag(text);
-    if (tagged !== undefined) {
-      if (isStatement(tagged)) return this.taggedStatements(tagged);
-      if (this.style !== "plain" && !isProse(tagged) && /#\s*AXE|#axe/.test(text)) {
-        const fault = parseStatements(tokenize(tagged).tokens);
-        const cause = fault instanceof SyntaxFault ? fault.cause : "no operation follows the tag";
-        this.failIf("log", cause);
-      }
-    }
+    const statements = tagged === undefined ? undefined : this.taggedStatements(text, tagged);
+    if (statements) return statements;
     const isAccess = this.style !== "plain" && holdsAccess(text);
     // In a log, lines such as "12: state == 3" and "final count == 8" are the simulator's own.
     if (this.style === "log" && !isAccess && !/^\s*(?:#|check\s*$)/i.test(text)) return [];
@@ -127,11 +121,24 @@ export class AxeReader implements TraceReader {
     return [];
   }
 
-  private taggedStatements(text: string): Statement[] {
-    this.settle("log");
-    const statements = parseStatements(tokenize(text).tokens);
-    if (statements instanceof SyntaxFault) throw this.lines.error(statements.cause);
-    return statements;
+  /** Undefined if the tag is part of a comment, as in "# Axe trace of run 3". */
+  private taggedStatements(text: string, tagged: string): Statement[] | undefined {
+    const { tokens, comment = "" } = tokenize(tagged);
+    const statements = parseStatements(tokens);
+    if (!(statements instanceof SyntaxFault) && tokens.length > (this.style === "log" ? 0 : 1)) {
+      this.settle("log");
+      if (afterTag(comment) !== undefined || holdsAccess(text.slice(0, -tagged.length))) {
+        throw this.lines.error("two lines of the log have run together");
+      }
+      return statements;
+    }
+    if (isStatement(tagged) || (!isProse(tagged) && /#\s*AXE|#axe/.test(text))) {
+      this.failIf(
+        "log",
+        statements instanceof SyntaxFault ? statements.cause : "no operation follows the tag",
+      );
+    }
+    return undefined;
   }
 
   private plainStatements(lineTokens: string[]): Statement[] {
@@ -176,7 +183,7 @@ export class AxeReader implements TraceReader {
 
   private failIf(style: Style, cause: string): void {
     if (this.style === style) throw this.lines.error(cause);
-    this.faultIf[style] ??= this.lines.error(cause);
+    if (this.style === undefined) this.faultIf[style] ??= this.lines.error(cause);
   }
 
   private add(statement: Exclude<Statement, { type: "check" }>, line: number): void {

@@ -1,6 +1,7 @@
 import { canonicalAddress } from "../history/builder.js";
 import type { Address, Operation, ReadDetails, Times, Value } from "../history/operations.js";
 import { addressFault, parseNumber, quoted, whyNotNumber } from "../history/words.js";
+import { NOT_UTF8 } from "./decoder.js";
 
 export type Statement =
   | { type: "operation"; thread: number; operation: Operation }
@@ -36,6 +37,8 @@ export function isPlainName(name: string): boolean {
 
 /** Every form of Axe text. As in Axe, a line may hold several statements. */
 export function parseStatements(tokens: string[]): Statement[] | SyntaxFault {
+  // Names that differ only in such bytes would become one address.
+  if (tokens.some((token) => token.includes("\ufffd"))) return new SyntaxFault(NOT_UTF8);
   try {
     return new Parser(tokens).statements();
   } catch (fault) {

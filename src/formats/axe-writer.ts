@@ -26,8 +26,8 @@ export interface AxeTextOptions {
 /** Such as `M[1]`, `M[flag]` or `M["a b"]`. */
 export function addressText(address: Address): string {
   if (typeof address !== "string" || isPlainName(address)) return `M[${address}]`;
-  // Escaped, so that no name can pass for the tag of a log.
-  return `M[${JSON.stringify(address).replaceAll("#", "\\u0023")}]`;
+  // Escaped, so that no name can pass for the tag of a log or for a damaged byte.
+  return `M[${JSON.stringify(address).replaceAll("#", "\\u0023").replaceAll("\ufffd", "\\ufffd")}]`;
 }
 
 /** Such as `M[1] := 5`, with no thread or times. */

@@ -3,6 +3,8 @@ import { InputError } from "../history/input-error.js";
 const HEAD_BYTES = 4;
 const NOTHING = Buffer.alloc(0);
 
+export const NOT_UTF8 = "the line has bytes that are not UTF-8; save the file as UTF-8";
+
 /** By their first bytes, in hexadecimal. */
 const UNREADABLE: Record<string, string> = {
   "28b52ffd": "is compressed with zstd; unpack it first, or use gzip",

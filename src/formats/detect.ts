@@ -63,6 +63,8 @@ function formatOf(line: string): FormatName | undefined {
   if (line[0] === "#") return undefined;
   if (/^(?:\d+\s*:\s*(?:M\[|v\d+ ==|[\w.]+\s*:=)|check$)/i.test(line)) return "axe";
   if (GEM5_HEADER.test(line)) return "gem5";
+  // JSON behind other text, which its reader then points out.
+  if (/^"threads": ?\[/.test(line)) return "json";
   if (ROCKET_LINE.test(line)) return "rocket";
   return /^\d+\s*:/.test(line) && isStatement(line) ? "axe" : undefined;
 }

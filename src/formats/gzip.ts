@@ -24,6 +24,7 @@ export async function* gunzipChunks(
   const gunzip = createGunzip({ chunkSize: CHUNK_BYTES });
   let wake = (): void => {};
   let failure: Error | undefined;
+  let packed = 0;
   let total = 0;
   for (const event of ["readable", "end"]) gunzip.on(event, () => wake());
   gunzip.on("error", (error) => {
@@ -37,6 +38,10 @@ export async function* gunzipChunks(
       if (output !== null) {
         total += output.length;
         if (total > LIMITS.decompressedBytes) throw tooLarge(LIMITS.decompressedBytes, file);
+        if (total > Math.max(LIMITS.decompressedBytesInMemory, LIMITS.compressionRatio * packed)) {
+          const remark = ` for data packed over ${LIMITS.compressionRatio} to 1; unpack it first`;
+          throw tooLarge(LIMITS.decompressedBytesInMemory, file, remark);
+        }
         yield output;
       } else if (failure) throw damaged(failure, file);
       else if (gunzip.readableEnded || isDone()) return;
@@ -47,6 +52,7 @@ export async function* gunzipChunks(
   try {
     for await (const chunk of chunks) {
       let consumed = false;
+      packed += chunk.length;
       gunzip.write(chunk, () => {
         consumed = true;
         wake();

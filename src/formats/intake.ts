@@ -23,6 +23,7 @@ export class Intake {
   private waiting: Buffer[] = [];
   private ended = false;
   private filtersItself = false;
+  private warnedOfName = false;
   private warnedOfTimes = false;
 
   constructor(private readonly source: Source) {
@@ -64,6 +65,10 @@ export class Intake {
 
   private finished(history: History): History {
     const { source } = this;
+    if (!this.warnedOfName && history.name?.includes("\ufffd")) {
+      warn(source, "a trace's name has bytes that are not UTF-8, which show as \ufffd");
+      this.warnedOfName = true;
+    }
     const backwards = this.warnedOfTimes ? NONE : firstAnsweredEarly(history);
     if (backwards !== NONE) {
       warn(source, "the response time is before the request time", history.line(backwards));

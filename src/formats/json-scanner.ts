@@ -1,6 +1,8 @@
+import { isUtf8 } from "node:buffer";
 import { InputError } from "../history/input-error.js";
 import { byteSize } from "../history/limits.js";
 import { quoted } from "../history/words.js";
+import { NOT_UTF8 } from "./decoder.js";
 import { CR, LF } from "./lines.js";
 
 /** Work that pauses whenever it needs more input. */
@@ -99,10 +101,10 @@ export class JsonScanner {
       if (this.ended) throw this.error("the JSON ends inside the value that starts here", line);
       yield;
     }
-    const text =
-      pieces.length === 0
-        ? this.bytes.toString("utf8", start, this.position)
-        : Buffer.concat([...pieces, this.bytes.subarray(start, this.position)]).toString();
+    const last = this.bytes.subarray(start, this.position);
+    const whole = pieces.length === 0 ? last : Buffer.concat([...pieces, last]);
+    const text = whole.toString();
+    if (text.includes("\ufffd") && !isUtf8(whole)) throw this.error(NOT_UTF8, line);
     return this.parse(text, line);
   }
 

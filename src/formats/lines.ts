@@ -4,6 +4,7 @@ import type { Source } from "./reader.js";
 
 export const LF = 10;
 export const CR = 13;
+const ESCAPE = "\x1b";
 
 /** Regroups chunks into blocks of whole lines. A line ends with LF, CRLF or CR. */
 export class Lines {
@@ -45,17 +46,20 @@ export class Lines {
     if (this.endsMidLine) this.finishLine(Buffer.from("\n"));
   }
 
-  /** Whether a whole line is waiting at `position` of `block`. */
+  /** Whether a whole line is waiting at `position` of `block`. Passes over empty lines. */
   hasNext(): boolean {
-    if (this.position < this.block.length) return true;
-    const block = this.waitingBlocks.shift();
-    if (block === undefined) {
-      if (this.unfinishedBytes > LIMITS.lineBytes) throw this.tooLong();
-      return false;
+    for (;;) {
+      const start = this.position;
+      this.position = afterEmptyLines(this.block, start);
+      this.number += this.position - start;
+      if (this.position < this.block.length) return true;
+      const block = this.waitingBlocks.shift();
+      if (block === undefined) break;
+      this.block = block;
+      this.position = 0;
     }
-    this.block = block;
-    this.position = 0;
-    return true;
+    if (this.unfinishedBytes > LIMITS.lineBytes) throw this.tooLong();
+    return false;
   }
 
   next(): string {
@@ -64,7 +68,8 @@ export class Lines {
     if (end - position > LIMITS.lineBytes) throw this.tooLong();
     this.position = startAfter(block, end);
     this.number++;
-    return end === position ? "" : block.toString("utf8", position, end);
+    const line = end === position ? "" : block.toString("utf8", position, end);
+    return line.includes(ESCAPE) ? withoutColours(line) : line;
   }
 
   error(cause: string, line = this.number): InputError {
@@ -81,6 +86,16 @@ export class Lines {
     const cause = `the line is longer than the limit of ${byteSize(LIMITS.lineBytes)}`;
     return this.error(cause, this.number + 1);
   }
+}
+
+function withoutColours(line: string): string {
+  return line.replace(new RegExp(`${ESCAPE}\\[[\\d;]*[mK]`, "g"), "");
+}
+
+function afterEmptyLines(bytes: Buffer, start: number): number {
+  let end = start;
+  while (end < bytes.length && bytes[end] === LF) end++;
+  return end;
 }
 
 function lineEnd(bytes: Buffer, start: number): number {

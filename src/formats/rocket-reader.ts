@@ -1,6 +1,7 @@
 import { addOperation } from "../history/add-operation.js";
 import { HistoryBuilder } from "../history/builder.js";
 import type { History } from "../history/history.js";
+import { LIMITS, withCommas } from "../history/limits.js";
 import type { Operation, Value } from "../history/operations.js";
 import { parseNumber, quoted, whyNotNumber } from "../history/words.js";
 import { Lines, squeezed } from "./lines.js";
@@ -65,6 +66,10 @@ export class RocketReader implements TraceReader {
     this.readLines();
     const firstOpen = this.queue.findIndex((request) => !isSettled(request));
     this.emit(firstOpen < 0 ? this.queue.length : firstOpen);
+    if (Math.max(this.queue.length, this.unanswered.size) > LIMITS.waitingRequests) {
+      const cause = `this request is still open after the limit of ${withCommas(LIMITS.waitingRequests)} later ones`;
+      throw this.lines.error(cause, this.queue[0].line);
+    }
     return [];
   }
 

@@ -3,7 +3,7 @@ export const LIMITS = {
   lineBytes: 2 ** 20,
   numberBits: 4096,
   nameLength: 4096,
-  operations: 100_000_000,
+  operations: 50_000_000,
   threads: 1_000_000,
   // A Map holds at most 2^24 entries.
   addresses: 16_000_000,
@@ -11,6 +11,10 @@ export const LIMITS = {
   decompressedBytes: 2 ** 34,
   /** parseTraces holds all of the decompressed text in memory. */
   decompressedBytesInMemory: 2 ** 30,
+  /** Holds past `decompressedBytesInMemory`. Traces pack about 10 to 1, and repeated text 1,000 to 1. */
+  compressionRatio: 200,
+  /** Requests of a Rocket Chip log that wait behind an unanswered one. */
+  waitingRequests: 1_000_000,
 };
 
 /** Such as "1,000,000". Intl would slow start-up. */

@@ -146,6 +146,14 @@ describe("bad lines", () => {
 });
 
 describe("other text", () => {
+  test("another code page is harmless in a comment, and refused in an address", () => {
+    const latin1 = (text) => Buffer.from(text, "latin1");
+    expect(warnings(latin1("# caf\xe9\n0: sync"))).toEqual([expect.stringContaining("not UTF-8")]);
+    for (const text of ['0: M["\xe9"] := 1', '[[{"kind": "write", "addr": "\xe9", "value": 1}]]']) {
+      expect(parseRefusal(latin1(text))).toMatch(/^line 1: .*not UTF-8/);
+    }
+  });
+
   test("a title line names the trace, with a warning", () => {
     const text = "Store buffering test (run 3)\n\n0: x := 1\n";
     expect(parseTraces(text)[0].name).toBe("Store buffering test (run 3)");
@@ -175,9 +183,15 @@ describe("other text", () => {
     expect(parseTraces(text).map(({ length }) => length)).toEqual([2, 1]);
   });
 
-  test.each(["# Axe trace of run 3", "# AXE 2: the second test", "#AXE", "# 1: M[1] := 2"])(
-    "%j is a comment in plain text",
-    (comment) => expect(statements(`${comment}\n0: sync\n${comment}\n`)).toEqual(["0: sync"]),
+  test.each([
+    "# Axe trace of run 3",
+    "# AXE 2: the second test",
+    "#AXE",
+    "# 1: M[1] := 2",
+    "# axe check",
+    "# AXE manual: M[0] := 1",
+  ])("%j is a comment in plain text", (comment) =>
+    expect(statements(`${comment}\n0: sync\n${comment}\n`)).toEqual(["0: sync"]),
   );
 
   test.each([

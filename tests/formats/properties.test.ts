@@ -61,6 +61,7 @@ describe.each(SAMPLES)("%s", (name, Reader) => {
       "unmarked UTF-16LE": utf16(text),
       "unmarked UTF-16BE": utf16(text).swap16(),
       "trailing spaces": text.replaceAll("\n", " \t\n"),
+      colours: Reader === JsonReader ? text : text.replace(/.+/g, "\x1b[1;32m$&\x1b[0m"),
       indentation: text.replace(/^/gm, "\t"),
     }),
   )("with %s, whole or in pieces", (_, saved) => {
@@ -131,7 +132,7 @@ describe.each(SAMPLES)("%s", (name, Reader) => {
         for (const replacement of ["", "?"]) {
           const damaged = text.slice(0, at) + replacement + text.slice(at + 1);
           // Losing the line end of a comment makes the next line part of the comment.
-          if (text[at] === "\n" && Reader === AxeReader) continue;
+          if (text[at] === "\n" && name === "forms.axe") continue;
           try {
             if (accesses(parseTraces(damaged)) < expected)
               vanished.push(damaged.slice(Math.max(0, at - 30), at + 30));

@@ -130,6 +130,18 @@ describe("limits", () => {
     await expect(collect(saved(packed))).rejects.toThrow("more than the limit of 1 MiB");
   });
 
+  test("on packing that no trace has", async () => {
+    lowered("decompressedBytesInMemory", 2 ** 20);
+    const packed = saved(gzipSync(TRACE + "\n".repeat(2 ** 22)));
+    await expect(collect(packed)).rejects.toThrow("packed over 200 to 1");
+  });
+
+  test("on requests behind an unanswered one", () => {
+    lowered("waitingRequests", 3);
+    const log = `0: load-req 0x8 #0 @1\n${"1: fence-req @2\n1: fence-resp @3\n".repeat(3)}`;
+    expect(parseRefusal(log)).toMatch(/^line 1: this request is still open after the limit of 3/);
+  });
+
   test("a line with no end is refused under a cap on memory and time", () => {
     const input = Buffer.concat(Array(4000).fill(gzipSync(Buffer.alloc(2 ** 20, "7"))));
     const args = ["--max-old-space-size=32", bin, "convert", saved(input), "--to", "axe"];

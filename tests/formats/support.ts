@@ -72,7 +72,7 @@ export function parseInPieces(bytes, size, Reader) {
 const awkwardNames = ["x", "v1", "a b", "", "xx", "007", "0x10", "-0", "M", "sync", "__proto__"];
 const address = fc.oneof(
   fc.integer({ min: -1, max: 3 }),
-  fc.constantFrom(...awkwardNames, "#AXE 0: M[1] := 1", 'a"]\n\\', "\ud800"),
+  fc.constantFrom(...awkwardNames, "#AXE 0: M[1] := 1", 'a"]\n\\', "\ud800", "\ufffd"),
   fc.bigInt({ min: 0n, max: 2n ** 64n }),
   fc.string({ unit: "binary", maxLength: 4 }),
 );
