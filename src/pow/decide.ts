@@ -49,7 +49,12 @@ async function solve(
   const search = await loadStrategy("auto", "pow");
   const solution = await search(problem, run);
   if (solution.solved) return { verdict: "consistent" };
-  return refuted(history, sources, solution.stage, inOperations(problem, solution.refutation));
+  return refuted(
+    history,
+    sources,
+    solution.stage,
+    inOperations(history, problem, solution.refutation),
+  );
 }
 
 function byTime(history: History, fences: number[]): number[] {

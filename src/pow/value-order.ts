@@ -36,7 +36,7 @@ export class ValueOrder {
   private readonly lastAccess: Int32Array;
 
   constructor(private readonly builder: PowBuilder) {
-    const { kinds, addressNames, responseTimes } = builder.history.columns;
+    const { kinds, addressNames } = builder.history.columns;
     this.commits = new Int32Array(kinds.length).fill(NONE);
     this.bindings = this.commits.slice();
     for (let id = 0; id < kinds.length; id++) {

@@ -51,8 +51,8 @@ describe.each([false, true])("with globalClock %s", (globalClock) => {
 });
 
 test.each([
-  ["no times", smallHistories({ operations: 14 })],
-  ["every time", fencedHistories({ operations: 24, untimed: 0 })],
+  ["any values", smallHistories({ operations: 14, times: "rising" })],
+  ["many fences", fencedHistories({ operations: 24 })],
 ])("allows what WMO allows, on histories with %s", async (_, histories) => {
   await fc.assert(
     fc.asyncProperty(histories, async (history) => {
@@ -90,6 +90,12 @@ test("a global clock orders the fences of different threads, and only those", as
   expect(await verdictOf(stale(5), { globalClock: true })).toBe("consistent");
   const backwards = trace("0: sync @ 8:9", "0: sync @ 1:2", "1: sync");
   expect(await verdictOf(backwards, { globalClock: true })).toBe("consistent");
+});
+
+test("an operation with no request time depends on what the one before it does", async () => {
+  const echo = ["1: M[1] == 1 @ 1:2", "1: M[0] := 1 @ 3:"];
+  const history = trace("0: M[0] == 1 @ 1:2", "0: M[2] == 0 @ 3:", "0: M[1] := 1", ...echo);
+  expect((await pow(history)).violation.operations).toEqual([0, 1, 2, 3, 4]);
 });
 
 test("memory may start with other values than 0", async () => {

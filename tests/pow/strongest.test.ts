@@ -32,9 +32,12 @@ test("agrees with the machines, and falls back on pow's violation", async () => 
 });
 
 test("uses a strategy where it has a meaning", async () => {
-  const result = await checkStrongest(parseTraces(TRACES.pow)[0], { strategy: "dbcop" });
+  const result = await checkStrongest(parseTraces(TRACES.pow)[0], {
+    strategy: "wsc+enum",
+    solver: "sat",
+  });
   expect(result).toMatchObject({ model: "pow", verdict: "consistent" });
-  expect(result.stats.states).toBeGreaterThan(0);
+  expect(result.stats.timeMs.saturation).toBeGreaterThan(0);
 });
 
 test("is unknown when a stronger model is undecided", async () => {

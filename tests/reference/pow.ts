@@ -37,6 +37,8 @@ function allowed(events, finals, globalClock) {
   const earlier = (event) => events.filter((other) => later(other).includes(event));
   const dependents = (load) =>
     later(load).filter((op) => op.id !== load.id && load.response < op.request);
+  // As in WMO, an operation with no request time has the last one that its thread gave.
+  const requestOf = (op) => [...earlier(op), op].findLast(({ request }) => request >= 0)?.request;
   const fences = events.filter(({ kind }) => kind === "fence");
   const loads = events.filter(({ kind }) => kind === "read");
 
@@ -49,7 +51,7 @@ function allowed(events, finals, globalClock) {
         (first.kind === "write" && second.kind === "write" && sameAddress) ||
         first.kind === "fence" ||
         second.kind === "fence" ||
-        (first.kind === "read" && dependents(first).includes(second))
+        (first.kind === "read" && first.id !== second.id && first.response < requestOf(second))
       ) {
         fixed.push([first, second]);
       }
