@@ -1,7 +1,6 @@
-import { InputError } from "../history/input-error.js";
-import type { Model } from "./model.js";
+import type { ProcedureModel } from "./model.js";
+import { pairingOf } from "./sync/pairing.js";
+import { regionModel } from "./sync/region-model.js";
 
-export const model: Model = {
-  operations: [],
-  decide: () => Promise.reject(new InputError("the model atomicity is not built yet")),
-};
+/** Atomicity: TSO, where a region loads and stores at one point that keeps its place like a fence. */
+export const model: ProcedureModel = { ...regionModel("one point"), validate: pairingOf };

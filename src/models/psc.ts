@@ -1,7 +1,5 @@
-import { InputError } from "../history/input-error.js";
-import type { Model } from "./model.js";
+import type { ProcedureModel } from "./model.js";
+import { releaseModel } from "./sync/release-model.js";
 
-export const model: Model = {
-  operations: [],
-  decide: () => Promise.reject(new InputError("the model psc is not built yet")),
-};
+/** PSC: as release consistency, but the release of a lock waits only for its critical section. */
+export const model: ProcedureModel = releaseModel("critical section");

@@ -1,7 +1,5 @@
-import { InputError } from "../history/input-error.js";
-import type { Model } from "./model.js";
+import type { ProcedureModel } from "./model.js";
+import { releaseModel } from "./sync/release-model.js";
 
-export const model: Model = {
-  operations: [],
-  decide: () => Promise.reject(new InputError("the model rc is not built yet")),
-};
+/** Release consistency: a release waits for every earlier access of its thread. */
+export const model: ProcedureModel = releaseModel("all");

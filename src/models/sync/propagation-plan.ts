@@ -1,0 +1,58 @@
+import { NONE } from "../../history/history.js";
+import { WRITE } from "../../history/kinds.js";
+import type { Graph } from "../../problem/graph.js";
+import { groupByKey, type Groups } from "../../runtime/arrays.js";
+import { finishOf, lastUseOf, type PropagationGraph } from "./propagation-graph.js";
+
+/**
+ * What the search orders, and its first guess. A block is a plain store or an initial value, with
+ * the atomics that replace it one after another. It has the number of that store.
+ */
+export interface Plan {
+  /** By block: the start of its last store. */
+  lastStarts: Int32Array;
+  /** By block: its address, or NONE for the number of an atomic or an initial value. */
+  addresses: Int32Array;
+  /** All nodes, in the order in which to try them. */
+  goals: Int32Array;
+  /** The blocks of each address, those whose last use comes earliest first. */
+  rivals: Groups;
+}
+
+/** `order` is a topological order of `edges`, the graph's fixed edges. */
+export function planSearch(graph: PropagationGraph, edges: Graph, order: Int32Array): Plan {
+  const { kinds, addresses: addressOf, addressNames } = graph.history.columns;
+  const stores = graph.stores.view();
+  const addresses = stores.map((id) => (id >= 0 && kinds[id] === WRITE ? addressOf[id] : NONE));
+  const depths = depthsIn(edges, order);
+  const lastStarts = stores.map((id, block) => {
+    const start = graph.startOf(block);
+    if (id >= 0 && addresses[block] === NONE) return NONE;
+    let last = start;
+    for (let next; (next = graph.replacedBy.get(last)) !== undefined;) last = next;
+    depths[start] = depths[finishOf(start)] = depths[lastUseOf(last)];
+    return last;
+  });
+  const byDepth = groupByKey(
+    stores.map((_, block) => depths[graph.startOf(block)]),
+    graph.size,
+  ).members;
+  const { start, members } = groupByKey(
+    byDepth.map((block) => addresses[block]),
+    addressNames.length,
+  );
+  const rivals = { start, members: members.map((index) => byDepth[index]) };
+  return { lastStarts, addresses, goals: groupByKey(depths, graph.size).members, rivals };
+}
+
+/** The longest path to each node, which stands in for its time. */
+function depthsIn({ start, from }: Graph, order: Int32Array): Int32Array {
+  const depths = new Int32Array(order.length);
+  for (let index = 0; index < order.length; index++) {
+    const node = order[index];
+    for (let edge = start[node]; edge < start[node + 1]; edge++) {
+      depths[node] = Math.max(depths[node], depths[from[edge]] + 1);
+    }
+  }
+  return depths;
+}

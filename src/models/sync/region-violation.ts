@@ -1,0 +1,117 @@
+import { NONE } from "../../history/history.js";
+import { BEGIN, END, READ, WRITE } from "../../history/kinds.js";
+import type { Refutation } from "../../problem/problem.js";
+import type { Edge, Violation } from "../../result.js";
+import type { RegionProblem } from "./region-problem.js";
+import { listed, named } from "./steps.js";
+
+const MOST_STEPS_TOLD = 8;
+
+/** A refutation of a RegionProblem, in terms of the history. */
+export function describeRefutation(regions: RegionProblem, refutation: Refutation): Violation {
+  const { units, sources } = regions;
+  const { history } = units;
+  const touched = refutation.nodes
+    .map((node) => operationAt(regions, node))
+    .filter((id) => id >= 0);
+  const operations = units.enclose(sources.ofRead, [...touched, ...linksBetween(regions, touched)]);
+  const steps = refutation.cycle ? stepsBetweenUnits(regions, refutation.cycle) : [];
+  if (steps.length === 0) {
+    const firsts = operations.filter((id) => units.unitOf[id] === id);
+    const among = firsts.length > 0 ? `; see ${listed(history, firsts)}` : "";
+    const message = `no order of commits gives every load its value${among}`;
+    return { kind: "no-order", message, operations };
+  }
+  const told = steps.slice(0, MOST_STEPS_TOLD).map((step) => describeStep(regions, step));
+  if (steps.length > told.length) told.push(`and ${steps.length - told.length} more steps`);
+  const cycle = steps.flatMap((step, index): Edge[] => {
+    const { from: next } = steps[(index + 1) % steps.length];
+    return step.to === next
+      ? [step]
+      : [step, { from: step.to, to: next, reason: "synchronisation" }];
+  });
+  return {
+    kind: "cycle",
+    message: `no order of commits exists: ${told.join("; ")}`,
+    operations,
+    cycle,
+  };
+}
+
+/** The operation that a node stands for; NONE for a junction of the engine's. */
+function operationAt({ units, stretched }: RegionProblem, node: number): number {
+  const extra = node - units.history.length;
+  return extra < 0 ? node : extra < stretched.length ? stretched.items[extra] : NONE;
+}
+
+/**
+ * Edges between points do not name the accesses that cause them. These are those: the loads of
+ * each touched unit whose address a touched unit stores to, or that it stores to itself, and those
+ * stores.
+ */
+function linksBetween({ units }: RegionProblem, touched: number[]): number[] {
+  const { kinds, addresses } = units.history.columns;
+  const members = [...new Set(touched.map((id) => units.unitOf[id]))].flatMap((unit) => [
+    ...units.members(unit),
+  ]);
+  const used = (access: number): Set<number> =>
+    new Set(members.filter((id) => kinds[id] & access).map((id) => addresses[id]));
+  const [loaded, stored] = [used(READ), used(WRITE)];
+  return members.filter((id) => loaded.has(addresses[id]) && stored.has(addresses[id]));
+}
+
+/** The edges of a cycle that lead from one unit to another, each between the accesses behind it. */
+function stepsBetweenUnits(regions: RegionProblem, cycle: Edge[]): Edge[] {
+  const { unitOf } = regions.units;
+  const { kinds } = regions.units.history.columns;
+  // What keeps a later load behind a store, such as a fence, stays in the cycle.
+  const isStore = (id: number): boolean => kinds[id] === WRITE || kinds[id] === END;
+  const steps: Edge[] = [];
+  cycle.forEach((edge, index) => {
+    const from = operationAt(regions, edge.from);
+    if (from === NONE) return;
+    let to = NONE;
+    for (let ahead = index; to === NONE; ahead++)
+      to = operationAt(regions, cycle[ahead % cycle.length].to);
+    if (unitOf[from] === unitOf[to] && edge.reason !== "final-value") return;
+    const stretches = edge.from !== from;
+    const step = { from, to, reason: stretches ? "store-order" : edge.reason } as const;
+    const last = steps.at(-1);
+    const goesOn = last?.reason === "program-order" && step.reason === last.reason;
+    if (goesOn && !(isStore(last.from) && !isStore(last.to))) last.to = to;
+    else steps.push(step.reason === "reads-from" ? accessesOf(regions, step) : { ...step });
+  });
+  return steps;
+}
+
+function accessesOf({ units, sources }: RegionProblem, step: Edge): Edge {
+  const { unitOf } = units;
+  const reads = (id: number): boolean =>
+    sources.ofRead[id] >= 0 && unitOf[sources.ofRead[id]] === unitOf[step.from];
+  const load = units.members(unitOf[step.to]).find(reads) as number;
+  return { ...step, from: sources.ofRead[load], to: load };
+}
+
+function describeStep({ units }: RegionProblem, { from, to, reason }: Edge): string {
+  const { history, unitOf } = units;
+  const { kinds } = history.columns;
+  const name = (id: number): string => {
+    const region = `the region at ${history.where(unitOf[id])}`;
+    if (kinds[id] === BEGIN || kinds[id] === END) return region;
+    return unitOf[id] === id ? named(history, id) : `${named(history, id)} (in ${region})`;
+  };
+  switch (reason) {
+    case "reads-from":
+      return `${name(from)} gives its value to ${name(to)}`;
+    case "overwritten-by":
+      return `${name(from)} needs a value that ${name(to)} overwrites`;
+    case "store-order":
+      return `${name(from)} must be overwritten by ${name(to)}`;
+    case "final-value":
+      return from === to
+        ? `${name(from)} overwrites the initial value, yet that is the final value`
+        : `${name(from)} precedes ${name(to)}, which gives the final value`;
+    default:
+      return `${name(from)} precedes ${name(to)} in program order`;
+  }
+}
