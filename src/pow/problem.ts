@@ -52,7 +52,7 @@ export function* powProblem(
     chains: column(),
     chainCount: 0,
     order: edges.toGraph(owners.length),
-    threads: owners.map((id) => history.columns.threads[Math.max(id, 0)]),
+    threads: history.columns.threads,
     threadCount: threadIds.length,
     fences,
     owners,
