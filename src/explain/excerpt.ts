@@ -37,6 +37,7 @@ function copyParts(parts: Parts, sorted: number[]): History {
   const code = (old: number): number => (old >= 0 ? old : builder.valueCode(history.value(old)));
   const newIds =
     namedSources && new Map(sorted.map((part, id) => [part, id])).set(INITIAL, INITIAL);
+  const lastRequests: number[] = [];
   const grants = renumberGrants(history, sorted);
   for (const part of sorted) {
     const oldAddress = parts.addressOf(part);
@@ -53,8 +54,13 @@ function copyParts(parts: Parts, sorted: number[]): History {
     const thread = builder.threadIndex(threadIds[threads[part]]);
     const [loaded, stored] = [grants.get(part) ?? code(readValues[part]), code(writeValues[part])];
     const id = builder.add(kinds[part], thread, address, loaded, stored, lines[part]);
-    if (requestTimes && responseTimes)
-      builder.setTimes(id, requestTimes[part], responseTimes[part]);
+    if (requestTimes && responseTimes) {
+      // Where times go backwards, an operation must not inherit a later one than it had.
+      const inherits =
+        requestTimes[part] === NONE && !(lastRequests[thread] > parts.requestTimeOf(part));
+      if (!inherits) lastRequests[thread] = parts.requestTimeOf(part);
+      builder.setTimes(id, inherits ? NONE : lastRequests[thread], responseTimes[part]);
+    }
     const source = newIds?.get(namedSources?.[part] ?? NONE);
     if (source !== undefined) builder.setSource(id, source);
   }

@@ -15,6 +15,7 @@ export class Parts {
   private readonly stores = new Map<number, Map<number, number[]>>();
   private readonly visits: Uint32Array;
   private visit = 0;
+  private requestTimes: Float64Array | undefined;
 
   constructor(readonly history: History) {
     const { kinds, addresses, addressNames } = history.columns;
@@ -44,6 +45,18 @@ export class Parts {
   valueReadBy(part: number): number {
     const { final, readValues } = this.history.columns;
     return final.get(part - this.history.length)?.value ?? readValues[part];
+  }
+
+  /** An operation with no request time has the last one given in its thread, if any. */
+  requestTimeOf(id: number): number {
+    const { requestTimes, threads, threadIds } = this.history.columns;
+    if (requestTimes && !this.requestTimes) {
+      const last = new Float64Array(threadIds.length).fill(NONE);
+      this.requestTimes = requestTimes.map((time, at) =>
+        time === NONE ? last[threads[at]] : (last[threads[at]] = time),
+      );
+    }
+    return this.requestTimes?.[id] ?? NONE;
   }
 
   /** How an explanation names a final value. */

@@ -182,13 +182,13 @@ class Narrator {
       const index = storeOrders.findIndex(
         (each) => each.earlier === earlier && each.later === later,
       );
-      if (index >= 0) return `store order ${index + 1}`;
+      if (index >= 0) return `store order ${letter(index)}`;
       const { threads } = this.history.columns;
       const inThread = threads[earlier] === threads[later] && earlier < later;
       return inThread ? "program order" : "the assumption";
     };
     const noteOn = ({ from, to, reason }: Edge): string => {
-      if (reason === "store-order") return `by ${basis(from, to)}`;
+      if (reason === "store-order") return basis(from, to).replace("store order", "see");
       if (reason !== "overwritten-by") return this.remarkOn({ from, to, reason });
       const source = sourceOf(from);
       const older = source === INITIAL ? "" : `, which is older by ${basis(source, to)}`;
@@ -198,7 +198,7 @@ class Narrator {
     const chains = this.limited(storeOrders, MOST_CHAINS, "store orders").map(
       ({ earlier, later, path }, index) => {
         const { to: end } = path[path.length - 1];
-        const title = `Store order ${index + 1}: ${this.storesBefore(earlier, later)}`;
+        const title = `Store order ${letter(index)}: ${this.storesBefore(earlier, later)}`;
         const conclusion = end === later ? "" : `and ${this.takes(end, later)}`;
         return this.chain(title, false, steps(path), conclusion);
       },
@@ -211,9 +211,9 @@ class Narrator {
   }
 
   private remarkOn({ from, to, reason }: Edge): string {
-    const { requestTimes, responseTimes } = this.history.columns;
+    const { responseTimes } = this.history.columns;
     if (reason === "dependency") {
-      return `answered at ${responseTimes?.[from]}, before the request at ${requestTimes?.[to]}`;
+      return `answered at ${responseTimes?.[from]}, before the request at ${this.parts.requestTimeOf(to)}`;
     }
     if (reason !== "final-value") return "";
     return from === to ? "the initial value is left at the end" : `${this.place(to)} stores last`;
@@ -279,6 +279,11 @@ class Narrator {
       this.omissions.add(`Only the first ${most} ${what} are shown; --json has all.`);
     return items.slice(0, most);
   }
+}
+
+/** Store orders have letters, because the arrows of a picture have numbers. */
+function letter(index: number): string {
+  return String.fromCharCode(65 + (index % 26)) + (index < 26 ? "" : Math.floor(index / 26));
 }
 
 function capitalised(text: string): string {

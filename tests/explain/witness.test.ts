@@ -22,6 +22,9 @@ const KEPT = {
 /** The axioms, pair by pair. */
 function satisfiesAxioms(history, model, order) {
   const byId = flatten(history);
+  for (const [id, j] of byId.entries()) {
+    if (byId[id - 1]?.thread === j.thread) j.request ??= byId[id - 1].request;
+  }
   const operations = order.map((id) => byId[id]);
   const inThread = (i, j) => i.thread === j.thread && i.id < j.id;
   const inMemory = (i, j) => order.indexOf(i.id) < order.indexOf(j.id);

@@ -11,6 +11,7 @@ import {
 } from "../../history/kinds.js";
 import type { ModelName } from "../../models/table.js";
 import type { Edge } from "../../result.js";
+import type { Parts } from "../parts.js";
 
 type Keeps = (earlierKind: number, laterKind: number, sameAddress: boolean) => number | boolean;
 
@@ -27,8 +28,9 @@ export function hasProofs(model: ModelName): boolean {
 }
 
 /** The edges among some operations, given in ascending order, that hold whatever the loads read. */
-export function* keptOrder(history: History, model: ModelName, ids: number[]): Generator<Edge> {
-  const { kinds, threads, addresses, requestTimes, responseTimes } = history.columns;
+export function* keptOrder(parts: Parts, model: ModelName, ids: number[]): Generator<Edge> {
+  const { history } = parts;
+  const { kinds, threads, addresses, responseTimes } = history.columns;
   const earlierOfThread = new Map<number, number[]>();
   for (const to of ids) {
     const earlier = earlierOfThread.get(threads[to]) ?? [];
@@ -40,7 +42,7 @@ export function* keptOrder(history: History, model: ModelName, ids: number[]): G
       else if (KEEPS[model]?.(kinds[from], kinds[to], addresses[from] === addresses[to])) {
         yield { from, to, reason: "program-order" };
       } else if (fenced) yield { from, to, reason: "fence" };
-      else if (answered !== NONE && answered < (requestTimes?.[to] ?? NONE)) {
+      else if (answered !== NONE && answered < parts.requestTimeOf(to)) {
         yield { from, to, reason: "dependency" };
       }
     }

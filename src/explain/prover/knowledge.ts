@@ -51,7 +51,7 @@ export class Knowledge {
   /** Learns what needs no assumption and no path. */
   *start(model: ModelName): Task<void> {
     const ids = this.nodes.filter((part) => !this.parts.isFinal(part));
-    for (const { from, to, reason } of keptOrder(this.parts.history, model, ids)) {
+    for (const { from, to, reason } of keptOrder(this.parts, model, ids)) {
       this.note(this.nodeOf.get(from) as number, this.nodeOf.get(to) as number, reason, NONE);
       if (this.facts.length % 4096 === 0) yield;
     }

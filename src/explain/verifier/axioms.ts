@@ -27,10 +27,12 @@ export function staysAhead(
   return (load || stores) && sameAddress;
 }
 
-/** Whether `i` is a load that had its response before `j` was requested. */
+/** Whether `i` is a load that had its response before the last request time given up to `j`. */
 export function isAnsweredBefore({ columns }: History, i: number, j: number): boolean {
   const response = columns.responseTimes?.[i] ?? NONE;
-  const request = columns.requestTimes?.[j] ?? NONE;
+  const lastGiven = (time: number, id: number): boolean =>
+    time !== NONE && columns.threads[id] === columns.threads[j];
+  const request = columns.requestTimes?.subarray(0, j + 1).findLast(lastGiven) ?? NONE;
   return (columns.kinds[i] & READ) !== 0 && response !== NONE && response < request;
 }
 

@@ -91,8 +91,10 @@ function keepsDependencies({ columns }: History, ids: Int32Array, positions: Int
   const responses = Float64Array.from(ids.filter(isAnsweredLoad), (id) => responseTimes[id]).sort();
   // A Fenwick tree over the ranks of the responses: the latest position of the loads so far.
   const latest = new Int32Array(responses.length + 1).fill(NONE);
+  let answered = 0;
   for (const id of ids) {
-    const answered = requestTimes[id] === NONE ? 0 : countBelow(responses, requestTimes[id]);
+    // An operation with no request time has the last one given in its thread.
+    if (requestTimes[id] !== NONE) answered = countBelow(responses, requestTimes[id]);
     for (let node = answered; node > 0; node -= node & -node) {
       if (latest[node] > positions[id]) return false;
     }

@@ -10,9 +10,10 @@ import {
 } from "./geometry.js";
 
 const BENDS = [0, 22, -22, 45, -45, 75, -75, 110, -110, 150, -150];
-const LABEL_PLACES = [0.5, 0.4, 0.6, 0.3, 0.7, 0.22, 0.78];
+const LABEL_PLACES = [0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74, 0.2, 0.8];
 const LABEL_HEIGHT = 20;
 const SAMPLE_SPACING = 12;
+const CLEARANCE = 9;
 /** A crowded picture gets one pass, in which each arrow avoids only the operations. */
 const MOST_ARROWS_REFINED = 40;
 
@@ -53,12 +54,12 @@ function bestRoute(
   for (const bend of BENDS) {
     const curve = curveBetween(from, to, bend);
     const points = samples(curve);
-    let curveCost = Math.abs(bend) / 10;
+    let curveCost = Math.abs(bend) / 6;
     for (const point of points) {
       if (best && curveCost >= best.cost) break;
       if (inTheWay.some((box) => contains(box, point, 8))) curveCost += 40;
       if (others.some(({ label }) => contains(label, point, 3))) curveCost += 6;
-      if (otherPoints.some((other) => distance(point, other) < SAMPLE_SPACING)) curveCost += 2;
+      if (otherPoints.some((other) => distance(point, other) < CLEARANCE)) curveCost += 1;
     }
     for (const place of LABEL_PLACES) {
       if (best && curveCost >= best.cost) break;

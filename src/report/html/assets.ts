@@ -35,7 +35,6 @@ svg { display: block; max-width: 100%; text-anchor: middle }
 .operation rect { fill: #fff; stroke: #64748b }
 .operation text { font: 14px var(--mono) }
 .operation .place { font: 11px system-ui, Arial, sans-serif; fill: var(--faint) }
-.idle { opacity: .35 }
 .shaft { fill: none; stroke: var(--reason); stroke-width: 2.4 }
 .support .shaft { stroke-width: 1.4; stroke-dasharray: 5 4 }
 .head, .label circle, .label text { fill: var(--reason) }

@@ -3,7 +3,7 @@ import { markupText, terminalText } from "../escape.js";
 import { REASON_LABELS, type ShownOperation } from "../story.js";
 import { routeArrows, type Route } from "./arrows.js";
 import type { Box, Point } from "./geometry.js";
-import type { Layout } from "./layout.js";
+import { layOut } from "./layout.js";
 
 const LABEL_CHARACTER_WIDTH = 6.4;
 const MARGIN = 6;
@@ -28,13 +28,9 @@ function text({ x, y }: Point, drop: number, content: string, style = ""): strin
   return `<text ${attributes}>${markupText(terminalText(content))}</text>`;
 }
 
-/** Thread lanes and labelled arrows, as SVG. Operations in `idle` are drawn faint. */
-export function figure(
-  operations: ShownOperation[],
-  { lanes, boxes }: Layout,
-  arrows: Arrow[],
-  idle: Set<number>,
-): string {
+/** Thread lanes and labelled arrows, as SVG. */
+export function figure(operations: ShownOperation[], arrows: Arrow[]): string {
+  const { lanes, boxes } = layOut(operations, arrows);
   const boxOf = (id: number): Box => boxes.get(id) as Box;
   const headings = lanes.map(({ x, y, height }) => ({
     x,
@@ -61,7 +57,7 @@ export function figure(
     ...operations.map(({ id, place, text: content }) => {
       const box = boxOf(id);
       const inside = rectangle(box, 6) + text(box, -2, content) + text(box, 14, place, "place");
-      return `<g class="operation${idle.has(id) ? " idle" : ""}" data-operation="${id}">${inside}</g>`;
+      return `<g class="operation" data-operation="${id}">${inside}</g>`;
     }),
     ...arrows.map(
       (arrow, index) => `<g ${attributesOf(arrow, "label")}>${label(arrow, routes[index])}</g>`,

@@ -7,7 +7,6 @@ import {
   type Story,
 } from "../story.js";
 import { figure, type Arrow } from "./figure.js";
-import { layOut, type Layout } from "./layout.js";
 import type { Surroundings } from "./source-lines.js";
 
 /** An element whose content is one line of text. */
@@ -18,26 +17,18 @@ export function element(tag: string, text: string, style = ""): string {
 /** The pictures, the proof and the source lines of one violation. */
 export function violationHtml(story: Story, surroundings: Surroundings): string {
   const { headline, operations, memory, introduction, scenes, omissions } = story;
-  const layout = layOut(
-    operations,
-    scenes.flatMap(({ chains }) => chains.flatMap(({ steps }) => steps)),
-  );
   const drawn = scenes.length > 0 ? scenes : [{ assumptions: "", chains: [] }];
   return [
     element("p", headline, "headline"),
     ...introduction.map((sentence) => element("p", sentence)),
     ...memory.map((line) => element("p", line, "memory")),
-    ...drawn.map((scene) => sceneHtml(scene, operations, layout)),
+    ...drawn.map((scene) => sceneHtml(scene, operations)),
     ...omissions.map((sentence) => element("p", sentence, "aside")),
     sourceHtml(surroundings),
   ].join("\n");
 }
 
-function sceneHtml(
-  { assumptions, chains }: Scene,
-  operations: ShownOperation[],
-  layout: Layout,
-): string {
+function sceneHtml({ assumptions, chains }: Scene, operations: ShownOperation[]): string {
   const arrows = new Map<string, Arrow>();
   const byId = new Map(operations.map((operation) => [operation.id, operation]));
   const named = (id: number): string => element("b", byId.get(id)?.place ?? "");
@@ -61,18 +52,15 @@ function sceneHtml(
     return `<div>${element("h4", title)}<ol>${items.join("")}</ol>${ending}</div>`;
   };
   const proof = chains.map(chainHtml).join("");
-  // In one case of several, the operations that it does not use step back.
-  const idle = new Set(assumptions ? byId.keys() : []);
-  for (const { from, to, reason } of arrows.values()) {
-    const passed =
+  const edges = [...arrows.values()];
+  const isUsed = ({ id, thread }: ShownOperation): boolean =>
+    edges.some(({ from, to, reason }) =>
       reason === "fence"
-        ? operations.filter(
-            ({ id, thread }) => from < id && id < to && thread === byId.get(to)?.thread,
-          )
-        : [];
-    for (const id of [from, to, ...passed.map((operation) => operation.id)]) idle.delete(id);
-  }
-  const picture = `<figure>${figure(operations, layout, [...arrows.values()], idle)}</figure>`;
+        ? from <= id && id <= to && thread === byId.get(to)?.thread
+        : id === from || id === to,
+    );
+  // One case of several shows only the operations that it uses.
+  const picture = `<figure>${figure(assumptions ? operations.filter(isUsed) : operations, edges)}</figure>`;
   const heading = assumptions && element("h3", assumptions);
   return `${heading}<div class="scene">${picture}<div class="proof">${proof}</div></div>`;
 }
