@@ -1,7 +1,7 @@
 import { toHistory, type HistoryInput } from "./history/from-input.js";
 import type { History } from "./history/history.js";
 import { InputError } from "./history/input-error.js";
-import { admit } from "./models/admit.js";
+import { admitting } from "./models/admit.js";
 import { loadModel } from "./models/table.js";
 import { toSettings, type CheckOptions } from "./options.js";
 import { hasOpenSources } from "./problem/sources.js";
@@ -47,7 +47,7 @@ async function decide(history: History, run: Run): Promise<Outcome> {
   const { model: name, strategy: strategyName } = run.settings;
   const model = await loadModel(name);
   const strategy = await loadStrategy(strategyName, name);
-  const sources = await run.timed("prepare", () => admit(history, model, name));
+  const sources = await run.perform("prepare", admitting(history, model, name));
   if (sources.unwritten) {
     return { verdict: "inconsistent", stage: "prepare", violation: sources.unwritten };
   }

@@ -1,4 +1,7 @@
 export { check, checkSC } from "./check.js";
+export { explain } from "./explain/explain.js";
+export type { ExplainedResult } from "./explain/explanation.js";
+export { verify } from "./explain/verify.js";
 export { parseTraces } from "./formats/parse.js";
 export { readTraces } from "./formats/read.js";
 export type { HistoryInput } from "./history/from-input.js";
@@ -9,3 +12,5 @@ export type { ModelName } from "./models/table.js";
 export type { CheckOptions, Progress, SolverName, StrategyName } from "./options.js";
 export type { Edge, Result, Stats, Violation } from "./result.js";
 export { saturate, type PartialStoreOrder } from "./saturation/saturate.js";
+export { kernel, type Kernel } from "./saturation/kernel.js";
+export { compare, type Comparison } from "./strategies/compare.js";

@@ -46,7 +46,11 @@ export function oneOf<Name extends string>(
 ): Name {
   const name = typeof given === "string" && names.find((name) => name === given.toLowerCase());
   if (name) return name;
-  throw new InputError(`unknown ${what} "${String(given)}"; choose from ${names.join(", ")}`);
+  throw unknownName(what, given, names);
+}
+
+function unknownName(what: string, given: unknown, names: readonly string[]): InputError {
+  return new InputError(`unknown ${what} "${String(given)}"; choose from ${names.join(", ")}`);
 }
 
 export function toSettings(options: CheckOptions = {}): Settings {
@@ -64,7 +68,8 @@ export function toSettings(options: CheckOptions = {}): Settings {
     signal,
     onProgress,
   };
-  for (const name of Object.keys(unknown)) oneOf("option", name, Object.keys(settings));
+  const [stranger] = Object.keys(unknown);
+  if (stranger !== undefined) throw unknownName("option", stranger, Object.keys(settings));
   if (typeof timeoutMs !== "number" || !(timeoutMs >= 0)) {
     throw new InputError(`timeoutMs must be a number from 0 up, not ${String(timeoutMs)}`);
   }

@@ -6,10 +6,16 @@ import {
   repeatedValueError,
   type Sources,
 } from "../problem/sources.js";
+import { finish, type Task } from "../runtime/task.js";
 import type { Model } from "./model.js";
 
 /** Throws InputError unless the model can read the history, and finds the source of each read. */
 export function admit(history: History, model: Model, name: string): Sources {
+  return finish(admitting(history, model, name));
+}
+
+/** The same, as a task. */
+export function* admitting(history: History, model: Model, name: string): Task<Sources> {
   const { kinds } = history.columns;
   const strangers = Object.values(KIND_CODES)
     .filter((code) => !model.operations.includes(kindName(code)))
@@ -24,7 +30,7 @@ export function admit(history: History, model: Model, name: string): Sources {
     );
   }
   model.validate?.(history);
-  const sources = findSources(history);
+  const sources = yield* findSources(history);
   if (hasOpenSources(sources) && !model.takesRepeatedValues) {
     throw repeatedValueError(history, sources, `the model ${name}`);
   }

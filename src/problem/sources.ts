@@ -2,6 +2,7 @@ import { INITIAL, NONE, type History } from "../history/history.js";
 import type { InputError } from "../history/input-error.js";
 import { READ, WRITE } from "../history/kinds.js";
 import type { Violation } from "../result.js";
+import { inSlices, type Task } from "../runtime/task.js";
 import { REPEATED, WriteIndex } from "./write-index.js";
 
 /** Which write gave each read, and each final value, its value. */
@@ -18,8 +19,11 @@ export interface Sources {
   unwritten: Violation | undefined;
 }
 
-export function findSources(history: History): Sources {
+export function* findSources(history: History): Task<Sources> {
   const index = new WriteIndex(history);
+  yield* inSlices(history.length, (first, end) =>
+    index.insertWrites(history.columns.kinds, first, end),
+  );
   const sources: Sources = {
     ofRead: new Int32Array(history.length).fill(NONE),
     ofFinal: new Map(),
@@ -27,7 +31,7 @@ export function findSources(history: History): Sources {
     openFinals: [],
     unwritten: undefined,
   };
-  matchReads(history, index, sources);
+  yield* inSlices(history.length, (first, end) => matchReads(history, index, sources, first, end));
   for (const [address, { value, line }] of history.columns.final) {
     const source = index.find(address, value);
     if (source === REPEATED) sources.openFinals.push(address);
@@ -40,10 +44,16 @@ export function findSources(history: History): Sources {
   return sources;
 }
 
-function matchReads(history: History, index: WriteIndex, sources: Sources): void {
+function matchReads(
+  history: History,
+  index: WriteIndex,
+  sources: Sources,
+  first: number,
+  end: number,
+): void {
   const { kinds, addresses, readValues, namedSources } = history.columns;
   const { ofRead } = sources;
-  for (let id = 0; id < kinds.length; id++) {
+  for (let id = first; id < end; id++) {
     if (!(kinds[id] & READ)) continue;
     const named = namedSources !== undefined && namedSources[id] !== NONE;
     const source = named ? namedSources[id] : index.find(addresses[id], readValues[id]);

@@ -21,7 +21,6 @@ export class WriteIndex {
     for (const [address, { value }] of initial) this.initialValues[address] = value;
     this.shift = Math.clz32(kinds.length + (kinds.length >> 1) + 1);
     this.slots = new Int32Array(2 ** (32 - this.shift));
-    this.insertWrites(kinds);
   }
 
   /** A write's id, INITIAL, REPEATED or NONE. */
@@ -31,9 +30,10 @@ export class WriteIndex {
     return entry === 0 ? NONE : entry < 0 ? REPEATED : entry - 1;
   }
 
-  private insertWrites(kinds: Uint8Array): void {
+  /** Adds the writes among the ids from `first` up to `end`. */
+  insertWrites(kinds: Uint8Array, first: number, end: number): void {
     const { slots, addresses, values } = this;
-    for (let id = 0; id < kinds.length; id++) {
+    for (let id = first; id < end; id++) {
       if (!(kinds[id] & WRITE)) continue;
       const slot = this.slotOf(addresses[id], values[id]);
       slots[slot] = slots[slot] === 0 ? id + 1 : -Math.abs(slots[slot]);

@@ -7,6 +7,18 @@ import type { Limit } from "../result.js";
  */
 export type Task<T> = Generator<number | undefined, T, void>;
 
+/** Visits the numbers from 0 up to `count` in ranges, pausing after each. */
+export function* inSlices(
+  count: number,
+  visit: (first: number, end: number) => void,
+  sliceLength = 1 << 15,
+): Task<void> {
+  for (let first = 0; first < count; first += sliceLength) {
+    visit(first, Math.min(count, first + sliceLength));
+    yield;
+  }
+}
+
 /** Runs a task with no pauses. */
 export function finish<T>(task: Task<T>): T {
   for (;;) {

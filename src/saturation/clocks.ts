@@ -1,7 +1,7 @@
 import { NONE } from "../history/history.js";
 import type { Graph } from "../problem/graph.js";
 import type { OrderingProblem } from "../problem/problem.js";
-import { LimitReached, type Task } from "../runtime/task.js";
+import { inSlices, LimitReached, type Task } from "../runtime/task.js";
 
 const USUAL_WIDTH = 32;
 const FREE_CELLS = 2 ** 23;
@@ -59,11 +59,12 @@ export class Clocks {
    */
   *update(graph: Graph, order: Int32Array, hasNewEdges?: Uint8Array): Task<void> {
     const slice = Math.ceil(CELLS_IN_A_SLICE / (this.width + 8));
-    for (let first = 0; first < order.length; first += slice) {
-      const nodes = order.subarray(first, first + slice);
-      this.updateNodes(graph, nodes, this.blank ? undefined : hasNewEdges);
-      yield;
-    }
+    const marks = this.blank ? undefined : hasNewEdges;
+    yield* inSlices(
+      order.length,
+      (first, end) => this.updateNodes(graph, order.subarray(first, end), marks),
+      slice,
+    );
     this.blank = false;
   }
 

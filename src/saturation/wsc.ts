@@ -2,7 +2,7 @@ import { NONE } from "../history/history.js";
 import type { Graph } from "../problem/graph.js";
 import type { OrderingProblem } from "../problem/problem.js";
 import { topologicalOrder } from "../problem/topological-order.js";
-import type { Task } from "../runtime/task.js";
+import { inSlices, type Task } from "../runtime/task.js";
 import { BlockGraph } from "./block-graph.js";
 import { Clocks } from "./clocks.js";
 import { refuteCycle } from "./refute-cycle.js";
@@ -34,10 +34,9 @@ export function* saturateWsc(problem: OrderingProblem): Task<Saturation> {
       hasNewEdges[graph.edges.to[knownEdges]] = 1;
     for (const bands = clocks.bands(); !bands.next().done;) {
       yield* clocks.update(happensBefore, preferred, hasNewEdges);
-      for (let first = 0; first < graph.size; first += NODES_IN_A_SLICE) {
-        rule.applyAt(preferred.subarray(first, first + NODES_IN_A_SLICE), happensBefore);
-        yield;
-      }
+      const apply = (first: number, end: number): void =>
+        rule.applyAt(sorted.order.subarray(first, end), happensBefore);
+      yield* inSlices(graph.size, apply, NODES_IN_A_SLICE);
     }
     if (knownEdges === graph.edges.length) {
       return {

@@ -3,6 +3,7 @@ import type { OrderingProblem } from "../problem/problem.js";
 import type { Task } from "../runtime/task.js";
 import { LearningSearch } from "./learning.js";
 import { planByTime } from "./plan.js";
+import { relaxTimes } from "./relaxation.js";
 import { InPlannedOrder, WholeBlocks, type Tactic } from "./tactics.js";
 import { Timeline } from "./timeline.js";
 
@@ -92,7 +93,7 @@ function tacticsFor(problem: OrderingProblem, blocks: Blocks): TacticMaker[] {
       return new WholeBlocks(problem, blocks, planned.plan);
     },
     function* byRelaxedTimes() {
-      const times = yield* timeline.relax(blocks);
+      const times = yield* relaxTimes(problem, blocks, timeline);
       return new InPlannedOrder(problem, blocks, planByTime(problem, blocks, times, times));
     },
   ];

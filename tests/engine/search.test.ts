@@ -1,0 +1,143 @@
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { randomTrace } from "../../benchmarks/generate.js";
+import { toHistory } from "../../src/history/from-input.js";
+import { check, parseTraces, read, verify, write } from "../../src/index.js";
+import { admit } from "../../src/models/admit.js";
+import { loadModel } from "../../src/models/table.js";
+import { findBlocks } from "../../src/problem/blocks.js";
+import { restrict } from "../../src/problem/restrict.js";
+import { finish } from "../../src/runtime/task.js";
+import { saturateWsc } from "../../src/saturation/wsc.js";
+import { LearningSearch } from "../../src/search/learning.js";
+import { planByTime } from "../../src/search/plan.js";
+import { InPlannedOrder, WholeBlocks } from "../../src/search/tactics.js";
+import { Random } from "../../src/simulator/random.js";
+import { tangles } from "../support/histories.js";
+
+async function problemOf(history, name) {
+  const model = await loadModel(name);
+  return model.problem(history, admit(history, model, name));
+}
+
+/** Searches from random plans, and changes tactic at random moments. */
+function searchErratically(problem, seed) {
+  const random = new Random(seed);
+  const blocks = findBlocks(problem);
+  const randomTactic = () => {
+    const times = new Float64Array(problem.size).map(() => random.fraction());
+    const Tactic = random.pick([InPlannedOrder, WholeBlocks]);
+    return new Tactic(problem, blocks, planByTime(problem, blocks, times, times));
+  };
+  const search = new LearningSearch(problem, blocks, randomTactic());
+  for (let steps = 20; !search.solved && !search.refuted; steps *= 2) {
+    search.changeTactic(randomTactic(), random.below(20));
+    search.advance(steps);
+  }
+  return search;
+}
+
+async function expectSameAsFrontierSearch(history, model, seed) {
+  const problem = await problemOf(history, model);
+  const search = searchErratically(problem, seed);
+  const reference = await check(history, { model, strategy: "wsc+dbcop" });
+  expect(search.solved ? "consistent" : "inconsistent").toBe(reference.verdict);
+  if (search.solved) {
+    const witness = [...search.schedule.order].filter((node) => node < history.length);
+    expect(verify(history, { ...reference, witness })).toBe(true);
+  } else {
+    expect(searchErratically(restrict(problem, search.culprits()).problem, seed).refuted).toBe(
+      true,
+    );
+  }
+  return search.solved;
+}
+
+/** Moves some plain loads to a neighbouring value, which the generator's counters make an older one. */
+function redirect(history, count, random) {
+  const { kinds, readValues } = history.columns;
+  for (let tries = 0; tries < count; tries++) {
+    const id = random.below(history.length);
+    if (kinds[id] === 1 && readValues[id] > 0) readValues[id]--;
+  }
+  return history;
+}
+
+describe("the verdict does not depend on the tactic", () => {
+  test.each(["sc", "tso", "pso", "wmo"])("on %s runs with redirected loads", async (model) => {
+    const verdicts = new Set();
+    await fc.assert(
+      fc.asyncProperty(fc.nat(), async (seed) => {
+        const shape = { operations: 60, threads: 4, addresses: 3, atomics: 0.05, fences: 0.2 };
+        const [history] = parseTraces(randomTrace({ ...shape, model, seed }));
+        redirect(history, 4, new Random(seed));
+        verdicts.add(await expectSameAsFrontierSearch(history, model, seed));
+      }),
+      { numRuns: 150 },
+    );
+    expect(verdicts.size).toBe(2);
+  });
+
+  test("on tangles, which need clauses of many facts", async () => {
+    const verdicts = new Set();
+    await fc.assert(
+      fc.asyncProperty(tangles({ addresses: 4, readers: 40 }), fc.nat(), async (input, seed) => {
+        verdicts.add(await expectSameAsFrontierSearch(toHistory(input), "sc", seed));
+      }),
+    );
+    expect(verdicts.size).toBe(2);
+  });
+});
+
+describe("large histories", () => {
+  test.each([
+    { threads: 32, addresses: 32 },
+    { threads: 16, addresses: 16, burst: 500 },
+    { threads: 32, addresses: 1 },
+    { threads: 256, addresses: 256 },
+    { threads: 5000, addresses: 32, operations: 100_000 },
+    { threads: 8, addresses: 8, reads: 0.05, atomics: 0.9 },
+    { threads: 16, addresses: 4096, model: "tso" },
+    { threads: 16, addresses: 4096, model: "pso", atomics: 0.05 },
+    { threads: 32, addresses: 32, model: "wmo", fences: 0.05 },
+  ])("get a witness: %o", async (shape) => {
+    const [history] = parseTraces(randomTrace({ operations: 20_000, ...shape }));
+    const result = await check(history, { model: shape.model });
+    expect(result.verdict).toBe("consistent");
+    expect(verify(history, result)).toBe(true);
+  });
+
+  test.each(["sc", "tso", "pso", "wmo"])("get a short cycle under %s", async (model) => {
+    const shape = { operations: 100_000, threads: 16, addresses: 16, model, violationAt: 0.95 };
+    const [history] = parseTraces(randomTrace(shape));
+    const { violation } = await check(history, { model });
+    expect(violation.kind).toBe("cycle");
+    expect(violation.operations.length).toBeLessThan(1000);
+  });
+
+  test("are refuted by the search whenever saturation refutes them", async () => {
+    const outcomes = new Set();
+    for (let seed = 0; seed < 30; seed++) {
+      const [history] = parseTraces(
+        randomTrace({ operations: 3000, threads: 12, addresses: 6, seed }),
+      );
+      const result = await check(redirect(history, 4, new Random(seed)));
+      const { consistent } = finish(saturateWsc(await problemOf(history, "sc")));
+      outcomes.add(consistent);
+      if (!consistent) expect(result.verdict).toBe("inconsistent");
+      if (result.verdict === "consistent") expect(verify(history, result)).toBe(true);
+    }
+    expect(outcomes.size).toBe(2);
+  });
+
+  test("need no deep recursion when threads hand one value back and forth", async () => {
+    const turns = (first) =>
+      Array.from({ length: 50_000 }, (_, round) => 2 * round + first).flatMap((value) => [
+        read("x", value),
+        write("x", value + 1),
+      ]);
+    for (const model of ["sc", "wsc"]) {
+      expect((await check([turns(1), turns(0)], { model })).verdict).toBe("consistent");
+    }
+  });
+});
