@@ -1,33 +1,42 @@
 import { axeChunks } from "../formats/axe-writer.js";
+import { inChunks } from "../formats/chunks.js";
 import { jsonChunks } from "../formats/json-writer.js";
 import type { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
+import { MODEL_NAMES, type ModelName } from "../models/table.js";
+import { oneOf } from "../options.js";
+import type { FormulaFormat } from "../strategies/formula.js";
 import { defineCommand } from "./command.js";
 import { INPUT_OPTIONS, tracesIn } from "./input.js";
 import { print } from "./output.js";
 
-const TARGETS = ["axe", "json"];
+const TARGETS = ["axe", "json", "smt2", "dimacs"] as const;
 
 export const command = defineCommand({
   usage: "FILE --to FORMAT [options]",
-  description: `Rewrites the traces of FILE ("-" for standard input) on standard output.`,
+  description:
+    'Rewrites the traces of FILE on standard output. "-" is standard input. smt2 and dimacs give a\n' +
+    "formula that is satisfiable exactly when the model allows the trace.",
   options: {
     to: { value: "FORMAT", help: TARGETS.join(", ") },
+    model: { value: "MODEL", help: "for smt2 and dimacs: sc, tso, pso, wmo (default: sc)" },
     ...INPUT_OPTIONS,
   },
   examples: [
     "seqcheck convert exec.log --addresses 0x10000000-0x1fffffff --to axe",
     "seqcheck convert trace.axe --to json > trace.json",
+    "seqcheck convert trace.axe --to smt2 --model tso | z3 -in",
   ],
   async run(files, options) {
     if (files.length !== 1) throw new InputError('convert needs one FILE; "-" is standard input');
-    const target = options.to?.toLowerCase();
-    if (target === undefined || !TARGETS.includes(target)) {
-      const given = target === undefined ? "" : `, not "${options.to}"`;
-      throw new InputError(`--to needs one of ${TARGETS.join(", ")}${given}`);
-    }
+    if (options.to === undefined) throw new InputError(`--to needs one of ${TARGETS.join(", ")}`);
+    const target = oneOf("format", options.to, TARGETS);
     const histories = tracesIn(files[0], options);
-    if (target === "json") await printJson(histories);
+    if (target === "smt2" || target === "dimacs") {
+      await printFormulas(histories, target, oneOf("model", options.model ?? "sc", MODEL_NAMES));
+    } else if (options.model !== undefined) {
+      throw new InputError("--model applies to --to smt2 and --to dimacs only");
+    } else if (target === "json") await printJson(histories);
     else for await (const history of histories) printAll(axeChunks(history));
     return 0;
   },
@@ -59,4 +68,29 @@ async function printJson(histories: AsyncIterable<History>): Promise<void> {
     if (first) printAll(jsonChunks(first));
     if (count > 0) print(count === 1 ? "\n" : "\n]\n");
   }
+}
+
+async function printFormulas(
+  histories: AsyncIterable<History>,
+  format: FormulaFormat,
+  model: ModelName,
+): Promise<void> {
+  const { formulaText } = await import("../strategies/formula.js");
+  for await (const history of format === "dimacs" ? [await onlyTrace(histories)] : histories) {
+    const formula = await formulaText(history, format, model);
+    if (history.index > 0) print("(reset)\n");
+    printAll(inChunks(formula));
+  }
+}
+
+async function onlyTrace(histories: AsyncIterable<History>): Promise<History> {
+  const seen: History[] = [];
+  for await (const history of histories) {
+    if (seen.push(history) === 1) continue;
+    throw history.errorAt(
+      0,
+      "a second trace starts here, but DIMACS holds one formula; split the file, or use smt2",
+    );
+  }
+  return seen[0];
 }

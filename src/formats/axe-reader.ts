@@ -41,6 +41,13 @@ export class AxeReader implements TraceReader {
     this.builder = new HistoryBuilder({ file: source.file }, capacity);
   }
 
+  /** Goes on in plain text after so many lines and traces, as if it had read them. */
+  resumeAfter(lines: number, traces: number): void {
+    this.lines.number = lines;
+    this.traceCount = traces;
+    this.style = "plain";
+  }
+
   *push(chunk: Buffer): Generator<History> {
     const lengthBefore = this.builder.length;
     this.lines.push(chunk);

@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { AxeReader } from "../../src/formats/axe-reader.js";
 import { parseTraces } from "../../src/formats/parse.js";
 import { contents, parseRefusal, sample, statements, warnings } from "./support.js";
 
@@ -59,6 +60,13 @@ describe("forms", () => {
         .operations.map(({ kind }) => kind)
         .join(" "),
     ).toBe("acquire begin write end release signal barrier wait read barrier");
+  });
+
+  test("a reader can start in the middle of a file", () => {
+    const reader = new AxeReader({});
+    reader.resumeAfter(10, 2);
+    const [history] = reader.push(Buffer.from("0: sync\ncheck\n"));
+    expect([history.line(0), history.index]).toEqual([11, 2]);
   });
 
   test("nothing of one trace reaches the next", () => {

@@ -198,6 +198,20 @@ describe("seqcheck convert", () => {
     },
   );
 
+  test("writes a script for each trace, and DIMACS for one only", () => {
+    const convert = (to, input) =>
+      seqcheck(["convert", "-", "--to", to, "--model", "TSO"], { input });
+    expect(convert("smt2", TRACE + TRACE).stdout).toMatch(
+      /model tso[^]*\(check-sat\)\n\(reset\)\n[^]*\(check-sat\)\n$/,
+    );
+    expect(convert("dimacs", TRACE).stdout).toMatch(/^p cnf \d+ \d+$/m);
+    expect(convert("dimacs", TRACE + TRACE)).toEqual({
+      status: 2,
+      stdout: "",
+      stderr: expect.stringContaining(":3: a second trace"),
+    });
+  });
+
   test("warns on standard error", () => {
     const { status, stdout, stderr } = seqcheck(["convert", "-", "--to", "axe"], {
       input: `Title\n${TRACE}`,
