@@ -1,6 +1,187 @@
+import { availableParallelism } from "node:os";
+import { resolve } from "node:path";
+import { checkReadOptions, type AddressRange, type FormatName } from "../formats/reader.js";
 import { InputError } from "../history/input-error.js";
-import type { VerbatimCommand } from "./command.js";
+import { parseNumber } from "../history/words.js";
+import { Baseline } from "../regression/baseline.js";
+import { discover } from "../regression/discover.js";
+import { Plan, type Selection } from "../regression/plan.js";
+import type { ReplayArguments } from "../regression/replay.js";
 
-export const command: VerbatimCommand = {
-  runVerbatim: () => Promise.reject(new InputError("the command test is not built yet")),
+import { runSuite, type Summary } from "../regression/suite.js";
+import type { Setup } from "../regression/work.js";
+import { JunitFile } from "../report/junit.js";
+import { counted } from "../wording.js";
+import { wholeNumber } from "./arguments.js";
+import { CHECKING_OPTIONS, settingsFrom } from "./checking.js";
+import {
+  defineCommand,
+  EXIT_BAD_INPUT,
+  EXIT_CONSISTENT,
+  EXIT_INCONSISTENT,
+  EXIT_UNKNOWN,
+  type OptionValues,
+} from "./command.js";
+import { SIMULATOR_OPTIONS, toSeedRange, type SeedRange } from "./simulator-options.js";
+import { LiveReporter } from "./test-reporter.js";
+
+const MOST_JOBS = 1024;
+
+const OPTIONS = {
+  ...CHECKING_OPTIONS,
+  model: {
+    value: "MODEL",
+    help: "for traces with no expectation (default: sc; for seeds, the protocol's own)",
+  },
+  jobs: { value: "N", short: "j", help: "worker processes (default: one for each processor)" },
+  shard: { value: "I/N", help: "run only part I of N, with I from 1" },
+  index: { value: "N", help: "run only the trace at this position in each file, from 0" },
+  bail: { help: "stop at the first failure or error" },
+  json: { help: "print one JSON object for each test" },
+  junit: { value: "FILE", help: "write JUnit XML" },
+  baseline: { value: "FILE", help: "expect the verdicts recorded in this file" },
+  update: { help: "record the verdicts in the baseline" },
+  ...SIMULATOR_OPTIONS,
 };
+type Values = OptionValues<typeof OPTIONS>;
+
+export const command = defineCommand({
+  usage: "[PATH...] [--protocol P] [options]",
+  description:
+    "Checks traces, or a range of simulator seeds, against what is expected of them: a comment\n" +
+    'such as "# expect: sc=NO tso=OK", an entry in the baseline, or else consistency under --model.\n' +
+    "In folders it takes *.axe, *.trace, *.log and *.json, also with .gz.\n\n" +
+    "Exit codes: 0 all as expected, 1 some failure, 2 bad usage or input,\n" +
+    "3 some test unknown and no failure.",
+  options: OPTIONS,
+  examples: [
+    "seqcheck test traces --junit report.xml",
+    "seqcheck test traces --model tso --baseline baseline.json --update",
+    "seqcheck test --protocol mesi --core tso --runs 10000 --shard 1/4 --bail",
+  ],
+  async run(paths, values) {
+    const simulates = Object.keys(SIMULATOR_OPTIONS).some((name) => name in values);
+    const seeds = simulates ? toSeedRange(values) : undefined;
+    checkCombination(paths, values, simulates);
+    const setup = await toSetup(values, seeds);
+    const selection = toSelection(values, seeds, setup);
+    const { shard, jobs } = selection;
+    const baseline =
+      values.baseline === undefined ? undefined : new Baseline(values.baseline, setup.update);
+    if (setup.update) baseline?.prepareUpdate();
+    const outputs = [values.baseline, values.junit].filter((path) => path !== undefined);
+    const { files, problems } = discover(paths, outputs);
+    if (files.length === 0 && !seeds && problems.length === 0) {
+      throw new InputError("the paths name only the baseline or the report, and no traces");
+    }
+
+    const plan = new Plan(paths, files, selection);
+    const partial = shard.count > 1;
+    const part = partial ? `, shard ${shard.number}/${shard.count}` : "";
+    const sizes = [
+      paths.length > 0 && counted(files.length, "file"),
+      seeds && counted(seeds.runs, "seed"),
+    ];
+    const reporter = new LiveReporter(sizes.filter(Boolean).join(" and ") + part, plan, {
+      json: values.json ?? false,
+      junit:
+        values.junit === undefined ? undefined : new JunitFile(values.junit, `seqcheck${part}`),
+      replay: replayArguments(values),
+    });
+    let summary: Summary | undefined;
+    try {
+      const finished = await runSuite(
+        { setup, plan, problems, baseline, jobs, partial, bail: values.bail ?? false },
+        reporter,
+      );
+      if (
+        selection.index !== undefined &&
+        Object.values(finished.counts).every((count) => count === 0)
+      ) {
+        throw new InputError(`no file has a trace with the index ${selection.index}`);
+      }
+      summary = finished;
+    } finally {
+      reporter.finish(summary);
+    }
+    return exitCodeOf(summary);
+  },
+});
+
+function checkCombination(paths: string[], values: Values, simulates: boolean): void {
+  const { baseline, junit, index } = values;
+  if (paths.length === 0 && !simulates) {
+    throw new InputError('test needs a path or --protocol; see "seqcheck test --help"');
+  }
+  for (const name of ["format", "addresses", "index"] as const) {
+    if (paths.length === 0 && name in values)
+      throw new InputError(`--${name} is for files, not seeds`);
+  }
+  if (values.update && baseline === undefined)
+    throw new InputError("--update needs --baseline FILE");
+  if (index !== undefined && values.shard !== undefined) {
+    throw new InputError("--index and --shard do not go together");
+  }
+  if (baseline !== undefined && junit !== undefined && resolve(baseline) === resolve(junit)) {
+    throw new InputError("--baseline and --junit need different files");
+  }
+}
+
+async function toSetup(values: Values, seeds: SeedRange | undefined): Promise<Setup> {
+  const { model, strategy, solver, globalClock, timeoutMs } = await settingsFrom(
+    "test",
+    ["-"],
+    values,
+  );
+  const { format, addresses } = checkReadOptions({
+    format: values.format as FormatName | undefined,
+    addresses: values.addresses?.split("-").map((end) => parseNumber(end.trim())) as
+      AddressRange | undefined,
+  });
+  return {
+    model: values.model === undefined ? undefined : model,
+    checking: { strategy, solver, globalClock, timeoutMs },
+    reading: { format, addresses },
+    simulating: seeds?.options,
+    baseline: values.baseline,
+    update: values.update ?? false,
+  };
+}
+
+function toSelection(values: Values, seeds: SeedRange | undefined, setup: Setup): Selection {
+  const [number, count] = /^(\d+)\/(\d+)$/
+    .exec(values.shard ?? "1/1")
+    ?.slice(1)
+    .map(Number) ?? [0, 0];
+  if (number < 1 || number > count || !Number.isSafeInteger(count)) {
+    throw new InputError(
+      `--shard needs I/N with I from 1 to N, such as 2/8, not "${values.shard}"`,
+    );
+  }
+  return {
+    shard: { number, count },
+    index: wholeNumber("index", values.index),
+    seeds: seeds && { first: seeds.options.seed, count: seeds.runs },
+    format: setup.reading.format,
+    jobs: Math.min(wholeNumber("jobs", values.jobs, 1) ?? availableParallelism(), MOST_JOBS),
+  };
+}
+
+function replayArguments(values: Values): ReplayArguments {
+  const given = (...names: (keyof Values)[]): string[] =>
+    names.flatMap((name) => {
+      const value = values[name];
+      if (typeof value !== "string") return value ? [`--${name}`] : [];
+      return value.startsWith("-") ? [`--${name}=${value}`] : [`--${name}`, value];
+    });
+  return {
+    checking: given("strategy", "solver", "global-clock", "timeout"),
+    files: given("model", "baseline", "format", "addresses"),
+  };
+}
+
+function exitCodeOf({ counts }: Summary): number {
+  if (counts.error > 0) return EXIT_BAD_INPUT;
+  if (counts.fail > 0) return EXIT_INCONSISTENT;
+  return counts.unknown > 0 ? EXIT_UNKNOWN : EXIT_CONSISTENT;
+}

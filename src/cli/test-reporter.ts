@@ -1,0 +1,108 @@
+import { print, printAside, printProblem } from "./output.js";
+import { isTerminal, ProgressBar } from "./progress.js";
+import { terminalText } from "../report/escape.js";
+import type { JunitFile } from "../report/junit.js";
+import { now } from "../runtime/run.js";
+import type { Plan } from "../regression/plan.js";
+import { replayOf, type ReplayArguments } from "../regression/replay.js";
+import type { Reporter, Summary } from "../regression/suite.js";
+import { detailsOf, tallyOf, titleOf } from "../regression/wording.js";
+import type { TestResult } from "../regression/work.js";
+
+const REDRAW_MS = 100;
+/** With no terminal, as in a batch job, progress is a line this often. */
+const LOG_LINE_MS = 10_000;
+
+interface Outputs {
+  json: boolean;
+  junit: JunitFile | undefined;
+  replay: ReplayArguments;
+}
+
+/** Writes results as they come, with one write for all that came together. */
+export class LiveReporter implements Reporter {
+  private readonly counts: Summary["counts"] = { pass: 0, fail: 0, unknown: 0, error: 0 };
+  private readonly warnings = new Set<string>();
+  private readonly startedAt = now();
+  private readonly progress = new ProgressBar();
+  private readonly ticker: NodeJS.Timeout;
+  private unwritten = "";
+  private flushSoon: NodeJS.Immediate | undefined;
+
+  constructor(
+    heading: string,
+    plan: Plan,
+    private readonly outputs: Outputs,
+  ) {
+    // Folders are searched for this heading, to tell a saved report from a trace.
+    this.say(`seqcheck test: ${heading}`);
+    const draw = (): void => this.progress["show"](tallyOf(this.counts), plan.fraction);
+    const log = (): void =>
+      printAside(`${Math.floor(100 * plan.fraction)}%: ${tallyOf(this.counts)}\n`);
+    this.ticker = isTerminal(2) ? setInterval(draw, REDRAW_MS) : setInterval(log, LOG_LINE_MS);
+    this.ticker.unref();
+  }
+
+  onResult(result: TestResult): void {
+    const { json, junit, replay } = this.outputs;
+    this.counts[result.status]++;
+    if (result.status !== "pass") result.replay = replayOf(result, replay);
+    junit?.add(result);
+    this.unwritten += json ? `${JSON.stringify(result)}\n` : textOf(result);
+    this.flushSoon ??= setImmediate(() => this.flush());
+  }
+
+  onWarning(message: string): void {
+    // Each worker that reads a file gives the same warnings.
+    if (this.warnings.has(message)) return;
+    this.warnings.add(message);
+    this.progress.clear();
+    printProblem(`warning: ${message}`);
+  }
+
+  /** With no summary, the run was cut short by an error. */
+  finish(summary: Summary | undefined): void {
+    clearInterval(this.ticker);
+    this.flush();
+    this.progress.clear();
+    if (!summary) return;
+    this.outputs.junit?.close();
+    const { counts, bailed, updates } = summary;
+    if (updates) {
+      this.say(
+        `baseline: ${updates.added} added, ${updates.changed} changed, ${updates.removed} removed`,
+      );
+    }
+    const seconds = ((now() - this.startedAt) / 1000).toFixed(1);
+    this.say(`${tallyOf(counts)} in ${seconds} s${bailed ? "; stopped by --bail" : ""}`);
+  }
+
+  private flush(): void {
+    clearImmediate(this.flushSoon);
+    this.flushSoon = undefined;
+    this.outputs.junit?.flush();
+    if (this.unwritten === "") return;
+    // JSON that goes to a file comes all the time, and would keep the bar from ever showing.
+    if (!this.outputs.json || isTerminal(1)) this.progress.clear();
+    print(this.unwritten);
+    this.unwritten = "";
+  }
+
+  private say(line: string): void {
+    (this.outputs.json ? printAside : print)(`${line}\n`);
+  }
+}
+
+function textOf(result: TestResult): string {
+  const { status, model, verdict, expected, expectedBy, file } = result;
+  if (status === "pass") {
+    if (expectedBy !== "baseline" || verdict === expected) return "";
+    return `${terminalText(`CHANGED ${titleOf(result)}: now ${verdict} under ${model}`)}\n`;
+  }
+  const { message = "" } = result;
+  const isLocated =
+    file === undefined ? result.reason === "simulation" : message.startsWith(`${file}:`);
+  const under = status === "unknown" && model ? ` under ${model}` : "";
+  const headline = isLocated ? message : `${titleOf(result)}${under}: ${message}`;
+  return `${status.toUpperCase()} ${terminalText(headline)}\n${detailsOf(result)}\n`;
+}

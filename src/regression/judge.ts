@@ -1,0 +1,94 @@
+import { check } from "../check.js";
+import type { InconsistentResult } from "../explain/explanation.js";
+import type { History } from "../history/history.js";
+import { InputError } from "../history/input-error.js";
+import type { ModelName } from "../models/table.js";
+import { SimulationError } from "../simulator/simulation-error.js";
+import type { Baseline } from "./baseline.js";
+import { commentedVerdicts } from "./expectations.js";
+import type { Setup, Subject, TestResult } from "./work.js";
+
+/**
+ * The checks that a trace gets. Comments go before the baseline. With no comments, it is also
+ * checked under the model that was asked for, and with no expectation at all under its usual one.
+ */
+export function checksOf(
+  history: History,
+  trace: Subject,
+  usualModel: ModelName,
+  { model: askedFor }: Setup,
+  baseline: Baseline | undefined,
+): Subject[] {
+  const checks: Subject[] = [];
+  const add = (
+    model: ModelName,
+    expected: Subject["expected"],
+    expectedBy: Subject["expectedBy"],
+  ): void => {
+    if (checks.every((other) => other.model !== model))
+      checks.push({ ...trace, model, expected, expectedBy });
+  };
+  const commented = commentedVerdicts(history);
+  for (const [model, verdict] of commented) add(model, verdict, "comment");
+  for (const [model, verdict] of baseline?.entries.get(baseline.keyOf(trace)) ?? []) {
+    add(model, verdict, "baseline");
+  }
+  if (checks.length === 0 || (askedFor && commented.size === 0)) {
+    add(askedFor ?? usualModel, "consistent", "default");
+  }
+  return checks;
+}
+
+/** Checks a trace under one model, and compares the verdict with what is expected. */
+export async function judge(
+  history: History,
+  subject: Subject,
+  setup: Setup,
+  beforeExplaining: (failure: TestResult) => unknown,
+): Promise<TestResult> {
+  const { model, expected, expectedBy } = subject;
+  const result = await check(history, { ...setup.checking, model });
+  const { verdict, stats } = result;
+  if (result.verdict === "unknown") {
+    const { reason, message } = result;
+    return { status: "unknown", ...subject, verdict, reason, message, stats };
+  }
+  if (verdict === expected || (setup.update && expectedBy !== "comment")) {
+    return { status: "pass", ...subject, verdict, stats };
+  }
+  const message = `${verdict} under ${model}, but expected to be ${expected}`;
+  const failure: TestResult = { status: "fail", ...subject, verdict, message, stats };
+  if (result.verdict === "consistent") return failure;
+  await beforeExplaining(failure);
+  return { ...failure, ...(await coreOf(history, result, setup)) };
+}
+
+async function coreOf(
+  history: History,
+  result: InconsistentResult,
+  { checking }: Setup,
+): Promise<Partial<TestResult>> {
+  const { explainInTime } = await import("./explanation.js");
+  const { explained, text } = await explainInTime(history, result, checking);
+  const { violation, core, coreFinals, minimal, pattern } = explained;
+  return { violation, core, coreFinals, minimal, pattern, explanation: text };
+}
+
+/** The result for a trace that could not be read, made or checked. */
+export function resultOfError(error: unknown, subject: Subject): TestResult {
+  if (error instanceof SimulationError) {
+    const [message, ...details] = error.message.split("\n");
+    const explanation = details.map((line) => `${line}\n`).join("") || undefined;
+    return { status: "fail", ...subject, reason: "simulation", message, explanation };
+  }
+  if (error instanceof InputError) {
+    return { status: "error", ...subject, message: error.message, line: error.line };
+  }
+  const { message, stack } = error as Error;
+  const isOfSystem = error instanceof Error && "syscall" in error;
+  return {
+    status: "error",
+    ...subject,
+    message: isOfSystem ? message : `internal error: ${stack ?? error}`,
+  };
+}

@@ -1,0 +1,33 @@
+import type { TestResult } from "./work.js";
+
+/** A word that a POSIX shell takes literally, and that is safe to print. */
+export function shellWord(word: string): string {
+  if (/^[\w@%+:,./-]+$/.test(word)) return word;
+  if (!/[\p{C}\p{Zl}\p{Zp}]/u.test(word)) return `'${word.replaceAll("'", "'\\''")}'`;
+  const escaped = Buffer.from(word)
+    .toString("latin1")
+    .replace(/[^\w./]/g, (byte) => `\\${byte.charCodeAt(0).toString(8).padStart(3, "0")}`);
+  return `"$(printf '${escaped}')"`;
+}
+
+/** The options that were given and that bear on a verdict, as arguments. */
+export interface ReplayArguments {
+  checking: string[];
+  /** For files only: how to read them and what to expect. */
+  files: string[];
+}
+
+/** The command that runs one test again, from the same folder. */
+export function replayOf(
+  { file, index, name, model }: TestResult,
+  given: ReplayArguments,
+): string | undefined {
+  const line = (...words: string[]): string => ["seqcheck", ...words].map(shellWord).join(" ");
+  if (file === undefined) {
+    // A run's name is the command that prints its trace.
+    return model ? `${name} | ${line("check", "-", "--model", model, ...given.checking)}` : name;
+  }
+  if (index === undefined) return undefined;
+  const path = file.startsWith("-") ? `./${file}` : file;
+  return line("test", path, "--index", String(index), ...given.files, ...given.checking);
+}

@@ -1,0 +1,70 @@
+import type { InputError } from "../history/input-error.js";
+import type { Baseline } from "./baseline.js";
+import { Ledger } from "./ledger.js";
+import type { Plan } from "./plan.js";
+import { Pool } from "./pool.js";
+import type { Setup, Status, TestResult } from "./work.js";
+
+export interface Suite {
+  setup: Setup;
+  plan: Plan;
+  /** Paths that could not be searched. */
+  problems: InputError[];
+  baseline: Baseline | undefined;
+  jobs: number;
+  bail: boolean;
+  /** Whether it is one of several shards. */
+  partial: boolean;
+}
+
+export interface Reporter {
+  onResult(result: TestResult): void;
+  onWarning(message: string): void;
+}
+
+export interface Summary {
+  counts: Record<Status, number>;
+  bailed: boolean;
+  /** What `--update` did. */
+  updates?: Ledger["counts"];
+}
+
+/** Runs every test of a suite, and updates its baseline if that was asked for. */
+export async function runSuite(suite: Suite, reporter: Reporter): Promise<Summary> {
+  const { setup, plan, baseline } = suite;
+  const summary: Summary = { counts: { pass: 0, fail: 0, unknown: 0, error: 0 }, bailed: false };
+  const ledger = baseline && new Ledger(baseline);
+  const report = (result: TestResult): void => {
+    if (summary.bailed) return;
+    summary.counts[result.status]++;
+    summary.bailed = suite.bail && (result.status === "fail" || result.status === "error");
+    if (setup.update) ledger?.record(result);
+    reporter.onResult(result);
+  };
+
+  for (const { file, message } of suite.problems) report({ status: "error", file, message });
+  const pool: Pool = new Pool(setup, plan.units(), suite.jobs, {
+    onResult(result) {
+      report(result);
+      if (summary.bailed) pool.stop();
+    },
+    onWarning: (message) => reporter.onWarning(message),
+    onCounted: (file, traces) => plan.setTraceCount(file, traces),
+  });
+  if (!summary.bailed) await pool.run();
+  if (!ledger) return summary;
+
+  // A damaged file may have run two traces into one, and a shard sees only its own errors.
+  const mayRemove = setup.update && !suite.partial && summary.counts.error === 0;
+  for (const subject of summary.bailed ? [] : ledger.vanished(plan)) {
+    if (mayRemove) ledger.remove(subject);
+    else {
+      const message =
+        "is in the baseline, but has vanished; --update of the whole suite removes it";
+      report({ status: "fail", ...subject, reason: "vanished", message });
+    }
+  }
+  if (!setup.update) return summary;
+  await ledger.save();
+  return { ...summary, updates: ledger.counts };
+}

@@ -1,0 +1,89 @@
+import { expect, onTestFinished, type MatcherState } from "vitest";
+import { check } from "../check.js";
+import { toHistory, type HistoryInput } from "../history/from-input.js";
+import { InputError } from "../history/input-error.js";
+import { toSettings, type CheckOptions } from "../options.js";
+import { traceTitle, verdictText } from "../wording.js";
+import { explainInTime } from "./explanation.js";
+
+type MatcherOptions = Omit<CheckOptions, "model">;
+
+declare module "vitest" {
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any, @typescript-eslint/no-unused-vars -- must match Vitest's declaration
+  interface Assertion<T = any> {
+    /**
+     * Whether a memory model, `sc` by default, allows a history. Await it. The verdict `unknown`
+     * fails with and without `.not`.
+     */
+    toBeConsistent(model?: CheckOptions["model"], options?: MatcherOptions): Promise<void>;
+  }
+}
+
+interface Finding {
+  pass: boolean;
+  message(): string;
+}
+
+async function examine(
+  input: HistoryInput,
+  options: CheckOptions,
+  isNot: boolean,
+): Promise<Finding> {
+  const history = toHistory(input);
+  const result = await check(history, options);
+  const title = history.file === undefined ? (history.name ?? "the history") : traceTitle(history);
+  let message = `expected ${title} to be ${isNot ? "inconsistent" : "consistent"}, but it is ${verdictText(result)}`;
+  if (result.verdict === "inconsistent" && !isNot) {
+    message += `\n\n${(await explainInTime(history, result, options)).text}`;
+  }
+  const pass = result.verdict === "unknown" ? isNot : result.verdict === "consistent";
+  return { pass, message: () => message };
+}
+
+/** An assertion that, if nobody awaits it, fails its test when that ends. */
+function watched(assertion: Promise<unknown>): Promise<unknown> {
+  let isAwaited = false;
+  const forgotten = new Error(
+    "toBeConsistent was not awaited; write await expect(history).toBeConsistent()",
+  );
+  try {
+    onTestFinished(async () => {
+      // Waiting also lets `expect.soft` record its failure in time.
+      await assertion.catch((error: Error) => (forgotten.message += `\n${error.message}`));
+      if (!isAwaited) throw forgotten;
+    });
+  } catch {
+    // Outside a test, a failure is an unhandled rejection, which fails the run.
+    return assertion;
+  }
+  assertion.catch(() => {});
+  const observed = (): Promise<unknown> => {
+    isAwaited = true;
+    return assertion;
+  };
+  return {
+    then: (onPass, onFail) => observed().then(onPass, onFail),
+    catch: (onFail) => observed().catch(onFail),
+    finally: (onEnd) => observed().finally(onEnd),
+    [Symbol.toStringTag]: "Promise",
+  };
+}
+
+function toBeConsistent(
+  this: MatcherState,
+  input: HistoryInput,
+  model?: CheckOptions["model"],
+  options?: MatcherOptions,
+): Promise<Finding> {
+  const finding = (async () =>
+    examine(input, toSettings({ ...toSettings(options), model }), this.isNot))();
+  // Vitest hands the test whatever `then` returns.
+  return {
+    then: (conclude: (finding: Finding) => unknown) => watched(finding.then(conclude)),
+    get pass(): never {
+      throw new InputError("toBeConsistent is asynchronous, so it is no asymmetric matcher");
+    },
+  } as unknown as Promise<Finding>;
+}
+
+expect.extend({ toBeConsistent });

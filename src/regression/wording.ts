@@ -1,0 +1,23 @@
+import { withCommas } from "../history/limits.js";
+import { counted, traceTitle } from "../wording.js";
+import type { Summary } from "./suite.js";
+import type { Subject, TestResult } from "./work.js";
+
+/** Such as "run.axe, trace 3 (a name)" or "seed 17". It still has to be escaped. */
+export function titleOf({ file, index, name, seed }: Subject): string {
+  if (file === undefined) return `seed ${seed}`;
+  return index === undefined ? file : traceTitle({ file, index, name });
+}
+
+/** What follows the message of a test that did not pass. Every line ends with a line break. */
+export function detailsOf({ explanation = "", replay }: TestResult): string {
+  return replay ? `${explanation}${explanation && "\n"}  replay: ${replay}\n` : explanation;
+}
+
+export function tallyOf({ pass, fail, unknown, error }: Summary["counts"]): string {
+  const parts = [`${withCommas(pass)} passed`];
+  if (fail > 0) parts.push(`${withCommas(fail)} failed`);
+  if (unknown > 0) parts.push(`${withCommas(unknown)} unknown`);
+  if (error > 0) parts.push(counted(error, "error"));
+  return parts.join(", ");
+}
