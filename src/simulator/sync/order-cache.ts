@@ -3,7 +3,7 @@
 // anything, so a cache slot has at most one write under way.
 import type { Machine, Protocol, Request } from "../protocol.js";
 import { racingClient, stripedLock } from "./clients/racing.js";
-import { maybeDisplace } from "./parts/line-store.js";
+import { displacer } from "./parts/line-store.js";
 import { lineOf, Memory, offsetOf } from "./parts/memory.js";
 import { Outstanding } from "./parts/outstanding.js";
 import { connect, forEachThread, SYNCHRONISED, type Processor } from "./parts/processor.js";
@@ -39,12 +39,15 @@ interface Slot {
 class OrderCache implements Processor {
   private readonly slots = new Map<number, Slot>();
   private readonly writes = new Outstanding();
+  private readonly maybeDisplace: (evict: () => void) => void;
 
   constructor(
     private readonly machine: Machine,
     private readonly id: number,
     private readonly memories: Memory[],
-  ) {}
+  ) {
+    this.maybeDisplace = displacer(machine);
+  }
 
   read({ addr }: Request, done: (value: number) => void): void {
     if (this.isLocal(addr)) return done(this.memories[this.id].read(addr));
@@ -100,7 +103,7 @@ class OrderCache implements Processor {
     const claim = (): void => {
       slot.line = line;
       use(slot);
-      maybeDisplace(this.machine, () => {
+      this.maybeDisplace(() => {
         if (!slot.filling && this.mayEmpty(slot)) this.empty(slot, () => {});
       });
     };

@@ -57,7 +57,9 @@ function* program(
   }
 }
 
+type Access = Instruction & { addr: number };
+
 /** A load or a store, in the proportion that the settings ask for. */
-export function access({ settings, random }: Author, addr: number): Instruction {
+export function access({ settings, random }: Author, addr: number): Access {
   return { kind: random.below(100) < settings.stores ? "write" : "read", addr };
 }

@@ -9,33 +9,42 @@ export const ownLock: Guard = (addr) => addr;
 export const stripedLock: Guard = (addr, locations) => locations + (addr % 2);
 
 /** The chances that a step is a critical section, and that it stays with the word before. */
-const SECTION = 0.25;
-const SAME_WORD = 0.5;
+interface Habits {
+  section: number;
+  sameWord: number;
+}
+
+/** Each phase has one of these: many locks, races over many words, or races over few. */
+const HABITS: Habits[] = [
+  { section: 0.5, sameWord: 0.8 },
+  { section: 0.05, sameWord: 0 },
+  { section: 0.1, sameWord: 0.8 },
+];
 /** An acquire, an access and a release. */
 const SHORTEST_SECTION = 3;
 const LONGEST_SECTION = 8;
 
 /** Critical sections, some of them nested, among accesses that race with them and each other. */
 export function racingClient(guard: Guard, meetings: readonly Meeting[]): Client {
-  return phasedClient((author, length) => {
+  return phasedClient((author, length, seed) => {
     const first = author.random.below(author.settings.locations);
-    return steps(author, guard, length, first, -1);
+    return steps({ ...author, ...HABITS[seed % HABITS.length] }, guard, length, first, -1);
   }, meetings);
 }
 
 /** Locks are taken in rising order, above the one `held`, which rules out deadlock. */
 function* steps(
-  author: Author,
+  author: Author & Habits,
   guard: Guard,
   length: number,
   first: number,
   held: number,
 ): Iterable<Instruction> {
-  const { random, settings } = author;
+  const { random, settings, section, sameWord } = author;
   let addr = first;
   for (let left = length; left > 0;) {
     const lock = guard(addr, settings.locations);
-    if (left >= SHORTEST_SECTION && lock > held && random.chance(SECTION)) {
+    if (left >= SHORTEST_SECTION && lock > held && random.chance(section)) {
       const size = random.between(SHORTEST_SECTION, Math.min(left, LONGEST_SECTION));
       yield { kind: "acquire", addr: lock };
       yield* steps(author, guard, size - 2, addr, lock);
@@ -45,6 +54,6 @@ function* steps(
       yield access(author, addr);
       left--;
     }
-    if (!random.chance(SAME_WORD)) addr = random.below(settings.locations);
+    if (!random.chance(sameWord)) addr = random.below(settings.locations);
   }
 }

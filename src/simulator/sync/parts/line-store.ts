@@ -1,27 +1,34 @@
 import type { Machine } from "../../protocol.js";
 
 /**
- * The chance that a line is displaced soon after an access, by data that is not simulated. Without
- * it, a test whose words all fit would never write back on its own.
+ * The chance that a line is displaced soon after an access, by data that is not simulated. Caches
+ * differ in it: one that keeps its lines shows stale values, one that loses them races with itself.
  */
-const DISPLACEMENT = 0.25;
-const LATEST_DISPLACEMENT = 12;
+const DISPLACEMENTS = [0.05, 0.3, 0.9];
+const LATEST_DISPLACEMENT = 5;
 
-export function maybeDisplace({ clock, random }: Machine, evict: () => void): void {
-  if (random.chance(DISPLACEMENT)) clock.after(random.between(1, LATEST_DISPLACEMENT), evict);
+/** Makes one cache's function to call after each access, with the way to evict the line. */
+export function displacer({ clock, random }: Machine): (evict: () => void) => void {
+  const chance = random.pick(DISPLACEMENTS);
+  return (evict) => {
+    if (random.chance(chance)) clock.after(random.between(1, LATEST_DISPLACEMENT), evict);
+  };
 }
 
 /** The lines of a fully associative cache that replaces the oldest first. */
 export class LineStore<Line> {
   private readonly lines = new Map<number, Line>();
+  private readonly maybeDisplace: (evict: () => void) => void;
 
   /** Pinned lines stay, even if the cache then holds more than its capacity. */
   constructor(
-    private readonly machine: Machine,
+    machine: Machine,
     private readonly capacity: number,
     private readonly onEvict: (index: number, line: Line) => void,
     private readonly isPinned: (index: number) => boolean = () => false,
-  ) {}
+  ) {
+    this.maybeDisplace = displacer(machine);
+  }
 
   get(index: number): Line | undefined {
     return this.lines.get(index);
@@ -39,7 +46,7 @@ export class LineStore<Line> {
 
   /** Notes an access, after which the line may be displaced. */
   touch(index: number): void {
-    maybeDisplace(this.machine, () => this.evict(index));
+    this.maybeDisplace(() => this.evict(index));
   }
 
   /** Forgets a line without writing it back. */
