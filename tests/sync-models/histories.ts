@@ -129,3 +129,74 @@ export function keepOnly(history, ids) {
     );
   return { threads, final: Object.fromEntries(Object.entries(history.final).filter(isStored)) };
 }
+
+/**
+ * Histories that make the search of rc choose. Each address has two stores in different threads.
+ * Threads store, pass a fence and load, so each store order rules out some of the others.
+ */
+export function crossings({ addresses = 4 } = {}) {
+  const load = fc.tuple(uniform(addresses - 1), uniform(2));
+  const loadsOfThread = fc.noBias(fc.array(load, { minLength: 1, maxLength: 3, size: "max" }));
+  const length = 2 * addresses;
+  return fc.array(loadsOfThread, { minLength: length, maxLength: length }).map((plans) => ({
+    threads: plans.map((loads, thread) => [
+      { kind: "write", addr: thread >> 1, value: 1 + (thread & 1) },
+      { kind: "fence" },
+      ...loads.map(([gap, which]) => ({
+        kind: "read",
+        addr: ((thread >> 1) + 1 + gap) % addresses,
+        value: 1 + which,
+      })),
+    ]),
+    final: {},
+  }));
+}
+
+/**
+ * Runs in which synchronisation orders all conflicting accesses, with at most one load redirected.
+ * Addresses 0 to 2 are used under `lockOf(addr)`. Address 3 has an owner and needs no lock; each of
+ * `phases` is a way to hand it on.
+ */
+export function raceFreeHistories({ lockOf, phases }) {
+  const step = fc.record({
+    thread: uniform(3),
+    addr: uniform(4),
+    writes: fc.array(fc.boolean(), { minLength: 1, maxLength: 3 }),
+    handOver: uniform(2 * phases.length + 1).map((index) => phases[index]),
+  });
+  const script = fc.noBias(fc.array(step, { minLength: 4, maxLength: 12, size: "max" }));
+  return fc.tuple(script, uniform(60), uniform(60)).map(([script, whichLoad, whichValue]) => {
+    const threads = [[], [], []];
+    const memory = [0, 0, 0, 0];
+    const grants = {};
+    let owner = 0;
+    for (const { thread, addr, writes, handOver } of script) {
+      const accesses = writes.map((write) =>
+        write
+          ? { kind: "write", addr, value: ++memory[addr] }
+          : { kind: "read", addr, value: memory[addr] },
+      );
+      if (addr < 3) {
+        const lock = lockOf(addr);
+        const grant = (grants[lock] = (grants[lock] ?? 0) + 1);
+        threads[thread].push({ kind: "acquire", addr: lock, grant }, ...accesses, {
+          kind: "release",
+          addr: lock,
+        });
+        continue;
+      }
+      if (handOver === "barrier")
+        for (const ops of threads) ops.push({ kind: "barrier", barrier: 1 });
+      if (handOver === "signal") {
+        threads[owner].push({ kind: "signal", peer: thread });
+        threads[thread].push({ kind: "wait", peer: owner });
+      }
+      if (handOver) owner = thread;
+      threads[owner].push(...accesses);
+    }
+    const loads = threads.flat().filter(({ kind }) => kind === "read");
+    const load = loads[whichLoad % loads.length];
+    if (load) load.value = whichValue % (memory[load.addr] + 1);
+    return { threads, final: {} };
+  });
+}

@@ -11,7 +11,7 @@ import { loaded, loads, stores } from "../reference/sync-order.js";
 import { synchronisedSc } from "../reference/sync-sc.js";
 import { literalTitanium } from "../reference/titanium.js";
 import { flatten } from "../support/histories.js";
-import { keepOnly, syncHistories } from "./histories.js";
+import { crossings, keepOnly, syncHistories } from "./histories.js";
 
 const plain = ["read", "read", "read", "write", "write"];
 const everything = [...plain, "rmw", "fence", "lock", "lock", "barrier", "handoff"];
@@ -47,7 +47,7 @@ const MODELS = {
       steps: 22,
     }),
   ],
-  rc: [literalRc, released],
+  rc: [literalRc, fc.oneof({ arbitrary: released, weight: 3 }, crossings())],
   psc: [literalPsc, released],
   titanium: [
     literalTitanium,

@@ -1,7 +1,9 @@
 import { NONE } from "../../history/history.js";
 import { WRITE } from "../../history/kinds.js";
 import type { Graph } from "../../problem/graph.js";
+import { topologicalOrder } from "../../problem/topological-order.js";
 import { groupByKey, type Groups } from "../../runtime/arrays.js";
+import type { Task } from "../../runtime/task.js";
 import { finishOf, lastUseOf, type PropagationGraph } from "./propagation-graph.js";
 
 /**
@@ -9,6 +11,8 @@ import { finishOf, lastUseOf, type PropagationGraph } from "./propagation-graph.
  * the atomics that replace it one after another. It has the number of that store.
  */
 export interface Plan {
+  /** The indexes of the fixed edges, by the node that they enter. */
+  incoming: Groups;
   /** By block: the start of its last store. */
   lastStarts: Int32Array;
   /** By block: its address, or NONE for the number of an atomic or an initial value. */
@@ -19,12 +23,19 @@ export interface Plan {
   rivals: Groups;
 }
 
-/** `order` is a topological order of `edges`, the graph's fixed edges. */
-export function planSearch(graph: PropagationGraph, edges: Graph, order: Int32Array): Plan {
+/** A plan, or the nodes of a cycle of fixed edges. */
+export function* planSearch(graph: PropagationGraph): Task<Plan | Int32Array> {
+  const { to, from, length } = graph.edges;
+  const incoming = groupByKey(to.subarray(0, length), graph.size);
+  const sources = incoming.members.map((edge) => from[edge]);
+  const edges = { start: incoming.start, from: sources, reasons: new Uint8Array() };
+  const sorted = yield* topologicalOrder(edges);
+  if (!sorted.order) return sorted.cycle;
+  const depths = depthsIn(edges, sorted.order);
+  yield;
   const { kinds, addresses: addressOf, addressNames } = graph.history.columns;
   const stores = graph.stores.view();
   const addresses = stores.map((id) => (id >= 0 && kinds[id] === WRITE ? addressOf[id] : NONE));
-  const depths = depthsIn(edges, order);
   const lastStarts = stores.map((id, block) => {
     const start = graph.startOf(block);
     if (id >= 0 && addresses[block] === NONE) return NONE;
@@ -42,7 +53,7 @@ export function planSearch(graph: PropagationGraph, edges: Graph, order: Int32Ar
     addressNames.length,
   );
   const rivals = { start, members: members.map((index) => byDepth[index]) };
-  return { lastStarts, addresses, goals: groupByKey(depths, graph.size).members, rivals };
+  return { incoming, lastStarts, addresses, goals: groupByKey(depths, graph.size).members, rivals };
 }
 
 /** The longest path to each node, which stands in for its time. */

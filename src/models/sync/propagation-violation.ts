@@ -2,7 +2,7 @@ import { INITIAL, NONE } from "../../history/history.js";
 import { REASON_NAMES } from "../../problem/graph.js";
 import type { Edge, EdgeReason, Violation } from "../../result.js";
 import { lastUseOf, type PropagationGraph } from "./propagation-graph.js";
-import type { Lesson } from "./propagation-search.js";
+import type { Lesson } from "./propagation-schedule.js";
 import { completed, cycleViolation, listed, throughArrivals } from "./steps.js";
 
 const RULE = "all threads see a location's stores in one order, and synchronisation waits for them";

@@ -31,6 +31,8 @@ export type Commit = "one point" | "two points";
 export class RegionProblem {
   /** The store that each extra load stretches. They are the nodes after the operations. */
   readonly stretched = new IntList();
+  /** By store: the load of its region that it forms a read-modify-write with. */
+  readonly mergedLoads = new Map<number, number>();
   private readonly edges: EdgeList;
   private readonly addresses: Int32Array;
   private readonly sourceOf: Int32Array;
@@ -145,6 +147,7 @@ export class RegionProblem {
     const load = this.lastLoads[address];
     if (atOnePoint && load !== NONE && unitOf[load] === unitOf[store]) {
       const source = sourceOf[load];
+      this.mergedLoads.set(store, load);
       sourceOf[load] = NONE;
       sourceOf[store] = source;
       edges.add(source, store, READS_FROM);

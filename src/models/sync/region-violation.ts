@@ -11,9 +11,7 @@ const MOST_STEPS_TOLD = 8;
 export function describeRefutation(regions: RegionProblem, refutation: Refutation): Violation {
   const { units, sources } = regions;
   const { history } = units;
-  const touched = refutation.nodes
-    .map((node) => operationAt(regions, node))
-    .filter((id) => id >= 0);
+  const touched = operationsAt(regions, refutation.nodes);
   const operations = units.enclose(sources.ofRead, [...touched, ...linksBetween(regions, touched)]);
   const steps = refutation.cycle ? stepsBetweenUnits(regions, refutation.cycle) : [];
   if (steps.length === 0) {
@@ -42,6 +40,15 @@ export function describeRefutation(regions: RegionProblem, refutation: Refutatio
 function operationAt({ units, stretched }: RegionProblem, node: number): number {
   const extra = node - units.history.length;
   return extra < 0 ? node : extra < stretched.length ? stretched.items[extra] : NONE;
+}
+
+/** The operations that some nodes stand for, with the loads and stores that their spans hang on. */
+function operationsAt(regions: RegionProblem, nodes: number[]): number[] {
+  const ids = new Set(nodes.map((node) => operationAt(regions, node)));
+  for (const id of ids) {
+    if (id >= 0) ids.add(regions.sources.ofRead[id]).add(regions.mergedLoads.get(id) ?? NONE);
+  }
+  return [...ids].filter((id) => id >= 0);
 }
 
 /**
