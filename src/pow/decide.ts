@@ -8,6 +8,7 @@ import type { Run } from "../runtime/run.js";
 import { loadStrategy } from "../strategies/table.js";
 import { fitsFenceOrder } from "./fence-order.js";
 import { powProblem } from "./problem.js";
+import type { Advisor } from "./repeated.js";
 import { inOperations } from "./violation.js";
 
 /** Below this size, deciding POW outright costs less than asking WMO for advice. */
@@ -15,12 +16,15 @@ const LEAST_OPERATIONS_FOR_WMO = 64;
 /** WMO can be far harder than POW, so its advice gets limited time. */
 const WMO_MS_FOR_EACH_OPERATION = 0.1;
 const WMO_LEAST_MS = 500;
+/** Where values repeat, there is little hope without it. */
+const WMO_LEAST_MS_FOR_SOURCES = 60_000;
 
 export async function decidePow(history: History, sources: Sources, run: Run): Promise<Outcome> {
-  const advise = (): Promise<number[] | undefined> => wmoWitness(history, run);
+  const leastMs = hasOpenSources(sources) ? WMO_LEAST_MS_FOR_SOURCES : WMO_LEAST_MS;
+  const advise: Advisor = () => wmoWitness(history, run, leastMs);
   if (!hasOpenSources(sources)) return solve(history, sources, run, advise);
   const { chooseSources } = await import("./repeated.js");
-  return chooseSources(history, sources, run, await advise(), (chosen, witness) =>
+  return chooseSources(history, sources, run, advise, (chosen, witness) =>
     solve(history, chosen, run, () => Promise.resolve(witness)),
   );
 }
@@ -30,7 +34,7 @@ async function solve(
   history: History,
   sources: Sources,
   run: Run,
-  advise: () => Promise<number[] | undefined>,
+  advise: Advisor,
 ): Promise<Outcome> {
   const { kinds } = history.columns;
   const { globalClock } = run.settings;
@@ -64,9 +68,13 @@ function byTime(history: History, fences: number[]): number[] {
   return fences.toSorted((left, right) => timeOf(left) - timeOf(right));
 }
 
-async function wmoWitness(history: History, run: Run): Promise<number[] | undefined> {
+async function wmoWitness(
+  history: History,
+  run: Run,
+  leastMs: number,
+): Promise<number[] | undefined> {
   if (history.length < LEAST_OPERATIONS_FOR_WMO) return undefined;
-  const allowance = WMO_LEAST_MS + WMO_MS_FOR_EACH_OPERATION * history.length;
+  const allowance = leastMs + WMO_MS_FOR_EACH_OPERATION * history.length;
   const result = await run.timed("search", () => {
     const timeoutMs = Math.max(0, Math.min(allowance, run.remainingMs / 2));
     return check(history, { model: "wmo", timeoutMs, signal: run.settings.signal });

@@ -33,6 +33,7 @@ export function* powProblem(
   const values = new ValueOrder(builder);
   for (const thread of builder.threads()) {
     operations.add(thread);
+    yield;
     values.add(thread);
     yield;
   }

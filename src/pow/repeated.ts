@@ -10,6 +10,9 @@ const MOST_WORK = 5_000_000;
 /** What solving a history costs besides its operations. */
 const WORK_OF_A_TRIAL = 100;
 
+/** Finds a WMO witness, if it can. */
+export type Advisor = () => Promise<number[] | undefined>;
+
 /** Decides a history as if the loads that are still open had returned nothing. */
 type Solve = (chosen: Sources, witness?: number[]) => Promise<Outcome>;
 
@@ -29,16 +32,17 @@ export async function chooseSources(
   history: History,
   sources: Sources,
   run: Run,
-  witness: number[] | undefined,
+  advise: Advisor,
   solve: Solve,
 ): Promise<Outcome> {
+  const chosen = { ...sources, ofRead: sources.ofRead.slice(), ofFinal: new Map(sources.ofFinal) };
+  const relaxed = await solve(chosen);
+  if (relaxed.verdict === "inconsistent") return relaxed;
+  const witness = await advise();
   if (witness) {
     const advised = await solve(sourcesInWitness(history, sources, witness), witness);
     if (advised.verdict === "consistent") return advised;
   }
-  const chosen = { ...sources, ofRead: sources.ofRead.slice(), ofFinal: new Map(sources.ofFinal) };
-  const relaxed = await solve(chosen);
-  if (relaxed.verdict === "inconsistent") return relaxed;
 
   const choices = listChoices(history, sources);
   const tried = new Int32Array(choices.length);

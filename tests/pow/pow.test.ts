@@ -16,11 +16,12 @@ const verdictOf = async (history, options) => (await pow(history, options)).verd
 /** Only these operations, and the final values that they can still explain. */
 function restricted(history, ids) {
   const kept = flatten(history).filter(({ id }) => ids.includes(id));
+  let nextId = 0;
   const explained = ([addr, value]) =>
     value === 0 ||
     kept.some((op) => op.kind !== "read" && `${op.addr}` === addr && op.value === value);
   return {
-    threads: history.threads.map((_, index) => kept.filter(({ thread }) => thread === index)),
+    threads: history.threads.map((ops) => ops.filter(() => ids.includes(nextId++))),
     final: Object.fromEntries(Object.entries(history.final).filter(explained)),
   };
 }
@@ -62,6 +63,21 @@ test.each([
   );
 });
 
+test("is SC when a fence follows every access, also where only a search can tell", async () => {
+  const text = readFileSync(fixture("hard", "tests.axe"), "utf8");
+  const answers = readAnswers(fixture("hard", "SC.txt"));
+  for (const history of parseTraces(text.replace(/^(\d+):.*$/gm, "$&\n$1: sync")).slice(0, 6)) {
+    const { verdict, violation } = await pow(history);
+    expect(verdict).toBe(answers[history.index]);
+    if (!violation) continue;
+    const threads = [];
+    for (const id of violation.operations)
+      (threads[history.thread(id)] ??= []).push(history.operation(id));
+    const part = await pow(threads.filter(Boolean));
+    expect([violation.kind, part.violation.kind]).toEqual(["no-order", "no-order"]);
+  }
+});
+
 describe("cumulativity", () => {
   const tail = ["2: M[1] == 1 @ 200:210", "2: M[0] == 0 @ 215:"];
 
@@ -96,6 +112,36 @@ test("an operation with no request time depends on what the one before it does",
   const echo = ["1: M[1] == 1 @ 1:2", "1: M[0] := 1 @ 3:"];
   const history = trace("0: M[0] == 1 @ 1:2", "0: M[2] == 0 @ 3:", "0: M[1] := 1", ...echo);
   expect((await pow(history)).violation.operations).toEqual([0, 1, 2, 3, 4]);
+});
+
+test.each([
+  [
+    "a fence's times lie within those of the one before it",
+    ["0: sync @ 35:36", "0: v0 := 1", "1: v0 == 1", "1: sync @ 32:35", "1: sync @ 33:34"],
+  ],
+  [
+    "an address has several runs of atomics",
+    [
+      "0: { v1 == 4; v1 := 5 }",
+      "1: { v1 == 1; v1 := 2 }",
+      "2: v1 := 4",
+      "2: sync @ 10:13",
+      "3: { v1 == 0; v1 := 1 }",
+      "3: sync @ 17:20",
+      "3: v1 == 1",
+    ],
+  ],
+])("finds the violation that Axe misses when %s", async (_, lines) => {
+  expect(await verdictOf(trace(...lines), { globalClock: true })).toBe("inconsistent");
+});
+
+test("takes a long run in which values repeat", async () => {
+  const lock = [
+    { kind: "rmw", addr: 0, old: 0, value: 1 },
+    { kind: "write", addr: 0, value: 0 },
+  ];
+  const thread = Array.from({ length: 12 }, () => [...lock, { kind: "fence" }]).flat();
+  expect(await verdictOf([thread, thread])).toBe("consistent");
 });
 
 test("memory may start with other values than 0", async () => {
