@@ -13,8 +13,8 @@ import { warn, type Source, type TraceReader } from "./reader.js";
 /** Plain text is all statements and comments. A log has `#AXE` lines among other output. */
 type Style = "plain" | "log";
 
-/** More than the longest statement has. */
-const MOST_CONTINUED_TOKENS = 64;
+/** Many times the longest statement. It bounds the work of parsing the same tokens again. */
+const MOST_CONTINUED_TOKENS = 128;
 
 export class AxeReader implements TraceReader {
   private readonly lines: Lines;
@@ -61,7 +61,7 @@ export class AxeReader implements TraceReader {
   *end(): Generator<History> {
     this.lines.end();
     yield* this.readLines();
-    if (this.continued) throw this.continued.error;
+    if (this.continued) throw this.faultIf.plain ?? this.continued.error;
     if (this.builder.length > 0) yield this.finishTrace();
     else if (this.traceCount === 0) throw this.noOperations();
     else if (this.firstMemoryLine) throw this.emptyTrace(this.firstMemoryLine);
@@ -79,8 +79,10 @@ export class AxeReader implements TraceReader {
         if (this.style === undefined && lines.number >= nextLine) this.settle("plain", nextLine);
         if (lines.position === lines.block.length) continue;
       }
-      const line = this.continued?.line ?? lines.number + 1;
-      for (const statement of this.statementsOf(lines.next())) {
+      const startLine = this.continued?.line;
+      const statements = this.statementsOf(lines.next());
+      const line = this.style === "plain" && startLine ? startLine : lines.number;
+      for (const statement of statements) {
         if (statement.type !== "check") this.add(statement, line);
         else if (builder.length > 0) yield this.finishTrace();
         else throw this.emptyTrace(lines.number);
@@ -104,27 +106,40 @@ export class AxeReader implements TraceReader {
   }
 
   /** A line of a log, or one that comes before the style is known. */
-  private untaggedStatements(text: string, tokens: string[], isAccess: boolean): Statement[] {
-    if (tokens.length === 0 && !isAccess) return [];
+  private untaggedStatements(text: string, lineTokens: string[], isAccess: boolean): Statement[] {
+    const { continued, lines } = this;
+    const tokens = continued ? continued.tokens.concat(lineTokens) : lineTokens;
+    if (lineTokens.length === 0) {
+      if (isAccess) this.failIf("log", untagged(text));
+      return [];
+    }
     const statements = parseStatements(tokens);
-    if (tokens.length > 0 && !(statements instanceof SyntaxFault) && tokens[0] !== "@") {
+    this.continued = undefined;
+    if (!(statements instanceof SyntaxFault) && tokens[0] !== "@") {
       if (statements.some(({ type }) => type === "operation")) this.settle("plain");
       else if (!isAccess && tokens.length > 1) this.failIf("log", untagged(text));
       return statements;
     }
     if (isAccess) this.failIf("log", untagged(text));
-    if (tokens.length === 0) return [];
-    if (/^\s*\d+\s*:/.test(text) && isStatement(text)) {
-      this.settle("plain");
-      return this.plainStatements(tokens);
-    }
-    if (this.title === undefined && !this.firstMemoryLine && isProse(text)) {
-      this.title = { text: text.trim(), line: this.lines.number };
-    } else {
-      const cause =
-        statements instanceof SyntaxFault ? statements.cause : "times need an operation";
-      this.failIf("plain", cause);
-    }
+    const fault =
+      statements instanceof SyntaxFault ? statements : new SyntaxFault("times need an operation");
+    if (this.style === "log") return [];
+    if (fault.incomplete && tokens.length <= MOST_CONTINUED_TOKENS) {
+      this.continued = {
+        line: lines.number,
+        error: lines.error(fault.cause),
+        ...continued,
+        tokens,
+      };
+    } else if (continued) {
+      // What seemed to start a statement was noise, or is damaged. This line gets a fresh look.
+      this.faultIf.plain ??= continued.error;
+      return this.untaggedStatements(text, lineTokens, isAccess);
+    } else if (/^\s*\d+\s*:/.test(text) && isStatement(text)) {
+      throw this.faultIf.plain ?? lines.error(fault.cause);
+    } else if (this.title === undefined && !this.firstMemoryLine && isProse(text)) {
+      this.title = { text: text.trim(), line: lines.number };
+    } else this.failIf("plain", fault.cause);
     return [];
   }
 
@@ -134,6 +149,7 @@ export class AxeReader implements TraceReader {
     const statements = parseStatements(tokens);
     if (!(statements instanceof SyntaxFault) && tokens.length > (this.style === "log" ? 0 : 1)) {
       this.settle("log");
+      this.continued = undefined;
       if (afterTag(comment) !== undefined || holdsAccess(text.slice(0, -tagged.length))) {
         throw this.lines.error("two lines of the log have run together");
       }

@@ -63,7 +63,11 @@ class Parser {
     if (this.take("check")) return { type: "check" };
     if (this.take("init")) return this.memory("initial");
     if (this.take("final")) return this.memory("final");
-    if (this.position > 0 && this.peek(1) !== ":") throw this.unexpected("the end of the line");
+    if (this.position > 0 && this.peek(1) !== ":") {
+      // A last number may be a thread's, with its colon on the next line.
+      const mayGoOn = this.peek(1) === "" && /^\d+$/.test(this.peek());
+      throw new SyntaxFault(this.unexpected("the end of the line").cause, mayGoOn);
+    }
     if (this.peek(1) !== ":" && !/^\d/.test(this.peek())) {
       throw this.unexpected('a thread number, "init", "final" or "check"');
     }

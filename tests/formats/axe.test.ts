@@ -34,13 +34,19 @@ describe("forms", () => {
 
   test("white space is free, as in Axe", () => {
     const text =
-      "0: v0 := 1 @ 5: 1: v0 == 1 check 0:\n{ v1 == 0; # why\n\n v1 :=\n2 }\n@ 3:4\n1\n: sync";
+      "0: v0 := 1 @ 5: 1: v0 == 1 check 0:\n{ v1 == 0; # why\n\n v1 :=\n2 }\n@ 3:4 1\n: sync";
     expect(statements(text)).toEqual([
       "0: M[0] := 1 @ 5:",
       "1: M[0] == 1",
       "0: { M[1] == 0; M[1] := 2 } @ 3:4",
       "1: sync",
     ]);
+  });
+
+  test("the first statement may span lines too, but noise that looks so stays noise", () => {
+    expect(statements("0: {\n  v1 == 0;\n  v1 := 2\n}\n")).toEqual(["0: { M[1] == 0; M[1] := 2 }"]);
+    const [log] = parseTraces("42\n100:\n#AXE 0: sync\n7:\n");
+    expect([log.length, log.line(0)]).toEqual([1, 3]);
   });
 
   test("a trace keeps its name, place, lines and expectations", () => {
