@@ -123,11 +123,7 @@ interface PieceSource extends Source {
 class PieceReader extends AxeReader {
   constructor(source: PieceSource) {
     super(source);
-    if (!source.piece?.index) return;
-    // All that a reader of plain text carries from one trace to the next.
-    this["lines"].number = source.piece.linesBefore;
-    this["traceCount"] = source.piece.index;
-    this["style"] = "plain";
+    if (source.piece?.index) this.resumeAfter(source.piece.linesBefore, source.piece.index);
   }
 }
 
