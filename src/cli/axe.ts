@@ -4,6 +4,7 @@ import { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
 import { HIERARCHY } from "../models/table.js";
 import { oneOf, type CheckOptions } from "../options.js";
+import { now } from "../runtime/run.js";
 import { LimitReached } from "../runtime/task.js";
 import { EXIT_UNKNOWN, type VerbatimCommand } from "./command.js";
 import { tracesIn } from "./input.js";
@@ -13,6 +14,9 @@ import { print, printProblem } from "./output.js";
 const EXIT_ANSWERED = 0;
 const EXIT_ERROR = 1;
 const EXIT_USAGE_OR_WRONG_ANSWER = 255;
+
+const SMALL_TRACE = 64;
+const HOLD_MS = 100;
 
 /** What Axe prints when its arguments do not fit. */
 const AXE_USAGE = `Usage:
@@ -71,8 +75,48 @@ async function run(args: string[]): Promise<number> {
   const allows = judge(model, args.slice(firstFlag));
   // Axe takes any name that starts with a dash for standard input.
   const file = path.startsWith("-") ? "-" : path;
-  if (action === "test") return test(allows, file, args[3]);
-  for await (const history of tracesIn(file)) print((await allows(history)) ? "OK\n" : "NO\n");
+  // Axe reports a missing file before it prints anything.
+  const isFile = file !== "-" && orInputError(file, () => statSync(file)).isFile();
+  const session = new Session(allows, file, isFile);
+  try {
+    return await (action === "test" ? test(session, args[3]) : answerAll(session));
+  } finally {
+    session.flush();
+  }
+}
+
+/** Holds output back between the small traces of a file, where a write costs as much as a check. */
+class Session {
+  private pending = "";
+  private flushedAt = now();
+
+  constructor(
+    private readonly judge: Judge,
+    readonly file: string,
+    readonly isFile: boolean,
+  ) {}
+
+  allows(history: History): Promise<boolean> {
+    if (history.length > SMALL_TRACE) this.flush();
+    return this.judge(history);
+  }
+
+  print(text: string): void {
+    this.pending += text;
+    if (!this.isFile || now() - this.flushedAt > HOLD_MS) this.flush();
+  }
+
+  flush(): void {
+    print(this.pending);
+    this.pending = "";
+    this.flushedAt = now();
+  }
+}
+
+async function answerAll(session: Session): Promise<number> {
+  for await (const history of tracesIn(session.file)) {
+    session.print((await session.allows(history)) ? "OK\n" : "NO\n");
+  }
   return EXIT_ANSWERED;
 }
 
@@ -103,23 +147,25 @@ function withoutTimes(history: History): History {
   return new History(columns, history);
 }
 
-async function test(allows: Judge, file: string, answerFile: string): Promise<number> {
+async function test(session: Session, answerFile: string): Promise<number> {
+  const { file, isFile } = session;
   const answers = readLines(answerFile);
-  // Axe reports a missing file before it prints the first count.
-  const isFile = file !== "-" && orInputError(file, () => statSync(file)).isFile();
   const traces = tracesIn(file);
   try {
     for (const [index, answer] of answers.entries()) {
-      print(`${index}\r`);
+      session.print(`${index}\r`);
       const place = { file: answerFile, line: index + 1 };
       if (!/^[ON]/.test(answer)) throw new InputError("an answer must be OK or NO", place);
       const trace = await traces.next();
       if (trace.done) throw new InputError(`${file} has no trace for this answer`, place);
-      if ((await allows(trace.value)) === answer.startsWith("O")) continue;
-      print(`Test ${index} failed\n${answer.length > 3 ? `Test name: ${answer.slice(3)}` : ""}`);
+      if ((await session.allows(trace.value)) === answer.startsWith("O")) continue;
+      session.print(
+        `Test ${index} failed\n${answer.length > 3 ? `Test name: ${answer.slice(3)}` : ""}`,
+      );
       return EXIT_USAGE_OR_WRONG_ANSWER;
     }
-    print(`Ok, passed ${answers.length} tests.\n`);
+    session.print(`Ok, passed ${answers.length} tests.\n`);
+    session.flush();
     // A pipe may stay open for ever, so only a file is searched for more.
     if (isFile && (await hasMore(traces))) {
       printProblem(`warning: ${file} goes on after the last answer; the rest was not checked`);

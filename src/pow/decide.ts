@@ -7,12 +7,12 @@ import type { Outcome } from "../result.js";
 import type { Run } from "../runtime/run.js";
 import { loadStrategy } from "../strategies/table.js";
 import { fitsFenceOrder } from "./fence-order.js";
-import { powProblem } from "./problem.js";
+import { powProblem, type PowProblem } from "./problem.js";
 import type { Advisor } from "./repeated.js";
 import { inOperations } from "./violation.js";
 
-/** Below this size, deciding POW outright costs less than asking WMO for advice. */
-const LEAST_OPERATIONS_FOR_WMO = 64;
+/** Below this size, searching outright costs less than guessing first. */
+const LEAST_OPERATIONS_FOR_GUESSES = 64;
 /** WMO can be far harder than POW, so its advice gets limited time. */
 const WMO_MS_FOR_EACH_OPERATION = 0.1;
 const WMO_LEAST_MS = 500;
@@ -29,36 +29,42 @@ export async function decidePow(history: History, sources: Sources, run: Run): P
   );
 }
 
-/** Tries the fences in order of time, then in the order of a witness, and only then searches. */
 async function solve(
   history: History,
   sources: Sources,
   run: Run,
   advise: Advisor,
 ): Promise<Outcome> {
-  const { kinds } = history.columns;
   const { globalClock } = run.settings;
   const problem = await run.perform("prepare", powProblem(history, sources, globalClock));
-  const fits = (fences: number[]): Promise<boolean> =>
-    run.perform("search", fitsFenceOrder(problem, fences));
-  if (await fits(byTime(history, problem.fences))) return { verdict: "consistent" };
-
-  // WMO knows nothing of the order that a global clock gives.
-  const clocked = globalClock && history.columns.responseTimes !== undefined;
-  const witness = clocked || problem.fences.length < 2 ? undefined : await advise();
-  if (witness && (await fits(witness.filter((id) => kinds[id] === FENCE)))) {
+  if (
+    history.length >= LEAST_OPERATIONS_FOR_GUESSES &&
+    (await guessFits(history, problem, run, advise))
+  ) {
     return { verdict: "consistent" };
   }
-
   const search = await loadStrategy("auto", "pow");
   const solution = await search(problem, run);
   if (solution.solved) return { verdict: "consistent" };
-  return refuted(
-    history,
-    sources,
-    solution.stage,
-    inOperations(history, problem, solution.refutation),
-  );
+  const refutation = inOperations(history, problem, solution.refutation);
+  return refuted(history, sources, solution.stage, refutation);
+}
+
+/** Tries the fences in order of time, and then in the order of a witness. */
+async function guessFits(
+  history: History,
+  problem: PowProblem,
+  run: Run,
+  advise: Advisor,
+): Promise<boolean> {
+  const { kinds, responseTimes } = history.columns;
+  const fits = (fences: number[]): Promise<boolean> =>
+    run.perform("search", fitsFenceOrder(problem, fences));
+  if (await fits(byTime(history, problem.fences))) return true;
+  // WMO knows nothing of the order that a global clock gives.
+  if (problem.fences.length < 2 || (run.settings.globalClock && responseTimes)) return false;
+  const witness = await advise();
+  return witness !== undefined && fits(witness.filter((id) => kinds[id] === FENCE));
 }
 
 function byTime(history: History, fences: number[]): number[] {
@@ -73,7 +79,7 @@ async function wmoWitness(
   run: Run,
   leastMs: number,
 ): Promise<number[] | undefined> {
-  if (history.length < LEAST_OPERATIONS_FOR_WMO) return undefined;
+  if (history.length < LEAST_OPERATIONS_FOR_GUESSES) return undefined;
   const allowance = leastMs + WMO_MS_FOR_EACH_OPERATION * history.length;
   const result = await run.timed("search", () => {
     const timeoutMs = Math.max(0, Math.min(allowance, run.remainingMs / 2));
