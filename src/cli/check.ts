@@ -70,6 +70,7 @@ class Checker {
     const exitCode = await forEachTrace(files, values, progress, {
       onTrace: async (history, file) => {
         const result = await this.decide(history);
+        progress.makeRoom();
         counts[result.verdict]++;
         await this.report(history, file, result);
         return result.verdict;
@@ -90,13 +91,8 @@ class Checker {
   private async decide(history: History): Promise<Result> {
     const model = this.strongest ? undefined : this.settings.model;
     const options = { ...this.settings, model, onProgress: this.progress.onChecking };
-    try {
-      if (!this.strongest) return await check(history, options);
-      const { checkStrongest } = await import("../strongest.js");
-      return await checkStrongest(history, options);
-    } finally {
-      this.progress.clear();
-    }
+    if (!this.strongest) return check(history, options);
+    return (await import("../strongest.js")).checkStrongest(history, options);
   }
 
   private async report(history: History, file: string, checked: Result): Promise<void> {

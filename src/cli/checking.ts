@@ -91,6 +91,7 @@ export async function forEachTrace(
       seen.add(complain(error));
     }
   }
+  progress.clear();
   if (seen.has("bad input")) return EXIT_BAD_INPUT;
   if (seen.has("inconsistent")) return EXIT_INCONSISTENT;
   return seen.has("unknown") ? EXIT_UNKNOWN : EXIT_CONSISTENT;

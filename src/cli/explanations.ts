@@ -1,6 +1,6 @@
 import { closeSync, openSync, statSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
-import { explainViolation } from "../explain/explain.js";
+import { explainBriefly } from "../explain/explain.js";
 import type { ExplainedViolation } from "../explain/explanation.js";
 import type { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
@@ -13,9 +13,6 @@ import type { Result } from "../result.js";
 import { traceTitle } from "../wording.js";
 import { print } from "./output.js";
 import { isTerminal, type ProgressBar } from "./progress.js";
-
-/** An explanation may take this long, or as long as its check did. */
-const BUDGET_MS = 3000;
 
 interface Report {
   write(text: string): void;
@@ -53,13 +50,9 @@ export class Explanations {
       return undefined;
     }
     const { settings, progress } = this;
-    const spent = result.stats.timeMs.total;
-    const explained = await explainViolation(history, result, {
-      ...settings,
-      timeoutMs: Math.max(0, Math.min(settings.timeoutMs - spent, Math.max(BUDGET_MS, spent))),
-      onProgress: progress.onExplaining,
-    });
-    progress.clear();
+    const options = { ...settings, onProgress: progress.onExplaining };
+    const explained = await explainBriefly(history, result, options);
+    progress.makeRoom();
     this.page?.add(history, explained);
     if (!asText && !this.dot) return explained;
     const story = storyOf(history, explained);

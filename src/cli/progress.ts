@@ -30,20 +30,31 @@ export class ProgressBar {
   private startedAt = now();
   private drawnAt: number | undefined;
   private onTerminal: boolean | undefined;
+  private printsToFile: boolean | undefined;
+  private lastResultAt = -Infinity;
+  private fractionRead: number | undefined;
 
-  readonly onReading = (fraction: number): void => this.show("reading", fraction);
+  readonly onReading = (fraction: number): void =>
+    this.showStep("reading", (this.fractionRead = fraction));
   readonly onChecking = ({ stage, fraction }: Progress): void =>
-    this.show(ACTIVITIES[stage], fraction);
-  readonly onExplaining = (): void => this.show("shrinking");
+    this.showStep(ACTIVITIES[stage], fraction);
+  readonly onExplaining = (): void => this.showStep("explaining");
 
-  private show(activity: string, fraction?: number): void {
+  show(activity: string, fraction?: number): void {
     const time = now();
     if (time - this.startedAt < QUIET_MS || time - (this.drawnAt ?? -Infinity) < REDRAW_MS) return;
     if (!(this.onTerminal ??= isTerminal(2))) return;
     this.drawnAt = time;
     const seconds = ((time - this.startedAt) / 1000).toFixed(1);
     const line = `${bar(fraction, time)} ${activity}, ${seconds} s`;
-    printAside(ERASE_LINE + line.slice(0, (process.stderr.columns || 80) - 1));
+    // The cursor goes back, so that a warning starts at the margin.
+    printAside(`${ERASE_LINE}${line.slice(0, (process.stderr.columns || 80) - 1)}\r`);
+  }
+
+  /** Call it before printing a trace's result. The bar stays if that goes to a file. */
+  makeRoom(): void {
+    if (!(this.printsToFile ??= fstatSync(1).isFile())) return this.clear();
+    this.lastResultAt = now();
   }
 
   /** Call it before printing anything else. */
@@ -51,6 +62,12 @@ export class ProgressBar {
     if (this.drawnAt !== undefined) printAside(ERASE_LINE);
     this.drawnAt = undefined;
     this.startedAt = now();
+  }
+
+  /** The stages of quick traces would only flicker. */
+  private showStep(activity: string, fraction?: number): void {
+    if (now() - this.lastResultAt >= QUIET_MS) this.show(activity, fraction);
+    else this.show("checking traces", this.fractionRead);
   }
 }
 

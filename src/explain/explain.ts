@@ -14,6 +14,8 @@ import { hasProofs } from "./prover/kept-order.js";
 import { prove } from "./prover/prove.js";
 import { shrink } from "./shrink.js";
 
+/** A brief explanation may take this long, or as long as its check did. */
+const BRIEF_MS = 3000;
 /** Shrinking leaves the rest of the time to the proof. */
 const SHRINKING_SHARE = 0.75;
 /** Tens of seconds. A proof that takes more would be too long to read. */
@@ -34,6 +36,20 @@ export async function explain(
   if (result.verdict !== "inconsistent") return result;
   const timeoutMs = Math.max(0, settings.timeoutMs - result.stats.timeMs.total);
   return explainViolation(history, result, { ...settings, timeoutMs });
+}
+
+/** Explains the result of a check with these options, where other traces are waiting. */
+export function explainBriefly(
+  history: History,
+  result: InconsistentResult,
+  options?: CheckOptions,
+): Promise<ExplainedViolation> {
+  const spent = result.stats.timeMs.total;
+  const left = Math.max(0, (options?.timeoutMs ?? Infinity) - spent);
+  return explainViolation(history, result, {
+    ...options,
+    timeoutMs: Math.min(left, Math.max(BRIEF_MS, spent)),
+  });
 }
 
 /** Explains the result of a check with these options, in at most `timeoutMs`. */
@@ -73,7 +89,7 @@ async function describe(
     : prove(parts, kept, "sc", PATTERN_EFFORT);
   const proof = await run.perform("search", task);
   if (proof && hasProofs(model)) explained.proof = proof;
-  const pattern = minimal && proof && patternOf(parts.history, proof.argument);
+  const pattern = minimal && proof && patternOf(parts, kept, proof.argument);
   if (pattern) explained.pattern = pattern;
 
   run.throwIfStopped();

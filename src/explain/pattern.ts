@@ -1,7 +1,8 @@
-import type { History } from "../history/history.js";
+import { INITIAL, type History } from "../history/history.js";
 import { READ, RMW, WRITE } from "../history/kinds.js";
 import type { Edge } from "../result.js";
 import type { Argument, Pattern } from "./explanation.js";
+import type { Parts } from "./parts.js";
 
 /**
  * Cycles through two addresses, in the usual shorthand: `po` joins operations of one thread, `rf`
@@ -16,17 +17,18 @@ const TWO_ADDRESS_CYCLES: Record<string, Pattern> = {
 };
 
 /** The name of an argument's shape, if it is a known one. */
-export function patternOf(history: History, argument: Argument): Pattern | undefined {
+export function patternOf(parts: Parts, core: number[], argument: Argument): Pattern | undefined {
   if (argument.kind === "unwritten-value") return "value from nowhere";
   if (argument.kind !== "cycle") {
-    const [first, ...others] = argument.cases.map((each) => patternOf(history, each));
+    const [first, ...others] = argument.cases.map((each) => patternOf(parts, core, each));
     return others.every((other) => other === first) ? first : undefined;
   }
+  const { history } = parts;
   const { kinds, addresses } = history.columns;
   const addressesOn = (path: Edge[]): number =>
     new Set(path.flatMap(({ from, to }) => [addresses[from], addresses[to]])).size;
   if (argument.storeOrders.some(({ path }) => addressesOn(path) > 1)) return undefined;
-  // A later store of the same thread overwrites the value just as well.
+  // Whatever follows the store that overwrites a value overwrites it too.
   const shape = argument.cycle
     .map((edge) => shorthand(history, edge))
     .filter((name, index, all) => name !== "co" || all.at(index - 1) !== "fr");
@@ -38,16 +40,33 @@ export function patternOf(history: History, argument: Argument): Pattern | undef
     const splitsAtomic = [argument.cycle, ...argument.storeOrders.map(({ path }) => path)]
       .flat()
       .some(({ from, reason }) => reason === "overwritten-by" && kinds[from] === RMW);
-    return splitsAtomic ? "broken atomicity" : oneAddressPattern(shape, rotations);
+    const seenByLoad = argument.storeOrders.some(({ later, path }) => path.at(-1)?.to !== later);
+    return splitsAtomic && !storesFormOneChain(parts, core)
+      ? "broken atomicity"
+      : oneAddressPattern(shape, rotations, seenByLoad);
   }
   const known = rotations.find((rotation) => rotation in TWO_ADDRESS_CYCLES);
   return known && addressesOn(argument.cycle) === 2 ? TWO_ADDRESS_CYCLES[known] : undefined;
 }
 
-function oneAddressPattern(shape: string[], rotations: string[]): Pattern | undefined {
-  if (rotations.includes("load-load fr rf")) return "read-read coherence";
-  if (rotations.includes("load-store rf")) return "value from the future";
-  const losesStore = rotations.includes("store-load fr") || shape.includes("final");
+/** If each store takes over from the one before, as on a counter, none has come inside another. */
+function storesFormOneChain(parts: Parts, core: number[]): boolean {
+  const stores = core.filter((part) => parts.history.columns.kinds[part] & WRITE);
+  const predecessors = stores.map((id) => (parts.reads(id) ? parts.sourcesOf(id)[0] : INITIAL));
+  return new Set(predecessors).size === stores.length;
+}
+
+function oneAddressPattern(
+  shape: string[],
+  rotations: string[],
+  seenByLoad: boolean,
+): Pattern | undefined {
+  if (rotations.some((rotation) => /^load-load fr .*rf$/.test(rotation)))
+    return "read-read coherence";
+  if (/^(load-store rf ?)+$/.test(rotations[0])) return "value from the future";
+  // If only some load tells which store is older, two threads merely disagree.
+  const losesStore =
+    (rotations.includes("store-load fr") && !seenByLoad) || shape.includes("final");
   return losesStore ? "lost store" : undefined;
 }
 

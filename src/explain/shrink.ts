@@ -1,4 +1,5 @@
 import { check } from "../check.js";
+import { InputError } from "../history/input-error.js";
 import { FENCE } from "../history/kinds.js";
 import { removalGroups, withCompanions } from "../models/sync/removal.js";
 import type { Settings } from "../options.js";
@@ -52,8 +53,7 @@ class Shrinker implements Shrunk {
 
   async shrink(): Promise<void> {
     try {
-      await this.start();
-      await this.dropChunks();
+      await this.dropChunks(await this.start());
       while (this.kept.length <= FEW_PARTS && (await this.dropOne()));
       this.minimal = !this.undecided;
     } catch (error) {
@@ -62,17 +62,19 @@ class Shrinker implements Shrunk {
   }
 
   /** Looks for a violation in and around the operations that the engine named. */
-  private async start(): Promise<void> {
+  private async start(): Promise<boolean> {
     let tried = 0;
     for (const ids of this.startingPoints()) {
       const operations = this.completed(ids);
-      const withFinals = this.completed(operations.concat(this.parts.finalsOf(operations)));
-      for (const candidate of [operations, withFinals]) {
+      const finals = this.parts.finalsOf(operations);
+      const withFinals = finals.length > 0 ? [this.completed(operations.concat(finals))] : [];
+      for (const candidate of [operations, ...withFinals]) {
         if (candidate.length === tried) continue;
         tried = candidate.length;
-        if (tried < this.parts.history.length && (await this.tryToKeep(candidate))) return;
+        if (await this.tryToKeep(candidate)) return true;
       }
     }
+    return false;
   }
 
   private *startingPoints(): Generator<number[]> {
@@ -103,11 +105,13 @@ class Shrinker implements Shrunk {
    * Drops runs of parts that double while that works and halve while it does not. The first two
    * searches, one from each end of the run, leave just the stretch of time around the violation.
    */
-  private async dropChunks(): Promise<void> {
+  private async dropChunks(pointedAt: boolean): Promise<void> {
     this.undecided = false;
     let untried = this.latestFirst();
-    let size = Math.ceil(untried.length / 2);
-    for (let searches = 0; untried.length > 0;) {
+    // What the engine pointed at is close to a core already.
+    let searches = pointedAt ? 2 : 0;
+    let size = pointedAt ? 1 : Math.ceil(untried.length / 2);
+    while (untried.length > 0) {
       const chunk = untried.slice(0, size);
       if (await this.tryToKeep(this.keptWithout(chunk))) {
         const kept = new Set(this.kept);
@@ -179,9 +183,13 @@ class Shrinker implements Shrunk {
     const excerpt = new Excerpt(this.parts, candidate);
     if (excerpt.length === 0) return false;
     const timeoutMs = Math.max(0, run.remainingMs);
-    const result = await check(excerpt, { ...run.settings, strategy: "auto", timeoutMs });
-    this.undecided ||= result.verdict === "unknown";
-    if (result.verdict !== "inconsistent") return false;
+    const options = { ...run.settings, strategy: "auto", timeoutMs } as const;
+    const result = await check(excerpt, options).catch((error: unknown) => {
+      // An excerpt that the model cannot read must not cost the verdict.
+      if (!(error instanceof InputError)) throw error;
+    });
+    this.undecided ||= !result || result.verdict === "unknown";
+    if (result?.verdict !== "inconsistent") return false;
     this.smallest = candidate;
     this.violation = withOriginalIds(result.violation, excerpt.ids);
     return true;

@@ -14,7 +14,8 @@ import { counted } from "../wording.js";
 // An explanation in words, cut to a size that a person can read. Text, DOT and HTML all show this.
 
 const MOST_OPERATIONS = 60;
-const MOST_SCENES = 8;
+/** Further cases are left out once those before them have this many steps. */
+const ENOUGH_STEPS = 60;
 const MOST_CHAINS = 12;
 const MOST_STEPS = 40;
 const LONGEST_NAME = 40;
@@ -117,10 +118,10 @@ class Narrator {
   story(): Story {
     const { proof, violation } = this.explained;
     const cases = proof ? this.casesOf(proof.argument, [], new Map()) : [];
-    const scenes = this.limited(cases, MOST_SCENES, "cases").map((each, index) =>
+    const scenes = this.limited(cases, casesWorthShowing(cases), "cases").map((each, index) =>
       this.scene(each, cases.length > 1 ? `Case ${index + 1}: ` : ""),
     );
-    if (!proof && violation.cycle) {
+    if (!proof && violation.cycle?.length) {
       const steps = violation.cycle.map((edge) => ({ ...edge, note: "" }));
       scenes.push({ assumptions: "", chains: [this.chain("The cycle", true, steps, "")] });
     }
@@ -275,10 +276,18 @@ class Narrator {
   }
 
   private limited<Item>(items: Item[], most: number, what: string): Item[] {
-    if (items.length > most)
-      this.omissions.add(`Only the first ${most} ${what} are shown; --json has all.`);
+    if (items.length > most) this.omissions.add(`Some ${what} are left out; --json has them all.`);
     return items.slice(0, most);
   }
+}
+
+function casesWorthShowing(cases: Case[]): number {
+  let count = 0;
+  for (let steps = 0; count < cases.length && steps < ENOUGH_STEPS; count++) {
+    const { cycle, storeOrders } = cases[count].argument;
+    steps += storeOrders.reduce((sum, { path }) => sum + path.length, cycle.length);
+  }
+  return count;
 }
 
 /** Store orders have letters, because the arrows of a picture have numbers. */

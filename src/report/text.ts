@@ -54,7 +54,9 @@ export function storyText(story: Story, { colour = false, width = 120 }: TextOpt
     [paint(story.headline, BOLD)],
     ...laneBlocks(story.operations, width, paint),
     story.memory.map((line) => paint(line)),
-    story.introduction.map((line) => paint(line)),
+    story.introduction
+      .flatMap((sentence) => wrapped(sentence, width - 2))
+      .map((line) => paint(line)),
     ...story.scenes.flatMap(({ assumptions, chains }) =>
       chains.map((chain, index) => {
         const lines = chainLines(chain, byId, paint);
@@ -69,6 +71,16 @@ export function storyText(story: Story, { colour = false, width = 120 }: TextOpt
     .filter((lines) => lines.length > 0)
     .map((lines) => lines.map((line) => `  ${line.trimEnd()}\n`).join(""))
     .join("\n");
+}
+
+function wrapped(sentence: string, width: number): string[] {
+  const lines: string[] = [];
+  for (const word of sentence.split(" ")) {
+    const last = lines.length - 1;
+    if (last >= 0 && lines[last].length + word.length < width) lines[last] += ` ${word}`;
+    else lines.push(word);
+  }
+  return lines;
 }
 
 function widest(texts: string[]): number {

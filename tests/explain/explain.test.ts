@@ -1,5 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { Excerpt } from "../../src/explain/excerpt.js";
+import { Parts } from "../../src/explain/parts.js";
 import { explain, explainViolation } from "../../src/explain/explain.js";
 import { verify } from "../../src/explain/verify.js";
 import { check, InputError, read, rmw, write } from "../../src/index.js";
@@ -141,6 +143,41 @@ test("a long chain of atomics is shrunk at once, and its proof is short", async 
   expect(JSON.stringify(result.proof).length).toBeLessThan(500);
   expect(verify(history, result)).toBe(true);
 });
+
+test("a counter that is seen to go back is not called broken", async () => {
+  const counter = [
+    [rmw("n", 0, 1), rmw("n", 2, 3)],
+    [rmw("n", 1, 2), rmw("n", 3, 4)],
+  ];
+  const result = await explain([...counter, [read("n", 4), read("n", 1)]]);
+  expect(result.pattern).toBe("read-read coherence");
+});
+
+test("deep case splits are proved", async () => {
+  const history = tracesOf("hard", "tests.axe")[6];
+  const result = await explain(history);
+  expect(result.proof.argument.cases.map(({ kind }) => kind)).toContain("store-cases");
+  expect(result.minimal && verify(history, roundTrip(result))).toBe(true);
+  expect(explanationText(history, result)).toContain("Some cases are left out");
+});
+
+test.each(["lc", "ofc", "rc", "psc", "titanium", "atomicity", "tso-atomicity"])(
+  "a core under %s violates it by itself",
+  async (model) => {
+    const cases = tracesOf("sync-models", "cases.axe").filter(({ expectations }) =>
+      expectations.some(({ text }) => new RegExp(`(^|\\s)${model}=no`, "i").test(text)),
+    );
+    expect(cases.length).toBeGreaterThan(0);
+    for (const history of cases) {
+      const result = await explain(history, { model });
+      expect(result.minimal).toBe(true);
+      expect(await engineAllows(model)(new Excerpt(new Parts(history), result.core))).toBe(false);
+      expect(explanationText(history, result).replace(/\s+/g, " ")).toContain(
+        result.violation.message.slice(1),
+      );
+    }
+  },
+);
 
 test("a named source needs only that store", async () => {
   const history = [[write("x", 1), write("x", 2), read("x", 1, { from: 0 })], [write("x", 1)]];
