@@ -8,6 +8,7 @@ import {
   CSV_HEADER,
 } from "../report/comparison.js";
 import { terminalText } from "../report/escape.js";
+import type { Verdict } from "../result.js";
 import {
   compare,
   COMPARE_TIMEOUT_MS,
@@ -16,9 +17,10 @@ import {
   type CompareOptions,
   type Comparison,
 } from "../strategies/compare.js";
+import { traceTitle } from "../wording.js";
 import { milliseconds } from "./arguments.js";
-import { defineCommand } from "./command.js";
-import { decideEachTrace } from "./each-trace.js";
+import { forEachTrace, settingsFrom } from "./checking.js";
+import { defineCommand, EXIT_BAD_INPUT } from "./command.js";
 import { INPUT_OPTIONS } from "./input.js";
 import { print, printProblem } from "./output.js";
 import { ProgressBar } from "./progress.js";
@@ -55,7 +57,12 @@ export const command = defineCommand({
       timeoutMs: milliseconds("timeout", values.timeout),
       onProgress: progress.onChecking,
     } as CompareOptions;
-    const { model } = (await planComparison(options)).settings;
+    const { model } = await settingsFrom("compare", files, {
+      ...values,
+      strategy: undefined,
+      solver: undefined,
+    });
+    await planComparison(options);
     const totals = new ComparisonTotals();
     const show = (history: History, file: string, comparison: Comparison): void => {
       progress.clear();
@@ -66,7 +73,8 @@ export const command = defineCommand({
         print((isFirst ? CSV_HEADER : "") + comparisonCsv(file, history, comparison));
       else print((isFirst ? "" : "\n") + comparisonText(history, comparison));
     };
-    const exitCode = await decideEachTrace(files, values, progress, async (history, file) => {
+    let disagreed = false;
+    const onTrace = async (history: History, file: string): Promise<Verdict> => {
       try {
         const comparison = await compare(history, options);
         show(history, file, comparison);
@@ -74,13 +82,15 @@ export const command = defineCommand({
       } catch (error) {
         if (!(error instanceof StrategiesDisagree)) throw error;
         show(history, file, { model, verdict: "unknown", runs: error.runs });
-        const place = terminalText(`${history.file}, trace ${history.index}`);
+        const place = terminalText(traceTitle(history));
         printProblem(`BUG: ${place}: ${error.message}\nPlease report this, with the trace.`);
-        return "error";
+        disagreed = true;
+        return "unknown";
       }
-    });
+    };
+    const exitCode = await forEachTrace(files, values, progress, { onTrace });
     if (!values.json && !values.csv && totals.traces > 1) print(`\n${totals.text()}`);
-    return exitCode;
+    return disagreed ? EXIT_BAD_INPUT : exitCode;
   },
 });
 

@@ -1,11 +1,11 @@
 import type { History } from "../history/history.js";
 import { tableHeading } from "../report/columns.js";
 import { kernelText, KernelTotals } from "../report/kernel.js";
+import type { Verdict } from "../result.js";
 import { LimitReached } from "../runtime/task.js";
 import { kernel, type Kernel } from "../saturation/kernel.js";
-import { milliseconds } from "./arguments.js";
+import { forEachTrace, settingsFrom } from "./checking.js";
 import { defineCommand } from "./command.js";
-import { decideEachTrace } from "./each-trace.js";
 import { INPUT_OPTIONS } from "./input.js";
 import { print } from "./output.js";
 import { ProgressBar } from "./progress.js";
@@ -26,9 +26,9 @@ export const command = defineCommand({
   examples: ["seqcheck kernel trace.axe", "seqcheck kernel trace.axe --json --pairs"],
   async run(files, values) {
     const progress = new ProgressBar();
-    const timeoutMs = milliseconds("timeout", values.timeout);
+    const { timeoutMs } = await settingsFrom("kernel", files, values);
     const totals = new KernelTotals();
-    const exitCode = await decideEachTrace(files, values, progress, async (history, file) => {
+    const onTrace = async (history: History, file: string): Promise<Verdict> => {
       const found = await kernel(history, { timeoutMs, onProgress: progress.onChecking }).catch(
         (error: unknown) => (error instanceof LimitReached ? error : Promise.reject(error)),
       );
@@ -39,7 +39,8 @@ export const command = defineCommand({
       if (!found.consistent) return "inconsistent";
       totals.add(found);
       return "consistent";
-    });
+    };
+    const exitCode = await forEachTrace(files, values, progress, { onTrace });
     if (!values.json && totals.traces > 1) print(`\n${totals.text()}`);
     return exitCode;
   },

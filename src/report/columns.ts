@@ -1,4 +1,5 @@
 import type { History } from "../history/history.js";
+import { traceTitle } from "../wording.js";
 import { terminalText } from "./escape.js";
 
 /** Indented lines of aligned cells: the first `textColumns` to the left, numbers to the right. */
@@ -10,6 +11,6 @@ export function alignColumns(rows: string[][], textColumns: number): string {
 }
 
 /** The line above a trace's table. */
-export function tableHeading({ file, index, name }: History, finding: string): string {
-  return `${terminalText(`${file}, trace ${index}${name ? ` (${name})` : ""}: ${finding}`)}\n`;
+export function tableHeading(history: History, finding: string): string {
+  return `${terminalText(`${traceTitle(history)}: ${finding}`)}\n`;
 }

@@ -24,27 +24,27 @@ export async function searchKernel(
   await run.perform("saturation", bounds.prove(wsc.storeOrder));
   bounds.clearBy(first.order);
 
-  let known = wsc;
   const proven: Candidate[] = [];
-  const batches: Candidate[][] = [];
-  for (;;) {
-    onFraction(bounds.progress);
-    const batch = batches.pop()?.filter((pair) => bounds.isInDoubt(pair));
-    if (batch?.length === 0) continue;
-    const candidates = batch ?? bounds.nextCandidates();
-    if (candidates.length === 0) return known.storeOrder;
-    const reversed = candidates.map(([earlier, later]): Candidate => [later, earlier]);
-    const solution = await solve(withPairs(known.problem, reversed), run);
-    if (solution.solved) bounds.clearBy(solution.order);
-    else if (candidates.length > 1) batches.push(...split(candidates, solution.refutation.nodes));
-    else {
-      // The solutions stay the same, so whatever saturation derives from the pair is kernel too.
-      proven.push(candidates[0]);
-      const saturation = await run.perform("saturation", saturateWsc(withPairs(problem, proven)));
-      if (!saturation.consistent) throw new Error("a pair of the kernel contradicts a witness");
-      known = saturation;
-      await run.perform("saturation", bounds.prove(known.storeOrder));
+  for (let known = wsc; ;) {
+    const provenBefore = proven.length;
+    const batches = [bounds.nextCandidates()];
+    if (batches[0].length === 0) return known.storeOrder;
+    for (let batch; (batch = batches.pop());) {
+      onFraction(bounds.progress);
+      const candidates = batch.filter((pair) => bounds.isInDoubt(pair));
+      if (candidates.length === 0) continue;
+      const reversed = candidates.map(([earlier, later]): Candidate => [later, earlier]);
+      const solution = await solve(withPairs(known.problem, reversed), run);
+      if (solution.solved) bounds.clearBy(solution.order);
+      else if (candidates.length === 1) proven.push(candidates[0]);
+      else batches.push(...split(candidates, solution.refutation.nodes));
     }
+    if (proven.length === provenBefore) continue;
+    // The solutions stay the same, so whatever saturation derives from these pairs is kernel too.
+    const saturation = await run.perform("saturation", saturateWsc(withPairs(problem, proven)));
+    if (!saturation.consistent) throw new Error("a pair of the kernel contradicts a witness");
+    known = saturation;
+    await run.perform("saturation", bounds.prove(known.storeOrder));
   }
 }
 

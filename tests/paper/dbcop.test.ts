@@ -12,7 +12,7 @@ const dbcop = (history, options) => check(history, { strategy: "dbcop", ...optio
 
 function problemOf(threads) {
   const history = toHistory(threads);
-  return sc.problem(history, findSources(history));
+  return sc.problem(history, finish(findSources(history)));
 }
 
 test("visits each frontier once, without saturating", async () => {

@@ -19,7 +19,7 @@ test("a strategy that refutes everything makes compare reject", async () => {
 test("the command shows the runs, calls it a bug and exits with 2", async () => {
   expect(await command.run([fixture("paper", "tests.axe")], { strategy: "auto,dbcop" })).toBe(2);
   expect(printProblem).toHaveBeenCalledExactlyOnceWith(
-    expect.stringMatching(/^BUG: .*trace 0: the strategies disagree/),
+    expect.stringMatching(/^BUG: .*trace 0 .*: the strategies disagree/),
   );
   expect(print).toHaveBeenCalledWith(expect.stringMatching(/auto +consistent.*\n +dbcop +incon/));
 });

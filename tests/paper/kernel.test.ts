@@ -1,7 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { check, InputError, read, saturate, write } from "../../src/index.js";
-import { kernel } from "../../src/saturation/kernel.js";
+import { check, InputError, kernel, read, saturate, write } from "../../src/index.js";
 import { literalKernel } from "../reference/kernel.js";
 import { sortPairs } from "../reference/relations.js";
 import { jsonLines, seqcheck } from "../support/cli.js";
