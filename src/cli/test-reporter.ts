@@ -36,7 +36,7 @@ export class LiveReporter implements Reporter {
   ) {
     // Folders are searched for this heading, to tell a saved report from a trace.
     this.say(`seqcheck test: ${heading}`);
-    const draw = (): void => this.progress["show"](tallyOf(this.counts), plan.fraction);
+    const draw = (): void => this.progress.show(tallyOf(this.counts), plan.fraction);
     const log = (): void =>
       printAside(`${Math.floor(100 * plan.fraction)}%: ${tallyOf(this.counts)}\n`);
     this.ticker = isTerminal(2) ? setInterval(draw, REDRAW_MS) : setInterval(log, LOG_LINE_MS);

@@ -68,10 +68,18 @@ async function coreOf(
   result: InconsistentResult,
   { checking }: Setup,
 ): Promise<Partial<TestResult>> {
-  const { explainInTime } = await import("./explanation.js");
-  const { explained, text } = await explainInTime(history, result, checking);
+  const { explainBriefly } = await import("../explain/explain.js");
+  const { explanationText } = await import("../report/text.js");
+  const explained = await explainBriefly(history, result, checking);
   const { violation, core, coreFinals, minimal, pattern } = explained;
-  return { violation, core, coreFinals, minimal, pattern, explanation: text };
+  return {
+    violation,
+    core,
+    coreFinals,
+    minimal,
+    pattern,
+    explanation: explanationText(history, explained),
+  };
 }
 
 /** The result for a trace that could not be read, made or checked. */

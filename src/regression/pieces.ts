@@ -20,15 +20,12 @@ export interface Cuts {
   lines: number[];
 }
 
-const VISIBLE = 1;
+const SPACE = 32;
 /** Only a line with one of these characters can be a comment, have a tag or say `check`. */
-const NOTABLE = 2;
-const BYTE_CLASSES = Uint8Array.from({ length: 256 }, (_, byte) => {
-  if ("#kK".includes(String.fromCharCode(byte))) return NOTABLE;
-  return byte > 32 ? VISIBLE : 0;
-});
+const NOTABLE_BYTES = [...Buffer.from("#kK")];
 
 const buffer = Buffer.allocUnsafeSlow(CHUNK_BYTES);
+const words = new DataView(buffer.buffer);
 
 /** Undefined for any other kind of file, and wherever there is doubt. */
 export function findCuts(file: string, format: FormatName | undefined): Cuts | undefined {
@@ -71,21 +68,27 @@ class Cutter {
   /** Whether there is more than comments since the last cut. */
   private inTrace = false;
 
-  /** Takes whole lines. Returns false at one that only the parser can judge. */
+  /** Takes whole lines at the start of `buffer`. Returns false at one that needs the parser. */
   take(block: Buffer, offset: number): boolean {
-    const { length } = block;
-    for (let start = 0, end = 0; start < length; start = ++end) {
-      let classes = 0;
-      for (; end < length && block[end] !== LF; end++) {
-        if (block[end] === CR && block[end + 1] !== LF) return false;
-        classes |= BYTE_CLASSES[block[end]];
-      }
+    if (hasLoneCr(block)) return false;
+    const find = (byte: number, from: number): number => {
+      const at = block.indexOf(byte, from);
+      return at < 0 ? block.length : at;
+    };
+    const upcoming = NOTABLE_BYTES.map(() => -1);
+    for (let from = 0; from < block.length;) {
+      let notable = block.length;
+      NOTABLE_BYTES.forEach((byte, which) => {
+        if (upcoming[which] < from) upcoming[which] = find(byte, from);
+        notable = Math.min(notable, upcoming[which]);
+      });
+      const start = notable === block.length ? notable : block.lastIndexOf(LF, notable) + 1;
+      this.lines += countLineEnds(from, start);
+      for (let at = from; at < start && !this.inTrace; at++) this.inTrace = block[at] > SPACE;
+      if (start === block.length) break;
+      from = Math.min(find(LF, notable) + 1, block.length);
       this.lines++;
-      if (classes === VISIBLE) this.inTrace = true;
-      else if (classes !== 0) {
-        const line = block.toString("utf8", start, end);
-        if (!this.examine(line, offset + Math.min(end + 1, length))) return false;
-      }
+      if (!this.examine(block.toString("utf8", start, from).trimEnd(), offset + from)) return false;
     }
     return true;
   }
@@ -114,6 +117,26 @@ class Cutter {
     this.cuts.lines.push(this.lines);
     this.inTrace = false;
   }
+}
+
+function hasLoneCr(block: Buffer): boolean {
+  for (let at = block.indexOf(CR); at >= 0; at = block.indexOf(CR, at + 1)) {
+    if (block[at + 1] !== LF) return true;
+  }
+  return false;
+}
+
+/** In `buffer`, four bytes at a time: no worker can start on a file until it has been cut. */
+function countLineEnds(start: number, end: number): number {
+  let count = 0;
+  let at = start;
+  for (; at + 4 <= end; at += 4) {
+    const zeroIfLf = words.getInt32(at, true) ^ 0x0a0a0a0a;
+    const highBitIfLf = ~(((zeroIfLf & 0x7f7f7f7f) + 0x7f7f7f7f) | zeroIfLf | 0x7f7f7f7f);
+    count += Math.imul(highBitIfLf >>> 7, 0x01010101) >>> 24;
+  }
+  for (; at < end; at++) if (buffer[at] === LF) count++;
+  return count;
 }
 
 interface PieceSource extends Source {

@@ -1,10 +1,11 @@
 import { expect, onTestFinished, type MatcherState } from "vitest";
 import { check } from "../check.js";
+import { explainBriefly } from "../explain/explain.js";
 import { toHistory, type HistoryInput } from "../history/from-input.js";
 import { InputError } from "../history/input-error.js";
 import { toSettings, type CheckOptions } from "../options.js";
+import { explanationText } from "../report/text.js";
 import { traceTitle, verdictText } from "../wording.js";
-import { explainInTime } from "./explanation.js";
 
 type MatcherOptions = Omit<CheckOptions, "model">;
 
@@ -34,7 +35,7 @@ async function examine(
   const title = history.file === undefined ? (history.name ?? "the history") : traceTitle(history);
   let message = `expected ${title} to be ${isNot ? "inconsistent" : "consistent"}, but it is ${verdictText(result)}`;
   if (result.verdict === "inconsistent" && !isNot) {
-    message += `\n\n${(await explainInTime(history, result, options)).text}`;
+    message += `\n\n${explanationText(history, await explainBriefly(history, result, options))}`;
   }
   const pass = result.verdict === "unknown" ? isNot : result.verdict === "consistent";
   return { pass, message: () => message };
