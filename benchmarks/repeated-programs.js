@@ -16,7 +16,7 @@ function interleave(programs, random, { buffered = false, grouped = true }) {
     const drain = (count) => {
       for (const [address, value] of core.buffer.splice(0, count)) memory[address] = value;
     };
-    if (random.chance(0.3)) drain(1);
+    if (random.chance(core.buffer.length / 4)) drain(1);
     const { done, value: [address, value, swaps] = [] } = core.program.next(core.loaded);
     if (done || swaps) drain(Infinity);
     if (done) {

@@ -9,6 +9,7 @@ import type { Run } from "../runtime/run.js";
 import { countOpenPairs } from "../saturation/write-pairs.js";
 import { loadStrategy } from "../strategies/table.js";
 import { encodeOpenProblem } from "./encode.js";
+import { guessUnsaturated } from "./first-guess.js";
 import { narrow, type Narrowed, type Narrowing } from "./narrow.js";
 import { settle } from "./settle.js";
 
@@ -23,6 +24,8 @@ export async function decideRepeated(
   if (strategy !== "auto" && strategy !== "wsc+enum") {
     throw repeatedValueError(history, given, `the strategy ${strategy}`);
   }
+  const guessed = strategy === "auto" && (await guessUnsaturated(history, given, model, run));
+  if (guessed) return outcomeOf(history, given, guessed);
   const narrowing = await run.perform("saturation", narrow(history, given, model));
   const { sources } = narrowing;
   let solution: Solution;

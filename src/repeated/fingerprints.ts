@@ -1,8 +1,8 @@
-import { LimitReached } from "../runtime/task.js";
 import { Random } from "../simulator/random.js";
 
 const WORDS = 4;
-const MOST_SLOTS = 2 ** 24;
+/** Two thirds of a table of 512 MiB. */
+const MOST_STATES = 22_000_000;
 
 /**
  * A set of items that changes one at a time, and a memory of the sets that it has been. A set is
@@ -19,6 +19,11 @@ export class Fingerprints {
   constructor(itemCount: number) {
     const random = new Random(0);
     this.ofItem = new Int32Array(WORDS * itemCount).map(() => random.below(2 ** 32));
+  }
+
+  /** How many more sets it can remember. */
+  get room(): number {
+    return MOST_STATES - this.count;
   }
 
   /** Adds an item (1) or removes it (-1). */
@@ -56,10 +61,6 @@ export class Fingerprints {
 
   private grow(): void {
     const old = this.slots;
-    if (old.length === WORDS * MOST_SLOTS) {
-      const message = `repeated values leave more than ${this.count} states to search`;
-      throw new LimitReached("memory", message);
-    }
     this.slots = new Int32Array(2 * old.length);
     for (let at = 0; at < old.length; at += WORDS) if (old[at] !== 0) this.store(old, at);
   }

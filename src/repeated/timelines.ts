@@ -1,27 +1,37 @@
 import type { OrderingProblem } from "../problem/problem.js";
 import { topologicalOrder } from "../problem/topological-order.js";
 import { depthsOf } from "../residual/reduce.js";
+import { groupByKey } from "../runtime/arrays.js";
 import type { Task } from "../runtime/task.js";
 
-/** Guesses at when each operation ran, the likeliest first. Each is a rank for every operation. */
-export function* timelinesOf(problem: OrderingProblem): Task<Int32Array[]> {
-  const { threads, threadCount } = problem;
-  const lengths = new Int32Array(threadCount);
-  const positions = threads.map((thread) => lengths[thread]++);
-  const shares = Float64Array.from(positions, (position, id) => position / lengths[threads[id]]);
-  const { order = new Int32Array() } = yield* topologicalOrder(problem.order);
-  const timelines = [ranksBy(shares)];
-  yield;
-  timelines.push(ranksBy(depthsOf(problem.order, order).subarray(0, threads.length)));
-  const switches = threads.filter((thread, id) => thread !== threads[id - 1]).length;
-  // A file that is not grouped by thread is probably in time order.
-  if (switches > threadCount) timelines.unshift(threads.map((_, id) => id));
-  return timelines;
+/** Guesses at when each operation ran. Each gives every operation a different rank. */
+export interface Timelines {
+  /** Present when the input is not grouped by thread, and so may be in time order. */
+  asLogged?: Int32Array;
+  /** Every thread runs at a steady pace from the start to the end. */
+  steady: Int32Array;
+  /** Every operation runs as soon as the known order lets it. */
+  earliest: Int32Array;
 }
 
-export function ranksBy(keys: Int32Array | Float64Array): Int32Array {
-  const ids = Int32Array.from(keys.keys()).sort((left, right) => keys[left] - keys[right]);
+export function* timelinesOf({ threads, threadCount, order }: OrderingProblem): Task<Timelines> {
+  const lengths = new Int32Array(threadCount);
+  const moments = threads
+    .map((thread) => lengths[thread]++)
+    .map((position, id) => (position / lengths[threads[id]]) * threads.length);
+  const sorted = yield* topologicalOrder(order);
+  if (!sorted.order) throw new Error("a saturated order has a cycle");
+  const depths = depthsOf(order, sorted.order).subarray(0, threads.length);
+  const switches = threads.filter((thread, id) => thread !== threads[id - 1]).length;
+  return {
+    ...(switches > threadCount && { asLogged: threads.map((_, id) => id) }),
+    steady: ranksBy(moments, threads.length),
+    earliest: ranksBy(depths, sorted.order.length),
+  };
+}
+
+function ranksBy(keys: Int32Array, keyLimit: number): Int32Array {
   const ranks = new Int32Array(keys.length);
-  ids.forEach((id, rank) => (ranks[id] = rank));
+  groupByKey(keys, keyLimit).members.forEach((id, rank) => (ranks[id] = rank));
   return ranks;
 }

@@ -202,7 +202,7 @@ function mirrorImage(problem: OrderingProblem): OrderingProblem {
   return { ...problem, order, chains: problem.chains.toReversed() };
 }
 
-function firstAtLeast(sorted: Int32Array, low: number, high: number, bound: number): number {
+export function firstAtLeast(sorted: Int32Array, low: number, high: number, bound: number): number {
   while (low < high) {
     const middle = (low + high) >>> 1;
     if (sorted[middle] < bound) low = middle + 1;

@@ -12,21 +12,22 @@ import type { Residual } from "./residual.js";
 
 const WATCH_MS = 25;
 
-const SOLVERS: Record<SolverName, () => Promise<{ solver: Solver }>> = {
+export const SOLVERS: Record<SolverName, () => Promise<{ solver: Solver }>> = {
   z3: () => import("../../encodings/z3.js"),
   sat: () => import("../../encodings/sat.js"),
 };
 
-/** Has a solver make the open choices, and orders the problem's nodes by them. */
+/** Has a solver make the open choices, and orders the problem's nodes by them. `stop` ends it. */
 export async function solveResidual(
   residual: Residual,
   solver: SolverName,
   run: Run,
+  stop = new AbortController(),
 ): Promise<Solution> {
   const formula = residual.toFormula();
   const reduced = await run.perform("solver", reduce(formula));
   const oriented = reduced && orient(reduced);
-  const answer = oriented && (await satisfy(oriented.formula, solver, run));
+  const answer = oriented && (await satisfy(oriented.formula, solver, run, stop));
   if (!answer) return { solved: false, stage: "solver", refutation: { nodes: [] } };
   const assignment = answer.map((value, variable) => value ^ oriented.negated[variable]);
   const chosen = formula.guarded.filter(({ literal }) => holds(literal, assignment));
@@ -39,11 +40,11 @@ async function satisfy(
   formula: Formula,
   name: SolverName,
   run: Run,
+  stop: AbortController,
 ): Promise<Assignment | undefined> {
   if (formula.variableCount === 0) {
     return formula.clauses.length === 0 ? new Uint8Array(1) : undefined;
   }
-  const stop = new AbortController();
   let stage: Stage = "solverStart";
   const watch = setInterval(() => {
     try {
