@@ -1,7 +1,7 @@
 // How the time to check a protocol's trace under its model grows from 10,000 operations to 100,000,
-// and how often each fault of those protocols is caught.
-import { check, parseTraces } from "../dist/src/index.js";
+// and what each protocol costs. Name protocols as arguments to run only those.
 import { axeText } from "../dist/src/formats/axe-writer.js";
+import { check, parseTraces } from "../dist/src/index.js";
 import { simulate } from "../dist/src/simulator/index.js";
 import { SYNC_PROTOCOLS } from "../dist/src/simulator/sync/table.js";
 
@@ -9,11 +9,13 @@ const THREADS = 4;
 const LOCATIONS = 16;
 const [SHORT, LONG] = [10_000, 100_000];
 const MOST_GROWTH = 12;
-const SEEDS = [1, 2, 3];
-const ROUNDS = 5;
+/** A seed also fixes how each cache behaves, so both sizes use the same ones. */
+const SEEDS = [1, 2, 3, 4, 5];
+const ROUNDS = 3;
+const COST_RUNS = 100;
 
-const FAULT_SHAPE = { threads: 3, ops: 40, locations: 4 };
-const FAULT_RUNS = 1000;
+const chosen = process.argv.slice(2);
+const protocols = SYNC_PROTOCOLS.filter(({ name }) => chosen.length === 0 || chosen.includes(name));
 
 function printRow(...cells) {
   console.log(`| ${cells.join(" | ")} |`);
@@ -33,55 +35,50 @@ function traceOf(protocol, operations, seed) {
   return parseTraces(byThread.join("\n"))[0];
 }
 
-async function millisecondsEach(histories, model) {
+/** Both sizes check as many operations, so both pay their share of garbage collection. */
+async function milliseconds(history, model) {
+  const repeats = LONG / history.length;
   const start = performance.now();
-  for (const history of histories) {
+  for (let repeat = 0; repeat < repeats; repeat++) {
     const { verdict } = await check(history, { model });
     if (verdict !== "consistent") throw new Error(`a trace is ${verdict} under ${model}`);
   }
-  return (performance.now() - start) / histories.length;
+  return (performance.now() - start) / repeats;
 }
 
 async function printGrowth(protocol, model) {
-  // Both sizes check as many operations in a round, so both pay their share of garbage collection.
-  const shortSeeds = Array.from({ length: (SEEDS.length * LONG) / SHORT }, (_, seed) => seed + 1);
-  const shortTraces = shortSeeds.map((seed) => traceOf(protocol, SHORT, seed));
-  const longTraces = SEEDS.map((seed) => traceOf(protocol, LONG, seed));
-  let [short, long] = [Infinity, Infinity];
-  for (let round = 0; round < ROUNDS; round++) {
-    short = Math.min(short, await millisecondsEach(shortTraces, model));
-    long = Math.min(long, await millisecondsEach(longTraces, model));
+  const times = [];
+  for (const seed of SEEDS) {
+    const [shortTrace, longTrace] = [SHORT, LONG].map((size) => traceOf(protocol, size, seed));
+    let [short, long] = [Infinity, Infinity];
+    for (let round = 0; round < ROUNDS; round++) {
+      short = Math.min(short, await milliseconds(shortTrace, model));
+      long = Math.min(long, await milliseconds(longTrace, model));
+    }
+    times.push({ short, long });
   }
-  const growth = long / short;
-  const figures = [short, long, growth].map((figure) => figure.toFixed(1));
-  printRow(model, protocol, ...figures, growth <= MOST_GROWTH ? "yes" : "no");
+  const [short, long] = [mean(times, "short"), mean(times, "long")];
+  const worst = Math.max(...times.map((time) => time.long / time.short));
+  const figures = [short, long, long / short, worst].map((figure) => figure.toFixed(1));
+  printRow(model, protocol, ...figures, long / short <= MOST_GROWTH ? "yes" : "no");
 }
 
-async function printCatchRate({ name, model }, fault) {
-  let caught = 0;
-  for (let seed = 1; seed <= FAULT_RUNS; seed++) {
-    const { history } = simulate({ protocol: name, fault, seed, ...FAULT_SHAPE });
-    if ((await check(history, { model })).verdict === "inconsistent") caught++;
-  }
-  printRow(name, fault, caught, (FAULT_RUNS / caught).toFixed(1));
+function mean(items, key) {
+  return items.reduce((sum, item) => sum + item[key], 0) / items.length;
 }
 
-function printCosts({ name }) {
-  const runs = Array.from({ length: 100 }, (_, run) => simulate({ protocol: name, seed: run + 1 }));
-  const mean = (key) => Math.round(runs.reduce((sum, run) => sum + run[key], 0) / runs.length);
-  printRow(name, mean("messages"), mean("cycles"));
+console.log(`${THREADS} threads on ${LOCATIONS} locations; the mean of ${SEEDS.length} seeds.\n`);
+const sizes = [SHORT, LONG].map((size) => `${size.toLocaleString("en")} (ms)`);
+printHeader("Model", "Protocol", ...sizes, "Ratio", "Worst seed", `Ratio ≤ ${MOST_GROWTH}`);
+for (const { name, model } of protocols) {
+  await printGrowth(name, model);
+  // No protocol is built for ofc, which allows all that lc does.
+  if (model === "lc") await printGrowth(name, "ofc");
 }
 
-printHeader("Model", "Protocol", "10,000 (ms)", "100,000 (ms)", "Ratio", `At most ${MOST_GROWTH}`);
-for (const { name, model } of SYNC_PROTOCOLS) await printGrowth(name, model);
-await printGrowth("lc", "ofc");
-
-console.log();
-printHeader("Protocol", "Fault", `Caught in ${FAULT_RUNS} runs`, "Mean runs needed");
-for (const protocol of SYNC_PROTOCOLS) {
-  for (const fault of Object.keys(protocol.faults)) await printCatchRate(protocol, fault);
-}
-
-console.log();
+console.log(`\nThe default options; the mean of ${COST_RUNS} seeds.\n`);
 printHeader("Protocol", "Messages", "Cycles");
-SYNC_PROTOCOLS.forEach(printCosts);
+for (const protocol of protocols) {
+  const runs = Array.from({ length: COST_RUNS }, (_, run) => simulate({ protocol, seed: run + 1 }));
+  printRow(protocol.name, ...["messages", "cycles"].map((key) => Math.round(mean(runs, key))));
+}
