@@ -15,7 +15,7 @@ import {
 } from "../options.js";
 import { hasOpenSources, repeatedValueError } from "../problem/sources.js";
 import type { Limit, Stats, Verdict } from "../result.js";
-import { now } from "../runtime/run.js";
+import { startSolver } from "./compare-start-up.js";
 import { loadStrategy, strategyApplies } from "./table.js";
 
 export const COMPARE_TIMEOUT_MS = 10_000;
@@ -89,22 +89,6 @@ export async function compare(input: HistoryInput, options?: CompareOptions): Pr
   const verdicts = new Set(runs.map((run) => run.verdict).filter((one) => one !== "unknown"));
   if (verdicts.size > 1) throw new StrategiesDisagree(runs);
   return { model, verdict: [...verdicts][0] ?? "unknown", runs };
-}
-
-/** Leaves a solver waiting for the next check, whose timeout is then all spent on the history. */
-async function startSolver(name: SolverName, settings: Settings): Promise<number> {
-  const { signal = new AbortController().signal, onProgress } = settings;
-  onProgress?.({ stage: "solverStart" });
-  const startedAt = now();
-  const { solver } = await (name === "z3"
-    ? import("../../encodings/z3.js")
-    : import("../../encodings/sat.js"));
-  // If the solver cannot start, the check meets the same failure and reports it.
-  await solver.threads.acquire(signal).then(
-    (thread) => solver.threads.release(thread),
-    () => undefined,
-  );
-  return now() - startedAt;
 }
 
 /** Checks the options, and loads the strategies so that no run is charged for that. */
