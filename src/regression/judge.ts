@@ -1,5 +1,5 @@
 import { check } from "../check.js";
-import type { InconsistentResult } from "../explain/explanation.js";
+
 import type { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
 import type { ModelName } from "../models/table.js";
@@ -60,26 +60,10 @@ export async function judge(
   const failure: TestResult = { status: "fail", ...subject, verdict, message, stats };
   if (result.verdict === "consistent") return failure;
   await beforeExplaining(failure);
-  return { ...failure, ...(await coreOf(history, result, setup)) };
-}
-
-async function coreOf(
-  history: History,
-  result: InconsistentResult,
-  { checking }: Setup,
-): Promise<Partial<TestResult>> {
   const { explainBriefly } = await import("../explain/explain.js");
   const { explanationText } = await import("../report/text.js");
-  const explained = await explainBriefly(history, result, checking);
-  const { violation, core, coreFinals, minimal, pattern } = explained;
-  return {
-    violation,
-    core,
-    coreFinals,
-    minimal,
-    pattern,
-    explanation: explanationText(history, explained),
-  };
+  const explained = await explainBriefly(history, result, setup.checking);
+  return { ...failure, ...explained, explanation: explanationText(history, explained) };
 }
 
 /** The result for a trace that could not be read, made or checked. */

@@ -20,6 +20,8 @@ declare module "vitest" {
   }
 }
 
+const FORGOTTEN = "toBeConsistent was not awaited; write await expect(history).toBeConsistent()";
+
 interface Finding {
   pass: boolean;
   message(): string;
@@ -44,20 +46,26 @@ async function examine(
 /** An assertion that, if nobody awaits it, fails its test when that ends. */
 function watched(assertion: Promise<unknown>): Promise<unknown> {
   let isAwaited = false;
-  const forgotten = new Error(
-    "toBeConsistent was not awaited; write await expect(history).toBeConsistent()",
-  );
+  // A failure is raised in a later turn, with a stack that no longer leads to the test.
+  const frames = new Error().stack?.replace(/^.*/, "") ?? "";
+  const located = (error: Error): Error => {
+    Reflect.set(error, "stack", `${String(error)}${frames}`);
+    return error;
+  };
   try {
     onTestFinished(async () => {
       // Waiting also lets `expect.soft` record its failure in time.
-      await assertion.catch((error: Error) => (forgotten.message += `\n${error.message}`));
-      if (!isAwaited) throw forgotten;
+      const outcome = await assertion.then(
+        () => "",
+        (error: unknown) => `\n${String(error)}`,
+      );
+      if (!isAwaited) throw located(new Error(FORGOTTEN + outcome));
     });
   } catch {
     // Outside a test, a failure is an unhandled rejection, which fails the run.
     return assertion;
   }
-  assertion.catch(() => {});
+  assertion.catch((error: unknown) => error instanceof Error && located(error));
   const observed = (): Promise<unknown> => {
     isAwaited = true;
     return assertion;

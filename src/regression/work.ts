@@ -4,7 +4,7 @@ import type { Explanation } from "../explain/explanation.js";
 import type { ReadOptions } from "../formats/reader.js";
 import type { ModelName } from "../models/table.js";
 import type { Settings } from "../options.js";
-import type { Limit, Stats, Verdict, Violation } from "../result.js";
+import type { Limit, Stage, Stats, Verdict, Violation } from "../result.js";
 import type { SimulateOptions } from "../simulator/options.js";
 import type { Decided } from "./expectations.js";
 
@@ -89,6 +89,7 @@ export interface TestResult extends Subject, Partial<Explanation> {
   message?: string;
   /** Of an error in a file. */
   line?: number;
+  stage?: Stage;
   violation?: Violation;
   /** The core and its proof as plain text. */
   explanation?: string;

@@ -28,7 +28,8 @@ test("takes every form of history, with and without not", async () => {
 });
 
 test("fails with the explanation", async () => {
-  const { message } = await failureOf(expect(threads).toBeConsistent());
+  const { message, stack } = await failureOf(expect(threads).toBeConsistent());
+  expect(stack).toContain("matcher.test.ts");
   expect(message).toMatch(
     /^expected the history to be consistent, but it is inconsistent under sc/,
   );

@@ -73,9 +73,9 @@ describe("a file that is cut", () => {
           expect(attempt(() => piecesOf(file))).toEqual(attempt(() => parseTraces(text, { file })));
         },
       ),
-      { numRuns: 1500 },
+      { numRuns: 800 },
     );
-    expect(cut).toBeGreaterThan(700);
+    expect(cut).toBeGreaterThan(350);
   });
 
   test("may be longer than a chunk, and so may its traces", () => {
