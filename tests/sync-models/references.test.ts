@@ -54,7 +54,7 @@ const MODELS = {
     mixed(
       { kinds: [...plain, "lock", "lock", "barrier"], steps: 18 },
       { kinds: [...plain, "barrier"], addresses: 1, threads: 4, steps: 10, stale: 4 },
-      { kinds: [...plain, "lock", "lock"], addresses: 1, stale: 4 },
+      { kinds: [...plain, "lock", "lock", "lock", "lock"], steps: 24 },
     ),
   ],
   atomicity: [

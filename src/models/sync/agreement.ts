@@ -1,6 +1,7 @@
 import { INITIAL, NONE, type History } from "../../history/history.js";
 import { BARRIER } from "../../history/kinds.js";
 import { groupByKey, membersOf, type Groups } from "../../runtime/arrays.js";
+import type { Task } from "../../runtime/task.js";
 import { pairingOf } from "./pairing.js";
 import type { AccessOrder } from "./stale-loads.js";
 
@@ -45,8 +46,17 @@ export class Agreement {
     });
   }
 
-  /** Adds what one thread's loads of an address show to `held`, by meeting. Two differing suffice. */
-  addSightings(loads: Int32Array, held: Map<number, Sighting[]>): void {
+  /** By meeting: what the loads of one address show. A second sighting contradicts the first. */
+  *heldAtMeetings(loadLanes: Int32Array[]): Task<Map<number, Sighting[]>> {
+    const held = new Map<number, Sighting[]>();
+    for (const lane of loadLanes) {
+      this.addSightings(lane, held);
+      yield;
+    }
+    return held;
+  }
+
+  private addSightings(loads: Int32Array, held: Map<number, Sighting[]>): void {
     const { meetingOf } = pairingOf(this.history);
     const arrivals = membersOf(this.arrivals, this.history.columns.threads[loads[0]]);
     // Barriers before the thread's previous load are settled by that load.

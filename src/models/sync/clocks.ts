@@ -87,7 +87,7 @@ export class SyncClocks {
     this.used += width;
     let joined = 0;
     for (const id of ids) {
-      cells[row + threads[id]] = id + 1;
+      cells[row + threads[id]] = Math.max(cells[row + threads[id]], id + 1);
       if (rows[id] === joined) continue;
       joined = rows[id];
       for (let thread = 0; thread < width; thread++) {

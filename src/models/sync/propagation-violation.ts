@@ -1,28 +1,25 @@
 import { INITIAL, NONE } from "../../history/history.js";
+import { RMW } from "../../history/kinds.js";
 import { REASON_NAMES } from "../../problem/graph.js";
 import type { Edge, EdgeReason, Violation } from "../../result.js";
 import { lastUseOf, type PropagationGraph } from "./propagation-graph.js";
 import type { Lesson } from "./propagation-schedule.js";
-import { completed, cycleViolation, listed, throughArrivals } from "./steps.js";
+import { completed, cycleViolation, DEADLOCK, listed, throughArrivals } from "./steps.js";
 
-const RULE = "all threads see a location's stores in one order, and synchronisation waits for them";
+const RULE = "no one order of each location's stores suits all threads";
 
 /** A refutation of a PropagationGraph, in terms of the history. */
 export function describeRefutation(graph: PropagationGraph, refutation: Lesson): Violation {
   const { history, sources } = graph;
   const { ids, loads } = premisesOf(graph, refutation);
   const cycle = cycleOf(graph, refutation);
+  const deadlocks = ids.every((id) => !(history.columns.kinds[id] & RMW));
   if (!cycle) {
     const operations = completed(history, sources.ofRead, ids);
-    const message = `${RULE}, but no order of the stores suits ${listed(history, loads)}`;
+    const message = `${RULE}; see ${listed(history, loads.length > 0 ? loads : ids)}`;
     return { kind: "no-order", message, operations };
   }
-  const violation = cycleViolation(history, sources.ofRead, RULE, cycle, ids);
-  const onCycle = new Set(violation.cycle?.map(({ from }) => from));
-  const others = loads.filter((id) => !onCycle.has(id));
-  if (others.length > 0)
-    violation.message += `; the store orders follow from ${listed(history, others)}`;
-  return violation;
+  return cycleViolation(history, sources.ofRead, deadlocks ? DEADLOCK : RULE, cycle, ids);
 }
 
 /** The operation or meeting that a node stands for; a negative number if there is none. */

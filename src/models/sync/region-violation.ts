@@ -3,9 +3,8 @@ import { BEGIN, END, READ, WRITE } from "../../history/kinds.js";
 import type { Refutation } from "../../problem/problem.js";
 import type { Edge, Violation } from "../../result.js";
 import type { RegionProblem } from "./region-problem.js";
-import { listed, named } from "./steps.js";
-
-const MOST_STEPS_TOLD = 8;
+import type { Units } from "./regions.js";
+import { listed, named, tellCycle } from "./steps.js";
 
 /** A refutation of a RegionProblem, in terms of the history. */
 export function describeRefutation(regions: RegionProblem, refutation: Refutation): Violation {
@@ -20,8 +19,8 @@ export function describeRefutation(regions: RegionProblem, refutation: Refutatio
     const message = `no order of commits gives every load its value${among}`;
     return { kind: "no-order", message, operations };
   }
-  const told = steps.slice(0, MOST_STEPS_TOLD).map((step) => describeStep(regions, step));
-  if (steps.length > told.length) told.push(`and ${steps.length - told.length} more steps`);
+  const loads = touched.filter((id) => sources.ofRead[id] !== NONE).sort((a, b) => a - b);
+  const told = tellCycle(history, steps, loads, (id) => nameOf(units, id));
   const cycle = steps.flatMap((step, index): Edge[] => {
     const { from: next } = steps[(index + 1) % steps.length];
     return step.to === next
@@ -30,7 +29,7 @@ export function describeRefutation(regions: RegionProblem, refutation: Refutatio
   });
   return {
     kind: "cycle",
-    message: `no order of commits exists: ${told.join("; ")}`,
+    message: `no order of commits exists: ${told}`,
     operations,
     cycle,
   };
@@ -82,11 +81,12 @@ function stepsBetweenUnits(regions: RegionProblem, cycle: Edge[]): Edge[] {
       to = operationAt(regions, cycle[ahead % cycle.length].to);
     if (unitOf[from] === unitOf[to] && edge.reason !== "final-value") return;
     const stretches = edge.from !== from;
-    const step = { from, to, reason: stretches ? "store-order" : edge.reason } as const;
+    const step: Edge = { from, to, reason: stretches ? "store-order" : edge.reason };
+    if (step.reason === "overwritten-by") step.from = regions.mergedLoads.get(from) ?? from;
     const last = steps.at(-1);
     const goesOn = last?.reason === "program-order" && step.reason === last.reason;
     if (goesOn && !(isStore(last.from) && !isStore(last.to))) last.to = to;
-    else steps.push(step.reason === "reads-from" ? accessesOf(regions, step) : { ...step });
+    else steps.push(step.reason === "reads-from" ? accessesOf(regions, step) : step);
   });
   return steps;
 }
@@ -99,26 +99,9 @@ function accessesOf({ units, sources }: RegionProblem, step: Edge): Edge {
   return { ...step, from: sources.ofRead[load], to: load };
 }
 
-function describeStep({ units }: RegionProblem, { from, to, reason }: Edge): string {
-  const { history, unitOf } = units;
-  const { kinds } = history.columns;
-  const name = (id: number): string => {
-    const region = `the region at ${history.where(unitOf[id])}`;
-    if (kinds[id] === BEGIN || kinds[id] === END) return region;
-    return unitOf[id] === id ? named(history, id) : `${named(history, id)} (in ${region})`;
-  };
-  switch (reason) {
-    case "reads-from":
-      return `${name(from)} gives its value to ${name(to)}`;
-    case "overwritten-by":
-      return `${name(from)} needs a value that ${name(to)} overwrites`;
-    case "store-order":
-      return `${name(from)} must be overwritten by ${name(to)}`;
-    case "final-value":
-      return from === to
-        ? `${name(from)} overwrites the initial value, yet that is the final value`
-        : `${name(from)} precedes ${name(to)}, which gives the final value`;
-    default:
-      return `${name(from)} precedes ${name(to)} in program order`;
-  }
+function nameOf({ history, unitOf }: Units, id: number): string {
+  const kind = history.columns.kinds[id];
+  const region = `the region at ${history.where(unitOf[id])}`;
+  if (kind === BEGIN || kind === END) return region;
+  return unitOf[id] === id ? named(history, id) : `${named(history, id)} (in ${region})`;
 }

@@ -1,8 +1,8 @@
 // Turns the paths that engines find into short ones that a person can follow.
 
-import type { History } from "../../history/history.js";
+import { NONE, type History } from "../../history/history.js";
 import { ACQUIRE, kindName, READ, RMW, WRITE } from "../../history/kinds.js";
-import type { Edge, Violation } from "../../result.js";
+import type { Edge, EdgeReason, Violation } from "../../result.js";
 import { pairingOf } from "./pairing.js";
 import { withCompanions } from "./removal.js";
 
@@ -81,7 +81,9 @@ export function completed(history: History, sourceOf: Int32Array, ids: Iterable<
   return withCompanions(history, all);
 }
 
-/** `rule` says what the model demands; the message goes on to list the cycle. */
+export const DEADLOCK = "the synchronisation cannot have run";
+
+/** `rule` says what the model demands. `premises` are further operations that the cycle rests on. */
 export function cycleViolation(
   history: History,
   sourceOf: Int32Array,
@@ -94,14 +96,47 @@ export function cycleViolation(
     edges.findIndex(({ reason }) => reason !== "program-order"),
   );
   const cycle = straighten(history, [...edges.slice(first), ...edges.slice(0, first)]);
-  const ids = cycle.map(({ from }) => from);
-  const ring = `each of these must come before the next, and the last before the first`;
+  const operations = completed(history, sourceOf, [...idsOn(cycle), ...premises]);
+  const loads = operations.filter((id) => sourceOf[id] !== NONE);
   return {
     kind: "cycle",
-    message: `${rule}, so ${ring}: ${listed(history, ids)}`,
-    operations: completed(history, sourceOf, [...ids, ...premises]),
+    message: `${rule}: ${tellCycle(history, cycle, loads)}`,
+    operations,
     cycle,
   };
 }
 
-export const DEADLOCK = "synchronisation waits for other threads";
+/** A cycle step by step. Its store orders are put down to those of `loads` that are not on it. */
+export function tellCycle(
+  history: History,
+  cycle: Edge[],
+  loads: number[],
+  name = (id: number): string => named(history, id),
+): string {
+  const told = cycle.slice(0, MOST_NAMED).map(({ from, to, reason }) => {
+    if (from === to && reason === "final-value") {
+      return `${name(from)} overwrites the initial value, yet that is the final value`;
+    }
+    return STEPS[reason](name(from), name(to));
+  });
+  if (cycle.length > told.length)
+    told.push(`${cycle.length - told.length} more steps close the cycle`);
+  const onCycle = new Set(idsOn(cycle));
+  const others = loads.filter((id) => !onCycle.has(id));
+  if (others.length > 0) told.push(`the order of stores follows from ${listed(history, others)}`);
+  return told.join("; ");
+}
+
+const waitsFor = (first: string, second: string): string =>
+  `${first} must take effect before ${second}`;
+
+const STEPS: Record<EdgeReason, (first: string, second: string) => string> = {
+  "program-order": (first, second) => `${first} precedes ${second} in program order`,
+  "reads-from": (first, second) => `${first} gives its value to ${second}`,
+  "overwritten-by": (first, second) => `${first} needs a value that ${second} overwrites`,
+  "store-order": (first, second) => `${first} must be older than ${second}`,
+  "final-value": (first, second) => `${first} precedes ${second}, which gives the final value`,
+  synchronisation: waitsFor,
+  fence: waitsFor,
+  dependency: waitsFor,
+};

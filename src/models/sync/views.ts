@@ -20,11 +20,15 @@ export function* findBrokenView(
 ): Task<Violation | undefined> {
   const loads = new Lanes(history, (kind) => kind === READ);
   const stores = new Lanes(history, (kind) => kind === WRITE);
+  const agreement = new Agreement(history, sources.ofRead, order);
   const views = new Views(history, sources, order);
   for (let address = 0; address < history.columns.addressNames.length; address++) {
     const storeLanes = stores.of(address);
     if (storeLanes.length === 0) continue;
-    const sightings = yield* views.sightings(address, loads.of(address));
+    const loadLanes = loads.of(address);
+    const held = yield* agreement.heldAtMeetings(loadLanes);
+    for (const pair of held.values()) if (pair.length > 1) return views.disagreed(pair[0], pair[1]);
+    const sightings = yield* views.sightings(address, loadLanes, held);
     const violation = yield* overPairs(
       sightings,
       [Int32Array.of(INITIAL), ...storeLanes],
@@ -36,33 +40,31 @@ export function* findBrokenView(
 }
 
 class Views {
-  private readonly agreement: Agreement;
-
   constructor(
     private readonly history: History,
     private readonly sources: Sources,
     private readonly order: AccessOrder,
-  ) {
-    this.agreement = new Agreement(history, sources.ofRead, order);
-  }
+  ) {}
 
   /** Each thread's sightings of an address, in order. */
-  *sightings(address: number, loadLanes: Int32Array[]): Task<Sighting[][]> {
+  *sightings(
+    address: number,
+    loadLanes: Int32Array[],
+    held: Map<number, Sighting[]>,
+  ): Task<Sighting[][]> {
     const { history, sources } = this;
     const { threads } = history.columns;
     const views = new Map<number, Sighting[]>();
-    const held = new Map<number, Sighting[]>();
     for (const lane of loadLanes) {
       const view = Array.from(lane, (at) => ({ at, source: sources.ofRead[at], shownBy: at }));
       views.set(threads[lane[0]], view);
-      this.agreement.addSightings(lane, held);
-      yield;
     }
-    for (const [meeting, sightings] of held) {
+    for (const [meeting, [{ source, shownBy }]] of held) {
+      yield;
       for (const at of pairingOf(history).meetings[meeting]) {
         const view = views.get(threads[at]) ?? [];
         views.set(threads[at], view);
-        for (const { source, shownBy } of sightings) view.push({ at, source, shownBy });
+        view.push({ at, source, shownBy });
       }
     }
     const source = sources.ofFinal.get(address);
@@ -106,6 +108,12 @@ class Views {
     return undefined;
   }
 
+  disagreed(first: Sighting, second: Sighting): Violation {
+    const loads = `${this.describeShown(first)}, but ${this.describeShown(second)}`;
+    const claim = `threads disagree at ${named(this.history, first.at)}: both values are from before it, and after it ${loads}`;
+    return this.violation(claim, [], [first, second]);
+  }
+
   private sameThread(first: number, second: number): boolean {
     const { threads } = this.history.columns;
     return first === INITIAL ? second === INITIAL : threads[first] === threads[second];
@@ -125,11 +133,6 @@ class Views {
     back: Sighting,
   ): Violation {
     const { source } = back;
-    if (other.at === back.at) {
-      const barrier = `both follow ${named(this.history, back.at)} and return values from before it`;
-      const claim = `threads disagree: ${this.describeShown(other)}, and ${this.describeShown(back)}; ${barrier}`;
-      return this.violation(claim, [], [other, back]);
-    }
     const target = this.precedes(source, placedAt.at) ? placedAt.at : placedAt.source;
     const direct = source === INITIAL || source === placedAt.source;
     const seen = source === placedAt.source ? [placedAt, other] : [placedAt];
