@@ -132,21 +132,17 @@ export function keepOnly(history, ids) {
 
 /**
  * Histories that make the search of rc choose. Each address has two stores in different threads.
- * Threads store, pass a fence and load, so each store order rules out some of the others.
+ * Threads store, pass a fence and load each other address, so each store order rules out others.
  */
 export function crossings({ addresses = 4 } = {}) {
-  const load = fc.tuple(uniform(addresses - 1), uniform(2));
-  const loadsOfThread = fc.noBias(fc.array(load, { minLength: 1, maxLength: 3, size: "max" }));
-  const length = 2 * addresses;
-  return fc.array(loadsOfThread, { minLength: length, maxLength: length }).map((plans) => ({
-    threads: plans.map((loads, thread) => [
+  const exactly = (length, item) => fc.array(item, { minLength: length, maxLength: length });
+  return exactly(2 * addresses, exactly(addresses, uniform(2))).map((plans) => ({
+    threads: plans.map((picks, thread) => [
       { kind: "write", addr: thread >> 1, value: 1 + (thread & 1) },
       { kind: "fence" },
-      ...loads.map(([gap, which]) => ({
-        kind: "read",
-        addr: ((thread >> 1) + 1 + gap) % addresses,
-        value: 1 + which,
-      })),
+      ...picks.flatMap((pick, addr) =>
+        addr === thread >> 1 ? [] : { kind: "read", addr, value: 1 + pick },
+      ),
     ]),
     final: {},
   }));

@@ -30,7 +30,7 @@ test.each([
   [
     "titanium",
     "0: M[0] := 1\n0: barrier 1\n0: M[0] == 1\n1: M[0] := 2\n1: barrier 1\n1: M[0] == 2",
-    /^threads disagree at the barrier at line 2: .* line 3 loads 1 .* line 6 loads 2/,
+    /^threads disagree at the barrier at line 5: .* line 3 loads 1 .* line 6 loads 2/,
   ],
   [
     "titanium",

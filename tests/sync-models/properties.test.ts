@@ -45,7 +45,13 @@ test("sc implies rc, which implies psc", () => {
 });
 
 test("sc implies lc, which implies ofc", () => {
-  const histories = syncHistories({ kinds: [...plain, "lock"], addresses: 1, steps: 8, stale: 7 });
+  const histories = syncHistories({
+    kinds: ["read", "read", "write", "write", "lock"],
+    addresses: 1,
+    threads: 2,
+    steps: 10,
+    stale: 9,
+  });
   return expectChain(histories, ["sc", "lc", "ofc"].map(under));
 });
 
@@ -109,11 +115,12 @@ test.each(["atomicity", "tso-atomicity"])("the witness of %s replays", async (mo
 test("the search of rc learns its way to both verdicts", async () => {
   const afterConflicts = new Set();
   await fc.assert(
-    fc.asyncProperty(crossings(), async (history) => {
+    fc.asyncProperty(crossings({ addresses: 5 }), async (history) => {
       const { verdict, stats } = await check(history, { model: "rc" });
       expect(verdict).toBe(literalRc(history) ? "consistent" : "inconsistent");
       if (stats.conflicts > 2) afterConflicts.add(verdict);
     }),
+    { numRuns: Math.ceil(fc.readConfigureGlobal().numRuns / 3) },
   );
   expect(afterConflicts.size).toBe(2);
 });
@@ -132,4 +139,17 @@ test("a machine whose stores are not atomic is rc and psc, in few dead ends", as
     expect(verdict).toBe("consistent");
     expect(stats.conflicts).toBeLessThan(threads.flat().filter(accesses).length / 10);
   }
+});
+
+test("rc meets no dead end when old stores are loaded long after many newer ones", async () => {
+  const values = Array.from({ length: 20_000 }, (_, index) => index + 1);
+  const stores = values.map((value) => ({ kind: "write", addr: 0, value }));
+  const fences = values.map(() => ({ kind: "fence" }));
+  const loads = values
+    .filter((value) => value % 2)
+    .map((value) => ({ kind: "read", addr: 0, value }));
+  const { verdict, stats } = await check([stores, [...fences, ...fences, ...loads]], {
+    model: "rc",
+  });
+  expect([verdict, stats.conflicts]).toEqual(["consistent", 0]);
 });

@@ -1,6 +1,6 @@
 import { INITIAL, NONE, type History } from "../../history/history.js";
 import { BARRIER } from "../../history/kinds.js";
-import { groupByKey, membersOf, type Groups } from "../../runtime/arrays.js";
+import { groupByKey, IntList, membersOf, type Groups } from "../../runtime/arrays.js";
 import type { Task } from "../../runtime/task.js";
 import { pairingOf } from "./pairing.js";
 import type { AccessOrder } from "./stale-loads.js";
@@ -16,6 +16,11 @@ export interface Sighting {
 
 /** A load that returns a store from before a barrier shows what all its threads held there. */
 export class Agreement {
+  /** The meetings at which the address at hand has a known value. */
+  readonly known = new IntList();
+  /** By meeting: the load that shows that value, or NONE. */
+  readonly shownBy: Int32Array;
+  private readonly meetingOf: Int32Array;
   private readonly arrivals: Groups;
   /** For each arrival, how many just before it in its thread met the same threads. */
   private readonly repeats: Int32Array;
@@ -27,6 +32,8 @@ export class Agreement {
   ) {
     const { kinds, threads, threadIds } = history.columns;
     const { meetings, meetingOf } = pairingOf(history);
+    this.meetingOf = meetingOf;
+    this.shownBy = new Int32Array(meetings.length).fill(NONE);
     const keys = threads.map((thread, id) => (kinds[id] === BARRIER ? thread : NONE));
     this.arrivals = groupByKey(keys, threadIds.length);
     const teams = new Map<string, number>();
@@ -46,55 +53,67 @@ export class Agreement {
     });
   }
 
-  /** By meeting: what the loads of one address show. A second sighting contradicts the first. */
-  *heldAtMeetings(loadLanes: Int32Array[]): Task<Map<number, Sighting[]>> {
-    const held = new Map<number, Sighting[]>();
+  /** Turns to the loads of one address. Returns two sightings at one meeting if they differ. */
+  *consider(loadLanes: Int32Array[]): Task<[Sighting, Sighting] | undefined> {
+    while (this.known.length > 0) this.shownBy[this.known.pop()] = NONE;
     for (const lane of loadLanes) {
-      this.addSightings(lane, held);
+      const conflict = this.considerLane(lane);
+      if (conflict) return conflict;
       yield;
     }
-    return held;
+    return undefined;
   }
 
-  private addSightings(loads: Int32Array, held: Map<number, Sighting[]>): void {
-    const { meetingOf } = pairingOf(this.history);
+  private considerLane(loads: Int32Array): [Sighting, Sighting] | undefined {
     const arrivals = membersOf(this.arrivals, this.history.columns.threads[loads[0]]);
     // Barriers before the thread's previous load are settled by that load.
     for (let index = 0, first = 0; index < loads.length && first < arrivals.length; index++) {
       const load = loads[index];
       if (load < arrivals[first]) continue;
-      const source = this.sourceOf[load];
-      const note = (at: number): void => {
-        const known = held.get(meetingOf[at]) ?? [];
-        if (known.length === 2 || known[0]?.source === source) return;
-        held.set(meetingOf[at], [...known, { at, source, shownBy: load }]);
-      };
       const end = firstWhere(arrivals, first, arrivals.length, (at) => at > load);
-      const follows = (at: number): boolean =>
-        source === INITIAL || this.order.precedes(source, at);
-      first = firstWhere(arrivals, first, end, follows);
+      const source = this.sourceOf[load];
+      if (source !== INITIAL) {
+        first = firstWhere(arrivals, first, end, (at) => this.order.precedes(source, at));
+      }
       // Threads that hold a store at two of their meetings hold it at all between.
       for (let last = end - 1; last >= first; last--) {
-        note(arrivals[last]);
-        last = Math.max(first, last - this.repeats[arrivals[last]]);
-        note(arrivals[last]);
+        const latest = arrivals[last];
+        last = Math.max(first, last - this.repeats[latest]);
+        const conflict = this.note(latest, load) ?? this.note(arrivals[last], load);
+        if (conflict) return conflict;
       }
       first = end;
     }
+    return undefined;
+  }
+
+  private note(at: number, load: number): [Sighting, Sighting] | undefined {
+    const { sourceOf } = this;
+    const meeting = this.meetingOf[at];
+    const other = this.shownBy[meeting];
+    if (other === NONE) {
+      this.shownBy[meeting] = load;
+      this.known.push(meeting);
+    }
+    if (other === NONE || sourceOf[other] === sourceOf[load]) return undefined;
+    return [
+      { at, source: sourceOf[other], shownBy: other },
+      { at, source: sourceOf[load], shownBy: load },
+    ];
   }
 }
 
-/** Binary search for the start of the suffix of `ids[low..high)` that `holds` accepts. */
+/** The start of the suffix of `ids[low..high)` that `holds` accepts. It is usually near `low`. */
 function firstWhere(
   ids: Int32Array,
   low: number,
   high: number,
   holds: (id: number) => boolean,
 ): number {
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (holds(ids[middle])) high = middle;
-    else low = middle + 1;
+  for (let reach = 0; low < high; reach = 2 * reach + 1) {
+    const probe = Math.min(low + reach, (low + high) >>> 1);
+    if (holds(ids[probe])) high = probe;
+    else low = probe + 1;
   }
   return low;
 }

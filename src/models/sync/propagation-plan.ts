@@ -44,6 +44,7 @@ export function* planSearch(graph: PropagationGraph): Task<Plan | Int32Array> {
     depths[start] = depths[finishOf(start)] = depths[lastUseOf(last)];
     return last;
   });
+  delayLaterStores(graph, depths, edges, sorted.order);
   const byDepth = groupByKey(
     stores.map((_, block) => depths[graph.startOf(block)]),
     graph.size,
@@ -66,4 +67,26 @@ function depthsIn({ start, from }: Graph, order: Int32Array): Int32Array {
     }
   }
   return depths;
+}
+
+/** A store that is known to follow another is planned no earlier, even if its own use is over. */
+function delayLaterStores(
+  graph: PropagationGraph,
+  depths: Int32Array,
+  { start, from }: Graph,
+  order: Int32Array,
+): void {
+  const isStart = (node: number): boolean => {
+    const number = graph.numberAt(node);
+    return number !== NONE && node === graph.startOf(number);
+  };
+  for (let index = 0; index < order.length; index++) {
+    const node = order[index];
+    if (!isStart(node)) continue;
+    for (let edge = start[node]; edge < start[node + 1]; edge++) {
+      if (isStart(from[edge])) depths[node] = Math.max(depths[node], depths[from[edge]]);
+    }
+    depths[finishOf(node)] = Math.max(depths[finishOf(node)], depths[node]);
+    depths[lastUseOf(node)] = Math.max(depths[lastUseOf(node)], depths[node]);
+  }
 }

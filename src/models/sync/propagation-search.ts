@@ -8,6 +8,8 @@ import { planSearch, type Plan } from "./propagation-plan.js";
 import { FOR_EARLIER_BLOCK, FOR_LESSON, Schedule, type Lesson } from "./propagation-schedule.js";
 
 const STEPS_IN_A_SLICE = 1 << 14;
+/** How far guesses go past the first idle rival. Each one that fails costs a walk. */
+const RIVALS_TRIED = 64;
 const MOST_CELLS_LEARNED = 2 ** 26;
 /** What a lesson costs in memory besides its numbers. */
 const CELLS_IN_A_LESSON = 64;
@@ -112,7 +114,8 @@ class Search {
     const address = this.plan.addresses[block];
     while (schedule.hasRun(graph.startOf(rivals[firstRivals[address]]))) firstRivals[address]++;
     nextRivals[block] = Math.max(nextRivals[block], firstRivals[address]);
-    while (nextRivals[block] < this.rivalPlaces[block]) {
+    const end = Math.min(this.rivalPlaces[block], firstRivals[address] + RIVALS_TRIED);
+    while (nextRivals[block] < end) {
       const start = graph.startOf(rivals[nextRivals[block]++]);
       schedule.steps++;
       if (schedule.hasRun(start) || this.stackPlaces[start] !== NONE) continue;

@@ -1,6 +1,6 @@
 // Turns the paths that engines find into short ones that a person can follow.
 
-import { NONE, type History } from "../../history/history.js";
+import type { History } from "../../history/history.js";
 import { ACQUIRE, kindName, READ, RMW, WRITE } from "../../history/kinds.js";
 import type { Edge, EdgeReason, Violation } from "../../result.js";
 import { pairingOf } from "./pairing.js";
@@ -97,20 +97,19 @@ export function cycleViolation(
   );
   const cycle = straighten(history, [...edges.slice(first), ...edges.slice(0, first)]);
   const operations = completed(history, sourceOf, [...idsOn(cycle), ...premises]);
-  const loads = operations.filter((id) => sourceOf[id] !== NONE);
   return {
     kind: "cycle",
-    message: `${rule}: ${tellCycle(history, cycle, loads)}`,
+    message: `${rule}: ${tellCycle(history, cycle, premises)}`,
     operations,
     cycle,
   };
 }
 
-/** A cycle step by step. Its store orders are put down to those of `loads` that are not on it. */
+/** A cycle step by step. Its store orders are put down to the premises that are not on it. */
 export function tellCycle(
   history: History,
   cycle: Edge[],
-  loads: number[],
+  premises: number[],
   name = (id: number): string => named(history, id),
 ): string {
   const told = cycle.slice(0, MOST_NAMED).map(({ from, to, reason }) => {
@@ -122,8 +121,12 @@ export function tellCycle(
   if (cycle.length > told.length)
     told.push(`${cycle.length - told.length} more steps close the cycle`);
   const onCycle = new Set(idsOn(cycle));
-  const others = loads.filter((id) => !onCycle.has(id));
-  if (others.length > 0) told.push(`the order of stores follows from ${listed(history, others)}`);
+  const others = premises.filter((id) => !onCycle.has(id) && history.columns.kinds[id] !== WRITE);
+  const derived = cycle.some(
+    ({ reason }) => reason === "store-order" || reason === "overwritten-by",
+  );
+  if (derived && others.length > 0)
+    told.push(`the order of stores follows from ${listed(history, others)}`);
   return told.join("; ");
 }
 
