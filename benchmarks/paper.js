@@ -1,0 +1,170 @@
+// Repeats the experiments of the wSC paper, and rewrites the tables and plots of docs/paper.md.
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { cpus, loadavg } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { parseArgs } from "node:util";
+import { format } from "prettier";
+import { withSection } from "./paper/page.js";
+import { kernelStatistics, violationStatistics } from "./paper/statistics.js";
+import {
+  statesTable,
+  summarise,
+  timeSaturations,
+  timeStrategies,
+  timingTable,
+} from "./paper/timings.js";
+import {
+  invalidTraces,
+  sampleOf,
+  simulatedTraces,
+  validTraces,
+  withShape,
+} from "./paper/traces.js";
+import { writeLinePlot } from "./plot.js";
+
+const USAGE = `Usage: node benchmarks/paper.js [FOLDER] [options]
+
+  FOLDER             holds in-order/tests.axe (default: ../shared/traces/gem5)
+  --sample N         traces for each point of a plot (default: 8)
+  --kernel-sample N  traces for the kernel statistics (default: all)
+  --out FOLDER       where paper.md and plots/ go (default: docs)`;
+
+const LENGTHS = [200, 300, 400, 500, 600, 700, 800];
+const WIDTHS = [4, 8, 12, 16];
+const SIMULATED_WIDTHS = [16, 24, 32, 48, 64];
+const SIMULATED_OPTIONS = {
+  strategies: ["auto", "wsc+enum", "dbcop", "wsc+dbcop"],
+  timeoutMs: 2000,
+};
+const SERIES = [
+  "wsc+enum (z3)",
+  "ccm+enum (z3)",
+  "dbcop",
+  "wsc+dbcop",
+  "wsc+enum (sat)",
+  "ccm+enum (sat)",
+  "auto",
+];
+
+const inRepository = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
+
+function fail(message) {
+  console.error(`${message}\n\n${USAGE}`);
+  process.exit(2);
+}
+
+function readArguments() {
+  const text = { type: "string" };
+  const options = { sample: text, "kernel-sample": text, out: text };
+  try {
+    const { values, positionals } = parseArgs({ options, allowPositionals: true });
+    const count = (name, usual) => {
+      if (values[name] === undefined) return usual;
+      if (/^[1-9]\d*$/.test(values[name])) return Number(values[name]);
+      throw new Error(`--${name} needs a whole number from 1 up`);
+    };
+    return {
+      file: join(positionals[0] ?? inRepository("../shared/traces/gem5"), "in-order", "tests.axe"),
+      sample: count("sample", 8),
+      kernelSample: count("kernel-sample", Infinity),
+      out: values.out ?? inRepository("docs"),
+    };
+  } catch (error) {
+    return fail(error.message);
+  }
+}
+
+const { file, sample, kernelSample, out } = readArguments();
+if (!existsSync(file))
+  fail(`The gem5 traces are not part of the repository, and ${file} is absent.`);
+const valid = validTraces(file);
+const invalid = await invalidTraces(file);
+let page = readFileSync(inRepository("docs/paper.md"), "utf8");
+
+function report(section, title, text) {
+  console.log(`### ${title}\n\n${text}`);
+  page = withSection(page, section, text);
+}
+
+async function reportFigure(section, title, unit, points, { series = SERIES, more = "" } = {}) {
+  const summary = summarise(points);
+  const gaveUp = summary.some((point) => point.flagged);
+  await writeLinePlot(join(out, "plots", `paper-${section}.svg`), {
+    title,
+    subtitle: gaveUp
+      ? "A ring marks a lower bound: the strategy gave up on some traces"
+      : undefined,
+    x: { title: unit },
+    y: { title: "mean time (ms)", log: true },
+    points: summary,
+    series,
+  });
+  report(section, title, timingTable(unit, summary) + more);
+}
+
+function sampleWithShape(traces, threads, operations) {
+  const found = withShape(traces, threads, operations);
+  if (found.length > 0) return sampleOf(found, sample);
+  return fail(`${file} has no traces of ${threads} threads and ${operations} operations.`);
+}
+
+async function pointsAt(values, measure) {
+  const points = [];
+  for (const x of values) points.push({ x, runs: await measure(x) });
+  return points;
+}
+
+report("kernel", "The SC kernel", await kernelStatistics(sampleOf(valid, kernelSample)));
+report("violations", "Violations", violationStatistics(invalid));
+
+// The first runs of anything pay for its compilation.
+await timeStrategies(sampleWithShape(valid, 4, 200), "consistent");
+await timeStrategies(sampleWithShape(invalid, 4, 200), "inconsistent");
+await timeSaturations(invalid);
+
+const byLength = await pointsAt(LENGTHS, (operations) =>
+  timeStrategies(sampleWithShape(valid, 6, operations), "consistent"),
+);
+await reportFigure("figure-6", "Valid histories of 6 threads", "operations", byLength);
+
+const byWidth = [];
+for (const x of WIDTHS) {
+  const invalidSample = sampleWithShape(invalid, x, 50 * x);
+  const allowed = await timeStrategies(sampleWithShape(valid, x, 50 * x), "consistent");
+  const forbidden = await timeStrategies(invalidSample, "inconsistent");
+  const saturations = await timeSaturations(invalidSample);
+  byWidth.push({ x, allowed, forbidden, saturations });
+}
+const select = (runsOf) => byWidth.map((point) => ({ x: point.x, runs: runsOf(point) }));
+
+const validPoints = select(({ allowed }) => allowed);
+await reportFigure("figure-7", "Valid histories, 50 operations a thread", "threads", validPoints, {
+  more: `\n${statesTable(validPoints)}`,
+});
+const mixedPoints = select(({ allowed, forbidden }) => [...allowed, ...forbidden]);
+await reportFigure("figure-8", "Half valid and half invalid histories", "threads", mixedPoints);
+const invalidPoints = select(({ forbidden, saturations }) => [
+  ...saturations,
+  ...forbidden.filter(({ series }) => series === "dbcop"),
+]);
+await reportFigure("figure-9", "Invalid histories", "threads", invalidPoints, {
+  series: ["wSC alone", "CCM alone", "dbcop"],
+});
+
+const simulatedCount = Math.ceil(sample / 2);
+const widePoints = await pointsAt(SIMULATED_WIDTHS, (threads) =>
+  timeStrategies(simulatedTraces(threads, simulatedCount), "consistent", SIMULATED_OPTIONS),
+);
+await reportFigure("wide", "Valid simulated MESI histories, 2 s timeout", "threads", widePoints);
+
+const machine = `${cpus()[0].model.trim()}, ${cpus().length} cores, Node.js ${process.versions.node}`;
+report(
+  "setup",
+  "Setup",
+  `Measured on ${machine}, at a load average of ${loadavg()[1].toFixed(1)}. ` +
+    `Each point is a mean over up to ${sample} traces; twice that in figure 8, and ` +
+    `${simulatedCount} for the simulated ones.\n`,
+);
+mkdirSync(out, { recursive: true });
+writeFileSync(join(out, "paper.md"), await format(page, { parser: "markdown" }));
