@@ -5,11 +5,12 @@ import type {
   Reader,
 } from "../explain/explanation.js";
 import { Parts } from "../explain/parts.js";
-import { addressText, operationText } from "../formats/axe-writer.js";
-import { INITIAL, NONE, type History } from "../history/history.js";
+import { addressText } from "../formats/axe-writer.js";
+import { INITIAL, type History } from "../history/history.js";
 import { withCommas } from "../history/limits.js";
 import type { Edge, EdgeReason } from "../result.js";
 import { counted } from "../wording.js";
+import { displayedAddress, displayedOperation } from "./display.js";
 
 // An explanation in words, cut to a size that a person can read. Text, DOT and HTML all show this.
 
@@ -18,9 +19,6 @@ const MOST_OPERATIONS = 60;
 const ENOUGH_STEPS = 60;
 const MOST_CHAINS = 12;
 const MOST_STEPS = 40;
-const LONGEST_NAME = 40;
-/** Addresses from here up are real ones, which people read in hexadecimal. */
-const HEXADECIMAL_FROM = 2 ** 24;
 
 export const REASON_LABELS: Record<EdgeReason, string> = {
   "program-order": "program order",
@@ -81,22 +79,6 @@ interface Case {
 
 export function storyOf(history: History, explained: ExplainedViolation): Story {
   return new Narrator(history, explained).story();
-}
-
-/** An operation as in a trace, but for long names and real addresses. */
-export function displayedOperation(history: History, id: number): string {
-  const { addresses, addressNames } = history.columns;
-  const text = operationText(history, id);
-  if (addresses[id] === NONE) return text;
-  const shown = displayedAddress(history, addresses[id]);
-  return text.replaceAll(addressText(addressNames[addresses[id]]), () => shown);
-}
-
-function displayedAddress({ columns }: History, address: number): string {
-  const name = columns.addressNames[address];
-  if (typeof name !== "string" && name >= HEXADECIMAL_FROM) return `M[0x${name.toString(16)}]`;
-  const text = addressText(name);
-  return text.length > LONGEST_NAME ? `${text.slice(0, 18)}...${text.slice(-18)}` : text;
 }
 
 class Narrator {

@@ -10,7 +10,7 @@ import { machines } from "../reference/machines.js";
 import { corpusCases } from "../support/corpus.js";
 import { smallHistories } from "../support/histories.js";
 import { hasCorpus } from "../support/paths.js";
-import { expectMinimalCore, roundTrip, trace, tracesOf } from "./support.js";
+import { expectMinimalCore, fewerRuns, roundTrip, trace, tracesOf } from "./support.js";
 
 const MODELS = ["sc", "tso", "pso", "wmo"];
 const engineAllows = (model) => async (history) =>
@@ -27,7 +27,7 @@ async function explainsAll(histories, model, allows) {
       kinds.add(result.proof.argument.kind);
       await expectMinimalCore(history, result, allows);
     }),
-    { numRuns: fc.readConfigureGlobal().numRuns / 2 },
+    fewerRuns(2),
   );
   return kinds;
 }

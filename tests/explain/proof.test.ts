@@ -8,7 +8,7 @@ import { check, read, write } from "../../src/index.js";
 import { machines } from "../reference/machines.js";
 import { smallHistories } from "../support/histories.js";
 import { fixture, root } from "../support/paths.js";
-import { roundTrip, trace, tracesOf } from "./support.js";
+import { fewerRuns, roundTrip, trace, tracesOf } from "./support.js";
 
 const MODELS = ["sc", "tso", "pso", "wmo"];
 const figure1c = tracesOf("paper", "tests.axe")[2];
@@ -146,7 +146,7 @@ describe.each(MODELS)("%s", (model) => {
           }
         },
       ),
-      { numRuns: fc.readConfigureGlobal().numRuns / 15 },
+      fewerRuns(15),
     );
   });
 });
@@ -177,7 +177,7 @@ test("a proof carries over to a changed history or model only if that is a viola
         }
       },
     ),
-    { numRuns: fc.readConfigureGlobal().numRuns / 2 },
+    fewerRuns(2),
   );
   expect(answers.size).toBe(2);
 });
@@ -191,7 +191,7 @@ describe("the result of check", () => {
         const claim = { verdict: "inconsistent", model, violation };
         expect(verify(history, claim)).toBe(!machines[model](history));
       }),
-      { numRuns: fc.readConfigureGlobal().numRuns / 3 },
+      fewerRuns(3),
     );
   });
 

@@ -4,7 +4,7 @@ import { InputFile } from "../../formats/file.js";
 import { Lines } from "../../formats/lines.js";
 import type { History } from "../../history/history.js";
 import { InputError } from "../../history/input-error.js";
-import { displayedOperation } from "../story.js";
+import { displayedOperation } from "../display.js";
 
 const LINES_AROUND = 2;
 const LONGEST_LINE = 200;
