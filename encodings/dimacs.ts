@@ -1,6 +1,6 @@
 import { CapacityError, type Formula, type Literal } from "./formula.js";
 
-export const MOST_CLAUSES = 10_000_000;
+const MOST_CLAUSES = 10_000_000;
 /** In place of a variable: the path exists whatever is chosen. */
 const ALWAYS = 0;
 const CLAUSES_IN_A_CHUNK = 4096;
@@ -12,9 +12,9 @@ const CLAUSES_IN_A_CHUNK = 4096;
  * one node to another, and a node's removal joins each path into it with each path out of it. On
  * the narrow graphs that traces give, that takes far fewer clauses than transitivity does.
  */
-export function dimacsLines(formula: Formula): Iterable<string> {
+export function dimacsLines(formula: Formula, mostClauses = MOST_CLAUSES): Iterable<string> {
   const { nodeCount, fixed, variableCount, guarded } = formula;
-  const clauses = new ClauseList();
+  const clauses = new ClauseList(mostClauses);
   const paths = new Paths(nodeCount, variableCount, clauses);
   for (const clause of formula.clauses) clauses.add(clause);
   for (let edge = 0; edge < fixed.from.length; edge++) {
@@ -31,8 +31,12 @@ class ClauseList {
   private readonly chunks: string[] = [];
   private lines: string[] = [];
 
+  constructor(private readonly most: number) {}
+
   add(literals: Literal[]): void {
-    if (++this.count > MOST_CLAUSES) throw tooMany();
+    if (++this.count > this.most) {
+      throw new CapacityError(`the formula takes over ${this.most.toLocaleString("en")} clauses`);
+    }
     this.lines.push(`${[...literals, 0].join(" ")}\n`);
     if (this.lines.length === CLAUSES_IN_A_CHUNK) this.finish();
   }
@@ -43,8 +47,6 @@ class ClauseList {
     return this.chunks;
   }
 }
-
-const tooMany = (): CapacityError => new CapacityError(`it takes over ${MOST_CLAUSES} clauses`);
 
 class Paths {
   /** For each node, the variable of the path to each other node. */

@@ -9,7 +9,8 @@ import { CapacityError } from "./formula.js";
 /** How long a thread waits for the next check. It never keeps the process alive. */
 const IDLE_MS = 2000;
 const MOST_THREADS = Math.max(2, Math.min(4, availableParallelism()));
-const OUT_OF_MEMORY = /memory|\bOOM\b|bad_alloc|allocation failed|abort\(\) at/i;
+/** MiniSat aborts when its heap is full, and 101 is Z3's exit code for it. */
+const OUT_OF_MEMORY = /memory|bad_alloc|allocation failed|abort\(\) at|exit\(101\)/i;
 
 export interface ThreadProgram {
   packageName: string;
@@ -47,7 +48,7 @@ export class SolverThread {
       return reply;
     } catch (error) {
       this.signal.throwIfAborted();
-      if (!OUT_OF_MEMORY.test(String(error))) throw error;
+      if (!OUT_OF_MEMORY.test((error as Error).message ?? String(error))) throw error;
       throw new CapacityError(`${this.name} ran out of memory`, { cause: error });
     }
   }
@@ -109,11 +110,14 @@ export class ThreadPool {
       workerData: createRequire(import.meta.url).resolve(this.program.packageName),
       execArgv: [],
       env: {},
+      // The default reserves so much address space that it can be fatal under `ulimit -v`.
+      resourceLimits: { codeRangeSizeMb: 32 },
       stdout: true,
       stderr: true,
     });
     // Whoever waits for a reply hears of a failure. With nobody waiting it must not end the process.
     worker.on("error", () => this.idle.delete(worker));
+    worker.on("exit", () => worker.emit("error", new Error("a solver's thread ended early")));
     return worker;
   }
 

@@ -62,8 +62,12 @@ export async function decideRepeated(
 
 async function complete(narrowed: Narrowed, model: OrderModel, run: Run): Promise<Solution> {
   const { problem } = narrowed;
-  run.stats.openPairs = await run.perform("saturation", countOpenPairs(problem, problem.order));
-  if (run.settings.strategy === "auto") return settle(narrowed, model, run);
+  const openPairs = await run.perform("saturation", countOpenPairs(problem, problem.order));
+  run.stats.openPairs = openPairs;
+  if (run.settings.strategy === "auto") {
+    // Each guess counts the pairs of its own problem.
+    return settle(narrowed, model, run).finally(() => (run.stats.openPairs = openPairs));
+  }
   const residual = await run.perform("solver", encodeOpenProblem(narrowed));
   return solveResidual(residual, run.settings.solver, run);
 }

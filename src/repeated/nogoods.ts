@@ -2,6 +2,8 @@
 export interface Nogood {
   /** From variable to option. */
   picks: Map<number, number>;
+  /** The highest of its variables, or -1. */
+  last: number;
   /** The nogoods that it follows from. None if it was learned from outside. */
   premises: Nogood[];
 }
@@ -22,19 +24,23 @@ export class Picks {
    * way is left, gives the learned nogoods that rule every way out.
    */
   reject(variables: Iterable<number>): Nogood[] | undefined {
-    const pending = [this.add(variables, [])];
-    for (let nogood; (nogood = pending.at(-1));) {
+    // Mending the lowest variables first is what makes this end.
+    for (let met = [this.add(variables, [])]; met.length > 0;) {
+      const nogood = met.reduce((left, right) => (right.last < left.last ? right : left));
       if (nogood.picks.size === 0) return learnedBehind(nogood);
-      if (!this.isMet(nogood) || this.changeOneOf(nogood)) pending.pop();
-      else pending.push(this.resolve(nogood));
+      const disturbed = this.changeOneFreely(nogood) ? [] : this.changeOrResolve(nogood.last);
+      met = [...new Set([...met, ...disturbed])].filter((other) => this.isMet(other));
     }
     return undefined;
   }
 
   private add(variables: Iterable<number>, premises: Nogood[]): Nogood {
-    const nogood: Nogood = { picks: new Map(), premises };
-    for (const variable of variables) nogood.picks.set(variable, this.options[variable]);
-    for (const variable of nogood.picks.keys()) this.nogoodsOf[variable].push(nogood);
+    const nogood: Nogood = { picks: new Map(), last: -1, premises };
+    for (const variable of new Set(variables)) {
+      nogood.picks.set(variable, this.options[variable]);
+      nogood.last = Math.max(nogood.last, variable);
+      this.nogoodsOf[variable].push(nogood);
+    }
     return nogood;
   }
 
@@ -46,32 +52,40 @@ export class Picks {
     return true;
   }
 
-  private obstacle(variable: number, option: number): Nogood | undefined {
-    return this.nogoodsOf[variable].find((nogood) => this.isMet(nogood, variable, option));
+  /** For each option of a variable, one of `nogoods` that it would meet. */
+  private obstacles(variable: number, nogoods: Nogood[]): (Nogood | undefined)[] {
+    return this.costs[variable].map((_, option) =>
+      nogoods.find((nogood) => this.isMet(nogood, variable, option)),
+    );
   }
 
-  private changeOneOf({ picks }: Nogood): boolean {
+  /** Makes the cheapest change to a nogood's variables that meets no other, if there is one. */
+  private changeOneFreely({ picks }: Nogood): boolean {
     let best: { variable: number; option: number; cost: number } | undefined;
     for (const variable of picks.keys()) {
-      const costs = this.costs[variable];
-      const option = costs.findIndex((_, option) => !this.obstacle(variable, option));
+      const option = this.obstacles(variable, this.nogoodsOf[variable]).indexOf(undefined);
       if (option < 0) continue;
-      const cost = costs[option] - costs[0];
+      const cost = this.costs[variable][option] - this.costs[variable][0];
       if (!best || cost < best.cost) best = { variable, option, cost };
     }
     if (best) this.options[best.variable] = best.option;
     return best !== undefined;
   }
 
-  /** Every option of a variable has an obstacle, so the other picks of those are a nogood. */
-  private resolve({ picks }: Nogood): Nogood {
-    const last = [...picks.keys()].reduce((left, right) => Math.max(left, right));
-    const premises = this.costs[last].map((_, option) => this.obstacle(last, option) as Nogood);
-    const others = premises.flatMap((premise) => [...premise.picks.keys()]);
-    return this.add(
-      others.filter((variable) => variable !== last),
-      premises,
-    );
+  /**
+   * Picks an option that the lower variables allow. If they allow none, their picks are a nogood.
+   * Returns the nogoods that may be met now.
+   */
+  private changeOrResolve(variable: number): Nogood[] {
+    const ending = this.nogoodsOf[variable].filter(({ last }) => last === variable);
+    const obstacles = this.obstacles(variable, ending);
+    if (obstacles.includes(undefined)) {
+      this.options[variable] = obstacles.indexOf(undefined);
+      return this.nogoodsOf[variable];
+    }
+    const premises = obstacles as Nogood[];
+    const lower = premises.flatMap(({ picks }) => [...picks.keys()]).filter((at) => at < variable);
+    return [this.add(lower, premises)];
   }
 }
 

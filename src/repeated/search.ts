@@ -46,12 +46,20 @@ export class ValueSearch {
    * Searches from the start, trying writes of low rank first. Gives up after `patience` steps that
    * get no further, when the memory of states is full, or when `needless` says so.
    */
-  *attempt(ranks: Int32Array, patience: number, needless: () => boolean): Task<Solution | undefined> {
+  *attempt(
+    ranks: Int32Array,
+    patience: number,
+    needless: () => boolean,
+  ): Task<Solution | undefined> {
     const { machine, trailLengths, ranksTried } = this;
     trailLengths.length = ranksTried.length = 1;
     ranksTried.items[0] = NONE;
     machine.undoTo(trailLengths.items[0]);
-    for (let idle = 0, best = 0; idle < patience && !this.full && !needless(); idle += STEPS_IN_A_SLICE) {
+    for (
+      let idle = 0, best = 0;
+      idle < patience && !this.full && !needless();
+      idle += STEPS_IN_A_SLICE
+    ) {
       const solution = this.advance(ranks);
       if (solution) return solution;
       if (machine.trail.length > best) [best, idle] = [machine.trail.length, 0];

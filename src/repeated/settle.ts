@@ -67,13 +67,17 @@ class StrongerModels {
     return (this.attempts = undefined);
   }
 
-  private async tryStrongest(effort: number, needless: () => boolean): Promise<Solution | undefined> {
+  private async tryStrongest(
+    effort: number,
+    needless: () => boolean,
+  ): Promise<Solution | undefined> {
     const { run } = this;
     if (!this.attempts) {
       const { history, sources } = this.narrowed;
       const model = (await loadModel(this.names[0])) as OrderModel;
       const narrowing = await run.perform("saturation", narrow(history, sources, model));
-      if (narrowing.state === "settled") return auto(model.problem(history, narrowing.sources), run);
+      if (narrowing.state === "settled")
+        return auto(model.problem(history, narrowing.sources), run);
       if (narrowing.state !== "open") {
         return { solved: false, stage: "saturation", refutation: { nodes: [] } };
       }

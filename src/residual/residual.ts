@@ -1,10 +1,11 @@
 import type { Formula, GuardedEdge, Literal } from "../../encodings/formula.js";
+import { withCommas } from "../history/limits.js";
 import type { OrderingProblem } from "../problem/problem.js";
 import { LimitReached } from "../runtime/task.js";
 import { BlockGraph } from "../saturation/block-graph.js";
 
-export const MOST_NODES = 1_000_000;
-export const MOST_CHOICES = 250_000;
+const MOST_NODES = 1_000_000;
+const MOST_CHOICES = 250_000;
 
 export function tooLarge(reason: string): LimitReached {
   return new LimitReached("size", `the problem is too large for a solver: ${reason}`);
@@ -19,7 +20,8 @@ export class Residual {
   private readonly clauses: Literal[][] = [];
 
   constructor(problem: OrderingProblem) {
-    if (problem.size > MOST_NODES) throw tooLarge(`its graph has over ${MOST_NODES} nodes`);
+    if (problem.size > MOST_NODES)
+      throw tooLarge(`its graph has over ${withCommas(MOST_NODES)} nodes`);
     this.graph = new BlockGraph(problem);
     this.nodeCount = this.graph.size;
   }
@@ -30,7 +32,7 @@ export class Residual {
 
   addChoice(): Literal {
     if (this.variableCount < MOST_CHOICES) return ++this.variableCount;
-    throw tooLarge(`over ${MOST_CHOICES} choices are open`);
+    throw tooLarge(`over ${withCommas(MOST_CHOICES)} choices are open`);
   }
 
   addEdgeIf(literal: Literal, from: number, to: number): void {

@@ -1,0 +1,94 @@
+import { describe, expect, test } from "vitest";
+import { CapacityError } from "../../encodings/formula.js";
+import { solver as sat } from "../../encodings/sat.js";
+import { solver as z3 } from "../../encodings/z3.js";
+import { toHistory } from "../../src/history/from-input.js";
+import { check, fence } from "../../src/index.js";
+import { model as sc } from "../../src/models/sc.js";
+import { toSettings } from "../../src/options.js";
+import { findSources } from "../../src/problem/sources.js";
+import { Residual } from "../../src/residual/residual.js";
+import { solveResidual } from "../../src/residual/solve.js";
+import { Run } from "../../src/runtime/run.js";
+import { finish } from "../../src/runtime/task.js";
+import { seqcheck } from "../support/cli.js";
+import { pigeonholes, runScript, unorderedWrites } from "./support.js";
+
+function solveEndlessly(solver, options) {
+  const history = toHistory([[fence()]]);
+  const residual = new Residual(sc.problem(history, finish(findSources(history))));
+  const { variableCount, clauses } = pigeonholes(13);
+  for (let count = 0; count < variableCount; count++) residual.addChoice();
+  for (const clause of clauses) residual.requireOneOf(clause);
+  return solveResidual(residual, solver, new Run(history, toSettings(options)));
+}
+
+const stillWorks = async (solver) => {
+  const result = await check(unorderedWrites(3), { strategy: "wsc+enum", solver });
+  expect(result.verdict).toBe("consistent");
+};
+
+describe.each(["z3", "sat"])("%s", (solver) => {
+  test("stops at the timeout, also while waiting for a thread, and then works again", async () => {
+    await stillWorks(solver);
+    const checks = Array.from({ length: 5 }, () => solveEndlessly(solver, { timeoutMs: 200 }));
+    for (const { reason } of await Promise.allSettled(checks)) expect(reason.limit).toBe("timeout");
+    await stillWorks(solver);
+  });
+
+  test("stops in the middle of solving when the signal aborts", async () => {
+    const controller = new AbortController();
+    const reason = new Error("enough");
+    let started = false;
+    let beats = 0;
+    const onProgress = ({ stage }) => {
+      started ||= stage === "solverStart";
+      if (started && stage === "solver" && ++beats === 4) controller.abort(reason);
+    };
+    const solving = solveEndlessly(solver, { signal: controller.signal, onProgress });
+    await expect(solving).rejects.toBe(reason);
+  });
+
+  test("is quiet, stays flat, installs no handler and lets the process exit", () => {
+    const { status, stdout, stderr } = runScript(`
+      const history = ${JSON.stringify(unorderedWrites(4))};
+      const handlers = () => process.eventNames().map((name) => process.listenerCount(name)).join();
+      const megabytesAfter = async (checks) => {
+        while (checks-- > 0) await library.check(history, { strategy: "wsc+enum", solver: "${solver}" });
+        gc();
+        return process.memoryUsage.rss() / 2 ** 20;
+      };
+      const handlersBefore = handlers();
+      const warm = await megabytesAfter(15);
+      const growth = (await megabytesAfter(45)) - warm;
+      console.log(JSON.stringify({ growth, sameHandlers: handlers() === handlersBefore }));`);
+    expect({ status, stderr }).toEqual({ status: 0, stderr: "" });
+    const { growth, sameHandlers } = JSON.parse(stdout);
+    expect(sameHandlers).toBe(true);
+    expect(growth).toBeLessThan(90);
+  });
+
+  test("runs from the bundled command", () => {
+    const input = "0: M[0] := 1\n1: M[0] := 2\n2: M[0] == 1\n3: M[0] == 2\n";
+    const args = ["check", "-", "--json", "--strategy", "wsc+enum", "--solver", solver];
+    const { status, stdout, stderr } = seqcheck(args, { input });
+    expect({ status, stderr }).toEqual({ status: 0, stderr: "" });
+    expect(JSON.parse(stdout).stats.timeMs.solverStart).toBeGreaterThan(0);
+  });
+});
+
+describe("running out of memory is an error of its own", () => {
+  async function expectOutOfMemory({ threads }, request) {
+    const thread = await threads.acquire(new AbortController().signal);
+    await expect(thread.ask(request)).rejects.toThrow(CapacityError);
+    threads.discard(thread);
+  }
+
+  test("in Z3", () =>
+    expectOutOfMemory(
+      z3,
+      "(declare-const a (_ BitVec 400000000)) (assert (= (bvmul a a) a)) (check-sat-using smt)",
+    ));
+
+  test("in MiniSat", () => expectOutOfMemory(sat, { variableCount: 1_000_000, clauses: [] }));
+});
