@@ -241,8 +241,10 @@ test("with no time, the engine's cycle is still shown", async () => {
 test("a signal stops the shrinking", async () => {
   const history = tracesOf("hard", "tests.axe")[2];
   const result = await check(history);
-  const explaining = explainViolation(history, result, { signal: AbortSignal.timeout(1) });
-  await expect(explaining).rejects.toMatchObject({ name: "TimeoutError" });
+  const controller = new AbortController();
+  const options = { signal: controller.signal, onProgress: () => controller.abort() };
+  const explaining = explainViolation(history, result, options);
+  await expect(explaining).rejects.toMatchObject({ name: "AbortError" });
 });
 
 test("other verdicts and bad input are those of check", async () => {
