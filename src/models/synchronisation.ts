@@ -48,6 +48,13 @@ export function addSynchronisation(
   }
 }
 
-function synchronises({ columns }: History): boolean {
-  return SYNCHRONISATION_OPERATIONS.some((name) => columns.kinds.includes(KIND_CODES[name]));
+/** Most histories have no synchronisation, and should be scanned for it only once. */
+const unsynchronised = new WeakSet<History>();
+
+function synchronises(history: History): boolean {
+  if (unsynchronised.has(history)) return false;
+  const { kinds } = history.columns;
+  if (SYNCHRONISATION_OPERATIONS.some((name) => kinds.includes(KIND_CODES[name]))) return true;
+  unsynchronised.add(history);
+  return false;
 }

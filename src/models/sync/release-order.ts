@@ -51,12 +51,17 @@ export class ReleaseOrder implements AccessOrder {
     const { history } = graph;
     this.threads = history.columns.threads;
     const carriers = (this.carriers = deadlines.map((_, id) => id));
+    // A barrier arrival stands for an access at the moment of the meeting.
+    for (const arrivals of pairingOf(history).meetings)
+      for (const id of arrivals) deadlines[id] = id;
     const stores = new Lanes(history, (kind) => (kind & WRITE) !== 0);
     for (let address = 0; address < history.columns.addressNames.length; address++) {
       for (const lane of stores.of(address)) {
         for (let index = lane.length - 2; index >= 0; index--) {
           const later = carriers[lane[index + 1]];
-          if (deadlines[later] < deadlines[lane[index]]) carriers[lane[index]] = later;
+          if (deadlines[later] >= deadlines[lane[index]]) continue;
+          carriers[lane[index]] = later;
+          deadlines[lane[index]] = deadlines[later];
         }
       }
     }
@@ -71,24 +76,17 @@ export class ReleaseOrder implements AccessOrder {
     return new ReleaseOrder(graph, clocks, deadlinesOf(history, sectionOnly));
   }
 
-  /** A barrier arrival stands for an access at the moment of the meeting. */
-  deadline(id: number): number {
-    return this.graph.history.columns.kinds[id] === BARRIER
-      ? id
-      : this.deadlines[this.carriers[id]];
-  }
-
   precedes(earlier: number, later: number): boolean {
     const thread = this.threads[earlier];
     if (thread === this.threads[later]) return earlier < later;
-    return this.deadline(earlier) < this.clocks.horizon(later, thread);
+    return this.deadlines[earlier] < this.clocks.horizon(later, thread);
   }
 
   path(from: number, to: number): Edge[] {
     const step = (from: number, to: number): Edge[] =>
       from === to ? [] : [{ from, to, reason: "program-order" }];
     if (this.threads[from] === this.threads[to]) return step(from, to);
-    const [carrier, deadline] = [this.carriers[from], this.deadline(from)];
+    const [carrier, deadline] = [this.carriers[from], this.deadlines[from]];
     return [...step(from, carrier), ...step(carrier, deadline), ...this.graph.path(deadline, to)];
   }
 }
