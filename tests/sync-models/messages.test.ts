@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
-import { check, parseTraces } from "../../src/index.js";
+import { check, fence, parseTraces, read, write } from "../../src/index.js";
+import { literalRc } from "../reference/rc.js";
 
 const crossed = "0: M[0] := 1\n0: M[0] == 2\n1: M[0] := 2\n1: M[0] == 1";
 
@@ -50,4 +51,24 @@ test.each([
 ])("%s explains %j", async (model, text, message) => {
   const { violation } = await check(parseTraces(text)[0], { model });
   expect(violation.message).toMatch(message);
+});
+
+test("rc names the loads when no single cycle refutes a history", async () => {
+  const thread = (addr, value, ...seen) => [
+    write(addr, value),
+    fence(),
+    ...seen.map((other) => read(1 - addr, other)),
+  ];
+  const threads = [
+    thread(0, 1, 4, 3),
+    thread(0, 2, 1),
+    thread(0, 3, 4),
+    thread(1, 1, 1, 3),
+    thread(1, 3, 2),
+    thread(1, 4, 1, 2),
+  ];
+  const { violation } = await check(threads, { model: "rc" });
+  expect(literalRc({ threads, final: {} })).toBe(false);
+  expect(violation.kind).toBe("no-order");
+  expect(violation.message).toMatch("suits all threads; see the load at operation 2");
 });
