@@ -17,7 +17,8 @@ const MAY_PASS = {
  * Axe text, grouped by thread and without timestamps, as a Buffer.
  *
  * `reads`, `atomics` and `fences` are shares of the operations; the rest are stores. A thread keeps
- * the machine for `burst` steps on average. `hot` is the share of accesses that go to address 0.
+ * the machine for `burst` steps on average. A `skew` above 1 makes the first threads faster. `hot`
+ * is the share of accesses that go to address 0, and `own` the share that go to the thread's own.
  * `violationAt`, from 0 to 1, makes one load at that point of the run return an overwritten value.
  */
 export function randomTrace(shape) {
@@ -28,6 +29,8 @@ export function randomTrace(shape) {
     fences: 0,
     burst: 1,
     hot: 0,
+    skew: 1,
+    own: 0,
     seed: 1,
     ...shape,
   });
@@ -36,7 +39,7 @@ export function randomTrace(shape) {
 }
 
 function runMachine(shape) {
-  const { operations, threads, addresses, model, reads, atomics, fences, burst, hot } = shape;
+  const { operations, threads, addresses, model, reads, atomics, fences, burst, hot, skew } = shape;
   const random = new Random(shape.seed);
   const column = () => new Int32Array(operations);
   const [kinds, owners, places, loaded, stored] = Array.from({ length: 5 }, column);
@@ -52,6 +55,7 @@ function runMachine(shape) {
     kinds[id] = bounds.findIndex((bound) => draw < bound);
     owners[id] = thread;
     places[id] = random.chance(hot) ? 0 : random.below(addresses);
+    if (shape.own > 0 && random.chance(shape.own)) places[id] = thread % addresses;
     if (kinds[id] === WRITE || kinds[id] === RMW) stored[id] = ++storesSoFar[places[id]];
     windows[thread].push(id);
   };
@@ -72,7 +76,7 @@ function runMachine(shape) {
 
   const windowSize = model === "sc" ? 1 : WINDOW;
   for (let thread = 0; issued < operations;) {
-    if (random.chance(1 / burst)) thread = random.below(threads);
+    if (random.chance(1 / burst)) thread = Math.floor(threads * random.fraction() ** skew);
     while (windows[thread].length < windowSize && issued < operations) issue(thread);
     performOne(windows[thread]);
   }

@@ -16,8 +16,12 @@ export async function check(input: HistoryInput, options?: CheckOptions): Promis
   const startedAt = now();
   const settings = toSettings(options);
   const history = toHistory(input);
-  const run = new Run(history, settings, startedAt);
-  const common = { model: settings.model, stats: run.stats };
+  return checkInRun(history, new Run(history, settings, startedAt));
+}
+
+/** `check`, for callers inside the package that set up the run themselves. */
+export async function checkInRun(history: History, run: Run): Promise<Result> {
+  const common = { model: run.settings.model, stats: run.stats };
   try {
     return { ...(await decide(history, run)), ...common };
   } catch (error) {

@@ -4,6 +4,7 @@ export type { ExplainedResult } from "./explain/explanation.js";
 export { verify } from "./explain/verify.js";
 export { parseTraces } from "./formats/parse.js";
 export { readTraces } from "./formats/read.js";
+export type { ReadOptions } from "./formats/reader.js";
 export type { HistoryInput } from "./history/from-input.js";
 export type { History } from "./history/history.js";
 export { InputError } from "./history/input-error.js";

@@ -1,10 +1,10 @@
 import { readFileSync, statSync } from "node:fs";
-import { check } from "../check.js";
+import { checkInRun } from "../check.js";
 import { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
 import { HIERARCHY } from "../models/table.js";
-import { oneOf, type CheckOptions } from "../options.js";
-import { now } from "../runtime/run.js";
+import { oneOf, toSettings } from "../options.js";
+import { now, Run } from "../runtime/run.js";
 import { LimitReached } from "../runtime/task.js";
 import { EXIT_UNKNOWN, type VerbatimCommand } from "./command.js";
 import { tracesIn } from "./input.js";
@@ -52,7 +52,7 @@ type Judge = (history: History) => Promise<boolean>;
 export const command: VerbatimCommand = {
   async runVerbatim(args) {
     try {
-      return await run(args);
+      return await dispatch(args);
     } catch (error) {
       if (!(error instanceof InputError || error instanceof LimitReached)) throw error;
       printProblem(error.message);
@@ -61,7 +61,7 @@ export const command: VerbatimCommand = {
   },
 };
 
-async function run(args: string[]): Promise<number> {
+async function dispatch(args: string[]): Promise<number> {
   const [action, model, path] = args;
   if (args.slice(0, 2).some((arg) => arg === "--help" || arg === "-h")) {
     print(HELP);
@@ -125,12 +125,14 @@ function judge(model: string, flags: string[]): Judge {
   if (stranger !== undefined) {
     throw new InputError(`unknown option ${stranger}; see "seqcheck axe --help"`);
   }
-  const options: CheckOptions = {
+  const settings = toSettings({
     model: oneOf("model", model, HIERARCHY),
     globalClock: flags.includes("-g"),
-  };
+  });
   return async (history) => {
-    const result = await check(flags.includes("-i") ? withoutTimes(history) : history, options);
+    const run = new Run(history, settings);
+    run.verdictOnly = true;
+    const result = await checkInRun(flags.includes("-i") ? withoutTimes(history) : history, run);
     if (result.verdict === "unknown") {
       const trace = `${history.file}: the trace that starts at ${history.where(0)}`;
       throw new LimitReached(result.reason, `${trace} is undecided: ${result.message}`);

@@ -46,7 +46,7 @@ async function solve(
   const search = await loadStrategy("auto", "pow");
   const solution = await search(problem, run);
   if (solution.solved) return { verdict: "consistent" };
-  const refutation = inOperations(history, problem, solution.refutation);
+  const refutation = inOperations(problem, solution.refutation);
   return refuted(history, sources, solution.stage, refutation);
 }
 

@@ -1,5 +1,4 @@
-import { NONE, type History } from "../history/history.js";
-import { DEPENDENCY } from "../problem/graph.js";
+import { NONE } from "../history/history.js";
 import type { Refutation } from "../problem/problem.js";
 import type { Edge } from "../result.js";
 import type { PowProblem } from "./problem.js";
@@ -9,17 +8,12 @@ import { SIGHTING_CELLS } from "./value-order.js";
 type Sightings = Map<string, { first: number; last: number }>;
 
 /** A refutation in terms of the operations. Junctions stay, under numbers that are not ids. */
-export function inOperations(
-  history: History,
-  problem: PowProblem,
-  { nodes, cycle }: Refutation,
-): Refutation {
+export function inOperations(problem: PowProblem, { nodes, cycle }: Refutation): Refutation {
   const idOf = (node: number): number =>
     node < problem.size && problem.owners[node] !== NONE ? problem.owners[node] : node;
   const sightings = sightingsAmong(problem, new Set(nodes));
   const ids = nodes.map(idOf);
   for (const { first, last } of sightings.values()) ids.push(first, last);
-  for (const id of timeGivers(history, problem, nodes)) ids.push(id);
   if (!cycle) return { nodes: ids };
 
   const stepsOf = ({ from, to, reason }: Edge): Edge[] => {
@@ -41,22 +35,6 @@ export function inOperations(
 /** A cycle within one operation: its value is final, or it is an atomic that loads its own store. */
 function loopAmong(steps: Edge[]): Edge {
   return steps[0].reason === "final-value" ? steps[0] : { ...steps[0], reason: "reads-from" };
-}
-
-/** The operations whose request times stand in for those that dependent operations lack. */
-function timeGivers(history: History, { order }: PowProblem, nodes: number[]): number[] {
-  const { threads, threadIds, requestTimes } = history.columns;
-  if (!requestTimes) return [];
-  const isDependent = (id: number): boolean =>
-    order.reasons.subarray(order.start[id], order.start[id + 1]).includes(DEPENDENCY);
-  const dependents = new Set(nodes.filter((node) => node < history.length && isDependent(node)));
-  const lastTimed = new Int32Array(threadIds.length);
-  const givers: number[] = [];
-  for (let id = 0; id < history.length; id++) {
-    if (requestTimes[id] !== NONE) lastTimed[threads[id]] = id;
-    else if (dependents.has(id)) givers.push(lastTimed[threads[id]]);
-  }
-  return givers;
 }
 
 function sightingsAmong({ sightings }: PowProblem, nodes: Set<number>): Sightings {

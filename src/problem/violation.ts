@@ -1,4 +1,4 @@
-import type { History } from "../history/history.js";
+import { NONE, type History } from "../history/history.js";
 import { READ, WRITE } from "../history/kinds.js";
 import type { Edge, Outcome, Stage, Violation } from "../result.js";
 import type { Refutation, Solution } from "./problem.js";
@@ -31,6 +31,7 @@ export function refuted(
 
 function violationOf(history: History, sources: Sources, refutation: Refutation): Violation {
   const ids = new Set(refutation.nodes.filter((node) => node < history.length));
+  addTimeGivers(history, ids);
   for (const id of ids) if (sources.ofRead[id] >= 0) ids.add(sources.ofRead[id]);
   const operations = [...ids].sort((left, right) => left - right);
   if (!refutation.cycle) {
@@ -38,6 +39,17 @@ function violationOf(history: History, sources: Sources, refutation: Refutation)
   }
   const cycle = contract(history, refutation.cycle);
   return { kind: "cycle", message: describeCycle(history, cycle), operations, cycle };
+}
+
+/** An operation with no request time may owe a dependency to the last one before it that has. */
+function addTimeGivers({ columns }: History, ids: Set<number>): void {
+  const { threads, threadIds, requestTimes } = columns;
+  if (!requestTimes) return;
+  const lastTimed = new Int32Array(threadIds.length).fill(NONE);
+  for (let id = 0; id < threads.length; id++) {
+    if (requestTimes[id] !== NONE) lastTimed[threads[id]] = id;
+    else if (lastTimed[threads[id]] !== NONE && ids.has(id)) ids.add(lastTimed[threads[id]]);
+  }
 }
 
 /** Joins the edges that meet at a junction, or in the middle of a stretch of program order. */

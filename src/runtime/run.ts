@@ -17,6 +17,8 @@ const nextTurn: (resume: () => void) => unknown = globalThis.setImmediate ?? set
 /** The settings, the clock and the stats of one check. */
 export class Run {
   readonly stats: Stats;
+  /** Set where only the verdict is wanted, to save the search for a violation's cycle. */
+  verdictOnly = false;
   private readonly startedAt: number;
   private pausedAt: number;
 

@@ -9,16 +9,17 @@ import { Timeline } from "./timeline.js";
 
 const STEPS_IN_A_SLICE = 1 << 14;
 /** The steps that a tactic may take for each node in the first round. A good one takes 2 to 5. */
-export const FAIR_STEPS = 8;
+const FAIR_STEPS = 8;
 
 /**
  * The learning search under each tactic in turn. A tactic keeps its turn while it makes progress at
  * a fair price, and the price doubles after each round, so the cheapest one does most of the work.
  */
 export class Portfolio {
-  /** The most nodes ever scheduled, and the conflicts met by then. */
+  /** The most nodes ever scheduled, and the conflicts met and steps taken by then. */
   record = 0;
   conflictsAtRecord = 0;
+  stepsAtRecord = 0;
   private turn = 0;
   private stepsForNode = FAIR_STEPS;
   private credit: number;
@@ -51,6 +52,7 @@ export class Portfolio {
       const earned = this.stepsForNode * (search.furthest - furthest) - (search.steps - steps);
       this.credit = Math.min(this.patience, this.credit + earned);
       if (search.furthest > this.record) {
+        this.stepsAtRecord = search.steps;
         this.record = search.furthest;
         this.conflictsAtRecord = search.conflicts;
       }
@@ -60,14 +62,17 @@ export class Portfolio {
 
   /** The most steps that a tactic may take without progress. */
   private get patience(): number {
-    return Math.min(2 ** 30, this.stepsForNode * (256 + (this.size >> 8)));
+    return Math.min(2 ** 30, this.stepsForNode * (512 + (this.size >> 8)));
   }
 
   private *takeNextTurn(): Task<void> {
-    const makeNext = this.untried.shift();
-    if (makeNext) this.tactics.push(yield* makeNext());
-    this.turn = (this.turn + 1) % this.tactics.length;
-    if (this.turn === 0) this.stepsForNode *= 2;
+    if (++this.turn === this.tactics.length) {
+      // The last tactic is dear to make, so it is not worth it for trouble in one spot.
+      const slowThroughout = this.search.steps > FAIR_STEPS * this.record + this.size / 16;
+      const makeNext = this.untried.length > 1 || slowThroughout ? this.untried.shift() : undefined;
+      if (makeNext) this.tactics.push(yield* makeNext());
+      else [this.turn, this.stepsForNode] = [0, 2 * this.stepsForNode];
+    }
     this.credit = this.patience;
     // The last tactic's poor choices are the likely cause of the trouble.
     this.search.changeTactic(this.tactics[this.turn], this.patience >> 2);

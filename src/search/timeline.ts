@@ -1,9 +1,7 @@
 import { NONE } from "../history/history.js";
 import type { OrderingProblem } from "../problem/problem.js";
-import { IntList } from "../runtime/arrays.js";
-import type { Task } from "../runtime/task.js";
+import { inSlices, type Task } from "../runtime/task.js";
 
-const NODES_IN_A_SLICE = 1 << 16;
 const ON_PATH = -1;
 
 /**
@@ -16,47 +14,48 @@ export class Timeline {
   /** The latest that each node can run, up to 0. */
   readonly latest: Int32Array;
   readonly previousInThread: Int32Array;
+  /**
+   * The time of the node of each thread that was timed last. Dropped program order can close a
+   * cycle, and these carry time on across the gap that this leaves.
+   */
+  private readonly threadTimes: Int32Array;
+  /** The nodes in the order they were timed. */
+  private readonly order: Int32Array;
+  private nextRoot = 0;
+  /** The path of a depth-first walk: each node, and then its next edge. */
+  private readonly path: Int32Array;
+  private pathLength = 0;
 
   constructor(private readonly problem: OrderingProblem) {
     this.earliest = new Int32Array(problem.size);
     this.latest = new Int32Array(problem.size);
     this.previousInThread = linkThreads(problem);
+    this.threadTimes = new Int32Array(problem.threadCount);
+    this.order = new Int32Array(problem.size);
+    this.path = new Int32Array(2 * problem.size);
   }
 
   *measure(): Task<void> {
     const { size } = this.problem;
-    const order = new IntList(size);
-    const walk = { path: new IntList(), nextEdges: new IntList(), nextRoot: 0 };
-    while (order.length < size) {
-      this.walkForwards(order, walk, Math.min(size, order.length + NODES_IN_A_SLICE));
-      yield;
-    }
-    for (let end = size; end > 0; end -= NODES_IN_A_SLICE) {
-      this.walkBackwards(order.items, Math.max(0, end - NODES_IN_A_SLICE), end);
-      yield;
-    }
+    yield* inSlices(size, (first, end) => this.walkForwards(first, end));
+    this.threadTimes.fill(0);
+    yield* inSlices(size, (first, end) => this.walkBackwards(size - end, size - first));
   }
 
-  /** A depth-first walk that ignores the edge that would close a cycle. */
-  private walkForwards(
-    order: IntList,
-    walk: { path: IntList; nextEdges: IntList; nextRoot: number },
-    goal: number,
-  ): void {
-    const { earliest, previousInThread } = this;
-    const { path, nextEdges } = walk;
+  /** Fills a range of `order`, ignoring any edge that would close a cycle. */
+  private walkForwards(first: number, end: number): void {
+    const { earliest, previousInThread, threadTimes, order, path } = this;
+    const { threads } = this.problem;
     const { start, from } = this.problem.order;
-    while (order.length < goal) {
-      let node: number;
-      let edge: number;
-      if (path.length > 0) {
-        node = path.pop();
-        edge = nextEdges.pop();
-      } else {
-        while (earliest[walk.nextRoot] !== 0) walk.nextRoot++;
-        node = walk.nextRoot;
-        edge = start[node];
+    let { pathLength } = this;
+    for (let place = first; place < end; place++) {
+      if (pathLength === 0) {
+        while (earliest[this.nextRoot] !== 0) this.nextRoot++;
+        path[pathLength++] = this.nextRoot;
+        path[pathLength++] = start[this.nextRoot];
       }
+      let edge = path[--pathLength];
+      let node = path[--pathLength];
       for (;;) {
         earliest[node] = ON_PATH;
         let next: number = previousInThread[node];
@@ -65,31 +64,34 @@ export class Timeline {
           if (edge === start[node + 1]) break;
           next = from[edge];
         }
-        path.push(node);
-        nextEdges.push(edge);
+        path[pathLength++] = node;
+        path[pathLength++] = edge;
         node = next;
         edge = start[node];
       }
-      let time =
-        previousInThread[node] === NONE ? 0 : Math.max(0, earliest[previousInThread[node]]);
+      let time = node < threads.length ? threadTimes[threads[node]] : 0;
       for (edge = start[node]; edge < start[node + 1]; edge++) {
         time = Math.max(time, earliest[from[edge]]);
       }
       earliest[node] = time + 1;
-      order.push(node);
+      if (node < threads.length) threadTimes[threads[node]] = time + 1;
+      order[place] = node;
     }
+    this.pathLength = pathLength;
   }
 
-  private walkBackwards(order: Int32Array, first: number, end: number): void {
-    const { latest, previousInThread } = this;
+  private walkBackwards(first: number, end: number): void {
+    const { latest, threadTimes, order } = this;
+    const { threads } = this.problem;
     const { start, from } = this.problem.order;
-    for (let index = end - 1; index >= first; index--) {
-      const node = order[index];
-      const time = latest[node] - 1;
-      const previous = previousInThread[node];
-      if (previous !== NONE) latest[previous] = Math.min(latest[previous], time);
+    for (let place = end - 1; place >= first; place--) {
+      const node = order[place];
+      if (node < threads.length) {
+        latest[node] = Math.min(latest[node], threadTimes[threads[node]]);
+        threadTimes[threads[node]] = latest[node] - 1;
+      }
       for (let edge = start[node]; edge < start[node + 1]; edge++) {
-        latest[from[edge]] = Math.min(latest[from[edge]], time);
+        latest[from[edge]] = Math.min(latest[from[edge]], latest[node] - 1);
       }
     }
   }

@@ -1,7 +1,7 @@
 import type { OrderingProblem, Solution } from "../problem/problem.js";
 import type { Run } from "../runtime/run.js";
 import { countWritePairs } from "../saturation/write-pairs.js";
-import { FAIR_STEPS, Portfolio } from "../search/portfolio.js";
+import { Portfolio } from "../search/portfolio.js";
 import { saturationSteps, searchUntil } from "./searching.js";
 
 /**
@@ -11,10 +11,19 @@ import { saturationSteps, searchUntil } from "./searching.js";
 export async function auto(problem: OrderingProblem, run: Run): Promise<Solution> {
   run.stats.openPairs = countWritePairs(problem);
   const portfolio = await run.perform("search", Portfolio.start(problem));
-  const budget = saturationSteps(problem) / 4;
-  const struggles = (): boolean => portfolio.search.steps - FAIR_STEPS * portfolio.record > budget;
-  const solution = await searchUntil(struggles, portfolio, run);
-  if (solution?.solved) return solution;
+  const solution = await searchUntil(() => saturationPays(problem, portfolio), portfolio, run);
+  if (solution && (solution.solved || run.verdictOnly)) return solution;
   const { findCycle, saturateAndSolve } = await import("./hard-cases.js");
   return solution ? findCycle(problem, solution.refutation, run) : saturateAndSolve(problem, run);
+}
+
+/** Whether the search is stuck, or would take longer than saturation to finish at its present pace. */
+function saturationPays(
+  problem: OrderingProblem,
+  { search, record, stepsAtRecord }: Portfolio,
+): boolean {
+  const cost = saturationSteps(problem);
+  if (search.steps < cost / 4) return false;
+  const stuck = search.steps - stepsAtRecord > cost / 4;
+  return stuck || search.steps * (problem.size - record) > cost * record;
 }

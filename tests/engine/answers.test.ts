@@ -49,6 +49,8 @@ test("under wmo, a load with no request time is as late as the request before it
   const reader = (time) => `1: M[1] == 1 @ 1:2\n1: M[2] == 0 @ ${time}:\n1: M[0] == 0\ncheck\n`;
   const histories = parseTraces(writer + reader(3) + writer + reader(2));
   expect(await verdictsOf(histories, "wmo")).toEqual(["inconsistent", "consistent"]);
+  const { violation } = await check(histories[0], { model: "wmo" });
+  expect(violation.operations).toEqual([0, 1, 2, 3, 4, 5]);
 });
 
 describe.skipIf(!hasCorpus)("the corpus", () => {

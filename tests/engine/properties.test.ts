@@ -47,7 +47,7 @@ describe.each(["sc", "tso", "pso", "wmo"])("%s", (model) => {
 
   test("names operations that violate it by themselves, and a closed cycle among them", () =>
     fc.assert(
-      fc.asyncProperty(smallHistories({ operations: 14 }), async (history) => {
+      fc.asyncProperty(smallHistories({ operations: 14, times: "rising" }), async (history) => {
         const { violation } = await check(history, { model });
         fc.pre(violation !== undefined);
         expect(machines[model](only(history, violation.operations))).toBe(false);

@@ -1,0 +1,53 @@
+import { randomTrace } from "../generate.js";
+import { timeTrace } from "../measure.js";
+import { count, megabytes, ratio, seconds, table } from "../table.js";
+
+/** Each series is compared with its first case. */
+async function compareWithFirst(series) {
+  const rows = [];
+  for (const shapes of series) {
+    let first;
+    for (const { atMost, ...shape } of shapes) {
+      const { operations, threads, addresses, model = "sc" } = shape;
+      const { ours, reading } = await timeTrace(randomTrace(shape), { model, rounds: 3 });
+      first ??= ours;
+      rows.push([
+        `${count(operations)} / ${threads} / ${count(addresses)}`,
+        model,
+        seconds(reading.seconds),
+        seconds(ours.seconds),
+        ratio(ours.seconds / first.seconds),
+        ratio(atMost),
+        megabytes(ours.megabytes),
+      ]);
+    }
+  }
+  const header = [
+    "Operations / threads / addresses",
+    "Model",
+    "Reading alone",
+    "seqcheck",
+    "Ratio",
+    "Target, at most",
+    "Memory",
+  ];
+  return { text: table(header, rows) };
+}
+
+export const scaling = () =>
+  compareWithFirst([
+    [
+      { operations: 100_000, threads: 32, addresses: 32 },
+      { operations: 1_000_000, threads: 32, addresses: 32, atMost: 15 },
+    ],
+    [
+      { operations: 1_000_000, threads: 16, addresses: 16 },
+      { operations: 10_000_000, threads: 16, addresses: 16, atMost: 12 },
+    ],
+  ]);
+
+export function weakModels() {
+  const shape = { operations: 1_000_000, threads: 16, addresses: 4096, fences: 0.02 };
+  const weak = ["tso", "pso", "wmo"].map((model) => ({ ...shape, model, atMost: 3 }));
+  return compareWithFirst([[shape, ...weak]]);
+}
