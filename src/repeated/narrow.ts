@@ -7,8 +7,8 @@ import { saturateWsc } from "../saturation/wsc.js";
 import { openProblemOf, withSources, type OpenProblem } from "./open-problem.js";
 import { findWindows, type Windows } from "./windows.js";
 
-/** Past this many nodes saturated in all, another round must be earned by fixing many reads. */
-const FREE_NODES = 50_000;
+/** Past this many cells of clocks in all, another round must be earned by fixing many reads. */
+const FREE_CELLS = 500_000;
 const READS_IN_A_SLICE = 1 << 10;
 
 /** A saturated problem. It has no windows if they are too many to hold. */
@@ -27,7 +27,7 @@ export type Narrowing = { sources: Sources } & (
 /** Saturates, fixes each source that is the only one left, and does that again while it pays. */
 export function* narrow(history: History, given: Sources, model: OrderModel): Task<Narrowing> {
   let sources = given;
-  for (let nodes = history.length; hasOpenSources(sources); nodes += history.length) {
+  for (let cells = 0; hasOpenSources(sources);) {
     const open = openProblemOf(history, sources, model);
     const saturation = yield* saturateWsc(open.problem);
     if (!saturation.consistent) {
@@ -54,8 +54,9 @@ export function* narrow(history: History, given: Sources, model: OrderModel): Ta
       }
       if (candidates.length === 1) finals.set(address, candidates[0]);
     }
+    cells += open.problem.size * open.problem.chainCount;
     const fairGain = Math.max(sources.openReads.length / 8, history.length / 200);
-    if (reads.size + finals.size <= (nodes < FREE_NODES ? 0 : fairGain)) return unchanged;
+    if (reads.size + finals.size <= (cells < FREE_CELLS ? 0 : fairGain)) return unchanged;
     sources = withSources(sources, reads, finals);
   }
   return { sources, state: "settled" };

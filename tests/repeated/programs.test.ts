@@ -120,3 +120,15 @@ test.each(["ccm+enum", "dbcop", "wsc+dbcop"])("%s names both stores", async (str
   expect(error.message).toContain(`the strategy ${strategy} needs unique values`);
   expect(error.message).toContain("both line 1 and line 2");
 });
+
+test("narrowing holds when the clocks cover the threads a band at a time", async () => {
+  // Threads that store to words of their own add chains until one band cannot hold them all.
+  const idle = Array.from({ length: 2200 }, (_, index) => [write(`idle${index}`, 1)]);
+  const storing = [[write("x", 1), write("x", 2), write("go", 1)], ...idle];
+  const ending = (...last) => [...storing, [read("go", 1), write("x", 1), ...last]];
+  const watcher = [read("done", 1), read("x", 1)];
+  const options = { strategy: "wsc+enum", solver: "sat" };
+  await expectWitness([...ending(write("done", 1)), watcher], options);
+  const { violation } = await check([...ending(write("x", 3), write("done", 1)), watcher], options);
+  expect(violation.kind).toBe("forbidden-value");
+});

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { check, verify } from "../../src/index.js";
+import { check, rmw, verify, write } from "../../src/index.js";
 import { machines } from "../reference/machines.js";
 import { synchronisedSc } from "../reference/sync-sc.js";
 import { flatten, smallHistories } from "../support/histories.js";
@@ -116,4 +116,13 @@ describe.each(["sc", "tso", "pso", "wmo"])("repeated values under %s", (model) =
 test("locks, barriers and signals order repeated values under sc", () => {
   const kinds = ["read", "write", "read", "write", "rmw", "lock", "barrier", "handoff"];
   return expectAgreement(syncHistories({ kinds, steps: 12 }).map(folded), "sc", synchronisedSc, 60);
+});
+
+test("guessing refutes where narrowing leaves several sources and all fail", async () => {
+  // Four swaps each use up a 1, but 1 is stored only three times.
+  const swaps = [rmw("x", 1, 2), rmw("x", 1, 2)];
+  const threads = [[write("x", 1)], [write("x", 1)], [write("x", 1)], swaps, swaps];
+  expect(machines.sc({ threads })).toBe(false);
+  expect(await guessAlone(threads, "sc")).toBe(false);
+  expect(await guessAlone([...threads, [write("x", 1)]], "sc")).toBe(true);
 });
