@@ -1,10 +1,18 @@
-#!/usr/bin/env node
 import { readFileSync } from "node:fs";
 import { InputError } from "../history/input-error.js";
 import { parseArguments } from "./arguments.js";
 import { EXIT_BAD_INPUT } from "./command.js";
 import { COMMANDS } from "./commands.js";
 import { print, printAside, printProblem } from "./output.js";
+// What a usual check needs is bundled with this file, so that the launcher has it compiled.
+import "../models/sc.js";
+import "../strategies/auto.js";
+import "../models/tso.js";
+import "../models/pso.js";
+import "../models/wmo.js";
+import "../strategies/hard-cases.js";
+import "./check.js";
+import "./explanations.js";
 
 function version(): string {
   const manifest = readFileSync(new URL("../../package.json", import.meta.url), "utf8");

@@ -1,3 +1,4 @@
+import { fileURLToPath } from "node:url";
 import type { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
 import { AxeReader } from "./axe-reader.js";
@@ -26,7 +27,7 @@ export async function* streamTraces(
   fileOptions: FileOptions,
 ): AsyncGenerator<History> {
   const source = checkReadOptions(options);
-  const path = typeof location === "string" ? location : await pathOf(location);
+  const path = typeof location === "string" ? location : pathOf(location);
   const file = new InputFile(path, (source.file ??= path), fileOptions);
   const rawChunks = file.chunks();
   try {
@@ -54,9 +55,7 @@ async function* startingWith(first: Buffer, rest: AsyncIterable<Buffer>): AsyncG
   yield* rest;
 }
 
-async function pathOf(location: unknown): Promise<string> {
-  if (location instanceof URL && location.protocol === "file:") {
-    return (await import("node:url")).fileURLToPath(location);
-  }
+function pathOf(location: unknown): string {
+  if (location instanceof URL && location.protocol === "file:") return fileURLToPath(location);
   throw new InputError('readTraces needs a path, a file: URL or "-"; parseTraces reads bytes');
 }

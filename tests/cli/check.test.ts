@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { parseTraces, verify } from "../../src/index.js";
 import { bin, jsonLines, seqcheck } from "../support/cli.js";
@@ -123,25 +123,23 @@ describe("check", () => {
     expect(stdout).toContain('op1 -> op3 [label="overwritten by"');
   });
 
-  test("a consistent trace loads no code that explains", () => {
-    const hook = join(scratchFolder(), "hook.cjs");
-    writeFileSync(
-      hook,
-      'process.on("exit", () => console.error(Object.keys(require.cache).join("\\n")));',
-    );
-    const loaded = (input) => {
+  test.each([ALLOWED, BUFFERING])(
+    "a usual check loads only the launcher and one bundle",
+    (input) => {
+      const hook = join(scratchFolder(), "hook.cjs");
+      writeFileSync(
+        hook,
+        'process.on("exit", () => console.error(Object.keys(require.cache).join("\\n")));',
+      );
       const { stderr } = spawnSync(process.execPath, ["-r", hook, bin, "check", "-"], { input });
-      return `${stderr}`
-        .trim()
-        .split("\n")
-        .map((path) => readFileSync(path, "utf8"))
-        .join("");
-    };
-    const marks = (code) =>
-      ["IRIW", "store-cases", "Minimal core", "<!doctype"].filter((mark) => code.includes(mark));
-    expect(marks(loaded(ALLOWED))).toEqual([]);
-    expect(marks(loaded(BUFFERING))).toContain("IRIW");
-  });
+      const loaded = `${stderr}`.trim().split("\n");
+      expect(loaded.map((path) => basename(path))).toEqual([
+        "hook.cjs",
+        "seqcheck.cjs",
+        "main.cjs",
+      ]);
+    },
+  );
 });
 
 describe.skipIf(process.platform !== "linux" || !existsSync("/usr/bin/script"))(
