@@ -52,7 +52,7 @@ function channel(field, { title, log = false, domain }, axis) {
     type: "quantitative",
     title,
     scale: { ...scale, ...(isX && { padding: 14 }), ...(domain && { domain }) },
-    axis: { format: ",~r", ...axis },
+    axis: { format: ",.12~r", ...axis },
   };
 }
 

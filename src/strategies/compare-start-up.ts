@@ -1,6 +1,7 @@
 import { check } from "../check.js";
 import { read, write } from "../history/operations.js";
 import type { Settings, SolverName } from "../options.js";
+import { SOLVERS } from "../residual/solve.js";
 import { now } from "../runtime/run.js";
 
 /** A small history that saturation leaves to the solver. */
@@ -21,9 +22,7 @@ export async function startSolver(name: SolverName, settings: Settings): Promise
   const { signal = new AbortController().signal, onProgress } = settings;
   onProgress?.({ stage: "solverStart" });
   const startedAt = now();
-  const { solver } = await (name === "z3"
-    ? import("../../encodings/z3.js")
-    : import("../../encodings/sat.js"));
+  const { solver } = await SOLVERS[name]();
   // If the solver cannot start, the check meets the same failure and reports it.
   const thread = await solver.threads.acquire(signal).catch(() => undefined);
   if (!thread) return now() - startedAt;
