@@ -2,10 +2,10 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { cpus, loadavg } from "node:os";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 import { format } from "prettier";
-import { withSection } from "./paper/page.js";
+import { inRepository } from "./measure.js";
+import { withSection } from "./table.js";
 import { kernelStatistics, violationStatistics } from "./paper/statistics.js";
 import {
   statesTable,
@@ -46,8 +46,6 @@ const SERIES = [
   "ccm+enum (sat)",
   "auto",
 ];
-
-const inRepository = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
 
 function fail(message) {
   console.error(`${message}\n\n${USAGE}`);

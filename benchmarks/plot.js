@@ -1,4 +1,4 @@
-// Line plots as SVG files, drawn by Vega-Lite.
+// Plots as SVG files, drawn by Vega-Lite.
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { parse, View } from "vega";
@@ -37,9 +37,36 @@ export async function writeLinePlot(file, { title, subtitle, x, y, points, serie
         mark: { type: "point", size: 220, strokeWidth: 1.5 },
       },
     ],
-    config: { font: "sans-serif", axis: { gridColor: "#e8e8e8" }, legend: { labelFontSize: 11 } },
   };
-  const view = new View(parse(compile(spec).spec), { renderer: "none" });
+  await writePlot(file, spec);
+}
+
+/** Draws a row for each name, with `points`, which are `{ name, series, value }`, on a log scale. */
+export async function writeDotPlot(file, { title, points }) {
+  const ticks = powersOfTen(points.map((point) => point.value));
+  const series = { field: "series", title: null, sort: null };
+  await writePlot(file, {
+    title: { text: title, anchor: "start" },
+    width: 420,
+    background: "white",
+    data: { values: points },
+    mark: { type: "point", filled: true, size: 70, opacity: 1 },
+    encoding: {
+      x: channel("value", { title: null, log: true }, { values: ticks }),
+      y: { field: "name", title: null, sort: null, axis: { grid: true, labelLimit: 300 } },
+      color: { ...series, scale: { range: COLOURS } },
+      shape: series,
+    },
+  });
+}
+
+async function writePlot(file, spec) {
+  const config = {
+    font: "sans-serif",
+    axis: { gridColor: "#e8e8e8" },
+    legend: { labelFontSize: 11 },
+  };
+  const view = new View(parse(compile({ ...spec, config }).spec), { renderer: "none" });
   mkdirSync(dirname(file), { recursive: true });
   writeFileSync(file, `${await view.toSVG()}\n`);
 }

@@ -1,6 +1,7 @@
 // node benchmarks/run.js [--write] [SECTION...]
 // Prints each section as a Markdown table. --write also puts it in docs/performance.md.
 import { execFileSync } from "node:child_process";
+import { readFileSync, writeFileSync } from "node:fs";
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { axe, inRepository } from "./measure.js";
@@ -8,6 +9,7 @@ import { scaling, weakModels } from "./suite/scaling.js";
 import { shapes } from "./suite/shapes.js";
 import { hard, startUp, warm } from "./suite/small.js";
 import { manyTraces, versusAxe } from "./suite/versus-axe.js";
+import { withSection } from "./table.js";
 
 /** A section that is a script of its own. */
 const script = (name) => () => ({
@@ -52,8 +54,12 @@ for (const name of positionals.length > 0 ? positionals : Object.keys(SECTIONS))
   const { text, plot } = await SECTIONS[name]();
   console.log(text.trim());
   if (!values.write) continue;
-  const { writeFigures } = await import("./pages.js");
-  await writeFigures(inRepository("docs/performance.md"), { [name]: text });
-  const { writeDotPlot } = await import("./plot.js");
+  const [{ format }, { writeDotPlot }] = await Promise.all([
+    import("prettier"),
+    import("./plot.js"),
+  ]);
+  const page = inRepository("docs/performance.md");
+  const rewritten = withSection(readFileSync(page, "utf8"), name, text);
+  writeFileSync(page, await format(rewritten, { parser: "markdown" }));
   if (plot) await writeDotPlot(inRepository(`docs/plots/${name}.svg`), plot);
 }

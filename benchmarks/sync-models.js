@@ -4,6 +4,7 @@ import { axeText } from "../dist/src/formats/axe-writer.js";
 import { check, parseTraces } from "../dist/src/index.js";
 import { simulate } from "../dist/src/simulator/index.js";
 import { SYNC_PROTOCOLS } from "../dist/src/simulator/sync/table.js";
+import { groupedByThread } from "./measure.js";
 
 const THREADS = 4;
 const LOCATIONS = 16;
@@ -29,10 +30,7 @@ function printHeader(...cells) {
 /** Grouped by thread, since the simulator's own order is close to a witness. */
 function traceOf(protocol, operations, seed) {
   const options = { threads: THREADS, ops: operations / THREADS, locations: LOCATIONS };
-  const lines = axeText(simulate({ protocol, seed, ...options }).history).split("\n");
-  const byThread = lines.filter((line) => /^\d/.test(line));
-  byThread.sort((first, second) => parseInt(first) - parseInt(second));
-  return parseTraces(byThread.join("\n"))[0];
+  return parseTraces(groupedByThread(axeText(simulate({ protocol, seed, ...options }).history)))[0];
 }
 
 /** Both sizes check as many operations, so both pay their share of garbage collection. */

@@ -14,3 +14,16 @@ export function table(header, rows) {
   const line = (cells) => `| ${cells.join(" | ")} |\n`;
   return [header, header.map(() => "---"), ...rows].map(line).join("");
 }
+
+export function mean(values) {
+  return values.reduce((sum, value) => sum + value, 0) / values.length;
+}
+
+/** Replaces what stands between `<!-- NAME -->` and `<!-- /NAME -->`. */
+export function withSection(page, name, text) {
+  const opening = `<!-- ${name} -->`;
+  const start = page.indexOf(opening);
+  const end = page.indexOf(`<!-- /${name} -->`);
+  if (start < 0 || end < start) throw new Error(`the page has no section marked ${name}`);
+  return `${page.slice(0, start)}${opening}\n\n${text}\n${page.slice(end)}`;
+}

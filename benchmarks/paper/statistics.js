@@ -1,6 +1,6 @@
 // The paper's figures that are counts, and so do not depend on the machine.
 import { kernel, saturate } from "../../dist/src/index.js";
-import { markdownTable, mean } from "./page.js";
+import { mean, table } from "../table.js";
 
 const percent = (values) => (values.length > 0 ? `${(100 * mean(values)).toFixed(2)}%` : "none");
 
@@ -15,7 +15,7 @@ export async function kernelStatistics(traces) {
   const ordered = (some, order) => percent(some.map(({ ofWritePairs }) => ofWritePairs[order]));
   const ofTheRest = (rules) =>
     percent(kernels.map(({ ofKernel }) => ofKernel[rules]).filter((share) => share < 1));
-  const overall = markdownTable(
+  const overall = table(
     ["", "The paper", "seqcheck"],
     [
       ["Histories", "1,742", kernels.length],
@@ -29,7 +29,7 @@ export async function kernelStatistics(traces) {
     ],
   );
   const widths = [...new Set(kernels.map(({ threads }) => threads))].sort((a, b) => a - b);
-  const byThreads = markdownTable(
+  const byThreads = table(
     ["Threads", "Histories", "wSC finds it whole", "Pairs: kernel", "Pairs: wSC", "Pairs: CCM"],
     widths.map((width) => {
       const some = kernels.filter(({ threads }) => threads === width);
@@ -43,7 +43,7 @@ export async function kernelStatistics(traces) {
 export function violationStatistics(traces) {
   const missed = (rules) =>
     percent(traces.map((trace) => Number(saturate(trace, { rules }).consistent)));
-  return markdownTable(
+  return table(
     ["", "The paper", "seqcheck"],
     [
       ["Violations", "100 for each number of threads", traces.length],

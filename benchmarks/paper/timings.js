@@ -1,7 +1,7 @@
 // Times strategies on sets of traces. A point is `{ x, runs }`, with a run for each series and trace.
 import { check } from "../../dist/src/index.js";
 import { compare, contenderName } from "../../dist/src/strategies/compare.js";
-import { markdownTable, mean } from "./page.js";
+import { mean, table } from "../table.js";
 
 function toRun(series, { verdict, stats }) {
   const { total, solverStart } = stats.timeMs;
@@ -51,7 +51,7 @@ export function timingTable(unit, summary) {
     name,
     ...summary.filter(({ series }) => series === name).map(cell),
   ]);
-  return markdownTable([`Mean ms, by ${unit}`, ...columns], rows);
+  return table([`Mean ms, by ${unit}`, ...columns], rows);
 }
 
 /** Unlike times, these counts are the same on every machine. */
@@ -64,5 +64,5 @@ export function statesTable(points) {
       return own.every((run) => run.decided) ? states : `> ${states}`;
     }),
   ]);
-  return markdownTable(["Mean states visited, by threads", ...points.map(({ x }) => x)], rows);
+  return table(["Mean states visited, by threads", ...points.map(({ x }) => x)], rows);
 }

@@ -26,7 +26,7 @@ export interface OrderingProblem {
   chains: Int32Array;
   chainCount: number;
   order: Graph;
-  /** The thread of each operation, without the junctions. It only guides choices. */
+  /** The thread of each operation, without the junctions. */
   threads: Int32Array;
   threadCount: number;
 }

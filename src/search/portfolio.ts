@@ -2,14 +2,15 @@ import { findBlocks, type Blocks } from "../problem/blocks.js";
 import type { OrderingProblem } from "../problem/problem.js";
 import type { Task } from "../runtime/task.js";
 import { LearningSearch } from "./learning.js";
-import { planByTime } from "./plan.js";
-import { relaxTimes } from "./relaxation.js";
+import { planByTime, type Plan } from "./plan.js";
 import { InPlannedOrder, WholeBlocks, type Tactic } from "./tactics.js";
 import { Timeline } from "./timeline.js";
 
 const STEPS_IN_A_SLICE = 1 << 14;
 /** The steps that a tactic may take for each node in the first round. A good one takes 2 to 5. */
 const FAIR_STEPS = 8;
+/** How many of the tactics, the last ones, are held in reserve. */
+const RESERVE_TACTICS = 2;
 
 /**
  * The learning search under each tactic in turn. A tactic keeps its turn while it makes progress at
@@ -67,9 +68,10 @@ export class Portfolio {
 
   private *takeNextTurn(): Task<void> {
     if (++this.turn === this.tactics.length) {
-      // The last tactic is dear to make, so it is not worth it for trouble in one spot.
+      // Further plans cover the whole problem, which is not worth it for trouble in one spot.
       const slowThroughout = this.search.steps > FAIR_STEPS * this.record + this.size / 16;
-      const makeNext = this.untried.length > 1 || slowThroughout ? this.untried.shift() : undefined;
+      const makeNext =
+        this.untried.length > RESERVE_TACTICS || slowThroughout ? this.untried.shift() : undefined;
       if (makeNext) this.tactics.push(yield* makeNext());
       else [this.turn, this.stepsForNode] = [0, 2 * this.stepsForNode];
     }
@@ -83,30 +85,31 @@ type TacticMaker = () => Task<Tactic>;
 
 /** In the order in which they are tried, which is also the order in which they must be made. */
 function tacticsFor(problem: OrderingProblem, blocks: Blocks): TacticMaker[] {
-  let timeline: Timeline;
-  let planned: Tactic;
-  const makers: TacticMaker[] = [
-    function* byLongestPaths() {
-      timeline = new Timeline(problem);
+  let plan: Plan;
+  const byPaths = ({ tightenings = 0, withProgramOrder = false }): TacticMaker =>
+    function* () {
+      const timeline = new Timeline(problem, withProgramOrder);
       yield* timeline.measure();
-      const plan = planByTime(problem, blocks, timeline.latest, timeline.earliest);
+      for (let round = 0; round < tightenings; round++) yield* timeline.tighten(blocks);
+      plan = planByTime(problem, blocks, timeline.latest, timeline.earliest);
       yield;
-      return (planned = new InPlannedOrder(problem, blocks, plan));
-    },
-    function* byWholeBlocks() {
-      yield;
-      return new WholeBlocks(problem, blocks, planned.plan);
-    },
-    function* byRelaxedTimes() {
-      const times = yield* relaxTimes(problem, blocks, timeline);
-      return new InPlannedOrder(problem, blocks, planByTime(problem, blocks, times, times));
-    },
-  ];
+      return new InPlannedOrder(problem, blocks, plan);
+    };
+  function* byWholeBlocks(): Task<Tactic> {
+    yield;
+    return new WholeBlocks(problem, blocks, plan);
+  }
   function* byFileOrder(): Task<Tactic> {
     const positions = new Int32Array(problem.size).map((_, node) => node);
     yield;
     return new InPlannedOrder(problem, blocks, planByTime(problem, blocks, positions, positions));
   }
+  const makers = [
+    byPaths({ tightenings: 1 }),
+    byWholeBlocks,
+    byPaths({ withProgramOrder: true }),
+    byPaths({ tightenings: 3 }),
+  ];
   return looksLikeLog(problem) ? [byFileOrder, ...makers] : makers;
 }
 

@@ -1,19 +1,19 @@
-import { NONE } from "../history/history.js";
+import { INITIAL, NONE } from "../history/history.js";
+import type { Blocks } from "../problem/blocks.js";
 import type { OrderingProblem } from "../problem/problem.js";
 import { inSlices, type Task } from "../runtime/task.js";
 
 const ON_PATH = -1;
 
-/**
- * Estimates of when each node ran, from the longest paths before and after it. Program order
- * counts here even where the model drops it, since real machines mostly keep to it.
- */
+/** Estimates of when each node ran, from the longest paths before and after it. */
 export class Timeline {
   /** The soonest that each node can run, from 1. */
   readonly earliest: Int32Array;
   /** The latest that each node can run, up to 0. */
   readonly latest: Int32Array;
-  readonly previousInThread: Int32Array;
+  /** The length of the longest path: what takes `latest` to the scale of `earliest`. */
+  private duration = 0;
+  private readonly previousInThread: Int32Array;
   /**
    * The time of the node of each thread that was timed last. Dropped program order can close a
    * cycle, and these carry time on across the gap that this leaves.
@@ -26,26 +26,90 @@ export class Timeline {
   private readonly path: Int32Array;
   private pathLength = 0;
 
-  constructor(private readonly problem: OrderingProblem) {
+  /** The thread of each operation, or nothing if only the problem's own edges count. */
+  private readonly threads: Int32Array;
+
+  /** `withProgramOrder` counts all of it, since real machines keep more than weak models ask. */
+  constructor(
+    private readonly problem: OrderingProblem,
+    withProgramOrder: boolean,
+  ) {
+    this.threads = withProgramOrder ? problem.threads : new Int32Array(0);
     this.earliest = new Int32Array(problem.size);
     this.latest = new Int32Array(problem.size);
-    this.previousInThread = linkThreads(problem);
+    this.previousInThread = linkThreads(problem, this.threads);
     this.threadTimes = new Int32Array(problem.threadCount);
     this.order = new Int32Array(problem.size);
     this.path = new Int32Array(2 * problem.size);
   }
 
   *measure(): Task<void> {
-    const { size } = this.problem;
-    yield* inSlices(size, (first, end) => this.walkForwards(first, end));
+    yield* inSlices(this.problem.size, (first, end) => this.walkForwards(first, end));
+    yield* this.passBackwards();
+  }
+
+  /**
+   * Narrows the estimates by assuming that blocks are as short as they can be: each write is put
+   * off until its last read, and each read is brought forward to its write, as far as paths allow.
+   */
+  *tighten(blocks: Blocks): Task<void> {
+    const { size, addressCount } = this.problem;
+    yield* inSlices(blocks.count, (first, end) =>
+      this.delayHeads(blocks, Math.max(first, addressCount), end),
+    );
     this.threadTimes.fill(0);
-    yield* inSlices(size, (first, end) => this.walkBackwards(size - end, size - first));
+    yield* inSlices(size, (first, end) => this.retime(first, end));
+    yield* inSlices(size, (first, end) => this.hastenReads(first, end));
+    yield* this.passBackwards();
+  }
+
+  private passBackwards(): Task<void> {
+    const { size } = this.problem;
+    this.threadTimes.fill(0);
+    return inSlices(size, (first, end) => this.walkBackwards(size - end, size - first));
+  }
+
+  private delayHeads({ heads, followers }: Blocks, first: number, end: number): void {
+    const { earliest, latest, duration } = this;
+    for (let block = first; block < end; block++) {
+      const head = heads[block];
+      let wanted = 0;
+      for (let index = followers.start[block]; index < followers.start[block + 1]; index++) {
+        wanted = Math.max(wanted, earliest[followers.members[index]] - 1);
+      }
+      earliest[head] = Math.max(earliest[head], Math.min(wanted, latest[head] + duration));
+    }
+  }
+
+  private hastenReads(first: number, end: number): void {
+    const { earliest, latest, duration } = this;
+    const { sources } = this.problem;
+    for (let node = first; node < end; node++) {
+      const source = sources[node];
+      if (source === NONE) continue;
+      const wanted = source === INITIAL ? -duration : latest[source] + 1;
+      latest[node] = Math.min(latest[node], Math.max(wanted, earliest[node] - duration));
+    }
+  }
+
+  private retime(first: number, end: number): void {
+    for (let place = first; place < end; place++) this.putAfterPredecessors(this.order[place]);
+  }
+
+  private putAfterPredecessors(node: number): void {
+    const { earliest, threads, threadTimes } = this;
+    const { order } = this.problem;
+    let time = node < threads.length ? threadTimes[threads[node]] : 0;
+    for (let edge = order.start[node]; edge < order.start[node + 1]; edge++) {
+      time = Math.max(time, earliest[order.from[edge]]);
+    }
+    time = earliest[node] = Math.max(earliest[node], time + 1);
+    if (node < threads.length) threadTimes[threads[node]] = time;
   }
 
   /** Fills a range of `order`, ignoring any edge that would close a cycle. */
   private walkForwards(first: number, end: number): void {
-    const { earliest, previousInThread, threadTimes, order, path } = this;
-    const { threads } = this.problem;
+    const { earliest, previousInThread, order, path } = this;
     const { start, from } = this.problem.order;
     let { pathLength } = this;
     for (let place = first; place < end; place++) {
@@ -69,20 +133,15 @@ export class Timeline {
         node = next;
         edge = start[node];
       }
-      let time = node < threads.length ? threadTimes[threads[node]] : 0;
-      for (edge = start[node]; edge < start[node + 1]; edge++) {
-        time = Math.max(time, earliest[from[edge]]);
-      }
-      earliest[node] = time + 1;
-      if (node < threads.length) threadTimes[threads[node]] = time + 1;
+      this.putAfterPredecessors(node);
+      this.duration = Math.max(this.duration, earliest[node]);
       order[place] = node;
     }
     this.pathLength = pathLength;
   }
 
   private walkBackwards(first: number, end: number): void {
-    const { latest, threadTimes, order } = this;
-    const { threads } = this.problem;
+    const { latest, threads, threadTimes, order } = this;
     const { start, from } = this.problem.order;
     for (let place = end - 1; place >= first; place--) {
       const node = order[place];
@@ -97,7 +156,7 @@ export class Timeline {
   }
 }
 
-function linkThreads({ size, threads, threadCount }: OrderingProblem): Int32Array {
+function linkThreads({ size, threadCount }: OrderingProblem, threads: Int32Array): Int32Array {
   const previous = new Int32Array(size).fill(NONE, threads.length);
   const last = new Int32Array(threadCount).fill(NONE);
   for (let node = 0; node < threads.length; node++) {

@@ -34,9 +34,12 @@ interface Unit {
 const WINDOW = 8;
 /** The most cycles that a store lingers once it is free to leave the buffer. */
 const LONGEST_STAY = 20;
-/** The pause after a rollback doubles from the first bound to the second. */
+/**
+ * The pause after a rollback doubles up to a bound that leaves every thread time for a region. With
+ * a higher one, a core that keeps winning would starve the others for most of a run.
+ */
 const FIRST_BACKOFF = 32;
-const LONGEST_BACKOFF = 2 ** 19;
+const BACKOFF_FOR_EACH_THREAD = 512;
 
 class RegionCore implements Snooper {
   private readonly cache: SnoopingCache;
@@ -225,7 +228,10 @@ class RegionCore implements Snooper {
     this.epochs.run++;
     // The requester always wins a conflict, so only chance can break a tie.
     this.pause(this.backoff);
-    this.backoff = Math.min(2 * this.backoff, LONGEST_BACKOFF);
+    this.backoff = Math.min(
+      2 * this.backoff,
+      BACKOFF_FOR_EACH_THREAD * this.machine.settings.threads,
+    );
   }
 }
 
