@@ -1,5 +1,6 @@
 import type { EdgeReason } from "../result.js";
 import { groupByKey, grown, type Groups } from "../runtime/arrays.js";
+import { larger } from "../runtime/branchless.js";
 
 export const PROGRAM_ORDER = 0;
 export const FENCE_ORDER = 1;
@@ -63,6 +64,15 @@ export class EdgeList {
   }
 
   toGraph(size: number): Graph {
+    const inOrder = startsIfAscending(this.to, this.length, size);
+    if (inOrder) {
+      const { from, reasons, length } = this;
+      return {
+        start: inOrder,
+        from: from.subarray(0, length),
+        reasons: reasons.subarray(0, length),
+      };
+    }
     const { start, members } = groupByKey(this.to.subarray(0, this.length), size);
     const reasons = new Uint8Array(this.length);
     for (let edge = 0; edge < members.length; edge++) {
@@ -78,6 +88,15 @@ export class EdgeList {
     this.to = grown(this.to, capacity);
     this.reasons = grown(this.reasons, capacity);
   }
+}
+
+/** Where the edges into each node start, if they are in that order already, as SC's mostly are. */
+function startsIfAscending(to: Int32Array, length: number, size: number): Int32Array | undefined {
+  for (let edge = 1; edge < length; edge++) if (to[edge] < to[edge - 1]) return undefined;
+  const start = new Int32Array(size + 1);
+  for (let edge = 0; edge < length; edge++) start[to[edge] + 1] = edge + 1;
+  for (let node = 1; node <= size; node++) start[node] = larger(start[node], start[node - 1]);
+  return start;
 }
 
 /** For each node, the nodes that its edges lead to. */

@@ -21,9 +21,7 @@ export interface Sources {
 
 export function* findSources(history: History): Task<Sources> {
   const index = new WriteIndex(history);
-  yield* inSlices(history.length, (first, end) =>
-    index.insertWrites(history.columns.kinds, first, end),
-  );
+  yield* inSlices(history.length, (first, end) => index.insertWrites(first, end));
   const sources: Sources = {
     ofRead: new Int32Array(history.length).fill(NONE),
     ofFinal: new Map(),

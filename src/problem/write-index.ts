@@ -4,23 +4,36 @@ import { WRITE } from "../history/kinds.js";
 /** Several writes store this value at this address. */
 export const REPEATED = -3;
 
-/** Finds the write of a value to an address. A flat hash table, as a Map is several times slower. */
+/**
+ * Finds the write of a value to an address, in a flat hash table: a Map is several times slower.
+ *
+ * Stored values are mostly counters, one for each address or one for all. So a key's first slot is
+ * its value plus an offset for its address, which rarely collides and keeps neighbours together.
+ */
 export class WriteIndex {
   /** A write's id plus one, negated once another write repeats it; 0 is an empty slot. */
   private readonly slots: Int32Array;
-  private readonly shift: number;
-  private readonly addresses: Int32Array;
-  private readonly values: Float64Array;
+  /** With a counter for each address, the slots of address `a` are from `offsets[a]` up to the next. */
+  private readonly offsets: Int32Array;
   private readonly initialValues: Float64Array;
 
-  constructor({ columns }: History) {
-    const { kinds, addresses, addressNames, writeValues, initial } = columns;
-    this.addresses = addresses;
-    this.values = writeValues;
+  constructor(private readonly history: History) {
+    const { addressNames, initial } = history.columns;
     this.initialValues = new Float64Array(addressNames.length);
     for (const [address, { value }] of initial) this.initialValues[address] = value;
-    this.shift = Math.clz32(kinds.length + (kinds.length >> 1) + 1);
-    this.slots = new Int32Array(2 ** (32 - this.shift));
+    this.slots = new Int32Array(2 ** (32 - Math.clz32(history.length + (history.length >> 1))));
+    this.offsets = layOutCounters(history, this.slots.length);
+  }
+
+  /** Adds the writes among the ids from `first` up to `end`. */
+  insertWrites(first: number, end: number): void {
+    const { slots } = this;
+    const { kinds, addresses, writeValues } = this.history.columns;
+    for (let id = first; id < end; id++) {
+      if (!(kinds[id] & WRITE)) continue;
+      const slot = this.slotOf(addresses[id], writeValues[id]);
+      slots[slot] = slots[slot] === 0 ? id + 1 : -Math.abs(slots[slot]);
+    }
   }
 
   /** A write's id, INITIAL, REPEATED or NONE. */
@@ -30,26 +43,43 @@ export class WriteIndex {
     return entry === 0 ? NONE : entry < 0 ? REPEATED : entry - 1;
   }
 
-  /** Adds the writes among the ids from `first` up to `end`. */
-  insertWrites(kinds: Uint8Array, first: number, end: number): void {
-    const { slots, addresses, values } = this;
-    for (let id = first; id < end; id++) {
-      if (!(kinds[id] & WRITE)) continue;
-      const slot = this.slotOf(addresses[id], values[id]);
-      slots[slot] = slots[slot] === 0 ? id + 1 : -Math.abs(slots[slot]);
-    }
+  /** The key's slot, or the empty one where it belongs. */
+  private slotOf(address: number, value: number): number {
+    const slot = this.offsets[address] + value;
+    // No other key can have a slot in the address's own range, which saves comparing them.
+    return value >= 0 && slot < this.offsets[address + 1] ? slot | 0 : this.probe(address, value);
   }
 
-  private slotOf(address: number, value: number): number {
-    const { slots, addresses, values } = this;
+  private probe(address: number, value: number): number {
+    const { slots } = this;
+    const { addresses, writeValues } = this.history.columns;
     const high = Math.imul((value * 2 ** -32) | 0, 0x27d4eb2f);
-    const mixed = (value | 0) + high + Math.imul(address, 0x85ebca6b);
-    let slot = Math.imul(mixed, 0x9e3779b1) >>> this.shift;
+    const hash = Math.imul((value | 0) + high + Math.imul(address, 0x85ebca6b), 0x9e3779b1);
+    // An odd step visits every slot.
+    const step = (hash ^ (hash >>> 15)) | 1;
+    let slot = value & (slots.length - 1);
     while (slots[slot] !== 0) {
       const id = Math.abs(slots[slot]) - 1;
-      if (values[id] === value && addresses[id] === address) break;
-      slot = (slot + 1) & (slots.length - 1);
+      if (writeValues[id] === value && addresses[id] === address) break;
+      slot = (slot + step) & (slots.length - 1);
     }
     return slot;
   }
+}
+
+/** Gives each address a range of slots for all its stored values, if they fit; else empty ranges. */
+function layOutCounters({ columns }: History, slotCount: number): Int32Array {
+  const { addresses, addressNames, writeValues } = columns;
+  const offsets = new Int32Array(addressNames.length + 1);
+  for (let id = 0; id < addresses.length; id++) {
+    const value = writeValues[id];
+    if (value < 0 || value >= slotCount) return offsets.fill(0);
+    if (value >= offsets[addresses[id] + 1]) offsets[addresses[id] + 1] = value + 1;
+  }
+  offsets[0] = 0;
+  for (let address = 0; address < addressNames.length; address++) {
+    if (offsets[address] + offsets[address + 1] > slotCount) return offsets.fill(0);
+    offsets[address + 1] += offsets[address];
+  }
+  return offsets;
 }

@@ -2,6 +2,7 @@ import { NONE } from "../history/history.js";
 import type { Blocks } from "../problem/blocks.js";
 import type { OrderingProblem } from "../problem/problem.js";
 import { groupByKey } from "../runtime/arrays.js";
+import { larger, smaller } from "../runtime/branchless.js";
 
 /** A guess at the order in which the blocks opened. */
 export interface Plan {
@@ -10,8 +11,6 @@ export interface Plan {
   places: Int32Array;
 }
 
-type Times = Int32Array | Float64Array;
-
 /**
  * Orders the blocks by the middle of their time, given estimates of when each node ran. The start
  * of a block is read from `startTimes` and its end from `endTimes`.
@@ -19,51 +18,35 @@ type Times = Int32Array | Float64Array;
 export function planByTime(
   problem: OrderingProblem,
   blocks: Blocks,
-  startTimes: Times,
-  endTimes: Times,
+  startTimes: Int32Array,
+  endTimes: Int32Array,
 ): Plan {
-  const middles = middlesOf(problem.addressCount, blocks, startTimes, endTimes);
-  const slotCount = 2 * blocks.count;
-  const slots = toSlots(middles, problem.addressCount, slotCount);
-  return toPlan(groupByKey(slots, slotCount + 1).members, blocks);
+  const middles = new Int32Array(blocks.count);
+  const { least, most } = findMiddles(middles, problem.addressCount, blocks, startTimes, endTimes);
+  for (let block = problem.addressCount; block < blocks.count; block++) middles[block] -= least;
+  middles.fill(NONE, 0, problem.addressCount);
+  return toPlan(groupByKey(middles, most - least + 1).members, blocks);
 }
 
-/** Twice the middle, which sorts the same. */
-function middlesOf(
+/** Fills in twice the middle, which sorts the same, and gives bounds on it. */
+function findMiddles(
+  middles: Int32Array,
   first: number,
-  blocks: Blocks,
-  startTimes: Times,
-  endTimes: Times,
-): Float64Array {
-  const { start, members } = blocks.followers;
-  const middles = new Float64Array(blocks.count);
-  for (let block = first; block < blocks.count; block++) {
-    let end = endTimes[blocks.heads[block]];
-    for (let index = start[block]; index < start[block + 1]; index++) {
-      if (endTimes[members[index]] > end) end = endTimes[members[index]];
+  { count, heads, followers }: Blocks,
+  startTimes: Int32Array,
+  endTimes: Int32Array,
+): { least: number; most: number } {
+  const bounds = { least: 0, most: 0 };
+  for (let block = first; block < count; block++) {
+    let end = endTimes[heads[block]];
+    for (let index = followers.start[block]; index < followers.start[block + 1]; index++) {
+      end = larger(end, endTimes[followers.members[index]]);
     }
-    middles[block] = startTimes[blocks.heads[block]] + end;
+    middles[block] = startTimes[heads[block]] + end;
+    bounds.least = smaller(bounds.least, middles[block]);
+    bounds.most = larger(bounds.most, middles[block]);
   }
-  return middles;
-}
-
-/** Scales times to whole numbers, for a counting sort. */
-function toSlots(times: Float64Array, first: number, slotCount: number): Int32Array {
-  let least = Infinity;
-  let most = -Infinity;
-  for (let index = first; index < times.length; index++) {
-    if (times[index] < least) least = times[index];
-    if (times[index] > most) most = times[index];
-  }
-  return scaled(times, first, least, most > least ? slotCount / (most - least) : 0);
-}
-
-function scaled(times: Float64Array, first: number, least: number, scale: number): Int32Array {
-  const slots = new Int32Array(times.length).fill(NONE, 0, first);
-  for (let index = first; index < times.length; index++) {
-    slots[index] = (times[index] - least) * scale;
-  }
-  return slots;
+  return bounds;
 }
 
 function toPlan(order: Int32Array, blocks: Blocks): Plan {

@@ -7,8 +7,8 @@ import { InPlannedOrder, WholeBlocks, type Tactic } from "./tactics.js";
 import { Timeline } from "./timeline.js";
 
 const STEPS_IN_A_SLICE = 1 << 14;
-/** The steps that a tactic may take for each node in the first round. A good one takes 2 to 5. */
-const FAIR_STEPS = 8;
+/** The steps that a tactic may take for each node in the first round. A good one takes 2 or 3. */
+const FAIR_STEPS = 4;
 /** How many of the tactics, the last ones, are held in reserve. */
 const RESERVE_TACTICS = 2;
 
@@ -85,16 +85,18 @@ type TacticMaker = () => Task<Tactic>;
 
 /** In the order in which they are tried, which is also the order in which they must be made. */
 function tacticsFor(problem: OrderingProblem, blocks: Blocks): TacticMaker[] {
+  let timeline: Timeline;
   let plan: Plan;
-  const byPaths = ({ tightenings = 0, withProgramOrder = false }): TacticMaker =>
-    function* () {
-      const timeline = new Timeline(problem, withProgramOrder);
-      yield* timeline.measure();
-      for (let round = 0; round < tightenings; round++) yield* timeline.tighten(blocks);
-      plan = planByTime(problem, blocks, timeline.latest, timeline.earliest);
-      yield;
-      return new InPlannedOrder(problem, blocks, plan);
-    };
+  function* byTimeline(work: Task<void>[]): Task<Tactic> {
+    for (const task of work) yield* task;
+    plan = planByTime(problem, blocks, timeline.latest, timeline.earliest);
+    yield;
+    return new InPlannedOrder(problem, blocks, plan);
+  }
+  const byPaths = (withProgramOrder: boolean) => (): Task<Tactic> =>
+    byTimeline([(timeline = new Timeline(problem, withProgramOrder)).measure()]);
+  const byTightening = (rounds: number) => (): Task<Tactic> =>
+    byTimeline(Array.from({ length: rounds }, () => timeline.tighten(blocks)));
   function* byWholeBlocks(): Task<Tactic> {
     yield;
     return new WholeBlocks(problem, blocks, plan);
@@ -104,12 +106,7 @@ function tacticsFor(problem: OrderingProblem, blocks: Blocks): TacticMaker[] {
     yield;
     return new InPlannedOrder(problem, blocks, planByTime(problem, blocks, positions, positions));
   }
-  const makers = [
-    byPaths({ tightenings: 1 }),
-    byWholeBlocks,
-    byPaths({ withProgramOrder: true }),
-    byPaths({ tightenings: 3 }),
-  ];
+  const makers = [byPaths(false), byTightening(1), byWholeBlocks, byTightening(2), byPaths(true)];
   return looksLikeLog(problem) ? [byFileOrder, ...makers] : makers;
 }
 

@@ -1,6 +1,7 @@
 import { INITIAL, NONE } from "../history/history.js";
 import type { Blocks } from "../problem/blocks.js";
 import type { OrderingProblem } from "../problem/problem.js";
+import { larger, smaller } from "../runtime/branchless.js";
 import { inSlices, type Task } from "../runtime/task.js";
 
 const ON_PATH = -1;
@@ -75,9 +76,9 @@ export class Timeline {
       const head = heads[block];
       let wanted = 0;
       for (let index = followers.start[block]; index < followers.start[block + 1]; index++) {
-        wanted = Math.max(wanted, earliest[followers.members[index]] - 1);
+        wanted = larger(wanted, earliest[followers.members[index]] - 1);
       }
-      earliest[head] = Math.max(earliest[head], Math.min(wanted, latest[head] + duration));
+      earliest[head] = larger(earliest[head], smaller(wanted, latest[head] + duration));
     }
   }
 
@@ -88,7 +89,7 @@ export class Timeline {
       const source = sources[node];
       if (source === NONE) continue;
       const wanted = source === INITIAL ? -duration : latest[source] + 1;
-      latest[node] = Math.min(latest[node], Math.max(wanted, earliest[node] - duration));
+      latest[node] = smaller(latest[node], larger(wanted, earliest[node] - duration));
     }
   }
 
@@ -101,9 +102,9 @@ export class Timeline {
     const { order } = this.problem;
     let time = node < threads.length ? threadTimes[threads[node]] : 0;
     for (let edge = order.start[node]; edge < order.start[node + 1]; edge++) {
-      time = Math.max(time, earliest[order.from[edge]]);
+      time = larger(time, earliest[order.from[edge]]);
     }
-    time = earliest[node] = Math.max(earliest[node], time + 1);
+    time = earliest[node] = larger(earliest[node], time + 1);
     if (node < threads.length) threadTimes[threads[node]] = time;
   }
 
@@ -134,7 +135,7 @@ export class Timeline {
         edge = start[node];
       }
       this.putAfterPredecessors(node);
-      this.duration = Math.max(this.duration, earliest[node]);
+      this.duration = larger(this.duration, earliest[node]);
       order[place] = node;
     }
     this.pathLength = pathLength;
@@ -146,11 +147,11 @@ export class Timeline {
     for (let place = end - 1; place >= first; place--) {
       const node = order[place];
       if (node < threads.length) {
-        latest[node] = Math.min(latest[node], threadTimes[threads[node]]);
+        latest[node] = smaller(latest[node], threadTimes[threads[node]]);
         threadTimes[threads[node]] = latest[node] - 1;
       }
       for (let edge = start[node]; edge < start[node + 1]; edge++) {
-        latest[from[edge]] = Math.min(latest[from[edge]], latest[node] - 1);
+        latest[from[edge]] = smaller(latest[from[edge]], latest[node] - 1);
       }
     }
   }

@@ -137,3 +137,20 @@ test("a model that needs unique values names both lines", async () => {
   const [history] = parseTraces("0: M[0] := 1\n1: M[0] := 1\n2: M[0] == 1\n");
   await expect(check(history, { model: "wsc" })).rejects.toThrow(/both line 1 and line 2/);
 });
+
+test.each([
+  ["a counter for each address", (_, count) => count],
+  ["one counter", (address, count) => 5 * count + address],
+  ["multiples of a power of two", (_, count) => count * 2 ** 16],
+  ["values that differ only past 32 bits", (_, count) => count * 2 ** 32],
+  ["negative values", (_, count) => -count],
+])("loads find their stores among %s", async (_, valueOf) => {
+  const accesses = Array.from({ length: 500 }, (_, id) => [
+    id % 5,
+    valueOf(id % 5, 1 + Math.floor(id / 5)),
+  ]);
+  const thread = accesses.flatMap((access) => [write(...access), read(...access)]);
+  expect((await checkSC([thread])).verdict).toBe("consistent");
+  const { violation } = await checkSC([thread, [read(0, valueOf(0, 101))]]);
+  expect(violation).toMatchObject({ kind: "unwritten-value", operations: [1000] });
+});

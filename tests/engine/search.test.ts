@@ -25,7 +25,7 @@ function searchErratically(problem, seed) {
   const random = new Random(seed);
   const blocks = findBlocks(problem);
   const randomTactic = () => {
-    const times = new Float64Array(problem.size).map(() => random.fraction());
+    const times = new Int32Array(problem.size).map(() => random.below(1000));
     const Tactic = random.pick([InPlannedOrder, WholeBlocks]);
     return new Tactic(problem, blocks, planByTime(problem, blocks, times, times));
   };
