@@ -1,5 +1,5 @@
 // How the time to check a protocol's trace under its model grows from 10,000 operations to 100,000,
-// and what each protocol costs. Name protocols as arguments to run only those.
+// or with --costs, the messages and cycles of each. Name protocols as arguments to run only those.
 import { axeText } from "../dist/src/formats/axe-writer.js";
 import { check, parseTraces } from "../dist/src/index.js";
 import { simulate } from "../dist/src/simulator/index.js";
@@ -15,7 +15,7 @@ const SEEDS = [1, 2, 3, 4, 5];
 const ROUNDS = 3;
 const COST_RUNS = 100;
 
-const chosen = process.argv.slice(2);
+const chosen = process.argv.slice(2).filter((argument) => argument !== "--costs");
 const protocols = SYNC_PROTOCOLS.filter(({ name }) => chosen.length === 0 || chosen.includes(name));
 
 function printRow(...cells) {
@@ -65,18 +65,27 @@ function mean(items, key) {
   return items.reduce((sum, item) => sum + item[key], 0) / items.length;
 }
 
-console.log(`${THREADS} threads on ${LOCATIONS} locations; the mean of ${SEEDS.length} seeds.\n`);
-const sizes = [SHORT, LONG].map((size) => `${size.toLocaleString("en")} (ms)`);
-printHeader("Model", "Protocol", ...sizes, "Ratio", "Worst seed", `Ratio ≤ ${MOST_GROWTH}`);
-for (const { name, model } of protocols) {
-  await printGrowth(name, model);
-  // No protocol is built for ofc, which allows all that lc does.
-  if (model === "lc") await printGrowth(name, "ofc");
+async function printScaling() {
+  console.log(`${THREADS} threads on ${LOCATIONS} locations; the mean of ${SEEDS.length} seeds.\n`);
+  const sizes = [SHORT, LONG].map((size) => `${size.toLocaleString("en")} (ms)`);
+  printHeader("Model", "Protocol", ...sizes, "Ratio", "Worst seed", `Ratio ≤ ${MOST_GROWTH}`);
+  for (const { name, model } of protocols) {
+    await printGrowth(name, model);
+    // No protocol is built for ofc, which allows all that lc does.
+    if (model === "lc") await printGrowth(name, "ofc");
+  }
 }
 
-console.log(`\nThe default options; the mean of ${COST_RUNS} seeds.\n`);
-printHeader("Protocol", "Messages", "Cycles");
-for (const protocol of protocols) {
-  const runs = Array.from({ length: COST_RUNS }, (_, run) => simulate({ protocol, seed: run + 1 }));
-  printRow(protocol.name, ...["messages", "cycles"].map((key) => Math.round(mean(runs, key))));
+function printCosts() {
+  console.log(`The default options; the mean of ${COST_RUNS} seeds.\n`);
+  printHeader("Protocol", "Messages", "Cycles");
+  for (const protocol of protocols) {
+    const runs = Array.from({ length: COST_RUNS }, (_, run) =>
+      simulate({ protocol, seed: run + 1 }),
+    );
+    printRow(protocol.name, ...["messages", "cycles"].map((key) => Math.round(mean(runs, key))));
+  }
 }
+
+if (process.argv.includes("--costs")) printCosts();
+else await printScaling();

@@ -13,19 +13,27 @@ import {
 import { ratio, seconds, table } from "../table.js";
 
 export async function startUp() {
-  const file = saveTrace("0: M[0] := 1\n0: M[1] := 1\n1: M[1] == 1\n1: M[0] == 1\n");
-  const { bare, ours } = await timeInTurn(
-    { bare: node("-e", "0"), ours: seqcheck("check", file) },
-    101,
-  );
-  const row = [
-    seconds(bare.seconds),
-    seconds(ours.seconds),
-    ratio(ours.seconds / bare.seconds),
-    ratio(1.5),
-  ];
+  const rows = [];
+  for (const [verdict, data] of [
+    ["consistent", 1],
+    ["a violation, explained", 0],
+  ]) {
+    const file = saveTrace(`0: M[0] := 1\n0: M[1] := 1\n1: M[1] == 1\n1: M[0] == ${data}\n`);
+    const commands = { bare: node("-e", "0"), ours: seqcheck("check", file) };
+    const { bare, ours } = await timeInTurn(commands, 101);
+    rows.push([
+      verdict,
+      seconds(bare.seconds),
+      seconds(ours.seconds),
+      ratio(ours.seconds / bare.seconds),
+      ratio(1.5),
+    ]);
+  }
   return {
-    text: table(["`node -e 0`", "Check of 4 operations", "Ratio", "Target, at most"], [row]),
+    text: table(
+      ["4 operations", "`node -e 0`", "`seqcheck check`", "Ratio", "Target, at most"],
+      rows,
+    ),
   };
 }
 

@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
 import { expect, test } from "vitest";
-import { withSection } from "../../benchmarks/paper/page.js";
+import { withSection } from "../../benchmarks/table.js";
 import { root, scratchFolder } from "../support/paths.js";
 
 test("the experiments say which traces they lack", () => {
