@@ -37,12 +37,16 @@ function peakMegabytes(pid) {
   }
 }
 
+/** Axe's search can stall for a very long time. */
+const MOST_SECONDS = 240;
+
 function runOnce([program, ...args]) {
   // This variable makes Node load certificates, which doubles its start-up.
   const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
   return new Promise((resolve, reject) => {
     const start = performance.now();
-    const child = spawn(program, args, { env, stdio: ["ignore", "pipe", "inherit"] });
+    const stdio = ["ignore", "pipe", "inherit"];
+    const child = spawn(program, args, { env, stdio, timeout: 1000 * MOST_SECONDS });
     let output = "";
     let megabytes = NaN;
     const watch = setInterval(() => (megabytes = peakMegabytes(child.pid) || megabytes), 5);
@@ -50,25 +54,34 @@ function runOnce([program, ...args]) {
     child.on("error", reject);
     child.on("close", () => {
       clearInterval(watch);
-      resolve({ seconds: (performance.now() - start) / 1000, megabytes, output });
+      resolve({
+        seconds: (performance.now() - start) / 1000,
+        megabytes,
+        output,
+        stopped: child.killed,
+      });
     });
   });
 }
 
 /**
  * Runs each of the named commands in turn, `rounds` times over, and gives the median seconds, the
- * peak memory and the output of each. Names with no command are left out.
+ * peak memory and the output of each. Names with no command are left out. One that had to be
+ * `stopped` is not run again.
  */
 export async function timeInTurn(commands, rounds) {
   const present = Object.entries(commands).filter(([, command]) => command);
   const runs = Object.fromEntries(present.map(([name]) => [name, []]));
   for (let round = 0; round < rounds; round++) {
-    for (const [name, command] of present) runs[name].push(await runOnce(command));
+    for (const [name, command] of present) {
+      if (!runs[name].at(-1)?.stopped) runs[name].push(await runOnce(command));
+    }
   }
   const summary = (all) => ({
     seconds: median(all.map(({ seconds }) => seconds)),
     megabytes: Math.max(...all.map(({ megabytes }) => megabytes)),
     output: all[0].output,
+    stopped: all[0].stopped,
   });
   return Object.fromEntries(present.map(([name]) => [name, summary(runs[name])]));
 }
@@ -89,7 +102,10 @@ export async function timeTrace(text, { model = "sc", rounds = 5, withAxe, viola
     },
     rounds,
   );
-  const verdicts = [JSON.parse(times.ours.output).verdict, times.theirs?.output.trim()];
+  const verdicts = [
+    JSON.parse(times.ours.output).verdict,
+    times.theirs?.stopped ? undefined : times.theirs?.output.trim(),
+  ];
   const expected = violates ? ["inconsistent", "NO"] : ["consistent", "OK"];
   if (verdicts.some((verdict, index) => verdict !== undefined && verdict !== expected[index])) {
     throw new Error(`expected ${expected[0]} under ${model}, but got ${verdicts.join(" and ")}`);

@@ -22,7 +22,8 @@ const CASES = [
   { operations: 32_768, threads: 32, addresses: 32, target: 10 },
   { operations: 32_768, threads: 16, addresses: 256, target: 40 },
   { operations: 1_000_000, threads: 16, addresses: 16, target: 25 },
-  { operations: 1_000_000, threads: 32, addresses: 32, target: 50 },
+  // Axe stalls on the trace of seed 1.
+  { operations: 1_000_000, threads: 32, addresses: 32, target: 50, seed: 2 },
   ...["tso", "pso", "wmo"].map((model) => ({
     operations: 32_768,
     threads: 32,
@@ -44,14 +45,16 @@ export async function versusAxe() {
       rounds: operations > 100_000 ? 3 : 5,
     });
     const name = `${count(operations)} / ${threads} / ${addresses}${fromGem5 ? " (gem5)" : ""}`;
+    const atLeast = theirs?.stopped ? "> " : "";
     rows.push([
       name,
       model,
-      ...[reading, ours, theirs].map((run) => seconds(run?.seconds)),
-      ratio(theirs?.seconds / ours.seconds),
+      ...[reading, ours].map((run) => seconds(run.seconds)),
+      atLeast + seconds(theirs?.seconds),
+      atLeast + ratio(theirs?.seconds / ours.seconds),
       ratio(target),
       ...[ours, theirs].map((run) => megabytes(run?.megabytes)),
-      theirs ? "agree" : "as expected",
+      theirs && !theirs.stopped ? "agree" : "as expected",
     ]);
     for (const [series, run] of Object.entries({
       "reading alone": reading,

@@ -3,6 +3,7 @@ import type { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
 import { MODEL_NAMES } from "../models/table.js";
 import { oneOf, type Settings } from "../options.js";
+import { terminalText } from "../report/escape.js";
 import type { Result } from "../result.js";
 import { tallyText, traceTitle, verdictText } from "../wording.js";
 import { CHECKING_OPTIONS, forEachTrace, settingsFrom } from "./checking.js";
@@ -99,9 +100,7 @@ class Checker {
     const { values, printsText, strongest } = this;
     if (checked.verdict === "consistent" && !values.witness) delete checked.witness;
     if (printsText) {
-      const line = `${traceTitle(history)}: ${verdictText(checked, strongest)}`;
-      const plain = /^[ -~]*$/.test(line);
-      print(`${plain ? line : (await import("../report/escape.js")).terminalText(line)}\n`);
+      print(`${terminalText(`${traceTitle(history)}: ${verdictText(checked, strongest)}`)}\n`);
       if (checked.verdict === "consistent" && values.witness) {
         print(
           `  witness: ${checked.witness?.join(" ") ?? "none, as the model has no single order"}\n`,

@@ -32,6 +32,8 @@ const OPEN_BRACE = 123;
 const CLOSE_BRACE = 125;
 const LOWER_CASE_BIT = 32;
 const LARGEST_EXACT = 9007199254740991;
+const WORD_OF_64_BITS = /^(?:0x[\da-fA-F]{1,16}|\d{1,20})(?!\w)/;
+const LONGEST_WORD = 20;
 
 /** The result for text that is not what was looked for. */
 const MISS = -1;
@@ -40,7 +42,7 @@ const MISS = -1;
 let at = 0;
 
 /**
- * Reads loads, stores, atomics and fences as programs print them, with no allocation, and stops
+ * Reads loads, stores, atomics and fences as programs print them, mostly with no allocation, and stops
  * before the first line of any other shape. It reports no errors: the general parser takes over.
  */
 export function readCommonLines(lines: Lines, builder: HistoryBuilder, tagged: boolean): void {
@@ -81,16 +83,17 @@ function readLine(bytes: Buffer, builder: HistoryBuilder, line: number): boolean
     kind = RMW;
     if (bytes[++at] === SPACE) at++;
     if ((place = address(bytes)) === MISS || operator(bytes) !== READ) return false;
-    if ((loaded = number(bytes)) === MISS || bytes[at++] !== SEMICOLON) return false;
+    if (Number.isNaN((loaded = valueCode(bytes, builder))) || bytes[at++] !== SEMICOLON)
+      return false;
     if (bytes[at] === SPACE) at++;
     if (address(bytes) !== place || operator(bytes) !== WRITE) return false;
-    if ((stored = number(bytes)) === MISS) return false;
+    if (Number.isNaN((stored = valueCode(bytes, builder)))) return false;
     if (bytes[at] === SPACE) at++;
     if (bytes[at++] !== CLOSE_BRACE) return false;
   } else {
     if ((place = address(bytes)) === MISS || (kind = operator(bytes)) === MISS) return false;
-    const value = number(bytes);
-    if (value === MISS) return false;
+    const value = valueCode(bytes, builder);
+    if (Number.isNaN(value)) return false;
     if (kind === READ) loaded = value;
     else stored = value;
   }
@@ -134,6 +137,19 @@ function operator(bytes: Buffer): number {
   if ((first !== EQUALS && first !== COLON) || bytes[position++] !== EQUALS) return MISS;
   at = bytes[position] === SPACE ? position + 1 : position;
   return first === EQUALS ? READ : WRITE;
+}
+
+/** NaN on a miss, since the code of a large value is negative. */
+function valueCode(bytes: Buffer, builder: HistoryBuilder): number {
+  const value = number(bytes);
+  return value === MISS ? largeValueCode(bytes, builder) : value;
+}
+
+function largeValueCode(bytes: Buffer, builder: HistoryBuilder): number {
+  const digits = WORD_OF_64_BITS.exec(bytes.toString("latin1", at, at + LONGEST_WORD + 1))?.[0];
+  if (digits === undefined) return NaN;
+  at += digits.length;
+  return builder.valueCode(BigInt(digits));
 }
 
 /** Stays where it is on a miss, so a number that is too large fails the next test too. */

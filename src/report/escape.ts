@@ -1,11 +1,13 @@
 // Names and comments come from traces. These functions keep them text wherever they are shown.
 
 /** Control characters, line breaks, and the marks that reverse the direction of text. */
-const UNPRINTABLE = /[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\p{Bidi_Control}\ufffe\uffff]/gu;
+const UNPRINTABLE = String.raw`[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\p{Bidi_Control}\ufffe\uffff]`;
 
 /** One line with nothing that a terminal obeys: each such character is spelled out, as `\x1b`. */
 export function terminalText(text: string): string {
-  return text.replace(UNPRINTABLE, (character) => {
+  // Compiling the pattern takes longer than explaining a small trace.
+  if (/^[ -~]*$/.test(text)) return text;
+  return text.replace(new RegExp(UNPRINTABLE, "gu"), (character) => {
     if (character === "\t") return " ";
     const code = character.charCodeAt(0).toString(16);
     return code.length <= 2 ? `\\x${code.padStart(2, "0")}` : `\\u${code.padStart(4, "0")}`;

@@ -11,6 +11,7 @@ const STEPS_IN_A_SLICE = 1 << 14;
 const FAIR_STEPS = 4;
 /** How many of the tactics, the last ones, are held in reserve. */
 const RESERVE_TACTICS = 2;
+const MANY_CHAINS_A_THREAD = 128;
 
 /**
  * The learning search under each tactic in turn. A tactic keeps its turn while it makes progress at
@@ -106,7 +107,11 @@ function tacticsFor(problem: OrderingProblem, blocks: Blocks): TacticMaker[] {
     yield;
     return new InPlannedOrder(problem, blocks, planByTime(problem, blocks, positions, positions));
   }
-  const makers = [byPaths(false), byTightening(1), byWholeBlocks, byTightening(2), byPaths(true)];
+  const makers = [byPaths(false), byTightening(1), byWholeBlocks, byTightening(2)];
+  // With many addresses, a weak model's own edges say little about time.
+  if (problem.chainCount > MANY_CHAINS_A_THREAD * problem.threadCount)
+    makers.unshift(byPaths(true));
+  else makers.push(byPaths(true));
   return looksLikeLog(problem) ? [byFileOrder, ...makers] : makers;
 }
 

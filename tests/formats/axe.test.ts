@@ -225,6 +225,12 @@ test("the fast path and the general parser agree", () => {
   const number = fc.oneof(
     { weight: 8, arbitrary: fc.constantFrom("0", "1", "12", "007", "0x1f", "0xA") },
     fc.constantFrom("9007199254740991", "9007199254740992", "0x1fffffffffffff", "0x20000000000000"),
+    fc.constantFrom(
+      "18446744073709551615",
+      "0xFFFFffffFFFFffff",
+      "0x10000000000000000",
+      "9".repeat(21),
+    ),
     fc.constantFrom("0x", "00x1", "1x1", ""),
   );
   const shape = fc.constantFrom(
