@@ -18,6 +18,8 @@ export class Schedule {
   readonly openBlocks: Int32Array;
   /** Why the node last given to `blockerOfHead` waits: OPEN_BLOCK, or a clause. */
   reason = PREDECESSOR;
+  /** How many learned facts were looked at, until the search takes the count. */
+  factsSeen = 0;
   private readonly replacedBlocks: Int32Array;
   /** For each address, where in `blocks.followers` to look on for a read that has not run. */
   private readonly unreadFrom: Int32Array;
@@ -90,6 +92,7 @@ export class Schedule {
   private blockerByClause(block: number): number {
     const { firstFact, nextFact, later, clauseOfFact } = this.clauses;
     for (let fact = firstFact[block]; fact !== NONE; fact = nextFact.items[fact]) {
+      this.factsSeen++;
       const laterHead = this.blocks.heads[later.items[fact]];
       if (this.ranks[laterHead] <= 0 && this.wouldComplete(clauseOfFact.items[fact], block)) {
         this.reason = clauseOfFact.items[fact];

@@ -9,8 +9,8 @@ import { saturationSteps, searchUntil } from "./searching.js";
 
 /** A saturation this cheap, a few hundredths of a second, is worth a better explanation. */
 const CHEAP_STEPS = 2_000_000;
-/** About as long as Z3 takes to start and decide a small hard problem. */
-const CONFLICTS_IN_A_STALL = 20_000;
+/** About as long as Z3 takes to start. A large problem gets more, as Z3 is slow on those. */
+const CONFLICTS_IN_A_STALL = 4000;
 
 /** Turns the search's refutation into one cycle, where wSC finds one. */
 export async function findCycle(
@@ -40,7 +40,8 @@ export async function saturateAndSolve(problem: OrderingProblem, run: Run): Prom
   }
   const portfolio = await run.perform("search", Portfolio.start(saturation.problem));
   const stalls = (): boolean =>
-    portfolio.search.conflicts - portfolio.conflictsAtRecord > CONFLICTS_IN_A_STALL;
+    portfolio.search.conflicts - portfolio.conflictsAtRecord >
+    CONFLICTS_IN_A_STALL + problem.size / 4;
   const solution = await searchUntil(stalls, portfolio, run);
   if (solution) return solution;
   try {

@@ -141,3 +141,21 @@ describe("large histories", () => {
     }
   });
 });
+
+test("auto hands a tangle that stalls its search over to Z3", async () => {
+  const random = new Random(1);
+  const [addresses, readers] = [70, 1000];
+  const load = (address) => read(address % addresses, random.between(1, 2));
+  const threads = [
+    ...Array.from({ length: 2 * addresses }, (_, index) => [write(index >> 1, 1 + (index & 1))]),
+    ...Array.from({ length: readers }, () => {
+      const first = random.below(addresses);
+      return [load(first), load(first + random.between(1, addresses - 1))];
+    }),
+  ];
+  const result = await check(threads);
+  expect(result.stats.timeMs.solver).toBeGreaterThan(0);
+  const bySat = await check(threads, { strategy: "wsc+enum", solver: "sat" });
+  expect(bySat.verdict).not.toBe("unknown");
+  expect(result.verdict).toBe(bySat.verdict);
+});
