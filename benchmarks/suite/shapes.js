@@ -11,6 +11,7 @@ const SHAPES = {
   "bursts of 20 operations": { burst: 20 },
   "bursts of 1,000 operations": { burst: 1000 },
   "threads of unequal speed": { skew: 3 },
+  "the same, 99% on private addresses": { skew: 3, own: 0.99, addresses: 256 },
   "one address": { addresses: 1 },
   "one hot address among 256": { addresses: 256, hot: 0.9 },
   "65,536 addresses": { addresses: 65_536 },

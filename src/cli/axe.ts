@@ -77,16 +77,16 @@ async function dispatch(args: string[]): Promise<number> {
   const file = path.startsWith("-") ? "-" : path;
   // Axe reports a missing file before it prints anything.
   const isFile = file !== "-" && orInputError(file, () => statSync(file)).isFile();
-  const session = new Session(allows, file, isFile);
+  const answerer = new Answerer(allows, file, isFile);
   try {
-    return await (action === "test" ? test(session, args[3]) : answerAll(session));
+    return await (action === "test" ? test(answerer, args[3]) : answerAll(answerer));
   } finally {
-    session.flush();
+    answerer.flush();
   }
 }
 
 /** Holds output back between the small traces of a file, where a write costs as much as a check. */
-class Session {
+class Answerer {
   private pending = "";
   private flushedAt = now();
 
@@ -113,9 +113,9 @@ class Session {
   }
 }
 
-async function answerAll(session: Session): Promise<number> {
-  for await (const history of tracesIn(session.file)) {
-    session.print((await session.allows(history)) ? "OK\n" : "NO\n");
+async function answerAll(answerer: Answerer): Promise<number> {
+  for await (const history of tracesIn(answerer.file)) {
+    answerer.print((await answerer.allows(history)) ? "OK\n" : "NO\n");
   }
   return EXIT_ANSWERED;
 }
@@ -149,25 +149,25 @@ function withoutTimes(history: History): History {
   return new History(columns, history);
 }
 
-async function test(session: Session, answerFile: string): Promise<number> {
-  const { file, isFile } = session;
+async function test(answerer: Answerer, answerFile: string): Promise<number> {
+  const { file, isFile } = answerer;
   const answers = readLines(answerFile);
   const traces = tracesIn(file);
   try {
     for (const [index, answer] of answers.entries()) {
-      session.print(`${index}\r`);
+      answerer.print(`${index}\r`);
       const place = { file: answerFile, line: index + 1 };
       if (!/^[ON]/.test(answer)) throw new InputError("an answer must be OK or NO", place);
       const trace = await traces.next();
       if (trace.done) throw new InputError(`${file} has no trace for this answer`, place);
-      if ((await session.allows(trace.value)) === answer.startsWith("O")) continue;
-      session.print(
+      if ((await answerer.allows(trace.value)) === answer.startsWith("O")) continue;
+      answerer.print(
         `Test ${index} failed\n${answer.length > 3 ? `Test name: ${answer.slice(3)}` : ""}`,
       );
       return EXIT_USAGE_OR_WRONG_ANSWER;
     }
-    session.print(`Ok, passed ${answers.length} tests.\n`);
-    session.flush();
+    answerer.print(`Ok, passed ${answers.length} tests.\n`);
+    answerer.flush();
     // A pipe may stay open for ever, so only a file is searched for more.
     if (isFile && (await hasMore(traces))) {
       printProblem(`warning: ${file} goes on after the last answer; the rest was not checked`);

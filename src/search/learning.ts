@@ -17,7 +17,7 @@ import type { Tactic } from "./tactics.js";
 export class LearningSearch {
   readonly schedule: Schedule;
   conflicts = 0;
-  /** A measure of the work done: one for each node looked at, or for two learned facts. */
+  /** A measure of the work done: one for each node looked at, or for four learned facts. */
   steps = 0;
   /** The most nodes that have been in the schedule under the present tactic. */
   furthest = 0;
@@ -87,8 +87,8 @@ export class LearningSearch {
       if (blocker === NONE) this.depth = frame;
       else if (ranks[blocker] === 0) this.demand(blocker);
       else this.resolveCycle(-1 - ranks[blocker]);
-      this.steps += schedule.factsSeen >> 1;
-      schedule.factsSeen &= 1;
+      this.steps += schedule.factsSeen >> 2;
+      schedule.factsSeen &= 3;
     }
     this.furthest = Math.max(this.furthest, schedule.length);
   }

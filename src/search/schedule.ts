@@ -92,7 +92,6 @@ export class Schedule {
   private blockerByClause(block: number): number {
     const { firstFact, nextFact, later, clauseOfFact } = this.clauses;
     for (let fact = firstFact[block]; fact !== NONE; fact = nextFact.items[fact]) {
-      this.factsSeen++;
       const laterHead = this.blocks.heads[later.items[fact]];
       if (this.ranks[laterHead] <= 0 && this.wouldComplete(clauseOfFact.items[fact], block)) {
         this.reason = clauseOfFact.items[fact];
@@ -108,6 +107,7 @@ export class Schedule {
     const { heads } = this.blocks;
     const { factStart, earlier, later } = this.clauses;
     for (let fact = factStart.items[clause]; fact < factStart.items[clause + 1]; fact++) {
+      this.factsSeen++;
       const first = earlier.items[fact];
       const firstRank = first === block ? this.length + 1 : ranks[heads[first]];
       const secondRank = ranks[heads[later.items[fact]]];
