@@ -5,6 +5,9 @@ import { larger, smaller } from "../runtime/branchless.js";
 import { inSlices, type Task } from "../runtime/task.js";
 
 const ON_PATH = -1;
+const SLOWEST_PACE = 64;
+/** A plan is sorted by counting, which takes memory for each unit of time. */
+const LONGEST_TIME = 2 ** 25;
 
 /** Estimates of when each node ran, from the longest paths before and after it. */
 export class Timeline {
@@ -29,13 +32,16 @@ export class Timeline {
 
   /** The thread of each operation, or nothing if only the problem's own edges count. */
   private readonly threads: Int32Array;
+  /** How long an operation of each thread takes. */
+  private readonly paces: Int32Array;
 
-  /** `withProgramOrder` counts all of it, since real machines keep more than weak models ask. */
+  /** `withProgramOrder` counts all of it, even what a weak model drops, at each thread's pace. */
   constructor(
     private readonly problem: OrderingProblem,
     withProgramOrder: boolean,
   ) {
     this.threads = withProgramOrder ? problem.threads : new Int32Array(0);
+    this.paces = pacesOf(this.threads, problem.threadCount);
     this.earliest = new Int32Array(problem.size);
     this.latest = new Int32Array(problem.size);
     this.previousInThread = linkThreads(problem, this.threads);
@@ -100,7 +106,8 @@ export class Timeline {
   private putAfterPredecessors(node: number): void {
     const { earliest, threads, threadTimes } = this;
     const { order } = this.problem;
-    let time = node < threads.length ? threadTimes[threads[node]] : 0;
+    let time =
+      node < threads.length ? threadTimes[threads[node]] + this.paces[threads[node]] - 1 : 0;
     for (let edge = order.start[node]; edge < order.start[node + 1]; edge++) {
       time = larger(time, earliest[order.from[edge]]);
     }
@@ -148,13 +155,22 @@ export class Timeline {
       const node = order[place];
       if (node < threads.length) {
         latest[node] = smaller(latest[node], threadTimes[threads[node]]);
-        threadTimes[threads[node]] = latest[node] - 1;
+        threadTimes[threads[node]] = latest[node] - this.paces[threads[node]];
       }
       for (let edge = start[node]; edge < start[node + 1]; edge++) {
         latest[from[edge]] = smaller(latest[from[edge]], latest[node] - 1);
       }
     }
   }
+}
+
+/** Threads mostly run side by side, so one with fewer operations was probably slower. */
+function pacesOf(threads: Int32Array, threadCount: number): Int32Array {
+  const lengths = new Int32Array(threadCount);
+  for (let node = 0; node < threads.length; node++) lengths[threads[node]]++;
+  const longest = lengths.reduce(larger, 0);
+  const slowest = Math.min(SLOWEST_PACE, Math.ceil(LONGEST_TIME / threads.length));
+  return lengths.map((length) => Math.min(slowest, Math.round(longest / length)));
 }
 
 function linkThreads({ size, threadCount }: OrderingProblem, threads: Int32Array): Int32Array {

@@ -94,6 +94,7 @@ describe("large histories", () => {
     { threads: 32, addresses: 32 },
     { threads: 16, addresses: 16, burst: 500 },
     { threads: 32, addresses: 1 },
+    { threads: 32, addresses: 256, skew: 3, own: 0.99 },
     { threads: 256, addresses: 256 },
     { threads: 5000, addresses: 32, operations: 100_000 },
     { threads: 8, addresses: 8, reads: 0.05, atomics: 0.9 },
