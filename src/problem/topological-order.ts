@@ -20,6 +20,18 @@ export function* topologicalOrder(graph: Graph, preferred?: Int32Array): Task<To
   return { order: sort.order };
 }
 
+/** The longest path to each node, which can stand in for its time. `order` is topological. */
+export function depthsOf({ start, from }: Graph, order: Int32Array): Int32Array {
+  const depths = new Int32Array(order.length);
+  for (let index = 0; index < order.length; index++) {
+    const node = order[index];
+    for (let edge = start[node]; edge < start[node + 1]; edge++) {
+      depths[node] = Math.max(depths[node], depths[from[edge]] + 1);
+    }
+  }
+  return depths;
+}
+
 class DepthFirstSort {
   readonly order: Int32Array;
   placed = 0;

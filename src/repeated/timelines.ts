@@ -1,6 +1,5 @@
 import type { OrderingProblem } from "../problem/problem.js";
-import { topologicalOrder } from "../problem/topological-order.js";
-import { depthsOf } from "../residual/reduce.js";
+import { depthsOf, topologicalOrder } from "../problem/topological-order.js";
 import { groupByKey } from "../runtime/arrays.js";
 import type { Task } from "../runtime/task.js";
 

@@ -1,6 +1,6 @@
 import type { Formula, GuardedEdge } from "../../encodings/formula.js";
 import { EdgeList, STORE_ORDER, type Graph } from "../problem/graph.js";
-import { topologicalOrder } from "../problem/topological-order.js";
+import { depthsOf, topologicalOrder } from "../problem/topological-order.js";
 import { groupByKey } from "../runtime/arrays.js";
 import type { Task } from "../runtime/task.js";
 import { strongComponents } from "./components.js";
@@ -77,17 +77,6 @@ export function* reduce(formula: Formula): Task<ReducedFormula | undefined> {
 /** A topological order in which nodes that could run at the same time are close together. */
 function byDepth(graph: Graph, order: Int32Array): Int32Array {
   return groupByKey(depthsOf(graph, order), order.length).members;
-}
-
-/** The length of the longest path to each node, given a topological order. */
-export function depthsOf({ start, from }: Graph, order: Int32Array): Int32Array {
-  const depths = new Int32Array(order.length);
-  for (const node of order) {
-    for (let edge = start[node]; edge < start[node + 1]; edge++) {
-      depths[node] = Math.max(depths[node], depths[from[edge]] + 1);
-    }
-  }
-  return depths;
 }
 
 interface Neighbours {

@@ -2,7 +2,7 @@ import { NONE } from "../history/history.js";
 import { EdgeList } from "../problem/graph.js";
 import { describePath, PathFinder } from "../problem/paths.js";
 import type { OrderingProblem, Refutation, Solution } from "../problem/problem.js";
-import { topologicalOrder } from "../problem/topological-order.js";
+import { depthsOf, topologicalOrder } from "../problem/topological-order.js";
 import type { Stats } from "../result.js";
 import { groupByKey } from "../runtime/arrays.js";
 import type { Run } from "../runtime/run.js";
@@ -59,13 +59,9 @@ function rankChoices(
   { order: graph, sources, size }: OrderingProblem,
   order: Int32Array,
 ): Int32Array {
-  const depths = new Int32Array(size);
+  const depths = depthsOf(graph, order);
   const spanEnds = new Int32Array(size);
-  for (let index = 0; index < size; index++) {
-    const node = order[index];
-    for (let edge = graph.start[node]; edge < graph.start[node + 1]; edge++) {
-      depths[node] = Math.max(depths[node], depths[graph.from[edge]] + 1);
-    }
+  for (let node = 0; node < size; node++) {
     const source = sources[node];
     if (source > NONE) spanEnds[source] = Math.max(spanEnds[source], depths[node]);
   }

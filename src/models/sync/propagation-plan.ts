@@ -1,7 +1,7 @@
 import { NONE } from "../../history/history.js";
 import { WRITE } from "../../history/kinds.js";
 import type { Graph } from "../../problem/graph.js";
-import { topologicalOrder } from "../../problem/topological-order.js";
+import { depthsOf, topologicalOrder } from "../../problem/topological-order.js";
 import { groupByKey, type Groups } from "../../runtime/arrays.js";
 import type { Task } from "../../runtime/task.js";
 import { finishOf, lastUseOf, type PropagationGraph } from "./propagation-graph.js";
@@ -31,7 +31,7 @@ export function* planSearch(graph: PropagationGraph): Task<Plan | Int32Array> {
   const edges = { start: incoming.start, from: sources, reasons: new Uint8Array() };
   const sorted = yield* topologicalOrder(edges);
   if (!sorted.order) return sorted.cycle;
-  const depths = depthsIn(edges, sorted.order);
+  const depths = depthsOf(edges, sorted.order);
   yield;
   const { kinds, addresses: addressOf, addressNames } = graph.history.columns;
   const stores = graph.stores.view();
@@ -55,18 +55,6 @@ export function* planSearch(graph: PropagationGraph): Task<Plan | Int32Array> {
   );
   const rivals = { start, members: members.map((index) => byDepth[index]) };
   return { incoming, lastStarts, addresses, goals: groupByKey(depths, graph.size).members, rivals };
-}
-
-/** The longest path to each node, which stands in for its time. */
-function depthsIn({ start, from }: Graph, order: Int32Array): Int32Array {
-  const depths = new Int32Array(order.length);
-  for (let index = 0; index < order.length; index++) {
-    const node = order[index];
-    for (let edge = start[node]; edge < start[node + 1]; edge++) {
-      depths[node] = Math.max(depths[node], depths[from[edge]] + 1);
-    }
-  }
-  return depths;
 }
 
 /** A store that is known to follow another is planned no earlier, even if its own use is over. */
