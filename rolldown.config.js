@@ -1,7 +1,7 @@
 // The command is bundled as CommonJS because Node's ES module loader alone would use up most of
 // the start-up budget. Each `import()` stays a chunk that is loaded on demand.
 import { execFileSync } from "node:child_process";
-import { readFileSync, rmSync } from "node:fs";
+import { chmodSync, readFileSync, rmSync } from "node:fs";
 
 const FOLDER = "dist/bin";
 
@@ -40,5 +40,9 @@ rmSync(FOLDER, { recursive: true, force: true });
 export default [
   bundle("main", "src/cli/main.ts"),
   bundle("worker", "src/regression/worker.ts"),
-  bundle("seqcheck", "src/cli/launcher.ts", [{ name: "compile", writeBundle: storeCompiledCode }]),
+  bundle("seqcheck", "src/cli/launcher.ts", [
+    { name: "compile", writeBundle: storeCompiledCode },
+    // npm does this only when it first links the command, which a rebuild would undo.
+    { name: "executable", writeBundle: () => chmodSync(`${FOLDER}/seqcheck.cjs`, 0o755) },
+  ]),
 ];

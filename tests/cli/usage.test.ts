@@ -1,6 +1,7 @@
+import { execFileSync } from "node:child_process";
 import { expect, test } from "vitest";
 import { COMMANDS } from "../../src/cli/commands.js";
-import { seqcheck } from "../support/cli.js";
+import { bin, seqcheck } from "../support/cli.js";
 
 test("--help lists every command, and --version prints a version", () => {
   const { status, stdout } = seqcheck(["--help"]);
@@ -31,3 +32,10 @@ test.each([
   expect(stderr).toMatch(message);
   expect(stderr).not.toMatch(/^\s+at /m);
 });
+
+test.skipIf(process.platform === "win32")(
+  "the built command runs as a program, as npx runs it",
+  () => {
+    expect(execFileSync(bin, ["--help"], { encoding: "utf8" })).toMatch(/^Usage: seqcheck/);
+  },
+);
