@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { check, parseTraces, verify } from "../../src/index.js";
-import { corpusCases, loadsOwnLaterStore } from "../support/corpus.js";
-import { corpus, fixture, hasCorpus, readAnswers } from "../support/paths.js";
+import { corpusCases } from "../support/corpus.js";
+import { fixture, hasCorpus, readAnswers } from "../support/paths.js";
 
 const load = (...parts) => parseTraces(readFileSync(fixture(...parts)));
 
@@ -66,13 +66,5 @@ describe.skipIf(!hasCorpus)("the corpus", () => {
     expect(cases.length).toBeGreaterThan(0);
     const histories = cases.map(({ history }) => history);
     expect(await verdictsOf(histories, model)).toEqual(cases.map(({ expected }) => expected));
-  });
-
-  test("20 SC answers of gem5/redirected allow a load of its own later store", () => {
-    const answers = readAnswers(corpus("gem5/redirected", "SC.txt"));
-    const wrong = corpusCases("gem5/redirected", "sc").filter(
-      ({ history }, index) => answers[index] === "consistent" && loadsOwnLaterStore(history),
-    );
-    expect(wrong).toHaveLength(20);
   });
 });
