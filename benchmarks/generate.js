@@ -1,5 +1,5 @@
 // Random valid traces of a given shape, from an abstract machine of each model.
-import { Random } from "../dist/src/simulator/random.js";
+import { Random } from "../dist/src/base/random.js";
 
 const [READ, WRITE, RMW, FENCE] = [0, 1, 2, 3];
 /** How many operations a thread of a weak machine may have under way. */

@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { Random } from "../dist/src/simulator/random.js";
+import { Random } from "../dist/src/base/random.js";
 import { powTrace } from "../tests/pow/machine.js";
 
 const TIMEOUT_S = 20;

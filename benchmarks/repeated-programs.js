@@ -1,5 +1,5 @@
 // Traces of small programs whose values repeat, as Axe text grouped by thread.
-import { Random } from "../dist/src/simulator/random.js";
+import { Random } from "../dist/src/base/random.js";
 
 const [LOCK, COUNTER] = [0, 1];
 

@@ -1,6 +1,6 @@
 // Times strategies on sets of traces. A point is `{ x, runs }`, with a run for each series and trace.
 import { check } from "../../dist/src/index.js";
-import { compare, contenderName } from "../../dist/src/strategies/compare.js";
+import { compare, contenderName } from "../../dist/src/api/compare.js";
 import { mean, table } from "../table.js";
 
 function toRun(series, { verdict, stats }) {

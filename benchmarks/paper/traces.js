@@ -3,7 +3,7 @@
 import { readFileSync } from "node:fs";
 import { checkSC, parseTraces } from "../../dist/src/index.js";
 import { simulate } from "../../dist/src/simulator/index.js";
-import { Random } from "../../dist/src/simulator/random.js";
+import { Random } from "../../dist/src/base/random.js";
 import { redirectReads } from "../../dist/src/simulator/redirect.js";
 
 const MOST_REDIRECTIONS = 100;

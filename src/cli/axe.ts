@@ -1,11 +1,12 @@
 import { readFileSync, statSync } from "node:fs";
-import { checkInRun } from "../check.js";
+import { checkInRun } from "../api/check.js";
 import { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
 import { HIERARCHY } from "../models/table.js";
-import { oneOf, toSettings } from "../options.js";
-import { now, Run } from "../runtime/run.js";
-import { LimitReached } from "../runtime/task.js";
+import { toSettings } from "../engine/settings.js";
+import { oneOf } from "../history/choices.js";
+import { now, Run } from "../engine/run.js";
+import { LimitReached } from "../base/task.js";
 import { EXIT_UNKNOWN, type VerbatimCommand } from "./command.js";
 import { tracesIn } from "./input.js";
 import { print, printProblem } from "./output.js";

@@ -1,11 +1,12 @@
-import { check } from "../check.js";
+import { check } from "../api/check.js";
 import type { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
 import { MODEL_NAMES } from "../models/table.js";
-import { oneOf, type Settings } from "../options.js";
+import type { Settings } from "../engine/settings.js";
+import { oneOf } from "../history/choices.js";
 import { terminalText } from "../report/escape.js";
-import type { Result } from "../result.js";
-import { tallyText, traceTitle, verdictText } from "../wording.js";
+import type { Result } from "../engine/result.js";
+import { tallyText, traceTitle, verdictText } from "../report/wording.js";
 import { CHECKING_OPTIONS, forEachTrace, settingsFrom } from "./checking.js";
 import { defineCommand, type OptionValues } from "./command.js";
 import type { Explanations } from "./explanations.js";
@@ -93,7 +94,7 @@ class Checker {
     const model = this.strongest ? undefined : this.settings.model;
     const options = { ...this.settings, model, onProgress: this.progress.onChecking };
     if (!this.strongest) return check(history, options);
-    return (await import("../strongest.js")).checkStrongest(history, options);
+    return (await import("../api/strongest.js")).checkStrongest(history, options);
   }
 
   private async report(history: History, file: string, checked: Result): Promise<void> {

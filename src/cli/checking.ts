@@ -10,9 +10,9 @@ import {
   toSettings,
   type CheckOptions,
   type Settings,
-} from "../options.js";
-import type { Verdict } from "../result.js";
-import { loadStrategy } from "../strategies/table.js";
+} from "../engine/settings.js";
+import type { Verdict } from "../engine/result.js";
+import { loadStrategy } from "../decide/strategies/table.js";
 import { milliseconds } from "./arguments.js";
 import {
   EXIT_BAD_INPUT,

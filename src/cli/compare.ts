@@ -1,6 +1,6 @@
 import type { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
-import { SOLVER_NAMES, STRATEGY_NAMES } from "../options.js";
+import { SOLVER_NAMES, STRATEGY_NAMES } from "../engine/settings.js";
 import {
   comparisonCsv,
   comparisonText,
@@ -8,7 +8,7 @@ import {
   CSV_HEADER,
 } from "../report/comparison.js";
 import { terminalText } from "../report/escape.js";
-import type { Verdict } from "../result.js";
+import type { Verdict } from "../engine/result.js";
 import {
   compare,
   COMPARE_TIMEOUT_MS,
@@ -16,8 +16,8 @@ import {
   StrategiesDisagree,
   type CompareOptions,
   type Comparison,
-} from "../strategies/compare.js";
-import { traceTitle } from "../wording.js";
+} from "../api/compare.js";
+import { traceTitle } from "../report/wording.js";
 import { milliseconds } from "./arguments.js";
 import { forEachTrace, settingsFrom } from "./checking.js";
 import { defineCommand, EXIT_BAD_INPUT } from "./command.js";

@@ -4,8 +4,8 @@ import { jsonChunks } from "../formats/json-writer.js";
 import type { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
 import { MODEL_NAMES, type ModelName } from "../models/table.js";
-import { oneOf } from "../options.js";
-import type { FormulaFormat } from "../strategies/formula.js";
+import { oneOf } from "../history/choices.js";
+import type { FormulaFormat } from "../api/formula.js";
 import { defineCommand } from "./command.js";
 import { INPUT_OPTIONS, tracesIn } from "./input.js";
 import { print } from "./output.js";
@@ -75,7 +75,7 @@ async function printFormulas(
   format: FormulaFormat,
   model: ModelName,
 ): Promise<void> {
-  const { formulaText } = await import("../strategies/formula.js");
+  const { formulaText } = await import("../api/formula.js");
   for await (const history of format === "dimacs" ? [await onlyTrace(histories)] : histories) {
     const formula = await formulaText(history, format, model);
     if (history.index > 0) print("(reset)\n");

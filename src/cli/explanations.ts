@@ -4,13 +4,13 @@ import { explainBriefly } from "../explain/explain.js";
 import type { ExplainedViolation } from "../explain/explanation.js";
 import type { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
-import type { Settings } from "../options.js";
+import type { Settings } from "../engine/settings.js";
 import { storyDot } from "../report/dot.js";
 import { Page } from "../report/html/page.js";
 import { storyOf } from "../report/story.js";
 import { storyText } from "../report/text.js";
-import type { Result } from "../result.js";
-import { traceTitle } from "../wording.js";
+import type { Result } from "../engine/result.js";
+import { traceTitle } from "../report/wording.js";
 import { print } from "./output.js";
 import { isTerminal, type ProgressBar } from "./progress.js";
 

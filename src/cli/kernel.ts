@@ -1,9 +1,9 @@
 import type { History } from "../history/history.js";
 import { tableHeading } from "../report/columns.js";
 import { kernelText, KernelTotals } from "../report/kernel.js";
-import type { Verdict } from "../result.js";
-import { LimitReached } from "../runtime/task.js";
-import { kernel, type Kernel } from "../saturation/kernel.js";
+import type { Verdict } from "../engine/result.js";
+import { LimitReached } from "../base/task.js";
+import { kernel, type Kernel } from "../api/kernel.js";
 import { forEachTrace, settingsFrom } from "./checking.js";
 import { defineCommand } from "./command.js";
 import { INPUT_OPTIONS } from "./input.js";

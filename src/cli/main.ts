@@ -5,12 +5,8 @@ import { EXIT_BAD_INPUT } from "./command.js";
 import { COMMANDS } from "./commands.js";
 import { print, printAside, printProblem } from "./output.js";
 // What a usual check needs is bundled with this file, so that the launcher has it compiled.
-import "../models/sc.js";
-import "../strategies/auto.js";
-import "../models/tso.js";
-import "../models/pso.js";
-import "../models/wmo.js";
-import "../strategies/hard-cases.js";
+import "../decide/strategies/auto.js";
+import "../decide/strategies/hard-cases.js";
 import "./check.js";
 import "./explanations.js";
 

@@ -1,7 +1,7 @@
 import { fstatSync } from "node:fs";
-import type { Progress } from "../options.js";
-import type { Stage } from "../result.js";
-import { now } from "../runtime/run.js";
+import type { Progress } from "../engine/settings.js";
+import type { Stage } from "../engine/result.js";
+import { now } from "../engine/run.js";
 import { printAside } from "./output.js";
 
 /** Work that ends sooner shows no bar. */

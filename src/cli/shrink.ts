@@ -1,13 +1,13 @@
-import { check } from "../check.js";
+import { check } from "../api/check.js";
 import { Excerpt } from "../explain/excerpt.js";
 import { Parts } from "../explain/parts.js";
 import { shrink } from "../explain/shrink.js";
 import { axeChunks } from "../formats/axe-writer.js";
 import type { History } from "../history/history.js";
-import type { Settings } from "../options.js";
+import type { Settings } from "../engine/settings.js";
 import { terminalText } from "../report/escape.js";
-import type { Verdict } from "../result.js";
-import { traceTitle, verdictText } from "../wording.js";
+import type { Verdict } from "../engine/result.js";
+import { traceTitle, verdictText } from "../report/wording.js";
 import { CHECKING_OPTIONS, forEachTrace, settingsFrom } from "./checking.js";
 import { defineCommand } from "./command.js";
 import { print, printAside } from "./output.js";

@@ -1,6 +1,6 @@
 import { axeChunks } from "../formats/axe-writer.js";
 import { InputError } from "../history/input-error.js";
-import { CORE_NAMES } from "../simulator/options.js";
+import { CORE_NAMES } from "../simulator/run-options.js";
 import { simulate, type Simulation } from "../simulator/simulate.js";
 import { SimulationError } from "../simulator/simulation-error.js";
 import { PROTOCOLS } from "../simulator/table.js";

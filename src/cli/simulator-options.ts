@@ -1,7 +1,5 @@
 import {
-  CORE_NAMES,
   flagName,
-  GREEDY_NAMES,
   NUMBER_NAMES,
   NUMBER_OPTIONS,
   runName,
@@ -9,6 +7,7 @@ import {
   type NumberOption,
   type SimulateOptions,
 } from "../simulator/options.js";
+import { CORE_NAMES, GREEDY_NAMES } from "../simulator/run-options.js";
 import { InputError } from "../history/input-error.js";
 import { wholeNumber } from "./arguments.js";
 import type { Options, OptionValues } from "./command.js";

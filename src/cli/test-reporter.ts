@@ -1,8 +1,8 @@
 import { print, printAside, printProblem } from "./output.js";
 import { isTerminal, ProgressBar } from "./progress.js";
 import { terminalText } from "../report/escape.js";
-import type { JunitFile } from "../report/junit.js";
-import { now } from "../runtime/run.js";
+import type { JunitFile } from "../regression/junit.js";
+import { now } from "../engine/run.js";
 import type { Plan } from "../regression/plan.js";
 import { replayOf, type ReplayArguments } from "../regression/replay.js";
 import type { Reporter, Summary } from "../regression/suite.js";

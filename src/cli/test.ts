@@ -10,8 +10,8 @@ import type { ReplayArguments } from "../regression/replay.js";
 
 import { runSuite, type Summary } from "../regression/suite.js";
 import type { Setup } from "../regression/work.js";
-import { JunitFile } from "../report/junit.js";
-import { counted } from "../wording.js";
+import { JunitFile } from "../regression/junit.js";
+import { counted } from "../base/wording.js";
 import { wholeNumber } from "./arguments.js";
 import { CHECKING_OPTIONS, settingsFrom } from "./checking.js";
 import {

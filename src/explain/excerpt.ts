@@ -1,6 +1,6 @@
 import { HistoryBuilder } from "../history/builder.js";
 import { History, INITIAL, NONE } from "../history/history.js";
-import { renumberGrants } from "../models/sync/removal.js";
+import { renumberGrants } from "../decide/sync/removal.js";
 import { ascending, type Parts } from "./parts.js";
 
 /** Some parts of a history as a history of their own, with the original lines and new grants. */

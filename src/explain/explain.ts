@@ -1,11 +1,11 @@
-import { check } from "../check.js";
+import { check } from "../api/check.js";
 import { toHistory, type HistoryInput } from "../history/from-input.js";
 import type { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
-import { toSettings, type CheckOptions } from "../options.js";
-import { Run } from "../runtime/run.js";
-import { LimitReached } from "../runtime/task.js";
-import { checkStrongest } from "../strongest.js";
+import { toSettings, type CheckOptions } from "../engine/settings.js";
+import { Run } from "../engine/run.js";
+import { LimitReached } from "../base/task.js";
+import { checkStrongest } from "../api/strongest.js";
 import { Excerpt } from "./excerpt.js";
 import type { ExplainedResult, ExplainedViolation, InconsistentResult } from "./explanation.js";
 import { Parts } from "./parts.js";

@@ -1,5 +1,5 @@
 import type { ModelName } from "../models/table.js";
-import type { Edge, Result } from "../result.js";
+import type { Edge, Result } from "../engine/result.js";
 
 /** What takes a value from memory: the id of a load, or the final value of an address. */
 export type Reader = number | { final: string };

@@ -1,6 +1,6 @@
 import { INITIAL, type History } from "../history/history.js";
 import { READ, RMW, WRITE } from "../history/kinds.js";
-import type { Edge } from "../result.js";
+import type { Edge } from "../engine/result.js";
 import type { Argument, Pattern } from "./explanation.js";
 import type { Parts } from "./parts.js";
 

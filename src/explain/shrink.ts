@@ -1,11 +1,11 @@
-import { check } from "../check.js";
+import { check } from "../api/check.js";
 import { InputError } from "../history/input-error.js";
 import { FENCE } from "../history/kinds.js";
-import { removalGroups, withCompanions } from "../models/sync/removal.js";
-import type { Settings } from "../options.js";
-import type { Violation } from "../result.js";
-import { Run } from "../runtime/run.js";
-import { LimitReached } from "../runtime/task.js";
+import { removalGroups, withCompanions } from "../decide/sync/removal.js";
+import type { Settings } from "../engine/settings.js";
+import type { Violation } from "../engine/result.js";
+import { Run } from "../engine/run.js";
+import { LimitReached } from "../base/task.js";
 import { Excerpt } from "./excerpt.js";
 import { ascending, type Parts } from "./parts.js";
 

@@ -1,7 +1,7 @@
 import { toHistory, type HistoryInput } from "../history/from-input.js";
 import type { History } from "../history/history.js";
-import type { Result, Violation } from "../result.js";
-import { finish } from "../runtime/task.js";
+import type { Result, Violation } from "../engine/result.js";
+import { finish } from "../base/task.js";
 import { Parts } from "./parts.js";
 import { MOST_PARTS, prove } from "./prover/prove.js";
 import { isVerifiable, type VerifiableModel } from "./verifier/axioms.js";

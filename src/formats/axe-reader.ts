@@ -2,7 +2,7 @@ import { HistoryBuilder } from "../history/builder.js";
 import { addOperation } from "../history/add-operation.js";
 import { NONE, type History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
-import { checkNamedSources } from "../history/named-sources.js";
+import { checkReferences } from "../history/references.js";
 import { quoted } from "../history/words.js";
 import { readCommonLines } from "./axe-fast-path.js";
 import { afterTag, holdsAccess, isProse, isStatement } from "./axe-noise.js";
@@ -234,7 +234,7 @@ export class AxeReader implements TraceReader {
     origin.name = undefined;
     this.expectations = [];
     this.firstMemoryLine = this.lengthAtMemoryLine = 0;
-    checkNamedSources(history);
+    checkReferences(history);
     return history;
   }
 

@@ -1,6 +1,7 @@
 import { createGunzip, gunzipSync } from "node:zlib";
 import { InputError } from "../history/input-error.js";
-import { byteSize, LIMITS } from "../history/limits.js";
+import { LIMITS } from "../history/limits.js";
+import { byteSize } from "../base/wording.js";
 import { CHUNK_BYTES } from "./reader.js";
 
 export function gunzipWhole(bytes: Buffer, file: string | undefined): Buffer {

@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { InputError } from "../history/input-error.js";
-import { byteSize } from "../history/limits.js";
+import { byteSize } from "../base/wording.js";
 import { quoted } from "../history/words.js";
 import { NOT_UTF8 } from "./decoder.js";
 import { CR, LF } from "./lines.js";

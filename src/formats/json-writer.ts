@@ -1,7 +1,7 @@
 import { JSON_VERSION } from "../history/assembler.js";
 import type { History } from "../history/history.js";
 import type { Address, Operation, ReadDetails } from "../history/operations.js";
-import { groupByKey, membersOf } from "../runtime/arrays.js";
+import { groupByKey, membersOf } from "../base/arrays.js";
 import { inChunks } from "./chunks.js";
 
 /** A history as one JSON object, with a line for each operation and no line end after it. */

@@ -1,5 +1,6 @@
 import { InputError } from "../history/input-error.js";
-import { byteSize, LIMITS } from "../history/limits.js";
+import { LIMITS } from "../history/limits.js";
+import { byteSize } from "../base/wording.js";
 import type { Source } from "./reader.js";
 
 export const LF = 10;

@@ -1,4 +1,4 @@
-import { withCommas } from "../history/limits.js";
+import { withCommas } from "../base/wording.js";
 import { warn, type Source } from "./reader.js";
 
 /** Warnings that many lines may earn. Each is given once, at its first line, with a count. */

@@ -1,6 +1,6 @@
 import type { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
-import { described } from "../history/validate.js";
+import { described } from "../history/words.js";
 import { AxeReader } from "./axe-reader.js";
 import { isGzip } from "./decoder.js";
 import { Gem5Reader } from "./gem5-reader.js";

@@ -1,7 +1,8 @@
 import { addOperation } from "../history/add-operation.js";
 import { HistoryBuilder } from "../history/builder.js";
 import type { History } from "../history/history.js";
-import { LIMITS, withCommas } from "../history/limits.js";
+import { LIMITS } from "../history/limits.js";
+import { withCommas } from "../base/wording.js";
 import type { Operation, Value } from "../history/operations.js";
 import { parseNumber, quoted, whyNotNumber } from "../history/words.js";
 import { Lines, squeezed } from "./lines.js";

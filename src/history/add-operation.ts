@@ -1,6 +1,8 @@
 import type { HistoryBuilder } from "./builder.js";
+import { marksOf, type Details } from "./details.js";
 import { INITIAL, NONE } from "./history.js";
 import { KIND_CODES } from "./kinds.js";
+import { DEPENDENCY_SORTS, PAIRED, type Dependencies } from "./links.js";
 import type { Operation, Value } from "./operations.js";
 
 /** Every id fits the column, so one that is too large cannot wrap round to a real one. */
@@ -27,7 +29,21 @@ export function addOperation(
       operation.from === "init" ? INITIAL : Math.min(operation.from, LARGEST_ID),
     );
   }
+  addDetails(builder, id, KIND_CODES[operation.kind], operation);
   return id;
+}
+
+function addDetails(builder: HistoryBuilder, id: number, kind: number, details: Details): void {
+  const { width, dependsOn, pairedWith } = details;
+  if (width !== undefined) builder.setWidth(id, width);
+  builder.setMarks(id, marksOf(kind, details));
+  if (pairedWith !== undefined) builder.addLink(id, Math.min(pairedWith, LARGEST_ID), PAIRED);
+  for (const name in dependsOn) {
+    const sort = name as keyof Dependencies;
+    for (const target of dependsOn[sort] ?? []) {
+      builder.addLink(id, Math.min(target, LARGEST_ID), DEPENDENCY_SORTS[sort]);
+    }
+  }
 }
 
 function operandOf(operation: Operation): Value {

@@ -2,15 +2,11 @@ import { addOperation } from "./add-operation.js";
 import { HistoryBuilder } from "./builder.js";
 import type { History, Origin } from "./history.js";
 import { InputError } from "./input-error.js";
-import { checkNamedSources } from "./named-sources.js";
-import {
-  checkedAddress,
-  checkedCount,
-  checkedOperation,
-  checkedValue,
-  described,
-} from "./validate.js";
-import { quoted } from "./words.js";
+import { checkReferences } from "./references.js";
+import { checkedAddress, checkedCount, checkedOperation, checkedValue } from "./validate.js";
+import { described } from "./words.js";
+import { checkedWidth } from "./validate-details.js";
+import { isRecord, quoted } from "./words.js";
 
 /** The version of the JSON format that is written, and the newest that is read. */
 export const JSON_VERSION = 1;
@@ -61,8 +57,11 @@ export class Assembler {
     const { builder } = this;
     try {
       const index = builder.addressIndex(checkedAddress(address));
-      const code = builder.valueCode(checkedValue(value, "value", this.fromJson));
-      builder.setMemory(when, index, code, line);
+      const sized = isRecord(value) && Object.keys(value).sort().join() === "value,width";
+      const code = builder.valueCode(
+        checkedValue(sized ? value.value : value, "value", this.fromJson),
+      );
+      builder.setMemory(when, index, code, line, sized ? checkedWidth(value.width) : undefined);
     } catch (error) {
       throw this.located(error, `${when}[${quoted(String(address))}]`, line);
     }
@@ -92,7 +91,7 @@ export class Assembler {
     const { threads, threadIds } = history.columns;
     const { file } = history;
     if (history.length === 0) throw new InputError("the history has no operations", { file, line });
-    checkNamedSources(history, (id, cause) => {
+    checkReferences(history, (id, cause) => {
       const place = this.placeOf(threads[id], id - threads.indexOf(threads[id]));
       return new InputError(`${place}: ${cause}`, { file, line: history.line(id) });
     });

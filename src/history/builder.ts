@@ -1,7 +1,9 @@
-import { grown } from "../runtime/arrays.js";
-import { History, NONE, type MemoryValue, type Origin } from "./history.js";
+import { grown } from "../base/arrays.js";
+import { History, NONE, type InstructionNote, type MemoryValue, type Origin } from "./history.js";
 import { InputError } from "./input-error.js";
-import { LIMITS, withCommas } from "./limits.js";
+import { LIMITS } from "./limits.js";
+import { counted, withCommas } from "../base/wording.js";
+import { LinkList } from "./links.js";
 import type { Address, Value } from "./operations.js";
 
 const SPELLED_NUMBER = /^(?:0|-?[1-9]\d*|0x[\da-f]+)$/i;
@@ -22,11 +24,15 @@ const addressGuesses = new Int32Array(2 ** 16);
 /** Up to this length, columns double and are copied out; copying costs more beyond it. */
 const SHORT_TRACE = 2 ** 16;
 
+const VALUES_OF_WIDTH = [0, 1, 2, 3, 4, 5, 6].map((width) => 256 ** width);
+
 /** Collects operations into the columns of a History. */
 export class HistoryBuilder {
   length = 0;
   /** The likely final length. Long columns grow straight to it, rather than by doubling. */
   expectedLength = 0;
+  /** See `Columns`. It holds for every trace that the builder makes. */
+  startsUnknown = false;
   private kinds!: Uint8Array;
   private threads!: Int32Array;
   private addresses!: Int32Array;
@@ -38,6 +44,11 @@ export class HistoryBuilder {
   /** The time columns are filled this far only, which leaves their spare pages untouched. */
   private timedLength = 0;
   private namedSources: Int32Array | undefined;
+  private widths: Uint8Array | undefined;
+  private marks: Uint16Array | undefined;
+  private links: LinkList | undefined;
+  private instructions: Int32Array | undefined;
+  private notes: InstructionNote[] = [];
   private threadIds: number[] = [];
   private addressNames: Address[] = [];
   private largeValues: bigint[] = [];
@@ -119,11 +130,43 @@ export class HistoryBuilder {
     (this.namedSources ??= new Int32Array(this.kinds.length).fill(NONE))[id] = source;
   }
 
-  setMemory(when: "initial" | "final", address: number, value: number, line: number): void {
+  /** A negative value becomes its two's complement. Throws InputError for one that does not fit. */
+  setWidth(id: number, width: number): void {
+    (this.widths ??= new Uint8Array(this.kinds.length))[id] = width;
+    this.readValues[id] = this.fitted(this.readValues[id], width, this.lines[id]);
+    this.writeValues[id] = this.fitted(this.writeValues[id], width, this.lines[id]);
+  }
+
+  setMarks(id: number, marks: number): void {
+    if (marks !== 0) (this.marks ??= new Uint16Array(this.kinds.length))[id] = marks;
+  }
+
+  /** Links an operation to an earlier access of its thread. No later operation may have a link yet. */
+  addLink(id: number, target: number, sort: number): void {
+    (this.links ??= new LinkList()).add(id, target, sort);
+  }
+
+  /** Returns the index for `setInstruction`. The operations of one instruction can share it. */
+  addNote(note: InstructionNote): number {
+    return this.notes.push(note) - 1;
+  }
+
+  setInstruction(id: number, note: number): void {
+    (this.instructions ??= new Int32Array(this.kinds.length).fill(NONE))[id] = note;
+  }
+
+  setMemory(
+    when: "initial" | "final",
+    address: number,
+    code: number,
+    line: number,
+    width?: number,
+  ): void {
+    const value = width ? this.fitted(code, width, line) : code;
     const earlier = this.memory[when].get(address);
     if (earlier === undefined) {
-      this.memory[when].set(address, { value, line });
-    } else if (earlier.value !== value) {
+      this.memory[when].set(address, width ? { value, line, width } : { value, line });
+    } else if (earlier.value !== value || earlier.width !== width) {
       const name = this.addressNames[address];
       const where = earlier.line ? ` on line ${earlier.line}` : "";
       const cause = `address ${name} already has another ${when} value${where}`;
@@ -142,7 +185,8 @@ export class HistoryBuilder {
     const history = this.assemble(keepsColumns ? "slice" : "subarray");
     if (!keepsColumns) this.allocate(64);
     this.length = this.timedLength = this.expectedLength = 0;
-    this.namedSources = undefined;
+    this.namedSources = this.instructions = this.widths = this.marks = this.links = undefined;
+    if (this.notes.length > 0) this.notes = [];
     this.threadIds = [];
     this.addressNames = [];
     this.largeValues = [];
@@ -168,14 +212,32 @@ export class HistoryBuilder {
         requestTimes: timed ? this.requestTimes?.[cut](0, length) : undefined,
         responseTimes: timed ? this.responseTimes?.[cut](0, length) : undefined,
         namedSources: this.namedSources?.[cut](0, length),
+        widths: this.widths?.[cut](0, length),
+        marks: this.marks?.[cut](0, length),
+        links: this.links?.toLinks(length),
+        instructions: this.instructions && {
+          ofOperation: this.instructions[cut](0, length),
+          notes: this.notes,
+        },
         threadIds: this.threadIds.slice(),
         addressNames: this.addressNames.slice(),
         largeValues: this.largeValues.slice(),
         initial: this.memory.initial,
+        startsUnknown: this.startsUnknown,
         final: this.memory.final,
       },
       this.origin,
     );
+  }
+
+  private fitted(code: number, width: number, line: number): number {
+    if (code >= 0 && (width > 6 || code < VALUES_OF_WIDTH[width])) return code;
+    const value = code >= 0 ? BigInt(code) : this.largeValues[-1 - code];
+    const unsigned = BigInt.asUintN(8 * width, value);
+    if (value === unsigned) return code;
+    if (value === BigInt.asIntN(8 * width, value)) return this.valueCode(unsigned);
+    const cause = `the value ${value} does not fit in ${counted(width, "byte")}`;
+    throw new InputError(cause, { file: this.origin.file, line });
   }
 
   private leaveUntimedUpTo(end: number): void {
@@ -210,6 +272,9 @@ export class HistoryBuilder {
       this.requestTimes &&= grown(this.requestTimes, capacity);
       this.responseTimes &&= grown(this.responseTimes, capacity);
       this.namedSources &&= grown(this.namedSources, capacity, NONE);
+      this.widths &&= grown(this.widths, capacity);
+      this.marks &&= grown(this.marks, capacity);
+      this.instructions &&= grown(this.instructions, capacity, NONE);
     } catch (error) {
       if (!(error instanceof RangeError)) throw error;
       throw this.refusal(`there is not enough memory for ${withCommas(capacity)} operations`);

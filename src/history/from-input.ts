@@ -1,19 +1,23 @@
 import { Assembler, checkVersion } from "./assembler.js";
 import { History } from "./history.js";
 import { InputError } from "./input-error.js";
-import { LIMITS, withCommas } from "./limits.js";
+import { LIMITS } from "./limits.js";
+import { withCommas } from "../base/wording.js";
 import type { Operation, Value } from "./operations.js";
-import { described, isRecord } from "./validate.js";
+import { described, isRecord } from "./words.js";
 
 export { addOperation } from "./add-operation.js";
 
 export type Threads = readonly (readonly Operation[])[];
 
+/** With a width in bytes, or else as wide as the widest access at its address. */
+export type MemoryInput = Value | { value: Value; width: number };
+
 /** Threads, with the values that addresses start and end with. A parsed JSON history is one. */
 export interface ThreadsWithMemory {
   threads: Threads;
-  initial?: Readonly<Record<string, Value>>;
-  final?: Readonly<Record<string, Value>>;
+  initial?: Readonly<Record<string, MemoryInput>>;
+  final?: Readonly<Record<string, MemoryInput>>;
   name?: string;
   /** The number of each thread, where that is not its position. */
   threadIds?: readonly number[];

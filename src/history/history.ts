@@ -1,5 +1,7 @@
+import { detailsOfLinks, detailsOfMarks } from "./details.js";
 import { InputError } from "./input-error.js";
 import { kindName } from "./kinds.js";
+import type { Links } from "./links.js";
 import type { Address, Operation, ReadDetails, Value } from "./operations.js";
 
 /** An empty cell of an integer column or a time column. */
@@ -12,6 +14,16 @@ export interface MemoryValue {
   /** A value code. */
   value: number;
   line: number;
+  /** In bytes. Without it, the value is as wide as the widest access at its address. */
+  width?: number;
+}
+
+/** What a log says of the instruction behind an operation. */
+export interface InstructionNote {
+  /** The program counter, in hexadecimal. */
+  pc: string;
+  text: string;
+  symbol?: string;
 }
 
 /**
@@ -36,12 +48,23 @@ export interface Columns {
   responseTimes: Float64Array | undefined;
   /** The write that a read names: an id, INITIAL or NONE. Absent when none does. */
   namedSources: Int32Array | undefined;
+  /** In bytes, or 0 where none is stated. This and the next three are absent when unused. */
+  widths: Uint8Array | undefined;
+  /** The bits of marks.ts. */
+  marks: Uint16Array | undefined;
+  links: Links | undefined;
+  /** Indexes into `notes`, or NONE. */
+  instructions: { ofOperation: Int32Array; notes: InstructionNote[] } | undefined;
+  /** In an excerpt, the id of each operation in the whole trace, which a window is measured by. */
+  positions?: ArrayLike<number>;
   /** The thread numbers of the input. */
   threadIds: number[];
   addressNames: Address[];
   largeValues: bigint[];
-  /** By address index. An address that is not here starts at 0. */
+  /** By address index. An address that is not here starts at 0, unless `startsUnknown`. */
   initial: Map<number, MemoryValue>;
+  /** Each byte that `initial` leaves out starts with some one value that the trace does not state. */
+  startsUnknown: boolean;
   final: Map<number, MemoryValue>;
 }
 
@@ -87,14 +110,23 @@ export class History {
 
   /** An operation as a plain object. */
   operation(id: number): Operation {
-    const { requestTimes, responseTimes, namedSources } = this.columns;
+    const { kinds, requestTimes, responseTimes, namedSources, widths, marks, links } = this.columns;
     const operation: Operation & ReadDetails = this.bareOperation(this.checked(id));
     if (requestTimes && requestTimes[id] !== NONE) operation.request = requestTimes[id];
     if (responseTimes && responseTimes[id] !== NONE) operation.response = responseTimes[id];
     if (namedSources && namedSources[id] !== NONE) {
       operation.from = namedSources[id] === INITIAL ? "init" : namedSources[id];
     }
+    if (widths?.[id]) operation.width = widths[id];
+    if (marks?.[id]) Object.assign(operation, detailsOfMarks(kinds[id], marks[id]));
+    if (links) Object.assign(operation, detailsOfLinks(links, id));
     return operation;
+  }
+
+  /** @internal */
+  instruction(id: number): InstructionNote | undefined {
+    const { instructions } = this.columns;
+    return instructions?.notes[instructions.ofOperation[id]];
   }
 
   /** @internal The value behind a code. */
@@ -146,4 +178,16 @@ export class History {
         return { kind };
     }
   }
+}
+
+export const INITIAL_NAMES = ["zero", "unknown"] as const;
+/** What the bytes start with that a history states no initial value for. */
+export type InitialName = (typeof INITIAL_NAMES)[number];
+
+/** The same history with another start of memory. Left out, it keeps its own. */
+export function startingFrom(history: History, initial: InitialName | undefined): History {
+  const startsUnknown = initial === "unknown";
+  if (initial === undefined || startsUnknown === history.columns.startsUnknown) return history;
+  const columns = { ...history.columns, startsUnknown };
+  return Object.assign(Object.create(Object.getPrototypeOf(history)), history, { columns });
 }

@@ -3,6 +3,8 @@ export const LIMITS = {
   lineBytes: 2 ** 20,
   numberBits: 4096,
   nameLength: 4096,
+  /** Of one access. */
+  widthBytes: 64,
   operations: 50_000_000,
   threads: 1_000_000,
   // A Map holds at most 2^24 entries.
@@ -16,13 +18,3 @@ export const LIMITS = {
   /** Requests of a Rocket Chip log that wait behind an unanswered one. */
   waitingRequests: 1_000_000,
 };
-
-/** Such as "1,000,000". Intl would slow start-up. */
-export function withCommas(count: number): string {
-  return String(count).replace(/\B(?=(\d{3})+$)/g, ",");
-}
-
-/** Such as "16 GiB". */
-export function byteSize(bytes: number): string {
-  return bytes >= 2 ** 30 ? `${bytes / 2 ** 30} GiB` : `${bytes / 2 ** 20} MiB`;
-}

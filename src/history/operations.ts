@@ -1,3 +1,6 @@
+import type { Dependencies } from "./links.js";
+import type { FenceSets } from "./marks.js";
+
 /** A string that spells a whole number (`"16"`, `"0x10"`) is the same address as that number. */
 export type Address = string | number | bigint;
 /** A whole number. Use a bigint above 2^53. */
@@ -9,16 +12,45 @@ export interface Times {
   response?: number;
 }
 
-export interface ReadDetails extends Times {
+export interface AccessDetails extends Times {
+  /** In bytes. With it, the address is that of the lowest byte, and the value is little-endian. */
+  width?: number;
+  acquire?: boolean;
+  release?: boolean;
+  /** The acquire or release is RCpc, as Arm's LDAPR is. Without this it is RCsc. */
+  weak?: boolean;
+  /** The trace does not show `value`, which must be 0. */
+  unknownValue?: boolean;
+  /** The ids of earlier accesses of the thread whose results it used. */
+  dependsOn?: Dependencies;
+}
+
+export interface WriteDetails extends AccessDetails {
+  /** For a store-conditional that succeeded, the id of its load-reserved. */
+  pairedWith?: number;
+}
+
+export interface FenceDetails extends Times, FenceSets {
+  dependsOn?: Pick<Dependencies, "control" | "pickControl">;
+}
+
+export interface ReadDetails extends AccessDetails {
   /** The id of the write that gave the value, where several store the same one. */
   from?: number | "init";
 }
 
+export interface AtomicDetails extends ReadDetails {
+  /** The trace does not show `old`, which must be 0. */
+  unknownOld?: boolean;
+  /** It discards what it loads, as Arm's STADD does. */
+  noReturn?: boolean;
+}
+
 export type Operation =
   | ({ kind: "read"; addr: Address; value: Value } & ReadDetails)
-  | ({ kind: "write"; addr: Address; value: Value } & Times)
-  | ({ kind: "rmw"; addr: Address; old: Value; value: Value } & ReadDetails)
-  | ({ kind: "fence" | "begin" | "end" } & Times)
+  | ({ kind: "write"; addr: Address; value: Value } & WriteDetails)
+  | ({ kind: "rmw"; addr: Address; old: Value; value: Value } & AtomicDetails)
+  | ({ kind: "fence" | "begin" | "end" } & FenceDetails)
   | ({ kind: "acquire"; addr: Address; grant: number } & Times)
   | ({ kind: "release"; addr: Address } & Times)
   | ({ kind: "barrier"; barrier: number } & Times)
@@ -30,16 +62,16 @@ export function read(addr: Address, value: Value, details?: ReadDetails): Operat
 }
 
 /** A store of `value` to `addr`. */
-export function write(addr: Address, value: Value, times?: Times): Operation {
-  return { kind: "write", addr, value, ...times };
+export function write(addr: Address, value: Value, details?: WriteDetails): Operation {
+  return { kind: "write", addr, value, ...details };
 }
 
 /** An atomic read-modify-write that found `old` at `addr` and left `value`. */
-export function rmw(addr: Address, old: Value, value: Value, details?: ReadDetails): Operation {
+export function rmw(addr: Address, old: Value, value: Value, details?: AtomicDetails): Operation {
   return { kind: "rmw", addr, old, value, ...details };
 }
 
-/** A full fence. */
-export function fence(times?: Times): Operation {
-  return { kind: "fence", ...times };
+/** A fence: a full one unless `details` gives its sets. */
+export function fence(details?: FenceDetails): Operation {
+  return { kind: "fence", ...details };
 }

@@ -1,9 +1,11 @@
 // Checks of data that a caller or a JSON file supplies. The errors have no place: callers add it.
 import { InputError } from "./input-error.js";
-import type { KindName } from "./kinds.js";
-import { LIMITS, withCommas } from "./limits.js";
+import { KIND_CODES, type KindName } from "./kinds.js";
+import { LIMITS } from "./limits.js";
+import { withCommas } from "../base/wording.js";
 import type { Address, Operation, Value } from "./operations.js";
-import { addressFault, isWithinLimit, parseNumber, quoted } from "./words.js";
+import { checkDetail } from "./validate-details.js";
+import { addressFault, described, isRecord, isWithinLimit, parseNumber, quoted } from "./words.js";
 
 /** The fields that each kind must have. All may have times, and those that load, `from`. */
 const FIELDS = new Map<unknown, string[]>(
@@ -21,19 +23,6 @@ const FIELDS = new Map<unknown, string[]>(
     end: [],
   } satisfies Record<KindName, string[]>),
 );
-
-export function isRecord(input: unknown): input is Record<string, unknown> {
-  return typeof input === "object" && input !== null && !Array.isArray(input);
-}
-
-/** Such as `an array` or `the string "five"`. */
-export function described(input: unknown): string {
-  if (typeof input === "string") return `the string ${quoted(input)}`;
-  if (typeof input === "function") return "a function";
-  if (Array.isArray(input)) return "an array";
-  if (input instanceof Promise) return "a promise";
-  return isRecord(input) ? "an object" : String(input).slice(0, 60);
-}
 
 /** With `fromJson`, any value may be a string. Otherwise only one that no number can hold may. */
 export function checkedOperation(input: unknown, fromJson: boolean): Operation {
@@ -54,6 +43,7 @@ export function checkedOperation(input: unknown, fromJson: boolean): Operation {
     if (field === "request" || field === "response") checkedCount(given, field);
     else if (field === "from" && (kind === "read" || kind === "rmw")) checkFrom(given);
     else if (!fields.includes(field)) {
+      if (checkDetail(KIND_CODES[kind as KindName], field, input)) continue;
       throw new InputError(`the kind "${kind}" has no field ${quoted(field)}`);
     } else {
       required++;

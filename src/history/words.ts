@@ -1,5 +1,6 @@
 // Numbers and names as text spells them.
-import { LIMITS, withCommas } from "./limits.js";
+import { LIMITS } from "./limits.js";
+import { withCommas } from "../base/wording.js";
 import type { Value } from "./operations.js";
 
 const WHOLE_NUMBER = /^-?(?:\d+|0x[\da-f]+)$/i;
@@ -45,4 +46,17 @@ export function addressFault(name: string): string | undefined {
 export function quoted(text: string): string {
   const trimmed = text.trim();
   return `"${trimmed.length > 60 ? `${trimmed.slice(0, 57)}...` : trimmed}"`;
+}
+
+export function isRecord(input: unknown): input is Record<string, unknown> {
+  return typeof input === "object" && input !== null && !Array.isArray(input);
+}
+
+/** Such as `an array` or `the string "five"`. */
+export function described(input: unknown): string {
+  if (typeof input === "string") return `the string ${quoted(input)}`;
+  if (typeof input === "function") return "a function";
+  if (Array.isArray(input)) return "an array";
+  if (input instanceof Promise) return "a promise";
+  return isRecord(input) ? "an object" : String(input).slice(0, 60);
 }

@@ -1,6 +1,5 @@
-import { saturateCcm } from "../saturation/ccm.js";
-import type { ProcedureModel } from "./model.js";
-import { saturationModel } from "./saturation-model.js";
+import type { Model } from "./model.js";
+import { sc } from "./sc.js";
 
 /** Convergent causal memory: the CCM rules find no cycle. */
-export const model: ProcedureModel = saturationModel(saturateCcm);
+export const ccm: Model = { operations: sc.operations };

@@ -1,30 +1,49 @@
-import type { History } from "../history/history.js";
 import type { KindName } from "../history/kinds.js";
-import type { OrderingProblem } from "../problem/problem.js";
-import type { Sources } from "../problem/sources.js";
-import type { Outcome } from "../result.js";
-import type { Run } from "../runtime/run.js";
+import type { Rules } from "./rules.js";
 
-interface AnyModel {
+export const MEMORY_OPERATIONS: readonly KindName[] = ["read", "write", "rmw", "fence"];
+
+export const SYNCHRONISATION_OPERATIONS: readonly KindName[] = [
+  "acquire",
+  "release",
+  "barrier",
+  "signal",
+  "wait",
+];
+
+export interface Model {
   /** The operations that have a meaning in the model. Any other is an input error. */
   operations: readonly KindName[];
-  /** Throws InputError for a history that the model cannot read. It runs before any verdict. */
-  validate?(history: History): void;
   /** Whether it takes values that several writes could have given. If not, they are an error. */
   takesRepeatedValues?: boolean;
 }
 
-/** A model defined by one memory order. It states the problem, and a strategy solves it. */
-export interface OrderModel extends AnyModel {
-  /** An open read gets the model's program order and nothing more. */
-  problem(history: History, sources: Sources): OrderingProblem;
+/** What a model keeps of each thread's program order: its preserved program order, ppo. */
+export interface ThreadRules {
+  keeps: Rules;
+  /** Whether a load may return its thread's store before other threads can see that. */
+  forwarding: boolean;
+  /** An atomic is a load and then a store, with no foreign store to its address between them. */
+  splitsAtomics?: boolean;
+  /** Forwarded bytes of a load may arrive after the others. Otherwise a load is one moment. */
+  forwardsByByte?: boolean;
 }
 
-/** A model with a procedure of its own. Its only strategy is `auto`. */
-export interface ProcedureModel extends AnyModel {
-  decide(history: History, sources: Sources, run: Run): Promise<Outcome>;
+/**
+ * A history is allowed if its operations have one total order, the memory order, such that:
+ *
+ * - it keeps each pair that a rule names;
+ * - each byte of a load comes from the last store to it among those before the load in that order
+ *   and, with forwarding, those before it in its thread;
+ * - no store of another thread lies between a store-conditional and the store that its load saw.
+ */
+export interface MemoryOrderModel extends Model, ThreadRules {
+  hasMemoryOrder: true;
 }
 
-export type Model = OrderModel | ProcedureModel;
-
-export const MEMORY_OPERATIONS: readonly KindName[] = ["read", "write", "rmw", "fence"];
+export function memoryOrder(
+  rules: ThreadRules,
+  operations: readonly KindName[] = MEMORY_OPERATIONS,
+): MemoryOrderModel {
+  return { hasMemoryOrder: true, operations, takesRepeatedValues: true, ...rules };
+}

@@ -1,5 +1,4 @@
-import { decidePow } from "../pow/decide.js";
-import { MEMORY_OPERATIONS, type ProcedureModel } from "./model.js";
+import { MEMORY_OPERATIONS, type Model } from "./model.js";
 
 /**
  * The POWER-like model of the Axe manual, in which a store may reach some threads before others.
@@ -12,8 +11,4 @@ import { MEMORY_OPERATIONS, type ProcedureModel } from "./model.js";
  *   fence, or after the response to a later load;
  * - with a global clock, a fence follows those of other threads that were answered before it began.
  */
-export const model: ProcedureModel = {
-  operations: MEMORY_OPERATIONS,
-  takesRepeatedValues: true,
-  decide: decidePow,
-};
+export const pow: Model = { operations: MEMORY_OPERATIONS, takesRepeatedValues: true };

@@ -1,5 +1,4 @@
-import type { ProcedureModel } from "./model.js";
-import { releaseModel } from "./sync/release-model.js";
+import { MEMORY_OPERATIONS, SYNCHRONISATION_OPERATIONS, type Model } from "./model.js";
 
 /** PSC: as release consistency, but the release of a lock waits only for its critical section. */
-export const model: ProcedureModel = releaseModel("critical section");
+export const psc: Model = { operations: [...MEMORY_OPERATIONS, ...SYNCHRONISATION_OPERATIONS] };

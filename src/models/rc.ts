@@ -1,5 +1,4 @@
-import type { ProcedureModel } from "./model.js";
-import { releaseModel } from "./sync/release-model.js";
+import { MEMORY_OPERATIONS, SYNCHRONISATION_OPERATIONS, type Model } from "./model.js";
 
 /** Release consistency: a release waits for every earlier access of its thread. */
-export const model: ProcedureModel = releaseModel("all");
+export const rc: Model = { operations: [...MEMORY_OPERATIONS, ...SYNCHRONISATION_OPERATIONS] };

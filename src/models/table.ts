@@ -1,33 +1,53 @@
-import type { Model } from "./model.js";
+import { armv8 } from "./armv8.js";
+import { atomicity } from "./atomicity.js";
+import { ccm } from "./ccm.js";
+import { lc } from "./lc.js";
+import { ofc } from "./ofc.js";
+import { pow } from "./pow.js";
+import { psc } from "./psc.js";
+import { pso } from "./pso.js";
+import { rc } from "./rc.js";
+import { rvwmo } from "./rvwmo.js";
+import { sc } from "./sc.js";
+import { titanium } from "./titanium.js";
+import { tso } from "./tso.js";
+import { tsoAtomicity } from "./tso-atomicity.js";
+import { wmo } from "./wmo.js";
+import { wsc } from "./wsc.js";
+import type { MemoryOrderModel } from "./model.js";
 
-/** Each model is loaded when it is first used, to keep start-up short. */
-const MODELS = {
-  sc: () => import("./sc.js"),
-  wsc: () => import("./wsc.js"),
-  ccm: () => import("./ccm.js"),
-  tso: () => import("./tso.js"),
-  pso: () => import("./pso.js"),
-  wmo: () => import("./wmo.js"),
-  pow: () => import("./pow.js"),
-  lc: () => import("./lc.js"),
-  ofc: () => import("./ofc.js"),
-  rc: () => import("./rc.js"),
-  psc: () => import("./psc.js"),
-  titanium: () => import("./titanium.js"),
-  atomicity: () => import("./atomicity.js"),
-  "tso-atomicity": () => import("./tso-atomicity.js"),
-} satisfies Record<string, () => Promise<{ model: Model }>>;
+export const MODELS = {
+  sc,
+  wsc,
+  ccm,
+  tso,
+  pso,
+  wmo,
+  pow,
+  rvwmo,
+  armv8,
+  lc,
+  ofc,
+  rc,
+  psc,
+  titanium,
+  atomicity,
+  "tso-atomicity": tsoAtomicity,
+};
 
 export type ModelName = keyof typeof MODELS;
 export const MODEL_NAMES = Object.keys(MODELS) as ModelName[];
 
+/** The models that are defined by one memory order. */
+export type MemoryOrderName = {
+  [Name in ModelName]: (typeof MODELS)[Name] extends MemoryOrderModel ? Name : never;
+}[ModelName];
+
+export function hasMemoryOrder(name: ModelName): name is MemoryOrderName {
+  return "hasMemoryOrder" in MODELS[name];
+}
+
+export const MEMORY_ORDER_NAMES = MODEL_NAMES.filter(hasMemoryOrder);
+
 /** Each of these allows all that the one before it allows. */
 export const HIERARCHY = ["sc", "tso", "pso", "wmo", "pow"] as const satisfies ModelName[];
-
-const loaded = new Map<ModelName, Model>();
-
-export async function loadModel(name: ModelName): Promise<Model> {
-  const model = loaded.get(name) ?? (await MODELS[name]()).model;
-  loaded.set(name, model);
-  return model;
-}

@@ -1,8 +1,14 @@
-import type { OrderModel } from "./model.js";
-import { storeBufferModel } from "./store-buffer.js";
+import { memoryOrder } from "./model.js";
+import { ACCESS, CONDITIONAL_STORE, FENCES, LOAD, MARKS, STORE } from "./rules.js";
 
-/** Total store order: a load may pass earlier stores, and nothing else is reordered. */
-export const model: OrderModel = storeBufferModel({
-  loadBefore: "all",
-  storeBeforeStores: "all",
+/** Total store order, as on x86: a load may pass earlier stores, and nothing else is reordered. */
+export const tso = memoryOrder({
+  forwarding: true,
+  keeps: {
+    "a load precedes all that follows": { earlier: LOAD, later: ACCESS },
+    "stores stay in order": { earlier: STORE, later: STORE },
+    "a store-conditional is not buffered": { earlier: CONDITIONAL_STORE, later: ACCESS },
+    ...FENCES,
+    ...MARKS,
+  },
 });

@@ -1,6 +1,5 @@
-import { saturateWsc } from "../saturation/wsc.js";
-import type { ProcedureModel } from "./model.js";
-import { saturationModel } from "./saturation-model.js";
+import type { Model } from "./model.js";
+import { sc } from "./sc.js";
 
 /** Weak sequential consistency: the wSC rules find no cycle. */
-export const model: ProcedureModel = saturationModel(saturateWsc);
+export const wsc: Model = { operations: sc.operations };

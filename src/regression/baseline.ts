@@ -17,7 +17,7 @@ import {
 import { dirname, relative, resolve, sep } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../history/input-error.js";
-import { isRecord } from "../history/validate.js";
+import { isRecord } from "../history/words.js";
 import { quoted } from "../history/words.js";
 import { MODEL_NAMES, type ModelName } from "../models/table.js";
 import { VERDICT_WORDS, type Verdicts } from "./expectations.js";

@@ -1,4 +1,4 @@
-import { check } from "../check.js";
+import { check } from "../api/check.js";
 
 import type { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";

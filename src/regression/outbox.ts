@@ -1,4 +1,4 @@
-import { now } from "../runtime/run.js";
+import { now } from "../engine/run.js";
 import type { WorkerEvent } from "./work.js";
 
 /** The longest that an event waits for company, since a message costs more than a small check. */

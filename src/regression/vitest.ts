@@ -1,11 +1,11 @@
 import { expect, onTestFinished, type MatcherState } from "vitest";
-import { check } from "../check.js";
+import { check } from "../api/check.js";
 import { explainBriefly } from "../explain/explain.js";
 import { toHistory, type HistoryInput } from "../history/from-input.js";
 import { InputError } from "../history/input-error.js";
-import { toSettings, type CheckOptions } from "../options.js";
+import { toSettings, type CheckOptions } from "../engine/settings.js";
 import { explanationText } from "../report/text.js";
-import { traceTitle, verdictText } from "../wording.js";
+import { traceTitle, verdictText } from "../report/wording.js";
 
 type MatcherOptions = Omit<CheckOptions, "model">;
 

@@ -1,5 +1,6 @@
-import { withCommas } from "../history/limits.js";
-import { counted, traceTitle } from "../wording.js";
+import { withCommas } from "../base/wording.js";
+import { traceTitle } from "../report/wording.js";
+import { counted } from "../base/wording.js";
 import type { Summary } from "./suite.js";
 import type { Subject, TestResult } from "./work.js";
 

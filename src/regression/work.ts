@@ -3,8 +3,9 @@
 import type { Explanation } from "../explain/explanation.js";
 import type { ReadOptions } from "../formats/reader.js";
 import type { ModelName } from "../models/table.js";
-import type { Settings } from "../options.js";
-import type { Limit, Stage, Stats, Verdict, Violation } from "../result.js";
+import type { Settings } from "../engine/settings.js";
+import type { Stage, Stats, Verdict, Violation } from "../engine/result.js";
+import type { Limit } from "../base/task.js";
 import type { SimulateOptions } from "../simulator/options.js";
 import type { Decided } from "./expectations.js";
 

@@ -2,7 +2,7 @@ import { streamTraces } from "../formats/read.js";
 import type { ReadOptions } from "../formats/reader.js";
 import type { History } from "../history/history.js";
 import type { ModelName } from "../models/table.js";
-import { now } from "../runtime/run.js";
+import { now } from "../engine/run.js";
 import { runName, toSettings, type SimulateOptions } from "../simulator/options.js";
 import { simulate } from "../simulator/simulate.js";
 import { Baseline } from "./baseline.js";

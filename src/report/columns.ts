@@ -1,5 +1,5 @@
 import type { History } from "../history/history.js";
-import { traceTitle } from "../wording.js";
+import { traceTitle } from "./wording.js";
 import { terminalText } from "./escape.js";
 
 /** Indented lines of aligned cells: the first `textColumns` to the left, numbers to the right. */

@@ -1,6 +1,6 @@
 import type { History } from "../history/history.js";
-import { withCommas } from "../history/limits.js";
-import { contenderName, type Comparison, type StrategyRun } from "../strategies/compare.js";
+import { withCommas } from "../base/wording.js";
+import { contenderName, type Comparison, type StrategyRun } from "../api/compare.js";
 import { alignColumns, tableHeading } from "./columns.js";
 import { csvField, terminalText } from "./escape.js";
 

@@ -1,6 +1,6 @@
 import type { History } from "../history/history.js";
-import { withCommas } from "../history/limits.js";
-import type { Kernel } from "../saturation/kernel.js";
+import { withCommas } from "../base/wording.js";
+import type { Kernel } from "../api/kernel.js";
 import { alignColumns, tableHeading } from "./columns.js";
 
 type FoundKernel = Extract<Kernel, { consistent: true }>;

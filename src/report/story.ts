@@ -7,9 +7,9 @@ import type {
 import { Parts } from "../explain/parts.js";
 import { addressText } from "../formats/axe-writer.js";
 import { INITIAL, type History } from "../history/history.js";
-import { withCommas } from "../history/limits.js";
-import type { Edge, EdgeReason } from "../result.js";
-import { counted } from "../wording.js";
+import { withCommas } from "../base/wording.js";
+import type { Edge, EdgeReason } from "../engine/result.js";
+import { counted } from "../base/wording.js";
 import { displayedAddress, displayedOperation } from "./display.js";
 
 // An explanation in words, cut to a size that a person can read. Text, DOT and HTML all show this.
@@ -29,6 +29,8 @@ export const REASON_LABELS: Record<EdgeReason, string> = {
   "overwritten-by": "overwritten by",
   "final-value": "final value",
   synchronisation: "synchronisation",
+  window: "window",
+  "real-time": "real time",
 };
 
 export interface ShownOperation {

@@ -1,6 +1,6 @@
 import type { ExplainedViolation } from "../explain/explanation.js";
 import type { History } from "../history/history.js";
-import type { EdgeReason } from "../result.js";
+import type { EdgeReason } from "../engine/result.js";
 import { terminalText } from "./escape.js";
 import {
   lanesOf,
@@ -24,6 +24,8 @@ const REASON_COLOURS: Record<EdgeReason, number> = {
   fence: 36,
   dependency: 36,
   synchronisation: 36,
+  window: 33,
+  "real-time": 33,
   "reads-from": 32,
   "store-order": 34,
   "final-value": 34,

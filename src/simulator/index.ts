@@ -1,6 +1,8 @@
 export type { Clock } from "./clock.js";
 export type { Network } from "./network.js";
-export type { CoreName, GreedyName, Settings, SimulateOptions } from "./options.js";
+export type { SimulateOptions } from "./options.js";
+export type { Settings } from "./protocol.js";
+export type { CoreName, GreedyName } from "./run-options.js";
 export type {
   Client,
   Instruction,
@@ -10,7 +12,7 @@ export type {
   Request,
   Thread,
 } from "./protocol.js";
-export type { Random } from "./random.js";
+export type { Random } from "../base/random.js";
 export { simulate, type Simulation } from "./simulate.js";
 export { SimulationError } from "./simulation-error.js";
 export { PROTOCOLS } from "./table.js";

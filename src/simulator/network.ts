@@ -1,5 +1,5 @@
 import type { Clock } from "./clock.js";
-import type { Random } from "./random.js";
+import type { Random } from "../base/random.js";
 
 /** The share of messages that meet congestion. Most races need one message to fall far behind. */
 const CONGESTED = 0.1;

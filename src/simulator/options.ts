@@ -1,51 +1,12 @@
 import { InputError } from "../history/input-error.js";
-import { oneOf } from "../options.js";
-import type { Protocol } from "./protocol.js";
+import { oneOf } from "../history/choices.js";
+import type { Protocol, Settings } from "./protocol.js";
+import { CORE_NAMES, GREEDY_NAMES, type RunOptions } from "./run-options.js";
 import { PROTOCOLS } from "./table.js";
 
-export const CORE_NAMES = ["sc", "tso", "pso"] as const;
-export const GREEDY_NAMES = ["history", "write-buffer"] as const;
-export type CoreName = (typeof CORE_NAMES)[number];
-export type GreedyName = (typeof GREEDY_NAMES)[number];
-
-export interface SimulateOptions {
+export interface SimulateOptions extends RunOptions {
   /** The name of a built-in protocol, or one of your own. */
   protocol: string | Protocol;
-  /** By default the first that the protocol supports: `sc` for the coherent ones. */
-  core?: CoreName;
-  /** One of the protocol's faults. */
-  fault?: string;
-  /** A variant of Greedy Coherence, for the `tso` core. */
-  greedy?: GreedyName;
-  /** 4 by default. */
-  threads?: number;
-  /** For each thread: 50 by default. */
-  ops?: number;
-  /** How many words the threads share: 8 by default. */
-  locations?: number;
-  /** The percentage of plain accesses that are stores: 50 by default. */
-  stores?: number;
-  /** The percentage of operations that are fences: 0 by default. */
-  fences?: number;
-  /** The percentage of operations that are atomic swaps: 0 by default. */
-  atomics?: number;
-  /** The capacity of each cache: 4 by default. */
-  cacheLines?: number;
-  /** 2 by default. */
-  lineWords?: number;
-  /** After the run, this many loads are given the value of another store nearby. */
-  redirect?: number;
-  /** Records the cycles of each request and response. */
-  timestamps?: boolean;
-  /** 1 by default. */
-  seed?: number;
-}
-
-/** Options that have been checked, with the defaults filled in. */
-export interface Settings extends Required<Omit<SimulateOptions, "fault" | "greedy">> {
-  protocol: Protocol;
-  fault: string | undefined;
-  greedy: GreedyName | undefined;
 }
 
 export const NUMBER_OPTIONS = {

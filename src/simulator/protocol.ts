@@ -2,8 +2,8 @@ import type { KindName } from "../history/kinds.js";
 import type { ModelName } from "../models/table.js";
 import type { Clock } from "./clock.js";
 import type { Network } from "./network.js";
-import type { CoreName, Settings } from "./options.js";
-import type { Random } from "./random.js";
+import type { CoreName, GreedyName, RunOptions } from "./run-options.js";
+import type { Random } from "../base/random.js";
 
 /** A memory system to simulate. */
 export interface Protocol {
@@ -21,6 +21,13 @@ export interface Protocol {
   client?: Client;
   /** Makes the memory system of one run. Every word starts at 0. */
   build(machine: Machine): MemorySystem;
+}
+
+/** Options that have been checked, with the defaults filled in. */
+export interface Settings extends Required<Omit<RunOptions, "fault" | "greedy">> {
+  protocol: Protocol;
+  fault: string | undefined;
+  greedy: GreedyName | undefined;
 }
 
 /** What a run gives to its protocol. */

@@ -1,6 +1,6 @@
-import type { Settings } from "./options.js";
+import type { Settings } from "./protocol.js";
 import type { Instruction } from "./protocol.js";
-import { Random } from "./random.js";
+import { Random } from "../base/random.js";
 
 /** Unsynchronised accesses to uniformly random words. */
 export function randomClient(settings: Settings, random: Random): Iterable<Instruction>[] {

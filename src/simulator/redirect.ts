@@ -1,6 +1,6 @@
 import type { History } from "../history/history.js";
 import { READ, WRITE } from "../history/kinds.js";
-import type { Random } from "./random.js";
+import type { Random } from "../base/random.js";
 
 /** How many stores to its address, before or after it in the trace, a load can be moved across. */
 const REACH = 3;

@@ -5,11 +5,12 @@ import { Clock } from "./clock.js";
 import { Core } from "./cores/core.js";
 import { GreedyCoherence } from "./cores/greedy.js";
 import { Network } from "./network.js";
-import { runName, toSettings, type Settings, type SimulateOptions } from "./options.js";
+import { runName, toSettings, type SimulateOptions } from "./options.js";
+import type { Settings } from "./protocol.js";
 import { ProgramThread } from "./program-thread.js";
 import type { Machine, MemorySystem } from "./protocol.js";
 import { randomClient } from "./random-client.js";
-import { Random } from "./random.js";
+import { Random } from "../base/random.js";
 import { redirectReads } from "./redirect.js";
 import { SimulationError } from "./simulation-error.js";
 

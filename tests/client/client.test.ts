@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { check } from "../../src/check.js";
+import { check } from "../../src/api/check.js";
 import { parseTraces } from "../../src/formats/parse.js";
 import { seqcheck } from "../support/cli.js";
 import { scratchFolder } from "../support/paths.js";

@@ -3,21 +3,20 @@ import { describe, expect, test } from "vitest";
 import { randomTrace } from "../../benchmarks/generate.js";
 import { toHistory } from "../../src/history/from-input.js";
 import { check, parseTraces, read, verify, write } from "../../src/index.js";
-import { admit } from "../../src/models/admit.js";
-import { loadModel } from "../../src/models/table.js";
-import { findBlocks } from "../../src/problem/blocks.js";
-import { restrict } from "../../src/problem/restrict.js";
-import { finish } from "../../src/runtime/task.js";
-import { saturateWsc } from "../../src/saturation/wsc.js";
-import { LearningSearch } from "../../src/search/learning.js";
-import { planByTime } from "../../src/search/plan.js";
-import { InPlannedOrder, WholeBlocks } from "../../src/search/tactics.js";
-import { Random } from "../../src/simulator/random.js";
+import { lower } from "../../src/decide/admit.js";
+import { findSources } from "../../src/decide/sources.js";
+import { findBlocks } from "../../src/engine/blocks.js";
+import { restrict } from "../../src/engine/restrict.js";
+import { finish } from "../../src/base/task.js";
+import { saturateWsc } from "../../src/engine/saturation/wsc.js";
+import { LearningSearch } from "../../src/engine/search/learning.js";
+import { planByTime } from "../../src/engine/search/plan.js";
+import { InPlannedOrder, WholeBlocks } from "../../src/engine/search/tactics.js";
+import { Random } from "../../src/base/random.js";
 import { tangles } from "../support/histories.js";
 
 async function problemOf(history, name) {
-  const model = await loadModel(name);
-  return model.problem(history, admit(history, model, name));
+  return lower(history, name).problem(finish(findSources(history)));
 }
 
 /** Searches from random plans, and changes tactic at random moments. */

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { check } from "../../src/check.js";
+import { check } from "../../src/api/check.js";
 import { parseTraces } from "../../src/formats/parse.js";
 import { fixture } from "../support/paths.js";
 import { contents, parseRefusal, sample, statements, warnings } from "./support.js";

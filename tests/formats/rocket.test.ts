@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { checkSC } from "../../src/check.js";
+import { checkSC } from "../../src/api/check.js";
 import { parseTraces } from "../../src/formats/parse.js";
 import { parseRefusal, sample, statements, warnings } from "./support.js";
 

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { InputError, read, write } from "../../src/index.js";
-import { compare, contenderName } from "../../src/strategies/compare.js";
+import { compare, contenderName } from "../../src/api/compare.js";
 import { jsonLines, seqcheck } from "../support/cli.js";
 import { fixture } from "../support/paths.js";
 import { fixtureTraces, wideViolation } from "./histories.js";

@@ -1,18 +1,18 @@
 import { expect, test } from "vitest";
 import { toHistory } from "../../src/history/from-input.js";
 import { check, fence, read, write } from "../../src/index.js";
-import { model as sc } from "../../src/models/sc.js";
-import { findSources } from "../../src/problem/sources.js";
-import { finish } from "../../src/runtime/task.js";
-import { VisitedFrontiers } from "../../src/search/dbcop-visited.js";
-import { walkFrontiers } from "../../src/search/dbcop.js";
+import { scProblem } from "../../src/decide/admit.js";
+import { findSources } from "../../src/decide/sources.js";
+import { finish } from "../../src/base/task.js";
+import { VisitedFrontiers } from "../../src/engine/search/dbcop-visited.js";
+import { walkFrontiers } from "../../src/engine/search/dbcop.js";
 import { wideViolation } from "./histories.js";
 
 const dbcop = (history, options) => check(history, { strategy: "dbcop", ...options });
 
 function problemOf(threads) {
   const history = toHistory(threads);
-  return sc.problem(history, finish(findSources(history)));
+  return scProblem(history, finish(findSources(history)));
 }
 
 test("visits each frontier once, without saturating", async () => {

@@ -1,12 +1,12 @@
 import { expect, test, vi } from "vitest";
 import { command } from "../../src/cli/compare.js";
 import { print, printProblem } from "../../src/cli/output.js";
-import { compare, StrategiesDisagree } from "../../src/strategies/compare.js";
+import { compare, StrategiesDisagree } from "../../src/api/compare.js";
 import { fixture } from "../support/paths.js";
 import { fixtureTraces } from "./histories.js";
 
 vi.mock("../../src/cli/output.js");
-vi.mock("../../src/search/dbcop.js", () => ({
+vi.mock("../../src/engine/search/dbcop.js", () => ({
   searchFrontiers: async () => ({ solved: false, stage: "search", refutation: { nodes: [] } }),
 }));
 

@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { toHistory } from "../../src/history/from-input.js";
-import { fitsFenceOrder } from "../../src/pow/fence-order.js";
-import { powProblem } from "../../src/pow/problem.js";
-import { findSources } from "../../src/problem/sources.js";
-import { finish } from "../../src/runtime/task.js";
+import { fitsFenceOrder } from "../../src/decide/pow/fence-order.js";
+import { powProblem } from "../../src/decide/pow/problem.js";
+import { findSources } from "../../src/decide/sources.js";
+import { finish } from "../../src/base/task.js";
 import { literalPow } from "../reference/pow.js";
 import { smallHistories } from "../support/histories.js";
 import { fencedHistories } from "./histories.js";

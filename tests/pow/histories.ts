@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { parseTraces } from "../../src/formats/parse.js";
-import { Random } from "../../src/simulator/random.js";
+import { Random } from "../../src/base/random.js";
 import { powTrace } from "./machine.js";
 
 export const machineHistory = (shape, seed = 1) =>

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { check } from "../../src/check.js";
+import { check } from "../../src/api/check.js";
 import { parseTraces } from "../../src/formats/parse.js";
 import { literalPow } from "../reference/pow.js";
 import { corpusCases } from "../support/corpus.js";

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { parseTraces } from "../../src/formats/parse.js";
-import { checkStrongest } from "../../src/strongest.js";
+import { checkStrongest } from "../../src/api/strongest.js";
 import { machines } from "../reference/machines.js";
 import { literalPow } from "../reference/pow.js";
 import { smallHistories } from "../support/histories.js";

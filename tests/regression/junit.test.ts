@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
 import { expect, test } from "vitest";
-import { JunitFile } from "../../src/report/junit.js";
+import { JunitFile } from "../../src/regression/junit.js";
 import { BUFFERED, DAMAGED, GOOD, project } from "./support.js";
 
 const hasPython = spawnSync("python3", ["-c", "import pyexpat"]).status === 0;

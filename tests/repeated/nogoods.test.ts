@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { Picks } from "../../src/repeated/nogoods.js";
+import { Picks } from "../../src/decide/repeated/nogoods.js";
 
 const VARIABLES = 5;
 const OPTIONS = 2;

@@ -1,16 +1,16 @@
 import { expect } from "vitest";
 import { toHistory } from "../../src/history/from-input.js";
 import { verify } from "../../src/index.js";
-import { loadModel } from "../../src/models/table.js";
-import { toSettings } from "../../src/options.js";
-import { findSources } from "../../src/problem/sources.js";
-import { outcomeOf } from "../../src/problem/violation.js";
-import { Guesser } from "../../src/repeated/guess.js";
-import { narrow } from "../../src/repeated/narrow.js";
-import { openProblemOf } from "../../src/repeated/open-problem.js";
-import { ValueSearch } from "../../src/repeated/search.js";
-import { Run } from "../../src/runtime/run.js";
-import { finish } from "../../src/runtime/task.js";
+import { lower } from "../../src/decide/admit.js";
+import { toSettings } from "../../src/engine/settings.js";
+import { findSources } from "../../src/decide/sources.js";
+import { outcomeOf } from "../../src/decide/violation.js";
+import { Guesser } from "../../src/decide/repeated/guess.js";
+import { narrow } from "../../src/decide/repeated/narrow.js";
+import { openProblemOf } from "../../src/decide/repeated/open-problem.js";
+import { ValueSearch } from "../../src/decide/repeated/search.js";
+import { Run } from "../../src/engine/run.js";
+import { finish } from "../../src/base/task.js";
 
 /** Runs one method by itself, checks its witness, and says whether it found one. */
 const alone = (method) => async (input, name) => {
@@ -19,7 +19,7 @@ const alone = (method) => async (input, name) => {
   if (sources.unwritten) return false;
   const run = new Run(history, toSettings({ model: name }));
   const ids = Int32Array.from({ length: history.length }, (_, id) => id);
-  const solution = await method({ history, sources, model: await loadModel(name), run, ids });
+  const solution = await method({ history, sources, model: lower(history, name), run, ids });
   if (solution?.solved) {
     expect(verify(history, { ...outcomeOf(history, sources, solution), model: name })).toBe(true);
   }

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { check } from "../../src/check.js";
+import { check } from "../../src/api/check.js";
 import { simulate, tableProtocol } from "../../src/simulator/index.js";
 import { mesi } from "../../src/simulator/tables/mesi.js";
 import { mi } from "../../src/simulator/tables/mi.js";

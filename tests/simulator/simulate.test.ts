@@ -1,12 +1,12 @@
 import { spawnSync } from "node:child_process";
 import { describe, expect, test } from "vitest";
-import { check } from "../../src/check.js";
+import { check } from "../../src/api/check.js";
 import { axeText } from "../../src/formats/axe-writer.js";
 import { InputError } from "../../src/history/input-error.js";
 import { Clock } from "../../src/simulator/clock.js";
 import { simulate, SimulationError, tableProtocol } from "../../src/simulator/index.js";
 import { Network } from "../../src/simulator/network.js";
-import { Random } from "../../src/simulator/random.js";
+import { Random } from "../../src/base/random.js";
 import { mi } from "../../src/simulator/tables/mi.js";
 import { root } from "../support/paths.js";
 

@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { dimacsLines } from "../../encodings/dimacs.js";
 import { toHistory } from "../../src/history/from-input.js";
 import { check, InputError, read, write } from "../../src/index.js";
-import { formulaText } from "../../src/strategies/formula.js";
+import { formulaText } from "../../src/api/formula.js";
 import { machines } from "../reference/machines.js";
 import { smallHistories } from "../support/histories.js";
 import { gem5Traces, hardCases, pigeonholes, unorderedWrites } from "./support.js";

@@ -4,19 +4,19 @@ import { solver as sat } from "../../encodings/sat.js";
 import { solver as z3 } from "../../encodings/z3.js";
 import { toHistory } from "../../src/history/from-input.js";
 import { check, fence } from "../../src/index.js";
-import { model as sc } from "../../src/models/sc.js";
-import { toSettings } from "../../src/options.js";
-import { findSources } from "../../src/problem/sources.js";
-import { Residual } from "../../src/residual/residual.js";
-import { solveResidual } from "../../src/residual/solve.js";
-import { Run } from "../../src/runtime/run.js";
-import { finish } from "../../src/runtime/task.js";
+import { scProblem } from "../../src/decide/admit.js";
+import { toSettings } from "../../src/engine/settings.js";
+import { findSources } from "../../src/decide/sources.js";
+import { Residual } from "../../src/engine/solvers/residual.js";
+import { solveResidual } from "../../src/engine/solvers/solve.js";
+import { Run } from "../../src/engine/run.js";
+import { finish } from "../../src/base/task.js";
 import { seqcheck } from "../support/cli.js";
 import { pigeonholes, runScript, unorderedWrites } from "./support.js";
 
 function solveEndlessly(solver, options) {
   const history = toHistory([[fence()]]);
-  const residual = new Residual(sc.problem(history, finish(findSources(history))));
+  const residual = new Residual(scProblem(history, finish(findSources(history))));
   const { variableCount, clauses } = pigeonholes(13);
   for (let count = 0; count < variableCount; count++) residual.addChoice();
   for (const clause of clauses) residual.requireOneOf(clause);

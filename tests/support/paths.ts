@@ -7,8 +7,9 @@ import { onTestFinished } from "vitest";
 export const root = fileURLToPath(new URL("../..", import.meta.url));
 export const fixture = (...parts) => join(root, "fixtures", ...parts);
 
-/** The large corpus lies beside the repository. Suites that read it use `skipIf(!hasCorpus)`. */
-export const corpus = (...parts) => join(root, "..", "shared", "traces", ...parts);
+/** The large corpus is not in the repository. Suites that read it use `skipIf(!hasCorpus)`. */
+const corpusFolder = process.env.SEQCHECK_CORPUS ?? join(root, "..", "shared", "traces");
+export const corpus = (...parts) => join(corpusFolder, ...parts);
 export const hasCorpus = existsSync(corpus());
 
 /** The verdicts in an answer file: a line for each trace, starting with OK or NO. */

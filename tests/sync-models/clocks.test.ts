@@ -2,9 +2,9 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { toHistory } from "../../src/history/from-input.js";
 import { check, read, write } from "../../src/index.js";
-import { SyncClocks } from "../../src/models/sync/clocks.js";
-import { SyncGraph } from "../../src/models/sync/sync-graph.js";
-import { finish } from "../../src/runtime/task.js";
+import { SyncClocks } from "../../src/decide/sync/clocks.js";
+import { SyncGraph } from "../../src/decide/sync/sync-graph.js";
+import { finish } from "../../src/base/task.js";
 import {
   arrivesBefore,
   closureOf,

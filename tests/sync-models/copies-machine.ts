@@ -1,4 +1,4 @@
-import { Random } from "../../src/simulator/random.js";
+import { Random } from "../../src/base/random.js";
 
 /**
  * A long run of a machine with a copy of memory for each thread. Stores reach the copies in one

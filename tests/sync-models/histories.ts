@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { toHistory } from "../../src/history/from-input.js";
-import { renumberGrants } from "../../src/models/sync/removal.js";
+import { renumberGrants } from "../../src/decide/sync/removal.js";
 import { flatten } from "../support/histories.js";
 
 const uniform = (count) => fc.noBias(fc.nat(count - 1));

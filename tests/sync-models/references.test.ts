@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { toHistory } from "../../src/history/from-input.js";
 import { check } from "../../src/index.js";
-import { removalGroups, withCompanions } from "../../src/models/sync/removal.js";
+import { removalGroups, withCompanions } from "../../src/decide/sync/removal.js";
 import { literalLc } from "../reference/lc.js";
 import { literalOfc } from "../reference/ofc.js";
 import { literalPsc, literalRc } from "../reference/rc.js";

@@ -1,7 +1,7 @@
 // Section 6 of the location consistency report: p acquires, stores 1 and releases; then q stores 2,
 // acquires and loads.
 import { expect, test } from "vitest";
-import { check } from "../../src/check.js";
+import { check } from "../../src/api/check.js";
 import { simulate } from "../../src/simulator/index.js";
 import { lc } from "../../src/simulator/sync/lc.js";
 import { operationsOf } from "./runs.js";

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { check } from "../../src/check.js";
+import { check } from "../../src/api/check.js";
 import { axeText } from "../../src/formats/axe-writer.js";
 import { simulate } from "../../src/simulator/index.js";
 import { oneWriterClient } from "../../src/simulator/sync/clients/one-writer.js";

@@ -1,4 +1,4 @@
-import { check } from "../../src/check.js";
+import { check } from "../../src/api/check.js";
 import { simulate } from "../../src/simulator/index.js";
 
 /** SEEDS=1000 makes the full run. */

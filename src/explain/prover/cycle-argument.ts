@@ -1,5 +1,5 @@
 import { NONE } from "../../history/history.js";
-import type { Edge } from "../../result.js";
+import type { Edge } from "../../engine/result.js";
 import type { CycleArgument, StoreOrder } from "../explanation.js";
 import type { Fact, Knowledge } from "./knowledge.js";
 

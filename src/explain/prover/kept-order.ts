@@ -10,7 +10,7 @@ import {
   WRITE,
 } from "../../history/kinds.js";
 import type { ModelName } from "../../models/table.js";
-import type { Edge } from "../../result.js";
+import type { Edge } from "../../engine/result.js";
 import type { Parts } from "../parts.js";
 
 type Keeps = (earlierKind: number, laterKind: number, sameAddress: boolean) => number | boolean;

@@ -1,8 +1,8 @@
 import { INITIAL, NONE } from "../../history/history.js";
 import { WRITE } from "../../history/kinds.js";
 import type { ModelName } from "../../models/table.js";
-import type { Edge } from "../../result.js";
-import type { Task } from "../../runtime/task.js";
+import type { Edge } from "../../engine/result.js";
+import type { Task } from "../../base/task.js";
 import type { Parts } from "../parts.js";
 import { keptOrder } from "./kept-order.js";
 import { Reachability } from "./reachability.js";

@@ -1,6 +1,6 @@
 import { INITIAL, NONE } from "../../history/history.js";
 import type { ModelName } from "../../models/table.js";
-import type { Task } from "../../runtime/task.js";
+import type { Task } from "../../base/task.js";
 import type { Argument, Proof, Reader } from "../explanation.js";
 import { ascending, type Parts } from "../parts.js";
 import { CycleWriter, orderQuestion, sourceQuestion } from "./cycle-argument.js";

@@ -1,4 +1,4 @@
-import type { Edge } from "../../result.js";
+import type { Edge } from "../../engine/result.js";
 import { markupText, terminalText } from "../escape.js";
 import { REASON_LABELS, type ShownOperation } from "../story.js";
 import { routeArrows, type Route } from "./arrows.js";

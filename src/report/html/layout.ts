@@ -1,4 +1,4 @@
-import type { Edge } from "../../result.js";
+import type { Edge } from "../../engine/result.js";
 import { terminalText } from "../escape.js";
 import { lanesOf, type ShownOperation } from "../story.js";
 import { between, cross, distance, type Box, type Point } from "./geometry.js";

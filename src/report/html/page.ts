@@ -1,7 +1,8 @@
 import type { ExplainedResult } from "../../explain/explanation.js";
 import type { History } from "../../history/history.js";
-import { withCommas } from "../../history/limits.js";
-import { counted, tallyText, traceTitle, verdictText } from "../../wording.js";
+import { withCommas } from "../../base/wording.js";
+import { tallyText, traceTitle, verdictText } from "../wording.js";
+import { counted } from "../../base/wording.js";
 import { storyOf, type Story } from "../story.js";
 import { SCRIPT, STYLE } from "./assets.js";
 import { readLines, Surroundings } from "./source-lines.js";

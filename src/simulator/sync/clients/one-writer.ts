@@ -1,5 +1,5 @@
 import type { Instruction } from "../../protocol.js";
-import { Random } from "../../random.js";
+import { Random } from "../../../base/random.js";
 import { access, phasedClient, type Author } from "./phases.js";
 
 /** Who may use an object during one phase: every reader, the holder of its lock, or one thread. */

@@ -1,6 +1,6 @@
-import type { Settings } from "../../options.js";
+import type { Settings } from "../../protocol.js";
 import type { Client, Instruction } from "../../protocol.js";
-import { Random } from "../../random.js";
+import { Random } from "../../../base/random.js";
 
 /** What one thread's program is made from. */
 export interface Author {

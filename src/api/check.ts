@@ -1,0 +1,71 @@
+import { LimitReached } from "../base/task.js";
+import { decide } from "../decide/decide.js";
+import { ignoredDetails } from "../decide/lowering/plain-view.js";
+import type { Assumptions, Result } from "../engine/result.js";
+import { now, Run } from "../engine/run.js";
+import { toSettings, type CheckOptions, type Settings } from "../engine/settings.js";
+import { toHistory, type HistoryInput } from "../history/from-input.js";
+import { startingFrom, type History } from "../history/history.js";
+import { InputError } from "../history/input-error.js";
+import { hasMemoryOrder } from "../models/table.js";
+
+/** Decides whether a memory model allows a history. Bad input rejects with an InputError. */
+export async function check(input: HistoryInput, options?: CheckOptions): Promise<Result> {
+  const startedAt = now();
+  const settings = toSettings(options);
+  const history = toHistory(input);
+  return checkInRun(history, new Run(history, settings, startedAt));
+}
+
+/** `check`, for callers inside the package that set up the run themselves. */
+export async function checkInRun(given: History, run: Run): Promise<Result> {
+  const { settings } = run;
+  const history = startingFrom(given, settings.initial);
+  const common = {
+    model: settings.model,
+    ...assumptionsOf(history, settings),
+    ...warningsOf(history, settings),
+    stats: run.stats,
+  };
+  try {
+    return { ...(await decide(history, run)), ...common };
+  } catch (error) {
+    if (error instanceof LimitReached) {
+      return { verdict: "unknown", reason: error.limit, message: error.message, ...common };
+    }
+    if (error instanceof RangeError && /allocation failed/i.test(error.message)) {
+      return { verdict: "unknown", reason: "memory", message: "out of memory", ...common };
+    }
+    throw error;
+  } finally {
+    run.stats.timeMs.total = run.elapsedMs;
+  }
+}
+
+/** Decides whether a history is sequentially consistent. */
+export async function checkSC(
+  input: HistoryInput,
+  options?: Omit<CheckOptions, "model">,
+): Promise<Result> {
+  const { model } = toSettings(options);
+  if (model !== "sc") throw new InputError(`checkSC checks sc; call check for the model ${model}`);
+  return check(input, options);
+}
+
+function assumptionsOf(history: History, { window, realTime }: Settings): Assumptions {
+  const assumptions: Assumptions = {};
+  if (history.columns.startsUnknown) assumptions.initial = "unknown";
+  if (window !== undefined) assumptions.window = window;
+  if (realTime) assumptions.realTime = true;
+  return assumptions;
+}
+
+function warningsOf(history: History, { model, realTime }: Settings): Pick<Result, "warnings"> {
+  const warnings: string[] = [];
+  const ignored = hasMemoryOrder(model) ? [] : ignoredDetails(history);
+  if (ignored.length > 0)
+    warnings.push(`the model ${model} takes no account of ${ignored.join(", or of ")}`);
+  if (realTime && !history.columns.requestTimes)
+    warnings.push("real time orders nothing, as the trace has no times");
+  return warnings.length > 0 ? { warnings } : {};
+}

@@ -1,0 +1,131 @@
+import { check } from "./check.js";
+import { toHistory, type HistoryInput } from "../history/from-input.js";
+import { InputError } from "../history/input-error.js";
+import { finish } from "../base/task.js";
+import { lower } from "../decide/admit.js";
+import type { MemoryOrderName, ModelName } from "../models/table.js";
+import {
+  SOLVER_NAMES,
+  STRATEGY_NAMES,
+  toSettings,
+  type CheckOptions,
+  type Settings,
+  type SolverName,
+  type StrategyName,
+} from "../engine/settings.js";
+import { oneOf } from "../history/choices.js";
+import { findSources, hasOpenSources, repeatedValueError } from "../decide/sources.js";
+import type { Stats, Verdict } from "../engine/result.js";
+import type { Limit } from "../base/task.js";
+import { startSolver } from "./compare-start-up.js";
+import { loadStrategy, strategyApplies } from "../decide/strategies/table.js";
+
+export const COMPARE_TIMEOUT_MS = 10_000;
+
+export interface CompareOptions extends Pick<CheckOptions, "model" | "signal" | "onProgress"> {
+  /** By default, all that apply to the model. */
+  strategies?: readonly StrategyName[];
+  /** Each `+enum` strategy runs once with each of these: both by default. */
+  solvers?: readonly SolverName[];
+  /** For each run, without a solver's start-up: 10 seconds by default. */
+  timeoutMs?: number;
+}
+
+export interface Contender {
+  strategy: StrategyName;
+  /** Only the `+enum` strategies have one. */
+  solver?: SolverName;
+}
+
+export interface StrategyRun extends Contender {
+  verdict: Verdict;
+  /** Both are present when the verdict is `unknown`. */
+  reason?: Limit;
+  message?: string;
+  stats: Stats;
+}
+
+export interface Comparison {
+  model: ModelName;
+  /** The verdict of every run that reached one; `unknown` if none did. */
+  verdict: Verdict;
+  runs: StrategyRun[];
+}
+
+/** Two strategies gave opposite verdicts, which can only be a bug in seqcheck. */
+export class StrategiesDisagree extends Error {
+  override readonly name = "StrategiesDisagree";
+
+  constructor(readonly runs: StrategyRun[]) {
+    const saying = (verdict: Verdict): string => {
+      const names = runs.filter((run) => run.verdict === verdict).map(contenderName);
+      return `${verdict} by ${names.join(", ")}`;
+    };
+    super(`the strategies disagree: ${saying("consistent")}; ${saying("inconsistent")}`);
+  }
+}
+
+export function contenderName({ strategy, solver }: Contender): string {
+  return solver ? `${strategy} (${solver})` : strategy;
+}
+
+/** Checks a history with each strategy in turn. Rejects with StrategiesDisagree if they do. */
+export async function compare(input: HistoryInput, options?: CompareOptions): Promise<Comparison> {
+  const { settings, contenders } = await planComparison(options);
+  const { model } = settings;
+  const history = toHistory(input);
+  const { pieces } = lower(history, model as MemoryOrderName);
+  const sources = finish(findSources(pieces));
+  // One procedure decides all histories with repeated values, whatever the strategy.
+  if (hasOpenSources(sources)) throw repeatedValueError(pieces, sources, "a comparison");
+
+  const runs: StrategyRun[] = [];
+  for (const contender of contenders) {
+    const startUpMs = contender.solver ? await startSolver(contender.solver, settings) : 0;
+    const result = await check(history, { ...settings, ...contender });
+    const { verdict, stats } = result;
+    stats.timeMs.solverStart += startUpMs;
+    stats.timeMs.total += startUpMs;
+    const limit = verdict === "unknown" && { reason: result.reason, message: result.message };
+    runs.push({ ...contender, verdict, ...limit, stats });
+  }
+  const verdicts = new Set(runs.map((run) => run.verdict).filter((one) => one !== "unknown"));
+  if (verdicts.size > 1) throw new StrategiesDisagree(runs);
+  return { model, verdict: [...verdicts][0] ?? "unknown", runs };
+}
+
+/** Checks the options, and loads the strategies so that no run is charged for that. */
+export async function planComparison(
+  options: CompareOptions = {},
+): Promise<{ settings: Settings; contenders: Contender[] }> {
+  if (typeof options !== "object" || options === null) {
+    throw new InputError('options must be an object, such as { strategies: ["dbcop"] }');
+  }
+  const { strategies, solvers = SOLVER_NAMES, timeoutMs = COMPARE_TIMEOUT_MS, ...rest } = options;
+  const { model, signal, onProgress, ...unknown } = rest;
+  const [stranger] = Object.keys(unknown);
+  if (stranger) {
+    const known = "model, strategies, solvers, timeoutMs, signal, onProgress";
+    throw new InputError(`unknown option "${stranger}"; choose from ${known}`);
+  }
+  const settings = toSettings({ model, timeoutMs, signal, onProgress });
+  const applicable = STRATEGY_NAMES.filter((name) => strategyApplies(name, settings.model));
+  if (applicable.length === 1) {
+    throw new InputError(`the model ${settings.model} has one strategy, so nothing to compare`);
+  }
+  const chosenSolvers = someOf("solver", solvers, SOLVER_NAMES);
+  const contenders: Contender[] = [];
+  for (const strategy of someOf("strategy", strategies ?? applicable, STRATEGY_NAMES)) {
+    await loadStrategy(strategy, settings.model);
+    if (!strategy.endsWith("+enum")) contenders.push({ strategy });
+    else for (const solver of chosenSolvers) contenders.push({ strategy, solver });
+  }
+  return { settings, contenders };
+}
+
+function someOf<Name extends string>(what: string, given: unknown, names: readonly Name[]): Name[] {
+  if (!Array.isArray(given) || given.length === 0) {
+    throw new InputError(`give a list of at least one ${what} from ${names.join(", ")}`);
+  }
+  return [...new Set(given.map((name) => oneOf(what, name, names)))];
+}

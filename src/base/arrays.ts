@@ -1,0 +1,74 @@
+type NumberArray = Uint8Array | Uint16Array | Int32Array | Uint32Array | Float64Array;
+
+/** A longer copy of an array, with the new cells set to `fill`. */
+export function grown<T extends NumberArray>(array: T, length: number, fill = 0): T {
+  const copy = new (array.constructor as new (length: number) => T)(length);
+  copy.set(array);
+  if (fill !== 0) copy.fill(fill, array.length);
+  return copy;
+}
+
+/** A list of 32-bit integers that grows. `items` is replaced when it does. */
+export class IntList {
+  items: Int32Array;
+  length = 0;
+
+  constructor(capacity = 16) {
+    this.items = new Int32Array(Math.max(capacity, 1));
+  }
+
+  push(item: number): void {
+    if (this.length === this.items.length) this.items = grown(this.items, 2 * this.length);
+    this.items[this.length++] = item;
+  }
+
+  pop(): number {
+    return this.items[--this.length];
+  }
+
+  view(): Int32Array {
+    return this.items.subarray(0, this.length);
+  }
+}
+
+/** Group `g` is `members[start[g]]` up to, but without, `members[start[g + 1]]`. */
+export interface Groups {
+  start: Int32Array;
+  members: Int32Array;
+}
+
+/** The indexes of `keys`, grouped by key and ascending in each group. Negative keys are left out. */
+export function groupByKey(keys: Int32Array, groupCount: number): Groups {
+  const start = groupEnds(keys, groupCount);
+  const members = new Int32Array(start[groupCount]);
+  fillGroups(keys, start, members);
+  return { start, members };
+}
+
+function groupEnds(keys: Int32Array, groupCount: number): Int32Array {
+  const ends = new Int32Array(groupCount + 1);
+  for (let index = 0; index < keys.length; index++) if (keys[index] >= 0) ends[keys[index]]++;
+  for (let group = 1; group <= groupCount; group++) ends[group] += ends[group - 1];
+  return ends;
+}
+
+/** Fills from the back, which turns each group's end into its start. */
+function fillGroups(keys: Int32Array, ends: Int32Array, members: Int32Array): void {
+  for (let index = keys.length - 1; index >= 0; index--) {
+    if (keys[index] >= 0) members[--ends[keys[index]]] = index;
+  }
+}
+
+export function membersOf({ start, members }: Groups, group: number): Int32Array {
+  return members.subarray(start[group], start[group + 1]);
+}
+
+/** The first index from `low` up to `high` whose item is not below `bound`; else `high`. */
+export function firstAtLeast(sorted: Int32Array, low: number, high: number, bound: number): number {
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (sorted[middle] < bound) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

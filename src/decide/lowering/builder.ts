@@ -1,0 +1,117 @@
+import { NONE, type History } from "../../history/history.js";
+import { RMW, WRITE } from "../../history/kinds.js";
+import { groupByKey, grown, IntList, membersOf } from "../../base/arrays.js";
+import { EdgeList } from "../../engine/graph.js";
+import { joinPoints } from "../../engine/points.js";
+import type { OrderingProblem } from "../../engine/problem.js";
+import type { Sources } from "../sources.js";
+import { putAtomicsAfterOtherReads, putFinalWritesLast } from "./atomics-and-finals.js";
+
+/** What a model writes its order into. */
+export class ProblemBuilder {
+  readonly edges: EdgeList;
+  private size: number;
+  /** The node, address and source of each. */
+  private readonly addedReads = new IntList(3);
+  private changedSources: Int32Array | undefined;
+
+  constructor(
+    readonly history: History,
+    readonly sources: Sources,
+  ) {
+    this.size = history.length;
+    this.edges = new EdgeList(2 * history.length);
+  }
+
+  /** A node that does nothing. It orders m nodes before n others with m + n edges. */
+  addJunction(): number {
+    return this.size++;
+  }
+
+  /** The ids of each thread, in program order. */
+  *threads(): Generator<Int32Array> {
+    const { threads, threadIds } = this.history.columns;
+    const groups = groupByKey(threads, threadIds.length);
+    for (let thread = 0; thread < threadIds.length; thread++) yield membersOf(groups, thread);
+  }
+
+  /** A further read of a write. Only the edges that it is given order it. */
+  addRead(address: number, source: number): number {
+    const node = this.addJunction();
+    this.addedReads.push(node);
+    this.addedReads.push(address);
+    this.addedReads.push(source);
+    return node;
+  }
+
+  sourceOf(id: number): number {
+    return (this.changedSources ?? this.sources.ofRead)[id];
+  }
+
+  /** Makes a store replace a value at once, as if it had loaded that. */
+  setSource(store: number, source: number): void {
+    (this.changedSources ??= this.sources.ofRead.slice())[store] = source;
+  }
+
+  /**
+   * Adds what atomics and final values demand in every model. `storesInOrder` says which stores of
+   * one thread the model has ordered.
+   */
+  build(storesInOrder: "all" | "same-address", joinsNext?: Uint8Array): OrderingProblem {
+    const { size, edges } = this;
+    const { kinds, addressNames, threads, threadIds } = this.history.columns;
+    const chains = new Int32Array(size).fill(NONE);
+    const chainCount =
+      storesInOrder === "all" ? this.chainByThread(chains) : this.chainByAddress(chains);
+    const addresses = this.padded(this.history.columns.addresses);
+    const sources = this.padded(this.changedSources ?? this.sources.ofRead);
+    for (let at = 0, reads = this.addedReads.items; at < this.addedReads.length; at += 3) {
+      addresses[reads[at]] = reads[at + 1];
+      sources[reads[at]] = reads[at + 2];
+    }
+    const accesses = { size, addressCount: addressNames.length, addresses, sources, chains };
+    if (this.changedSources || kinds.includes(RMW)) putAtomicsAfterOtherReads(accesses, edges);
+    putFinalWritesLast(accesses, this.sources.ofFinal, edges);
+    if (joinsNext) joinPoints(edges, joinsNext);
+    const order = edges.toGraph(size);
+    return {
+      size,
+      addressCount: addressNames.length,
+      addresses,
+      sources,
+      chains,
+      chainCount,
+      order,
+      threads,
+      threadCount: threadIds.length,
+      joinsNext,
+    };
+  }
+
+  private padded(column: Int32Array): Int32Array {
+    return column.length === this.size ? column : grown(column, this.size, NONE);
+  }
+
+  private chainByThread(chains: Int32Array): number {
+    const { kinds, threads, threadIds } = this.history.columns;
+    for (let id = 0; id < kinds.length; id++) if (kinds[id] & WRITE) chains[id] = threads[id];
+    return threadIds.length;
+  }
+
+  private chainByAddress(chains: Int32Array): number {
+    const { kinds, addresses, addressNames } = this.history.columns;
+    const chainOfAddress = new Int32Array(addressNames.length).fill(NONE);
+    let chainCount = 0;
+    for (const thread of this.threads()) {
+      const firstChain = chainCount;
+      for (let position = 0; position < thread.length; position++) {
+        const id = thread[position];
+        if (!(kinds[id] & WRITE)) continue;
+        const address = addresses[id];
+        if (chainOfAddress[address] < firstChain) chainOfAddress[address] = chainCount++;
+        chains[id] = chainOfAddress[address];
+      }
+    }
+    return chainCount;
+  }
+}

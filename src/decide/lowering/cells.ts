@@ -1,0 +1,170 @@
+import { NONE, type History, type MemoryValue } from "../../history/history.js";
+import { InputError } from "../../history/input-error.js";
+import { RMW } from "../../history/kinds.js";
+import type { Address } from "../../history/operations.js";
+
+export function isAligned(address: Address, width: number): boolean {
+  if ((width & (width - 1)) !== 0) return false;
+  if (typeof address === "string") return true;
+  return typeof address === "number" ? address % width === 0 : address % BigInt(width) === 0n;
+}
+
+/**
+ * Memory, cut only where some access of a history begins or ends, and at each byte of a misaligned
+ * one. So an access covers whole cells, and a history of one width has a cell for each address.
+ *
+ * A place numbers the bytes that are in use, with the gaps between them left out.
+ */
+export class Cells {
+  /** The address of each cell's lowest byte. */
+  readonly names: Address[] = [];
+  /** By address: its widest access, or 0 if none has a width. It is then a cell by itself. */
+  private readonly widest: Uint8Array;
+  private readonly placeOfAddress: Int32Array;
+  /** By place: the cell that starts there, or NONE. */
+  private readonly cellAt: Int32Array;
+  /** Where each cell starts, and then where the last one ends. */
+  private readonly placeOfCell: number[] = [];
+
+  constructor(private readonly history: History) {
+    const { addressNames } = history.columns;
+    this.widest = new Uint8Array(addressNames.length);
+    this.placeOfAddress = new Int32Array(addressNames.length);
+    this.findWidest();
+    const reach = this.widest.slice();
+    for (const [address, { width = 0 }] of this.statedValues()) {
+      reach[address] = Math.max(reach[address], width);
+    }
+    const byAddress = ascendingAddresses(addressNames);
+    this.cellAt = new Int32Array(this.placeAddresses(byAddress, reach) + 1).fill(NONE);
+    this.markBoundaries();
+    this.numberCells(byAddress, reach);
+  }
+
+  /** Whether any access or stated value covers several cells. */
+  get cutsAnything(): boolean {
+    return (
+      this.names.length !== this.widest.length ||
+      this.widest.some((_, address) => {
+        return this.widthOf(this.first(address)) < this.widest[address];
+      })
+    );
+  }
+
+  first(address: number): number {
+    return this.cellAt[this.placeOfAddress[address]];
+  }
+
+  /** The cell just past an access. */
+  end(address: number, width: number): number {
+    return this.cellAt[this.placeOfAddress[address] + (width || 1)];
+  }
+
+  widthOf(cell: number): number {
+    return this.placeOfCell[cell + 1] - this.placeOfCell[cell];
+  }
+
+  widthOfStated(address: number, { width }: MemoryValue): number {
+    return width ?? this.widest[address];
+  }
+
+  private statedValues(): [number, MemoryValue][] {
+    return [...this.history.columns.initial, ...this.history.columns.final];
+  }
+
+  private findWidest(): void {
+    const { kinds, addresses, widths } = this.history.columns;
+    if (!widths) return;
+    for (let id = 0; id < kinds.length; id++) {
+      if (kinds[id] & RMW && widths[id] > this.widest[addresses[id]]) {
+        this.widest[addresses[id]] = widths[id];
+      }
+    }
+    for (let id = 0; id < kinds.length; id++) {
+      if (kinds[id] & RMW && widths[id] === 0 && this.widest[addresses[id]] > 0) {
+        throw this.lacksWidth(addresses[id]);
+      }
+    }
+  }
+
+  /** Returns the number of places. */
+  private placeAddresses(byAddress: number[], reach: Uint8Array): number {
+    const { addressNames } = this.history.columns;
+    let end = 0;
+    byAddress.forEach((address, rank) => {
+      const previous = byAddress[rank - 1];
+      const place =
+        this.placeOfAddress[previous] + distance(addressNames[previous], addressNames[address]);
+      const overlaps = rank > 0 && place < end;
+      if (overlaps && reach[address] === 0) throw this.lacksWidth(address);
+      this.placeOfAddress[address] = overlaps ? place : end;
+      end = Math.max(end, this.placeOfAddress[address] + (reach[address] || 1));
+    });
+    return end;
+  }
+
+  private markBoundaries(): void {
+    const { cellAt, placeOfAddress } = this;
+    const { kinds, addresses, addressNames, widths } = this.history.columns;
+    for (const place of placeOfAddress) cellAt[place] = 0;
+    for (let id = 0; widths && id < kinds.length; id++) {
+      if (widths[id] === 0) continue;
+      const place = placeOfAddress[addresses[id]];
+      cellAt[place + widths[id]] = 0;
+      if (!isAligned(addressNames[addresses[id]], widths[id]))
+        cellAt.fill(0, place, place + widths[id]);
+    }
+    for (const [address, stated] of this.statedValues()) {
+      cellAt[placeOfAddress[address] + this.widthOfStated(address, stated)] = 0;
+    }
+  }
+
+  private numberCells(byAddress: number[], reach: Uint8Array): void {
+    const { cellAt, names, placeOfCell } = this;
+    const { addressNames } = this.history.columns;
+    let place = 0;
+    for (const address of byAddress) {
+      const start = this.placeOfAddress[address];
+      for (; place < start + (reach[address] || 1); place++) {
+        if (cellAt[place] === NONE) continue;
+        cellAt[place] = names.push(offsetBy(addressNames[address], place - start)) - 1;
+        placeOfCell.push(place);
+      }
+    }
+    cellAt[place] = names.length;
+    placeOfCell.push(place);
+  }
+
+  private lacksWidth(address: number): InputError {
+    const { history } = this;
+    const { kinds, addresses, addressNames, widths, initial, final } = history.columns;
+    const cause = `M[${addressNames[address]}] has no width here, but an access with one covers it; give it a width too`;
+    const id = addresses.findIndex(
+      (at, id) => at === address && (kinds[id] & RMW) !== 0 && !widths?.[id],
+    );
+    if (id >= 0) return history.errorAt(id, cause);
+    const line = (initial.get(address) ?? final.get(address))?.line;
+    return new InputError(cause, { file: history.file, line });
+  }
+}
+
+/** Indexes of the names: numbers in their order, and then words. */
+function ascendingAddresses(names: Address[]): number[] {
+  const numbers = [...names.keys()].filter((index) => typeof names[index] !== "string");
+  numbers.sort((left, right) => (names[left] < names[right] ? -1 : 1));
+  return numbers.concat([...names.keys()].filter((index) => typeof names[index] === "string"));
+}
+
+/** A word names memory of its own. */
+function distance(low: Address | undefined, high: Address): number {
+  if (low === undefined || typeof low === "string" || typeof high === "string") return Infinity;
+  if (typeof low === "number" && typeof high === "number") return high - low;
+  return Number(BigInt(high) - BigInt(low));
+}
+
+function offsetBy(address: Address, offset: number): Address {
+  if (offset === 0) return address;
+  if (typeof address === "string") return `${address}+${offset}`;
+  const isExact = typeof address === "number" && Number.isSafeInteger(address + offset);
+  return isExact ? address + offset : BigInt(address) + BigInt(offset);
+}

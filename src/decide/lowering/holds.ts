@@ -1,0 +1,202 @@
+import { IntList } from "../../base/arrays.js";
+import { OVERWRITTEN_BY, PROGRAM_ORDER, READS_FROM } from "../../engine/graph.js";
+import { NONE } from "../../history/history.js";
+import { READ, WRITE } from "../../history/kinds.js";
+import { PAIRED, type Links } from "../../history/links.js";
+import { LOADED_UNKNOWN } from "../../history/marks.js";
+import { LOAD } from "../../models/rules.js";
+import type { EventNodes, RuleEdges } from "./event-nodes.js";
+import { Frontier } from "./frontier.js";
+
+/**
+ * What a piece loads or stores is held until its guard, another node, has run: no store of another
+ * thread to its cell comes after both the piece and the piece's own store, and before the guard.
+ *
+ * That is the atomicity of an exclusive pair, whose store guards its load. It is also what keeps a
+ * load that passes an earlier one from returning an older value. Where the source of the piece is
+ * known, most holds become edges and sources of the problem, and are not listed.
+ */
+export interface Holds {
+  pieces: Int32Array;
+  guards: Int32Array;
+}
+
+export class HoldList {
+  private readonly pieces = new IntList();
+  private readonly guards = new IntList();
+
+  add(piece: number, guard: number): void {
+    this.pieces.push(piece);
+    this.guards.push(guard);
+  }
+
+  toHolds(): Holds | undefined {
+    return this.pieces.length > 0
+      ? { pieces: this.pieces.view(), guards: this.guards.view() }
+      : undefined;
+  }
+}
+
+function loadsUnknown({ events }: EventNodes, piece: number): boolean {
+  return ((events.pieces.columns.marks?.[piece] ?? 0) & LOADED_UNKNOWN) !== 0;
+}
+
+/** Makes exclusive pairs, and the halves of split atomics, atomic. */
+export class PairHolds implements RuleEdges {
+  constructor(
+    private readonly nodes: EventNodes,
+    private readonly ownStores: Int32Array,
+    private readonly holds: HoldList,
+  ) {}
+
+  add(event: number): void {
+    const { start, targets, sorts } = this.nodes.events.links as Links;
+    for (let link = start[event]; link < start[event + 1]; link++) {
+      if (sorts[link] & PAIRED) this.addPair(targets[link], event);
+    }
+  }
+
+  reset(): void {
+    // A fence does not end a pair.
+  }
+
+  private addPair(load: number, store: number): void {
+    const { builder, events, entries } = this.nodes;
+    const { firstPieces } = events;
+    const { addresses } = events.pieces.columns;
+    for (let piece = firstPieces[load]; piece < firstPieces[load + 1]; piece++) {
+      let later = firstPieces[store] + addresses[piece] - addresses[firstPieces[store]];
+      if (later < firstPieces[store] || later >= firstPieces[store + 1]) {
+        // The store does not cover this cell.
+        builder.edges.add(this.ownStores[piece], entries[store], PROGRAM_ORDER);
+        builder.edges.add(piece, entries[store], PROGRAM_ORDER);
+        this.holds.add(piece, firstPieces[store]);
+        continue;
+      }
+      // The thread's own stores may come between the two.
+      for (; this.ownStores[later] > piece; later = this.ownStores[later]) {
+        this.holdUntilStore(this.ownStores[later], later);
+      }
+      this.holdUntilStore(piece, later);
+    }
+  }
+
+  /** The store then replaces a known value at once, as a read-modify-write does. */
+  private holdUntilStore(piece: number, store: number): void {
+    const { builder, events } = this.nodes;
+    const { kinds } = events.pieces.columns;
+    const held = kinds[piece] & WRITE ? piece : builder.sources.ofRead[piece];
+    const replaced = builder.sourceOf(store);
+    const loadsOpenValue =
+      replaced === NONE && kinds[store] & READ && !loadsUnknown(this.nodes, store);
+    if (held === NONE || loadsOpenValue) this.holds.add(piece, store);
+    else if (replaced === NONE) {
+      builder.setSource(store, held);
+      builder.edges.add(held, store, READS_FROM);
+    } else if (replaced !== held) builder.edges.add(store, piece, OVERWRITTEN_BY);
+  }
+}
+
+/** The relation "different sources": a load passes the last one of its cell only to see the same. */
+export class RepeatedLoadHolds implements RuleEdges {
+  /** By cell. Entries of other threads are ignored. */
+  private readonly lastLoads: Int32Array;
+  /** The first piece since the last full fence, once there is one. */
+  private firstUnfenced = Infinity;
+
+  constructor(
+    private readonly nodes: EventNodes,
+    private readonly ownStores: Int32Array,
+    private readonly holds: HoldList,
+  ) {
+    this.lastLoads = new Int32Array(nodes.events.pieces.columns.addressNames.length).fill(NONE);
+  }
+
+  add(event: number): void {
+    const { firstPieces, pieces } = this.nodes.events;
+    const { kinds, addresses, threads } = pieces.columns;
+    if (kinds[firstPieces[event]] !== READ) return;
+    this.firstUnfenced = Math.min(this.firstUnfenced, firstPieces[event]);
+    for (let piece = firstPieces[event]; piece < firstPieces[event + 1]; piece++) {
+      const last = this.lastLoads[addresses[piece]];
+      this.lastLoads[addresses[piece]] = piece;
+      const isRival = last >= this.firstUnfenced && last > this.ownStores[piece];
+      if (isRival && threads[last] === threads[piece]) this.keepAsNew(last, piece);
+    }
+  }
+
+  reset(): void {
+    this.firstUnfenced = Infinity;
+  }
+
+  private keepAsNew(earlier: number, later: number): void {
+    const { nodes } = this;
+    const { builder } = nodes;
+    const { ofRead } = builder.sources;
+    const { addresses, readValues } = nodes.events.pieces.columns;
+    const showsValues = !loadsUnknown(nodes, earlier) && !loadsUnknown(nodes, later);
+    if (ofRead[earlier] !== NONE && ofRead[later] !== NONE) {
+      if (ofRead[earlier] !== ofRead[later]) builder.edges.add(earlier, later, PROGRAM_ORDER);
+    } else if (showsValues && readValues[earlier] !== readValues[later]) {
+      builder.edges.add(earlier, later, PROGRAM_ORDER);
+    } else if (ofRead[later] === NONE) this.holds.add(later, earlier);
+    else
+      builder.edges.add(earlier, builder.addRead(addresses[later], ofRead[later]), PROGRAM_ORDER);
+  }
+}
+
+/** The relation "read hazard": each earlier load of any of its cells guards all of a wide load. */
+export class HazardHolds implements RuleEdges {
+  private readonly loadsOfCell = new Map<number, Frontier>();
+  /** 1 for the cells that loads of different extents cover. Elsewhere RepeatedLoadHolds is enough. */
+  private readonly isMixed: Uint8Array;
+
+  constructor(
+    private readonly nodes: EventNodes,
+    private readonly holds: HoldList,
+  ) {
+    this.isMixed = findMixedCells(nodes);
+  }
+
+  add(event: number): void {
+    const { builder, events } = this.nodes;
+    if (!(events.traits[event] & LOAD)) return;
+    const guard = this.nodes.isJoined(event) ? new Frontier(builder, PROGRAM_ORDER) : undefined;
+    const [first, end] = [events.firstPieces[event], events.firstPieces[event + 1]];
+    for (let piece = first; piece < end; piece++) {
+      const cell = events.pieces.columns.addresses[piece];
+      if (!this.isMixed[cell]) continue;
+      const loads = this.loadsOfCell.get(cell) ?? new Frontier(builder, PROGRAM_ORDER);
+      this.loadsOfCell.set(cell, loads);
+      guard?.add(loads.join());
+      loads.add(piece);
+    }
+    const node = guard?.join() ?? NONE;
+    for (let piece = first; node !== NONE && piece < end; piece++) this.holds.add(piece, node);
+  }
+
+  reset(): void {
+    if (this.loadsOfCell.size > 0) this.loadsOfCell.clear();
+  }
+}
+
+function findMixedCells({ events }: EventNodes): Uint8Array {
+  const { traits, firstPieces, joinsNext } = events;
+  const { addresses, addressNames } = events.pieces.columns;
+  const isMixed = new Uint8Array(addressNames.length);
+  const firstCells = new Int32Array(addressNames.length).fill(NONE);
+  const cellCounts = new Uint8Array(addressNames.length);
+  for (let event = 0; event < traits.length; event++) {
+    if (!(traits[event] & LOAD)) continue;
+    const [first, end] = [firstPieces[event], firstPieces[event + 1]];
+    const count = joinsNext?.[first] ? end - first : 1;
+    for (let piece = first; piece < end; piece++) {
+      const cell = addresses[piece];
+      const firstCell = count > 1 ? addresses[first] : cell;
+      const differs = firstCells[cell] !== firstCell || cellCounts[cell] !== count;
+      if (firstCells[cell] !== NONE && differs) isMixed[cell] = 1;
+      [firstCells[cell], cellCounts[cell]] = [firstCell, count];
+    }
+  }
+  return isMixed;
+}

@@ -1,0 +1,62 @@
+import type { EarlyPart, Edge, Outcome, Violation } from "../../engine/result.js";
+import type { History } from "../../history/history.js";
+import { RMW } from "../../history/kinds.js";
+import { linkedFrom, PAIRED } from "../../history/links.js";
+import { Pieces } from "./pieces.js";
+
+/** An outcome in the ids of pieces, as one in the ids of the history that they came from. */
+export function lifted(outcome: Outcome, pieces: History, joinsNext?: Uint8Array): Outcome {
+  if (outcome.verdict === "inconsistent") {
+    const violation =
+      pieces instanceof Pieces ? liftedViolation(outcome.violation, pieces) : outcome.violation;
+    const { links } = (pieces instanceof Pieces ? pieces.whole : pieces).columns;
+    if (!links) return { ...outcome, violation };
+    // A store-conditional is atomic only with its load.
+    const paired = violation.operations.flatMap((id) => [id, ...linkedFrom(links, id, PAIRED)]);
+    return { ...outcome, violation: { ...violation, operations: ascendingSet(paired) } };
+  }
+  if (!(pieces instanceof Pieces) || !outcome.witness) return outcome;
+  return liftedWitness(outcome.witness, pieces, joinsNext);
+}
+
+function ascendingSet(ids: number[]): number[] {
+  return [...new Set(ids)].sort((left, right) => left - right);
+}
+
+function liftedViolation(violation: Violation, { owners }: Pieces): Violation {
+  const operations = ascendingSet(violation.operations.map((piece) => owners[piece]));
+  if (!violation.cycle) return { ...violation, operations };
+  const edges = violation.cycle.map((edge): Edge => ({
+    ...edge,
+    from: owners[edge.from],
+    to: owners[edge.to],
+  }));
+  const moves = edges.filter(({ from, to }) => from !== to);
+  return { ...violation, operations, cycle: moves.length > 0 ? moves : edges.slice(0, 1) };
+}
+
+/** An operation stands where its last piece does. */
+function liftedWitness(
+  order: number[],
+  { owners, whole }: Pieces,
+  joinsNext?: Uint8Array,
+): Outcome {
+  const piecesLeft = new Uint8Array(whole.length);
+  for (let piece = 0; piece < owners.length; piece++) piecesLeft[owners[piece]]++;
+  const witness: number[] = [];
+  const earlyParts: EarlyPart[] = [];
+  for (const piece of order) {
+    const id = owners[piece];
+    if (--piecesLeft[id] === 0) witness.push(id);
+    else if (!joinsNext?.[piece]) {
+      let byte = 0;
+      while (owners[piece - byte - 1] === id) byte++;
+      earlyParts.push({
+        id,
+        part: whole.columns.kinds[id] === RMW ? "load" : byte,
+        before: witness.length,
+      });
+    }
+  }
+  return { verdict: "consistent", witness, ...(earlyParts.length > 0 && { earlyParts }) };
+}

@@ -1,0 +1,166 @@
+import { PROGRAM_ORDER, READS_FROM, STORE_ORDER } from "../../engine/graph.js";
+import type { OrderingProblem } from "../../engine/problem.js";
+import type { Settings } from "../../engine/settings.js";
+import { NONE, type History } from "../../history/history.js";
+import { RMW } from "../../history/kinds.js";
+import { PAIRED } from "../../history/links.js";
+import type { MemoryOrderModel } from "../../models/model.js";
+import { ACCESS, ATOMIC_STORE, STORE } from "../../models/rules.js";
+import type { Sources } from "../sources.js";
+import { orderBySynchronisation, synchronises } from "../sync/synchronisation.js";
+import { ProblemBuilder } from "./builder.js";
+import { Cells } from "./cells.js";
+import { EventNodes, type RuleEdges } from "./event-nodes.js";
+import { MISALIGNED, wholeEvents, type Events } from "./events.js";
+import { HazardHolds, HoldList, PairHolds, RepeatedLoadHolds, type Holds } from "./holds.js";
+import { cutEvents } from "./pieces.js";
+import { hasRule, ThreadOrder } from "./thread-order.js";
+import { endsOfOperations, orderByRealTime, orderByWindow } from "./time-order.js";
+
+/** Its solutions that also keep the holds are the memory orders that the model allows. */
+export interface LoweredProblem extends OrderingProblem {
+  holds?: Holds;
+  /** By piece: its thread's last earlier store to its cell, or NONE. Present if there are holds. */
+  ownStores?: Int32Array;
+}
+
+export type TimeOrder = Pick<Settings, "window" | "realTime">;
+
+/** A history under a model with one memory order, ready to be stated as an ordering problem. */
+export class Lowered {
+  /** One operation for each piece. Sources and solutions are in its ids. */
+  readonly pieces: History;
+  private cachedEvents: Events | undefined;
+
+  constructor(
+    readonly history: History,
+    readonly model: MemoryOrderModel,
+    readonly timeOrder: TimeOrder = {},
+    /** Further edges between pieces. */
+    readonly assumed: readonly (readonly [from: number, to: number])[] = [],
+    cut = cutIfNeeded(history, model),
+  ) {
+    this.cachedEvents = cut;
+    this.pieces = cut?.pieces ?? history;
+  }
+
+  get events(): Events {
+    const tellsAtomics = (): boolean =>
+      Object.values(this.model.keeps).some((rule) => rule.earlier & ATOMIC_STORE);
+    return (this.cachedEvents ??= wholeEvents(this.history, tellsAtomics()));
+  }
+
+  /** Whether a problem can have holds. */
+  get mayHold(): boolean {
+    const paired = this.pieces !== this.history || this.history.columns.links !== undefined;
+    return paired || hasRule(this.model, { when: "different sources" });
+  }
+
+  /** The same pieces under other rules. */
+  under(model: MemoryOrderModel): Lowered {
+    const cut = this.pieces === this.history ? undefined : this.events;
+    return new Lowered(this.history, model, this.timeOrder, this.assumed, cut);
+  }
+
+  assuming(from: number, to: number): Lowered {
+    return new Lowered(
+      this.history,
+      this.model,
+      this.timeOrder,
+      [...this.assumed, [from, to]],
+      this.events,
+    );
+  }
+
+  /** An open read gets the model's program order and nothing more. */
+  problem(sources: Sources): LoweredProblem {
+    const { history, model, pieces } = this;
+    const builder = new ProblemBuilder(pieces, sources);
+    for (const [from, to] of this.assumed) builder.edges.add(from, to, STORE_ORDER);
+    const isPlain =
+      pieces === history &&
+      !history.columns.links &&
+      !this.timeOrder.realTime &&
+      this.timeOrder.window === undefined;
+    if (isPlain && !model.forwarding && hasRule(model, { earlier: ACCESS, later: ACCESS })) {
+      keepAllProgramOrder(builder);
+      orderBySynchronisation(builder);
+      return builder.build("all");
+    }
+    const nodes = new EventNodes(builder, this.events);
+    this.addTimeOrder(nodes);
+    const order = new ThreadOrder(nodes, model);
+    const holdList = new HoldList();
+    order.addThreads(this.holdingRules(nodes, order.ownStores, holdList));
+    addReadsFrom(builder, order.ownStores, model.forwarding);
+    orderBySynchronisation(builder);
+    const ordersStores =
+      hasRule(model, { earlier: STORE, later: STORE }) && !(nodes.traitsPresent & MISALIGNED);
+    const problem = builder.build(ordersStores ? "all" : "same-address", this.events.joinsNext);
+    const holds = holdList.toHolds();
+    return holds ? { ...problem, holds, ownStores: order.ownStores } : problem;
+  }
+
+  private addTimeOrder(nodes: EventNodes): void {
+    const { history } = this;
+    const { window, realTime } = this.timeOrder;
+    if (window === undefined && !realTime) return;
+    const ends = endsOfOperations(history, nodes);
+    if (window !== undefined) orderByWindow(history, nodes, ends, window);
+    if (realTime) orderByRealTime(history, nodes, ends);
+  }
+
+  private holdingRules(nodes: EventNodes, ownStores: Int32Array, holds: HoldList): RuleEdges[] {
+    const rules: RuleEdges[] = [];
+    if (nodes.linksPresent & PAIRED) rules.push(new PairHolds(nodes, ownStores, holds));
+    if (hasRule(this.model, { when: "different sources" }))
+      rules.push(new RepeatedLoadHolds(nodes, ownStores, holds));
+    if (nodes.events.joinsNext && hasRule(this.model, { when: "read hazard" }))
+      rules.push(new HazardHolds(nodes, holds));
+    return rules;
+  }
+}
+
+function cutIfNeeded(
+  history: History,
+  { splitsAtomics = false }: MemoryOrderModel,
+): Events | undefined {
+  const { kinds, widths } = history.columns;
+  const splits = splitsAtomics && kinds.includes(RMW);
+  if (!widths && !splits) return undefined;
+  const cells = new Cells(history);
+  if (!splits && !cells.cutsAnything) return undefined;
+  if (synchronises(history)) {
+    const id = widths?.findIndex((width) => width > 0) ?? 0;
+    throw history.errorAt(
+      id,
+      "accesses of different widths cannot overlap in a trace with locks, barriers or signals",
+    );
+  }
+  return cutEvents(history, cells, splits);
+}
+
+/** What ThreadOrder comes to when a model keeps everything, with the edges already in order. */
+function keepAllProgramOrder({ history, sources, edges }: ProblemBuilder): void {
+  const { threads, threadIds } = history.columns;
+  const lastOfThread = new Int32Array(threadIds.length).fill(NONE);
+  for (let id = 0; id < history.length; id++) {
+    edges.add(lastOfThread[threads[id]], id, PROGRAM_ORDER);
+    edges.add(sources.ofRead[id], id, READS_FROM);
+    lastOfThread[threads[id]] = id;
+  }
+}
+
+/** A load passes its thread's last store to the address only by taking that store's value. */
+function addReadsFrom(
+  { sources: { ofRead }, edges }: ProblemBuilder,
+  ownStores: Int32Array,
+  forwarding: boolean,
+): void {
+  for (let piece = 0; piece < ofRead.length; piece++) {
+    const source = ofRead[piece];
+    if (source === NONE || (forwarding && source === ownStores[piece])) continue;
+    edges.add(source, piece, READS_FROM);
+    if (source !== ownStores[piece]) edges.add(ownStores[piece], piece, PROGRAM_ORDER);
+  }
+}

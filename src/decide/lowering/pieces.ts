@@ -1,0 +1,224 @@
+import { History, INITIAL, NONE, type Columns, type MemoryValue } from "../../history/history.js";
+import { InputError } from "../../history/input-error.js";
+import { READ, RMW, WRITE } from "../../history/kinds.js";
+import { LinkList, PAIRED } from "../../history/links.js";
+import { LOADED_UNKNOWN, STORED_UNKNOWN } from "../../history/marks.js";
+import { isAligned, type Cells } from "./cells.js";
+import { MISALIGNED, traitsOf, traitsOfHalf, type Events } from "./events.js";
+
+/** A history whose operations stand for parts of another's, and are named as those are. */
+export class Pieces extends History {
+  constructor(
+    columns: Columns,
+    readonly whole: History,
+    /** The id in `whole` of each piece. */
+    readonly owners: Int32Array,
+  ) {
+    super(columns, whole);
+  }
+
+  override where(id: number): string {
+    return this.whole.where(this.owners[id]);
+  }
+}
+
+/** Cuts each access into its cells, and if asked, each atomic into its load and its store. */
+export function cutEvents(history: History, cells: Cells, splitsAtomics: boolean): Events {
+  return new Cutter(history, cells, splitsAtomics).cut();
+}
+
+const BYTE_WEIGHTS = Array.from({ length: 65 }, (_, bytes) => 256 ** bytes);
+
+class Cutter {
+  private readonly columns: Columns;
+  private readonly events: Events & { joinsNext: Uint8Array };
+  private readonly owners: Int32Array;
+  /** By operation. */
+  private readonly firstEvents: Int32Array;
+  private readonly links = new LinkList();
+  private largeValueCodes: Map<bigint, number> | undefined;
+  private eventCount = 0;
+  private pieceCount = 0;
+
+  constructor(
+    private readonly history: History,
+    private readonly cells: Cells,
+    private readonly splitsAtomics: boolean,
+  ) {
+    const { events, pieces } = this.count();
+    const given = history.columns;
+    this.columns = {
+      ...given,
+      kinds: new Uint8Array(pieces),
+      threads: new Int32Array(pieces),
+      addresses: new Int32Array(pieces),
+      readValues: new Float64Array(pieces),
+      writeValues: new Float64Array(pieces),
+      lines: new Uint32Array(pieces),
+      requestTimes: given.requestTimes && new Float64Array(pieces),
+      responseTimes: given.responseTimes && new Float64Array(pieces),
+      namedSources: given.namedSources && new Int32Array(pieces).fill(NONE),
+      marks: given.marks && new Uint16Array(pieces),
+      widths: undefined,
+      links: undefined,
+      instructions: undefined,
+      positions: undefined,
+      addressNames: cells.names,
+      largeValues: given.largeValues.slice(),
+    };
+    this.columns.initial = this.cutStated("initial");
+    this.columns.final = this.cutStated("final");
+    this.owners = new Int32Array(pieces);
+    this.firstEvents = new Int32Array(history.length + 1);
+    this.events = {
+      pieces: new Pieces(this.columns, history, this.owners),
+      traits: new Uint16Array(events),
+      firstPieces: new Int32Array(events + 1),
+      eventOfPiece: new Int32Array(pieces),
+      operations: new Int32Array(events),
+      links: undefined,
+      joinsNext: new Uint8Array(pieces),
+    };
+  }
+
+  cut(): Events {
+    const { history, events } = this;
+    const { kinds, links } = history.columns;
+    for (let id = 0; id < history.length; id++) {
+      if (this.splits(id)) {
+        const load = this.addEvent(id, READ, traitsOfHalf(history, id, READ));
+        this.links.add(this.addEvent(id, WRITE, traitsOfHalf(history, id, WRITE)), load, PAIRED);
+      } else this.addEvent(id, kinds[id], traitsOf(history, id));
+      this.firstEvents[id + 1] = this.eventCount;
+    }
+    this.nameSources();
+    if (links || this.eventCount > history.length)
+      events.links = this.links.toLinks(this.eventCount);
+    return { ...events, joinsNext: events.joinsNext.includes(1) ? events.joinsNext : undefined };
+  }
+
+  private splits(id: number): boolean {
+    return this.splitsAtomics && this.history.columns.kinds[id] === RMW;
+  }
+
+  private count(): { events: number; pieces: number } {
+    const { addresses, widths } = this.history.columns;
+    const total = { events: 0, pieces: 0 };
+    for (let id = 0; id < addresses.length; id++) {
+      const [address, events] = [addresses[id], this.splits(id) ? 2 : 1];
+      total.events += events;
+      if (address === NONE) total.pieces++;
+      else
+        total.pieces +=
+          events * (this.cells.end(address, widths?.[id] ?? 0) - this.cells.first(address));
+    }
+    return total;
+  }
+
+  private addEvent(id: number, kind: number, traits: number): number {
+    const { cells, events, columns } = this;
+    const { kinds, addresses, addressNames, readValues, writeValues, widths, links } =
+      this.history.columns;
+    const event = this.eventCount++;
+    const address = addresses[id];
+    const width = widths ? widths[id] : 0;
+    const first = address === NONE ? NONE : cells.first(address);
+    const end = address === NONE ? NONE + 1 : cells.end(address, width);
+    const isCut = end - first > 1;
+    const fallsApart = isCut && kinds[id] !== RMW && !isAligned(addressNames[address], width);
+    for (let cell = first, offset = 0; cell < end; offset += cells.widthOf(cell++)) {
+      const piece = this.addPiece(id, kind, cell, event);
+      if (cell + 1 < end && !fallsApart) events.joinsNext[piece] = 1;
+      if (kind !== WRITE) {
+        columns.readValues[piece] = isCut
+          ? this.slice(readValues[id], offset, cell)
+          : readValues[id];
+      }
+      if (kind & WRITE) {
+        columns.writeValues[piece] = isCut
+          ? this.slice(writeValues[id], offset, cell)
+          : writeValues[id];
+      }
+    }
+    events.traits[event] = fallsApart ? traits | MISALIGNED : traits;
+    events.operations[event] = id;
+    events.firstPieces[event + 1] = this.pieceCount;
+    for (let link = links?.start[id] ?? 0; links && link < links.start[id + 1]; link++) {
+      this.links.add(event, this.firstEvents[links.targets[link]], links.sorts[link]);
+    }
+    return event;
+  }
+
+  private addPiece(id: number, kind: number, cell: number, event: number): number {
+    const { columns } = this;
+    const { threads, lines, marks, requestTimes, responseTimes } = this.history.columns;
+    const piece = this.pieceCount++;
+    this.owners[piece] = id;
+    this.events.eventOfPiece[piece] = event;
+    columns.kinds[piece] = kind;
+    columns.threads[piece] = threads[id];
+    columns.addresses[piece] = cell;
+    columns.lines[piece] = lines[id];
+    if (marks && columns.marks) {
+      const ofOtherHalf = kind === READ ? STORED_UNKNOWN : kind === WRITE ? LOADED_UNKNOWN : 0;
+      columns.marks[piece] = marks[id] & ~ofOtherHalf;
+    }
+    if (requestTimes && columns.requestTimes) columns.requestTimes[piece] = requestTimes[id];
+    if (responseTimes && columns.responseTimes) columns.responseTimes[piece] = responseTimes[id];
+    return piece;
+  }
+
+  /** The code of a cell's bytes in a value, from a byte offset on. */
+  private slice(code: number, offset: number, cell: number): number {
+    const width = this.cells.widthOf(cell);
+    if (code >= 0) {
+      const shifted = Math.floor(code / BYTE_WEIGHTS[offset]);
+      return shifted - Math.floor(shifted / BYTE_WEIGHTS[width]) * BYTE_WEIGHTS[width];
+    }
+    const { largeValues } = this.columns;
+    const bytes = BigInt.asUintN(8 * width, largeValues[-1 - code] >> BigInt(8 * offset));
+    if (bytes <= Number.MAX_SAFE_INTEGER) return Number(bytes);
+    const codes = (this.largeValueCodes ??= new Map(
+      largeValues.map((value, at) => [value, -1 - at]),
+    ));
+    if (!codes.has(bytes)) codes.set(bytes, -largeValues.push(bytes));
+    return codes.get(bytes) as number;
+  }
+
+  /** A named source is as wide as its load, so their pieces correspond. */
+  private nameSources(): void {
+    const { firstEvents, columns } = this;
+    const { firstPieces } = this.events;
+    this.history.columns.namedSources?.forEach((source, id) => {
+      if (source === NONE || !columns.namedSources) return;
+      const [first, end] = [firstPieces[firstEvents[id]], firstPieces[firstEvents[id] + 1]];
+      for (let piece = first; piece < end; piece++) {
+        columns.namedSources[piece] =
+          source === INITIAL ? INITIAL : firstPieces[firstEvents[source + 1] - 1] + piece - first;
+      }
+    });
+  }
+
+  private cutStated(when: "initial" | "final"): Map<number, MemoryValue> {
+    const { cells, history } = this;
+    const byCell = new Map<number, MemoryValue>();
+    for (const [address, stated] of history.columns[when]) {
+      const { line } = stated;
+      const width = cells.widthOfStated(address, stated);
+      const end = cells.end(address, width);
+      for (
+        let cell = cells.first(address), offset = 0;
+        cell < end;
+        offset += cells.widthOf(cell++)
+      ) {
+        const value = width === 0 ? stated.value : this.slice(stated.value, offset, cell);
+        if ((byCell.get(cell)?.value ?? value) !== value) {
+          const cause = `address ${cells.names[cell]} has two different ${when} values`;
+          throw new InputError(cause, { file: history.file, line });
+        }
+        byCell.set(cell, { value, line });
+      }
+    }
+    return byCell;
+  }
+}

@@ -1,0 +1,205 @@
+// The one compiler from a model's rules to edges: a few for each event, however long the thread.
+import { groupByKey, membersOf } from "../../base/arrays.js";
+import { FENCE_ORDER, PROGRAM_ORDER } from "../../engine/graph.js";
+import { NONE } from "../../history/history.js";
+import { FENCE, WRITE } from "../../history/kinds.js";
+import type { ThreadRules } from "../../models/model.js";
+import { ACCESS, type Rule } from "../../models/rules.js";
+import { LinkEdges, LocalSuccessorEdges } from "./dependency-edges.js";
+import type { EventNodes, RuleEdges } from "./event-nodes.js";
+import { MISALIGNED, PARTIAL_FENCE } from "./events.js";
+import { Frontier } from "./frontier.js";
+import { PartialFenceEdges } from "./partial-fences.js";
+import { orderByResponseTimes } from "./response-times.js";
+
+/** A rule between two classes, whatever their addresses. */
+interface ClassRule extends Pick<Rule, "earlier" | "later"> {
+  frontier: Frontier;
+}
+
+/** A rule for one address. Each address has a linked list of the pieces that await a later one. */
+interface AddressRule extends Pick<Rule, "earlier" | "later"> {
+  latest: Int32Array;
+  previous: Int32Array;
+}
+
+export function hasRule({ keeps }: ThreadRules, wanted: Partial<Rule>): boolean {
+  const { earlier = 0, later = 0, when } = wanted as Rule & { via?: undefined };
+  const covers = (rule: Rule): boolean =>
+    (rule.earlier & earlier) === earlier && (rule.later & later) === later;
+  return Object.values(keeps).some(
+    (rule) => rule.via === undefined && rule.when === when && covers(rule),
+  );
+}
+
+/**
+ * Adds the edges that a model keeps within each thread. The relations between loads, which rest on
+ * their sources, come from holds.ts, by way of `further`.
+ */
+export class ThreadOrder {
+  /** By piece: its thread's last earlier store to its cell, or NONE. */
+  readonly ownStores: Int32Array;
+  private readonly classRules: ClassRule[] = [];
+  private readonly addressRules: AddressRule[] = [];
+  /** Local successors come first, since they may give an event a later exit. */
+  private readonly others: RuleEdges[] = [];
+  private readonly ordersByTime: boolean;
+  /** The traits of the fences that order everything. */
+  private readonly fullFences: number;
+  /** By cell. Entries of other threads are ignored. */
+  private readonly lastStores: Int32Array;
+  /** 1 for the pieces that something before the next fence follows already. */
+  private readonly followed: Uint8Array;
+  /** The last full fence of the thread at hand, as a piece. */
+  private fence = NONE;
+
+  constructor(
+    private readonly nodes: EventNodes,
+    private readonly model: ThreadRules,
+  ) {
+    const { length, columns } = nodes.events.pieces;
+    this.ownStores = new Int32Array(length).fill(NONE);
+    this.lastStores = new Int32Array(columns.addressNames.length).fill(NONE);
+    this.followed = new Uint8Array(length);
+    this.ordersByTime = hasRule(model, { when: "answered first" });
+    const keepsAll = hasRule(model, { earlier: ACCESS, later: ACCESS });
+    this.fullFences = keepsAll ? FENCE | PARTIAL_FENCE : FENCE;
+    for (const rule of Object.values(model.keeps)) {
+      if (rule.earlier & nodes.traitsPresent && rule.later & nodes.traitsPresent)
+        this.compile(rule);
+    }
+  }
+
+  addThreads(further: RuleEdges[] = []): void {
+    const { traits, firstPieces, pieces } = this.nodes.events;
+    const { threads, threadIds } = pieces.columns;
+    const threadOfEvent =
+      traits.length === threads.length
+        ? threads
+        : firstPieces.subarray(0, -1).map((piece) => threads[piece]);
+    const groups = groupByKey(threadOfEvent, threadIds.length);
+    this.others.push(...further);
+    for (let thread = 0; thread < threadIds.length; thread++)
+      this.addThread(membersOf(groups, thread));
+  }
+
+  private compile(rule: Rule): void {
+    const { nodes, ownStores, model } = this;
+    const { earlier, later } = rule;
+    if (rule.via !== undefined) {
+      if (!(rule.via & nodes.linksPresent)) return;
+      if (rule.then !== "local successor") this.others.push(new LinkEdges(rule, nodes, ownStores));
+      else this.others.unshift(new LocalSuccessorEdges(rule, nodes, ownStores, model));
+    } else if (rule.when === undefined) {
+      this.classRules.push({
+        earlier,
+        later,
+        frontier: new Frontier(nodes.builder, PROGRAM_ORDER),
+      });
+    } else if (rule.when === "same address") {
+      const previous = new Int32Array(ownStores.length);
+      this.addressRules.push({ earlier, later, latest: this.lastStores.slice(), previous });
+    } else if (rule.when === "local successor") {
+      this.others.unshift(new LocalSuccessorEdges(rule, nodes, ownStores, model));
+    } else if (rule.when === "fence between" && nodes.traitsPresent & PARTIAL_FENCE) {
+      this.others.push(new PartialFenceEdges(nodes));
+    }
+  }
+
+  private addThread(thread: Int32Array): void {
+    const { builder, events, entries, exits } = this.nodes;
+    const { traits } = events;
+    this.startAfter(NONE);
+    let unfenced = 0;
+    for (let position = 0; position < thread.length; position++) {
+      const event = thread[position];
+      if (traits[event] & ACCESS) this.addAccess(event);
+      else if (traits[event] & this.fullFences) {
+        for (; unfenced < position; unfenced++) {
+          const exit = exits[thread[unfenced]];
+          const needsEdge =
+            traits[thread[unfenced]] & (ACCESS | this.fullFences) && this.followed[exit] !== 1;
+          if (needsEdge) builder.edges.add(exit, entries[event], FENCE_ORDER);
+        }
+        this.startAfter(entries[event]);
+      } else for (const other of this.others) other.add(event);
+    }
+    if (this.ordersByTime) orderByResponseTimes(this.nodes, thread);
+  }
+
+  private startAfter(fence: number): void {
+    this.fence = fence;
+    for (const { frontier } of this.classRules) frontier.clear();
+    for (const other of this.others) other.reset();
+  }
+
+  private addAccess(event: number): void {
+    const { classRules, addressRules, others } = this;
+    const { builder, events, entries } = this.nodes;
+    const traits = events.traits[event];
+    let followsFence = false;
+    for (let piece = events.firstPieces[event]; piece < events.firstPieces[event + 1]; piece++) {
+      this.noteOwnStore(piece);
+      for (let rule = 0; rule < addressRules.length; rule++) {
+        const follows = this.applyAtAddress(addressRules[rule], piece, traits);
+        if (follows && !(traits & MISALIGNED)) followsFence = true;
+      }
+    }
+    for (let other = 0; other < others.length; other++) others[other].add(event);
+    for (let rule = 0; rule < classRules.length; rule++) {
+      if (this.applyToClass(classRules[rule], event, traits)) followsFence = true;
+    }
+    if (!followsFence) builder.edges.add(this.fence, entries[event], FENCE_ORDER);
+  }
+
+  private noteOwnStore(piece: number): void {
+    const { kinds, addresses, threads } = this.nodes.events.pieces.columns;
+    const last = this.lastStores[addresses[piece]];
+    if (last !== NONE && threads[last] === threads[piece]) this.ownStores[piece] = last;
+    if (kinds[piece] & WRITE) this.lastStores[addresses[piece]] = piece;
+  }
+
+  /** True if that puts the event after another since the last fence. */
+  private applyToClass(
+    { earlier, later, frontier }: ClassRule,
+    event: number,
+    traits: number,
+  ): boolean {
+    const { builder, entries, exits } = this.nodes;
+    const waiting = frontier.nodes;
+    const follows = (traits & later) !== 0 && waiting.length > 0;
+    if (follows) {
+      for (let index = 0; index < waiting.length; index++) this.noteFollowed(waiting.items[index]);
+      if (!(traits & earlier)) frontier.precede(entries[event]);
+      // The event stands for all that it follows from now on.
+      else
+        while (waiting.length > 0) builder.edges.add(waiting.pop(), entries[event], PROGRAM_ORDER);
+    }
+    if (traits & earlier) waiting.push(exits[event]);
+    return follows;
+  }
+
+  private applyAtAddress(
+    { earlier, later, latest, previous }: AddressRule,
+    piece: number,
+    traits: number,
+  ): boolean {
+    const { addresses, threads } = this.nodes.events.pieces.columns;
+    const last = latest[addresses[piece]];
+    const waiting = last > this.fence && threads[last] === threads[piece] ? last : NONE;
+    const follows = (traits & later) !== 0 && waiting !== NONE;
+    for (let other = waiting; follows && other !== NONE; other = previous[other]) {
+      this.nodes.builder.edges.add(other, piece, PROGRAM_ORDER);
+      this.followed[other] = 1;
+    }
+    if (traits & earlier) {
+      previous[piece] = follows ? NONE : waiting;
+      latest[addresses[piece]] = piece;
+    }
+    return follows;
+  }
+
+  private noteFollowed(node: number): void {
+    if (node < this.followed.length) this.followed[node] = 1;
+  }
+}

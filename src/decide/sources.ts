@@ -1,0 +1,108 @@
+import { INITIAL, NONE, type History } from "../history/history.js";
+import type { InputError } from "../history/input-error.js";
+import { READ, WRITE } from "../history/kinds.js";
+import { LOADED_UNKNOWN } from "../history/marks.js";
+import type { Violation } from "../engine/result.js";
+import { inSlices, type Task } from "../base/task.js";
+import { REPEATED, WriteIndex } from "./write-index.js";
+
+/** Which write gave each read, and each final value, its value. */
+export interface Sources {
+  /** By id: a write, or INITIAL. NONE for an open read, and for what does not read. */
+  ofRead: Int32Array;
+  /** By address index: a write, or INITIAL. Open final values are not here. */
+  ofFinal: Map<number, number>;
+  /** The reads whose value several writes could have given; the initial value counts as one. */
+  openReads: number[];
+  /** The addresses whose final value several writes could have given. */
+  openFinals: number[];
+  /** The first value that nobody stored, if any. Every model forbids that. */
+  unwritten: Violation | undefined;
+}
+
+export function* findSources(history: History): Task<Sources> {
+  const index = new WriteIndex(history);
+  yield* inSlices(history.length, (first, end) => index.insertWrites(first, end));
+  const sources: Sources = {
+    ofRead: new Int32Array(history.length).fill(NONE),
+    ofFinal: new Map(),
+    openReads: [],
+    openFinals: [],
+    unwritten: undefined,
+  };
+  yield* inSlices(history.length, (first, end) => matchReads(history, index, sources, first, end));
+  for (const [address, { value, line }] of history.columns.final) {
+    const source = index.find(address, value);
+    if (source === REPEATED) sources.openFinals.push(address);
+    else if (source !== NONE) sources.ofFinal.set(address, source);
+    else {
+      const subject = line ? `line ${line} gives the final value` : "the final value is";
+      sources.unwritten ??= unwrittenValue(history, subject, address, value, []);
+    }
+  }
+  return sources;
+}
+
+function matchReads(
+  history: History,
+  index: WriteIndex,
+  sources: Sources,
+  first: number,
+  end: number,
+): void {
+  const { kinds, addresses, readValues, namedSources } = history.columns;
+  const { marks } = history.columns;
+  const { ofRead } = sources;
+  for (let id = first; id < end; id++) {
+    if (!(kinds[id] & READ) || (marks !== undefined && marks[id] & LOADED_UNKNOWN)) continue;
+    const named = namedSources !== undefined && namedSources[id] !== NONE;
+    const source = named ? namedSources[id] : index.find(addresses[id], readValues[id]);
+    if (source === REPEATED) sources.openReads.push(id);
+    else if (source !== NONE) ofRead[id] = source;
+    else if (sources.unwritten === undefined) {
+      const subject = `${history.where(id)} loads`;
+      sources.unwritten = unwrittenValue(history, subject, addresses[id], readValues[id], [id]);
+    }
+  }
+}
+
+function unwrittenValue(
+  history: History,
+  subject: string,
+  address: number,
+  code: number,
+  operations: number[],
+): Violation {
+  const place = `M[${history.columns.addressNames[address]}]`;
+  const value = history.value(code);
+  const hint = `if memory starts with that value, add "init ${place} == ${value}"`;
+  const message = `${subject} ${value} at ${place}, which nobody stored there; ${hint}`;
+  return { kind: "unwritten-value", message, operations };
+}
+
+export function hasOpenSources(sources: Sources): boolean {
+  return sources.openReads.length > 0 || sources.openFinals.length > 0;
+}
+
+/** The error of something that needs unique values, such as "the model wsc", on open sources. */
+export function repeatedValueError(history: History, sources: Sources, who: string): InputError {
+  const { kinds, addresses, addressNames, readValues, writeValues, final } = history.columns;
+  const [reader] = sources.openReads;
+  const address = reader === undefined ? sources.openFinals[0] : addresses[reader];
+  const value = reader === undefined ? (final.get(address)?.value ?? 0) : readValues[reader];
+  const writers: number[] = [];
+  for (let id = 0; id < history.length && writers.length < 2; id++) {
+    if (kinds[id] & WRITE && addresses[id] === address && writeValues[id] === value) {
+      writers.push(id);
+    }
+  }
+  const [first, second = INITIAL] = writers;
+  const twice =
+    second === INITIAL
+      ? `is the initial value and is stored again by ${history.where(first)}`
+      : `is stored by both ${history.where(first)} and ${history.where(second)}`;
+  const seen = reader === undefined ? "it is the final value" : `${history.where(reader)} loads it`;
+  const what = `${history.value(value)} at M[${addressNames[address]}]`;
+  const cause = `${who} needs unique values, but ${what} ${twice}, and ${seen}`;
+  return history.errorAt(writers[writers.length - 1], cause);
+}

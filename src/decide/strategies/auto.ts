@@ -1,0 +1,29 @@
+import type { OrderingProblem, Solution } from "../../engine/problem.js";
+import type { Run } from "../../engine/run.js";
+import { countWritePairs } from "../../engine/saturation/write-pairs.js";
+import { Portfolio } from "../../engine/search/portfolio.js";
+import { saturationSteps, searchUntil } from "./searching.js";
+
+/**
+ * Searches first, since that alone settles most traces in a few steps for each operation. The
+ * heavier methods are loaded only when the search has wasted a good part of what they would cost.
+ */
+export async function auto(problem: OrderingProblem, run: Run): Promise<Solution> {
+  run.stats.openPairs = countWritePairs(problem);
+  const portfolio = await run.perform("search", Portfolio.start(problem));
+  const solution = await searchUntil(() => saturationPays(problem, portfolio), portfolio, run);
+  if (solution && (solution.solved || run.verdictOnly)) return solution;
+  const { findCycle, saturateAndSolve } = await import("./hard-cases.js");
+  return solution ? findCycle(problem, solution.refutation, run) : saturateAndSolve(problem, run);
+}
+
+/** Whether the search is stuck, or would take longer than saturation to finish at its present pace. */
+function saturationPays(
+  problem: OrderingProblem,
+  { search, record, stepsAtRecord }: Portfolio,
+): boolean {
+  const cost = saturationSteps(problem);
+  if (search.steps < cost / 4) return false;
+  const stuck = search.steps - stepsAtRecord > cost / 4;
+  return stuck || search.steps * (problem.size - record) > cost * record;
+}

@@ -1,0 +1,38 @@
+import { InputError } from "../../history/input-error.js";
+import { MEMORY_ORDER_NAMES, type ModelName } from "../../models/table.js";
+import type { StrategyName } from "../../engine/settings.js";
+import type { Strategy } from "../../engine/problem.js";
+
+interface Row {
+  /** The models for which it has a meaning: all of them if absent. */
+  models?: readonly ModelName[];
+  load(): Promise<Strategy>;
+}
+
+const paper = (): Promise<typeof import("./paper.js")> => import("./paper.js");
+
+const STRATEGIES: Record<StrategyName, Row> = {
+  auto: { load: async () => (await import("./auto.js")).auto },
+  "wsc+enum": { models: MEMORY_ORDER_NAMES, load: async () => (await paper()).wscEnum },
+  // CCM is built on the whole of program order.
+  "ccm+enum": { models: ["sc"], load: async () => (await paper()).ccmEnum },
+  dbcop: { models: MEMORY_ORDER_NAMES, load: async () => (await paper()).dbcop },
+  "wsc+dbcop": { models: MEMORY_ORDER_NAMES, load: async () => (await paper()).wscDbcop },
+};
+
+export function strategyApplies(name: StrategyName, model: ModelName): boolean {
+  return STRATEGIES[name].models?.includes(model) ?? true;
+}
+
+const loaded = new Map<StrategyName, Strategy>();
+
+export async function loadStrategy(name: StrategyName, model: ModelName): Promise<Strategy> {
+  const { models, load } = STRATEGIES[name];
+  if (!strategyApplies(name, model)) {
+    const advice = `it applies to ${models?.join(", ")}`;
+    throw new InputError(`the strategy ${name} has no meaning for the model ${model}; ${advice}`);
+  }
+  const strategy = loaded.get(name) ?? (await load());
+  loaded.set(name, strategy);
+  return strategy;
+}

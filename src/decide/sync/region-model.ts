@@ -1,0 +1,31 @@
+import { groupByKey } from "../../base/arrays.js";
+import { auto } from "../strategies/auto.js";
+import type { Procedure } from "../procedure.js";
+import { RegionProblem, type Commit } from "./region-problem.js";
+import { describeRefutation } from "./region-violation.js";
+import { findLeak, Units } from "./regions.js";
+
+/** A model in which regions commit in one of two ways, on top of TSO. */
+export function regionModel(commit: Commit): Procedure {
+  return {
+    async decide(history, sources, run) {
+      const units = await run.timed("prepare", () => new Units(history));
+      const leak = await run.timed("prepare", () => findLeak(units, sources));
+      if (leak) return { verdict: "inconsistent", stage: "prepare", violation: leak };
+      const regions = new RegionProblem(units, sources, commit);
+      const solution = await auto(await run.perform("prepare", regions.build()), run);
+      if (solution.solved)
+        return { verdict: "consistent", witness: witnessOf(regions, solution.order) };
+      const violation = describeRefutation(regions, solution.refutation);
+      return { verdict: "inconsistent", stage: solution.stage, violation };
+    },
+  };
+}
+
+/** The operations in the order of their points, and in program order at each point. */
+function witnessOf(regions: RegionProblem, order: Int32Array): number[] {
+  const places = new Int32Array(order.length);
+  order.forEach((node, place) => (places[node] = place));
+  const keys = regions.units.unitOf.map((_, id) => places[regions.pointOf(id)]);
+  return Array.from(groupByKey(keys, order.length).members);
+}

@@ -1,0 +1,92 @@
+import { NONE, type History } from "../../history/history.js";
+import { BARRIER, FENCE, RELEASE, RMW, SIGNAL, WRITE } from "../../history/kinds.js";
+import type { Edge } from "../../engine/result.js";
+import type { Task } from "../../base/task.js";
+import { SyncClocks } from "./clocks.js";
+import { Lanes } from "./lanes.js";
+import { pairingOf } from "./pairing.js";
+import type { AccessOrder } from "./stale-loads.js";
+import { SyncGraph } from "./sync-graph.js";
+
+/**
+ * For each access, the first operation of its thread that waits for it, or `history.length`. A
+ * signal, barrier or fence waits for all earlier accesses. So does a release, but it waits for the
+ * kinds in the mask `sectionOnly` only if they follow its acquire.
+ */
+export function deadlinesOf(history: History, sectionOnly: number): Int32Array {
+  const { kinds, threads, threadIds } = history.columns;
+  const { partner } = pairingOf(history);
+  const deadlines = new Int32Array(history.length).fill(history.length);
+  // Each thread has two stacks of accesses that nothing has waited for, linked through `below`.
+  const tops = new Int32Array(2 * threadIds.length).fill(NONE);
+  const below = new Int32Array(history.length);
+  const drain = (stack: number, after: number, deadline: number): void => {
+    for (; tops[stack] > after; tops[stack] = below[tops[stack]]) deadlines[tops[stack]] = deadline;
+  };
+  for (let id = 0; id < kinds.length; id++) {
+    const kind = kinds[id];
+    if (kind & RMW) {
+      const stack = 2 * threads[id] + (kind & sectionOnly ? 1 : 0);
+      below[id] = tops[stack];
+      tops[stack] = id;
+    } else if (kind === RELEASE || kind === SIGNAL || kind === BARRIER || kind === FENCE) {
+      drain(2 * threads[id], NONE, id);
+      drain(2 * threads[id] + 1, kind === RELEASE ? partner[id] : NONE, id);
+    }
+  }
+  return deadlines;
+}
+
+/** An access precedes what synchronisation puts after its deadline. */
+export class ReleaseOrder implements AccessOrder {
+  /** A later store of the lane with an earlier deadline carries a store along; else it is itself. */
+  private readonly carriers: Int32Array;
+  private readonly threads: Int32Array;
+
+  private constructor(
+    readonly graph: SyncGraph,
+    readonly clocks: SyncClocks,
+    private readonly deadlines: Int32Array,
+  ) {
+    const { history } = graph;
+    this.threads = history.columns.threads;
+    const carriers = (this.carriers = deadlines.map((_, id) => id));
+    // A barrier arrival stands for an access at the moment of the meeting.
+    for (const arrivals of pairingOf(history).meetings)
+      for (const id of arrivals) deadlines[id] = id;
+    const stores = new Lanes(history, (kind) => (kind & WRITE) !== 0);
+    for (let address = 0; address < history.columns.addressNames.length; address++) {
+      for (const lane of stores.of(address)) {
+        for (let index = lane.length - 2; index >= 0; index--) {
+          const later = carriers[lane[index + 1]];
+          if (deadlines[later] >= deadlines[lane[index]]) continue;
+          carriers[lane[index]] = later;
+          deadlines[lane[index]] = deadlines[later];
+        }
+      }
+    }
+  }
+
+  /** The order, or a cycle in the synchronisation. */
+  static *of(history: History, sectionOnly: number): Task<ReleaseOrder | Edge[]> {
+    const graph = new SyncGraph(history);
+    const sorted = yield* graph.sort();
+    if (Array.isArray(sorted)) return sorted;
+    const clocks = yield* SyncClocks.compute(graph, sorted);
+    return new ReleaseOrder(graph, clocks, deadlinesOf(history, sectionOnly));
+  }
+
+  precedes(earlier: number, later: number): boolean {
+    const thread = this.threads[earlier];
+    if (thread === this.threads[later]) return earlier < later;
+    return this.deadlines[earlier] < this.clocks.horizon(later, thread);
+  }
+
+  path(from: number, to: number): Edge[] {
+    const step = (from: number, to: number): Edge[] =>
+      from === to ? [] : [{ from, to, reason: "program-order" }];
+    if (this.threads[from] === this.threads[to]) return step(from, to);
+    const [carrier, deadline] = [this.carriers[from], this.deadlines[from]];
+    return [...step(from, carrier), ...step(carrier, deadline), ...this.graph.path(deadline, to)];
+  }
+}

@@ -1,0 +1,69 @@
+import { NONE } from "../../history/history.js";
+import { EdgeList, FINAL_VALUE, STORE_ORDER, type Graph } from "../graph.js";
+import type { OrderingProblem } from "../problem.js";
+import type { Task } from "../../base/task.js";
+import { Clocks } from "./clocks.js";
+import type { WriteLanes } from "./write-lanes.js";
+import { visitEarlierWrites } from "./write-pairs.js";
+
+const NODES_IN_A_SLICE = 1 << 12;
+
+/**
+ * Edges between writes to one address whose closure is CCM's pww, given lhb and a topological
+ * order of it. No edge leaves its address, as a path through another one is not a pair of pww.
+ */
+export function* partialStoreOrder(
+  problem: OrderingProblem,
+  lanes: WriteLanes,
+  localOrder: Graph,
+  order: Int32Array,
+): Task<EdgeList> {
+  const clocks = new Clocks(problem, problem.size);
+  const edges = new EdgeList(problem.size);
+  const orderAt = storeOrderRule(problem, lanes, clocks, edges);
+  for (const bands = clocks.bands(); !bands.next().done;) {
+    yield* clocks.update(localOrder, order);
+    for (let first = 0; first < order.length; first += NODES_IN_A_SLICE) {
+      order.subarray(first, first + NODES_IN_A_SLICE).forEach(orderAt);
+      yield;
+    }
+  }
+  addFinalValues(problem.order, edges);
+  return edges;
+}
+
+/** What lhb puts before a write is before it in pww; before a read, before the read's source. */
+function storeOrderRule(
+  { addresses, sources, chains }: OrderingProblem,
+  lanes: WriteLanes,
+  clocks: Clocks,
+  edges: EdgeList,
+): (node: number) => void {
+  // A write that another of these follows gets its edge by way of that one.
+  let latest: number[] = [];
+  const consider = (_: number, first: number, end: number): void => {
+    if (first === end) return;
+    const write = lanes.writes[end - 1];
+    if (latest.some((other) => clocks.reaches(write, other))) return;
+    latest = latest.filter((other) => !clocks.reaches(other, write));
+    latest.push(write);
+  };
+  return (node) => {
+    const source = sources[node];
+    if (chains[node] === NONE && source < 0) return;
+    latest = [];
+    visitEarlierWrites(lanes, clocks, node, addresses[node], consider);
+    for (const write of latest) {
+      if (chains[node] !== NONE) edges.add(write, node, STORE_ORDER);
+      if (source >= 0 && !clocks.reaches(write, source)) edges.add(write, source, STORE_ORDER);
+    }
+  };
+}
+
+function addFinalValues({ start, from, reasons }: Graph, edges: EdgeList): void {
+  for (let node = 0; node + 1 < start.length; node++) {
+    for (let edge = start[node]; edge < start[node + 1]; edge++) {
+      if (reasons[edge] === FINAL_VALUE) edges.add(from[edge], node, FINAL_VALUE);
+    }
+  }
+}

@@ -1,0 +1,195 @@
+import { NONE } from "../../history/history.js";
+import type { Blocks } from "../blocks.js";
+import type { OrderingProblem } from "../problem.js";
+import { Clauses } from "./clauses.js";
+import { DeadlockFinder } from "./deadlock.js";
+import { Schedule } from "./schedule.js";
+import type { Tactic } from "./tactics.js";
+
+/**
+ * Builds a memory order by demand. It takes the next write that the tactic proposes, first runs
+ * whatever that write waits for, and so on down a stack. When the waits close into a deadlock, it
+ * learns which store orders caused it and takes back the latest of them.
+ *
+ * A tactic can add preferences, which are waits that give way in a cycle. Verdicts never depend on
+ * the tactic, so it may be changed at any time.
+ */
+export class LearningSearch {
+  readonly schedule: Schedule;
+  conflicts = 0;
+  /** A measure of the work done: one for each node looked at, or for four learned facts. */
+  steps = 0;
+  /** The most nodes that have been in the schedule under the present tactic. */
+  furthest = 0;
+  /** The clause with no facts, once it is learned: there is then no solution. */
+  private emptyClause = NONE;
+  private readonly clauses: Clauses;
+  private readonly deadlocks: DeadlockFinder;
+  private nextGoal = 0;
+  private nextLeftover = 0;
+
+  // The stack of demands. While a node is on it, its rank is `-1 - frame`.
+  private depth = 0;
+  private readonly demanded: Int32Array;
+  private readonly nextEdges: Int32Array;
+  /** 1 where a frame waits by preference only. */
+  private readonly preferring: Uint8Array;
+  /** The frames below this one are older than the last undo, so their `nextEdges` are stale. */
+  private firstFreshFrame = 0;
+
+  constructor(
+    private readonly problem: OrderingProblem,
+    private readonly blocks: Blocks,
+    private tactic: Tactic,
+    makeSchedule = (clauses: Clauses): Schedule => new Schedule(problem, blocks, clauses),
+  ) {
+    this.clauses = new Clauses(blocks.count, problem.size);
+    this.schedule = makeSchedule(this.clauses);
+    this.deadlocks = new DeadlockFinder(this.schedule, this.clauses);
+    this.demanded = new Int32Array(problem.size);
+    this.nextEdges = new Int32Array(problem.size);
+    this.preferring = new Uint8Array(problem.size);
+  }
+
+  get solved(): boolean {
+    return this.schedule.length === this.problem.size;
+  }
+
+  get refuted(): boolean {
+    return this.emptyClause !== NONE;
+  }
+
+  /** The nodes that the refutation rests on. */
+  culprits(): number[] {
+    return this.clauses.nodesBehind(this.emptyClause);
+  }
+
+  /** Goes on under another tactic, after taking back up to `rewind` nodes that the last one ran. */
+  changeTactic(tactic: Tactic, rewind: number): void {
+    this.tactic = tactic;
+    this.unwind(0);
+    this.undoTo(Math.max(0, this.schedule.length - rewind));
+    this.nextGoal = 0;
+    this.furthest = this.schedule.length;
+  }
+
+  /** Works for about this many steps, or until there is a verdict. */
+  advance(steps: number): void {
+    const { schedule, demanded } = this;
+    const { ranks } = schedule;
+    const lastStep = this.steps + steps;
+    while (this.steps++ < lastStep && this.emptyClause === NONE) {
+      if (this.depth === 0) {
+        if (this.solved) break;
+        this.demand(this.chooseGoal());
+      }
+      const frame = this.depth - 1;
+      const blocker = this.runOrBlock(demanded[frame], frame);
+      if (blocker === NONE) this.depth = frame;
+      else if (ranks[blocker] === 0) this.demand(blocker);
+      else this.resolveCycle(-1 - ranks[blocker]);
+      this.steps += schedule.factsSeen >> 2;
+      schedule.factsSeen &= 3;
+    }
+    this.furthest = Math.max(this.furthest, schedule.length);
+  }
+
+  private chooseGoal(): number {
+    const { ranks } = this.schedule;
+    const { heads } = this.tactic.plan;
+    while (this.nextGoal < heads.length && ranks[heads[this.nextGoal]] > 0) this.nextGoal++;
+    if (this.nextGoal < heads.length) return heads[this.nextGoal];
+    while (ranks[this.nextLeftover] > 0) this.nextLeftover++;
+    return this.nextLeftover;
+  }
+
+  private demand(node: number): void {
+    const frame = this.depth++;
+    this.demanded[frame] = node;
+    this.nextEdges[frame] = this.problem.order.start[node];
+    this.schedule.ranks[node] = -1 - frame;
+  }
+
+  /** Runs the node of a frame and returns NONE, or returns a node that it waits for. */
+  private runOrBlock(node: number, frame: number): number {
+    const { schedule, problem } = this;
+    if (frame < this.firstFreshFrame) {
+      this.firstFreshFrame = frame;
+      this.nextEdges[frame] = problem.order.start[node];
+    }
+    this.preferring[frame] = 0;
+    const edge = schedule.unmetEdge(node, this.nextEdges[frame]);
+    if (edge !== NONE) {
+      this.nextEdges[frame] = edge;
+      return problem.order.from[edge];
+    }
+    const block = schedule.blockOpenedBy(node);
+    if (block !== NONE) {
+      const blocker = schedule.blockerOfHead(block, problem.addresses[node]);
+      if (blocker !== NONE) return blocker;
+      const preferred = this.tactic.preferredBefore(block, schedule);
+      if (preferred !== NONE) {
+        this.preferring[frame] = 1;
+        return preferred;
+      }
+      schedule.open(block, problem.addresses[node]);
+    }
+    schedule.run(node);
+    return NONE;
+  }
+
+  /** The frames from `bottom` up wait for one another in a ring. */
+  private resolveCycle(bottom: number): void {
+    const { demanded, tactic, schedule } = this;
+    const yielding = tactic.chooseYielding(demanded, this.preferring, bottom, this.depth);
+    if (yielding !== NONE) {
+      tactic.giveWay(demanded, yielding, this.depth, schedule);
+      this.unwind(yielding + 1);
+      return;
+    }
+    const runnable = this.deadlocks.follow(demanded[bottom]);
+    if (runnable === NONE) {
+      this.unwind(bottom);
+      this.backjump(this.deadlocks.learn());
+    } else {
+      const rank = schedule.ranks[runnable];
+      this.unwind(rank < 0 ? Math.min(bottom, -1 - rank) : bottom);
+      const block = schedule.blockOpenedBy(runnable);
+      if (block !== NONE) schedule.open(block, this.problem.addresses[runnable]);
+      schedule.run(runnable);
+    }
+  }
+
+  /** Takes back the latest write that a new clause blames. The clause then makes it wait. */
+  private backjump(clause: number): void {
+    const { factStart, earlier } = this.clauses;
+    let latestRank = 0;
+    for (let fact = factStart.items[clause]; fact < factStart.items[clause + 1]; fact++) {
+      latestRank = Math.max(
+        latestRank,
+        this.schedule.ranks[this.blocks.heads[earlier.items[fact]]],
+      );
+    }
+    this.conflicts++;
+    if (latestRank === 0) this.emptyClause = clause;
+    else this.undoTo(latestRank - 1);
+  }
+
+  private undoTo(length: number): void {
+    const { schedule, tactic } = this;
+    this.furthest = Math.max(this.furthest, schedule.length);
+    while (schedule.length > length) {
+      const block = schedule.undo();
+      if (block === NONE) continue;
+      tactic.reconsider(block);
+      this.nextGoal = Math.min(this.nextGoal, tactic.plan.places[block]);
+    }
+    this.nextLeftover = 0;
+    this.firstFreshFrame = this.depth;
+  }
+
+  private unwind(depth: number): void {
+    while (this.depth > depth) this.schedule.ranks[this.demanded[--this.depth]] = 0;
+    this.firstFreshFrame = Math.min(this.firstFreshFrame, depth);
+  }
+}

@@ -1,0 +1,136 @@
+import { NONE } from "../../history/history.js";
+import { findBlocks, type Blocks } from "../blocks.js";
+import { EdgeList } from "../graph.js";
+import type { OrderingProblem } from "../problem.js";
+import type { Clauses } from "./clauses.js";
+import { Schedule } from "./schedule.js";
+
+/**
+ * A problem with one node for each point of another. The blocks are still those of the pieces, so a
+ * point may open several. The first of them leads: it stands for the point in plans and clauses.
+ */
+export class Contraction {
+  readonly problem: OrderingProblem;
+  readonly blocks: Blocks;
+  readonly blocksOfPieces: Blocks;
+  /** By point, and then the number of pieces. */
+  readonly firstPieces: Int32Array;
+  private readonly pointOf: Int32Array;
+
+  constructor(
+    readonly pieces: OrderingProblem,
+    joinsNext: Uint8Array,
+  ) {
+    const pointOf = (this.pointOf = new Int32Array(pieces.size));
+    const firsts = [0];
+    for (let piece = 0; piece < pieces.size; piece++) {
+      pointOf[piece] = firsts.length - 1;
+      if (piece >= joinsNext.length || joinsNext[piece] === 0) firsts.push(piece + 1);
+    }
+    this.firstPieces = Int32Array.from(firsts);
+    const toPoint = (piece: number): number => (piece < 0 ? piece : pointOf[piece]);
+    const { count, heads, ofNode, followers } = (this.blocksOfPieces = findBlocks(pieces));
+    const leaders = this.firstPieces.slice(0, -1);
+    for (let block = count - 1; block >= pieces.addressCount; block--)
+      leaders[pointOf[heads[block]]] = heads[block];
+    const ofLeaders = (column: Int32Array): Int32Array => leaders.map((piece) => column[piece]);
+    this.blocks = {
+      count,
+      heads: heads.map(toPoint),
+      ofNode: ofLeaders(ofNode),
+      followers: { start: followers.start, members: followers.members.map(toPoint) },
+    };
+    this.problem = {
+      ...pieces,
+      joinsNext: undefined,
+      size: leaders.length,
+      addresses: ofLeaders(pieces.addresses),
+      sources: ofLeaders(pieces.sources).map(toPoint),
+      chains: ofLeaders(pieces.chains),
+      order: this.edgesOfPoints().toGraph(leaders.length),
+      threads: leaders
+        .subarray(0, pointOf[pieces.threads.length - 1] + 1)
+        .map((piece) => pieces.threads[piece]),
+    };
+  }
+
+  piecesOf(points: Iterable<number>): number[] {
+    const pieces: number[] = [];
+    for (const point of points) {
+      for (let piece = this.firstPieces[point]; piece < this.firstPieces[point + 1]; piece++)
+        pieces.push(piece);
+    }
+    return pieces;
+  }
+
+  private edgesOfPoints(): EdgeList {
+    const { pointOf } = this;
+    const { start, from, reasons } = this.pieces.order;
+    const edges = new EdgeList(from.length);
+    for (let piece = 0; piece < pointOf.length; piece++) {
+      for (let edge = start[piece]; edge < start[piece + 1]; edge++) {
+        const leadsOnWithinPoint = from[edge] < piece && pointOf[from[edge]] === pointOf[piece];
+        if (!leadsOnWithinPoint) edges.add(pointOf[from[edge]], pointOf[piece], reasons[edge]);
+      }
+    }
+    return edges;
+  }
+}
+
+/** A schedule in which a node opens, and waits for, a block at the address of each of its pieces. */
+export class PointSchedule extends Schedule {
+  constructor(
+    private readonly contraction: Contraction,
+    clauses: Clauses,
+  ) {
+    super(contraction.problem, contraction.blocks, clauses);
+  }
+
+  override blockerOfHead(block: number): number {
+    const piece = this.waitingPiece(this.blocks.heads[block]);
+    if (piece === NONE) return this.blockerByClause(block);
+    return this.unreadAt(this.contraction.pieces.addresses[piece]);
+  }
+
+  override blockWaitedFor(point: number): number {
+    const { pieces } = this.contraction;
+    const open = this.openBlocks[pieces.addresses[this.waitingPiece(point)]];
+    const head = this.blocks.heads[open];
+    return head === NONE ? open : this.blocks.ofNode[head];
+  }
+
+  override open(block: number): void {
+    const { firstPieces, pieces } = this.contraction;
+    const point = this.blocks.heads[block];
+    for (let piece = firstPieces[point]; piece < firstPieces[point + 1]; piece++) {
+      const opened = this.blockOfHead(piece);
+      if (opened !== NONE) super.open(opened, pieces.addresses[piece]);
+    }
+  }
+
+  override undo(): number {
+    const { firstPieces, pieces, blocksOfPieces } = this.contraction;
+    const point = this.order[--this.length];
+    this.ranks[point] = 0;
+    for (let piece = firstPieces[point]; piece < firstPieces[point + 1]; piece++) {
+      if (blocksOfPieces.ofNode[piece] !== NONE)
+        this.reopen(pieces.addresses[piece], this.blockOfHead(piece));
+    }
+    return this.blockOpenedBy(point);
+  }
+
+  private blockOfHead(piece: number): number {
+    const { ofNode, heads } = this.contraction.blocksOfPieces;
+    return ofNode[piece] !== NONE && heads[ofNode[piece]] === piece ? ofNode[piece] : NONE;
+  }
+
+  /** The first piece of a point that would overwrite a value with reads to come, or NONE. */
+  private waitingPiece(point: number): number {
+    const { firstPieces, pieces } = this.contraction;
+    for (let piece = firstPieces[point]; piece < firstPieces[point + 1]; piece++) {
+      if (this.blockOfHead(piece) !== NONE && this.unreadAt(pieces.addresses[piece]) !== NONE)
+        return piece;
+    }
+    return NONE;
+  }
+}

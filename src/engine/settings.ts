@@ -1,0 +1,110 @@
+import { oneOf, unknownName } from "../history/choices.js";
+import { InputError } from "../history/input-error.js";
+import { INITIAL_NAMES, type InitialName } from "../history/history.js";
+import {
+  hasMemoryOrder,
+  MEMORY_ORDER_NAMES,
+  MODEL_NAMES,
+  type ModelName,
+} from "../models/table.js";
+import type { Stage } from "./result.js";
+
+export const STRATEGY_NAMES = ["auto", "wsc+enum", "ccm+enum", "dbcop", "wsc+dbcop"] as const;
+export const SOLVER_NAMES = ["z3", "sat"] as const;
+export type StrategyName = (typeof STRATEGY_NAMES)[number];
+export type SolverName = (typeof SOLVER_NAMES)[number];
+
+export interface Progress {
+  stage: Stage;
+  /** How much of the stage is done, from 0 to 1, where that is known. */
+  fraction?: number;
+}
+
+export interface CheckOptions {
+  /** `sc` by default. */
+  model?: ModelName | Uppercase<ModelName>;
+  /** `auto` by default. */
+  strategy?: StrategyName;
+  /** What the `+enum` strategies hand the open store orders to: `z3` by default. */
+  solver?: SolverName;
+  /** Times on different threads come from one clock. Only `pow` makes use of that. */
+  globalClock?: boolean;
+  /**
+   * `unknown`: each byte with no stated initial value starts with some one value. By default what
+   * the history was read with, which is `zero` for all but whole instruction logs.
+   */
+  initial?: InitialName;
+  /** Also require that an operation precedes those that come more than this many after it. */
+  window?: number;
+  /** Also require that an operation precedes those, on any thread, requested after its response. */
+  realTime?: boolean;
+  /** After this long the verdict is `unknown`. */
+  timeoutMs?: number;
+  /** Aborting rejects the promise with the signal's reason. */
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+}
+
+/** Options that have been checked, with the defaults filled in. */
+export interface Settings extends CheckOptions {
+  model: ModelName;
+  strategy: StrategyName;
+  solver: SolverName;
+  globalClock: boolean;
+  timeoutMs: number;
+}
+
+export function toSettings(options: CheckOptions = {}): Settings {
+  if (typeof options !== "object" || options === null) {
+    throw new InputError('options must be an object, such as { model: "tso" }');
+  }
+  const {
+    model = "sc",
+    strategy = "auto",
+    solver = "z3",
+    initial,
+    window,
+    realTime,
+    ...others
+  } = options;
+  const { globalClock = false, timeoutMs = Infinity, signal, onProgress, ...unknown } = others;
+  const settings: Settings = {
+    model: oneOf("model", model, MODEL_NAMES),
+    strategy: oneOf("strategy", strategy, STRATEGY_NAMES),
+    solver: oneOf("solver", solver, SOLVER_NAMES),
+    globalClock,
+    initial: initial === undefined ? undefined : oneOf("initial memory", initial, INITIAL_NAMES),
+    window,
+    realTime,
+    timeoutMs,
+    signal,
+    onProgress,
+  };
+  const [stranger] = Object.keys(unknown);
+  if (stranger !== undefined) throw unknownName("option", stranger, Object.keys(settings));
+  if (typeof timeoutMs !== "number" || !(timeoutMs >= 0)) {
+    throw new InputError(`timeoutMs must be a number from 0 up, not ${String(timeoutMs)}`);
+  }
+  if (typeof globalClock !== "boolean") throw new InputError("globalClock must be true or false");
+  if (signal !== undefined && typeof signal?.throwIfAborted !== "function") {
+    throw new InputError("signal must be an AbortSignal");
+  }
+  if (onProgress !== undefined && typeof onProgress !== "function") {
+    throw new InputError("onProgress must be a function");
+  }
+  checkTimeOrder(settings);
+  return settings;
+}
+
+function checkTimeOrder({ model, window, realTime }: Settings): void {
+  if (window !== undefined && !(Number.isSafeInteger(window) && window >= 0)) {
+    throw new InputError(`window must be a whole number from 0 up, not ${String(window)}`);
+  }
+  if (realTime !== undefined && typeof realTime !== "boolean")
+    throw new InputError("realTime must be true or false");
+  if ((window === undefined && !realTime) || hasMemoryOrder(model)) return;
+  const option = realTime ? "real time" : "a window";
+  throw new InputError(
+    `${option} needs a model with one memory order, not ${model}; choose from ${MEMORY_ORDER_NAMES.join(", ")}`,
+  );
+}

@@ -1,0 +1,77 @@
+import { CapacityError, holds, type Assignment, type Formula } from "../../../encodings/formula.js";
+import { orient } from "../../../encodings/orient.js";
+import type { Solver } from "../../../encodings/solver.js";
+import type { SolverName } from "../settings.js";
+import { closeUpPoints } from "../points.js";
+import type { Solution } from "../problem.js";
+import { topologicalOrder } from "../topological-order.js";
+import type { Stage } from "../result.js";
+import type { Run } from "../run.js";
+import { LimitReached } from "../../base/task.js";
+import { graphOf, reduce } from "./reduce.js";
+import type { Residual } from "./residual.js";
+
+const WATCH_MS = 25;
+
+export const SOLVERS: Record<SolverName, () => Promise<{ solver: Solver }>> = {
+  z3: () => import("../../../encodings/z3.js"),
+  sat: () => import("../../../encodings/sat.js"),
+};
+
+/** Has a solver make the open choices, and orders the problem's nodes by them. `stop` ends it. */
+export async function solveResidual(
+  residual: Residual,
+  solver: SolverName,
+  run: Run,
+  stop = new AbortController(),
+): Promise<Solution> {
+  const formula = residual.toFormula();
+  const reduced = await run.perform("solver", reduce(formula));
+  const oriented = reduced && orient(reduced);
+  const answer = oriented && (await satisfy(oriented.formula, solver, run, stop));
+  if (!answer) return { solved: false, stage: "solver", refutation: { nodes: [] } };
+  const assignment = answer.map((value, variable) => value ^ oriented.negated[variable]);
+  const chosen = formula.guarded.filter(({ literal }) => holds(literal, assignment));
+  const { order } = await run.perform("solver", topologicalOrder(graphOf(formula, chosen)));
+  if (!order) throw new Error(`the choices that ${solver} made have a cycle`);
+  const { size, joinsNext } = residual.graph.problem;
+  const nodes = order.filter((node) => node < size);
+  return { solved: true, order: joinsNext ? closeUpPoints(nodes, joinsNext) : nodes };
+}
+
+async function satisfy(
+  formula: Formula,
+  name: SolverName,
+  run: Run,
+  stop: AbortController,
+): Promise<Assignment | undefined> {
+  if (formula.variableCount === 0) {
+    return formula.clauses.length === 0 ? new Uint8Array(1) : undefined;
+  }
+  let stage: Stage = "solverStart";
+  const watch = setInterval(() => {
+    try {
+      run.throwIfStopped();
+      run.settings.onProgress?.({ stage });
+    } catch (error) {
+      stop.abort(error);
+    }
+  }, WATCH_MS);
+  try {
+    const { solver } = await run.timed(stage, SOLVERS[name]);
+    const thread = await run.timed(stage, () => solver.threads.acquire(stop.signal));
+    try {
+      stage = "solver";
+      const assignment = await run.timed(stage, () => solver.solve(formula, thread, run.stats));
+      solver.threads.release(thread);
+      return assignment;
+    } catch (error) {
+      solver.threads.discard(thread);
+      throw error;
+    }
+  } catch (error) {
+    throw error instanceof CapacityError ? new LimitReached("memory", error.message) : error;
+  } finally {
+    clearInterval(watch);
+  }
+}

@@ -1,0 +1,65 @@
+import { INITIAL, NONE, type History } from "./history.js";
+import type { InputError } from "./input-error.js";
+import { READ, RMW, WRITE } from "./kinds.js";
+import { PAIRED } from "./links.js";
+import { LOADED_UNKNOWN, STORED_UNKNOWN } from "./marks.js";
+
+/**
+ * Throws unless each `from` names a write of the address and value that its read loads, and each
+ * link an earlier access of its thread.
+ */
+export function checkReferences(
+  history: History,
+  errorAt = (id: number, cause: string): InputError => history.errorAt(id, cause),
+): void {
+  const { namedSources, links } = history.columns;
+  for (let id = 0; links && id < history.length; id++) {
+    for (let link = links.start[id]; link < links.start[id + 1]; link++) {
+      const fault = faultOfLink(history, id, links.targets[link], links.sorts[link]);
+      if (fault) throw errorAt(id, fault);
+    }
+  }
+  for (let id = 0; namedSources && id < history.length; id++) {
+    const fault = namedSources[id] === NONE ? undefined : faultOf(history, id, namedSources[id]);
+    if (fault) throw errorAt(id, `"from" names ${fault}`);
+  }
+}
+
+function faultOfLink(
+  history: History,
+  id: number,
+  target: number,
+  sort: number,
+): string | undefined {
+  const { kinds, threads } = history.columns;
+  const isEarlier = target < id && threads[target] === threads[id];
+  if (isEarlier && (sort & PAIRED ? kinds[target] === READ : kinds[target] & RMW)) return undefined;
+  const [subject, wanted] =
+    sort & PAIRED ? ["an exclusive pair", "load"] : ["a dependency", "access"];
+  return `${subject} names operation ${target}, which is not an earlier ${wanted} of its thread`;
+}
+
+function faultOf(history: History, reader: number, source: number): string | undefined {
+  const { kinds, addresses, addressNames, readValues, writeValues, initial } = history.columns;
+  const address = addresses[reader];
+  if (source >= history.length) {
+    return `no operation: the last id is ${history.length - 1}`;
+  }
+  if (source === reader) return "the operation itself";
+  if (source !== INITIAL && !(kinds[source] & WRITE && addresses[source] === address)) {
+    return `operation ${source}, which is not a write to address ${addressNames[address]}`;
+  }
+  const { widths, marks } = history.columns;
+  if (marks && marks[reader] & LOADED_UNKNOWN) return "a source for a value that is unknown";
+  if (source !== INITIAL && widths?.[source] !== widths?.[reader]) {
+    return `operation ${source}, which has another width`;
+  }
+  if (source !== INITIAL && marks && marks[source] & STORED_UNKNOWN) {
+    return `operation ${source}, whose value is unknown`;
+  }
+  const given = source === INITIAL ? (initial.get(address)?.value ?? 0) : writeValues[source];
+  if (given === readValues[reader]) return undefined;
+  const subject =
+    source === INITIAL ? "the initial value, which is" : `operation ${source}, which stores`;
+  return `${subject} ${history.value(given)}, not ${history.value(readValues[reader])}`;
+}
