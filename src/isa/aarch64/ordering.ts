@@ -1,0 +1,27 @@
+// AArch64's acquires, releases and barriers, as the marks of a history.
+import {
+  ACQUIRE_MARK,
+  fenceMarks,
+  NO_RETURN,
+  RELEASE_MARK,
+  WEAK_MARK,
+} from "../../history/marks.js";
+
+/** LDAPR. LDAR and STLR have ACQUIRE_MARK and RELEASE_MARK alone. */
+export const ACQUIRE_PC_MARKS = ACQUIRE_MARK | WEAK_MARK;
+
+export const ISB_MARKS = fenceMarks({ variant: "isb" });
+
+/** The marks of SWP, CAS, LDADD and their kin. One that loads into the zero register `discards`. */
+export function atomicMarks(acquire: boolean, release: boolean, discards: boolean): number {
+  return (discards ? NO_RETURN : acquire ? ACQUIRE_MARK : 0) | (release ? RELEASE_MARK : 0);
+}
+
+/** How a barrier's option ends: LD, ST, or neither. All threads share every domain. */
+export type BarrierTypes = "loads" | "stores" | "all";
+
+export function barrierMarks(barrier: "dmb" | "dsb", types: BarrierTypes): number {
+  if (types === "loads") return fenceMarks({ pred: "r" });
+  if (types === "stores") return fenceMarks({ pred: "w", succ: barrier === "dsb" ? "rw" : "w" });
+  return fenceMarks({});
+}
