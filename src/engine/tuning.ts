@@ -1,0 +1,130 @@
+// Every number that was chosen by measurement. None of them can change a verdict: they trade time
+// against memory, or decide where a check gives up and says `unknown`. A cell is four bytes.
+
+/** The learning search. A step is one look at a node, or at four learned facts. */
+export const SEARCH = {
+  /** The steps that a tactic may take for each node in the first round. A good one takes 2 or 3. */
+  fairSteps: 4,
+  /** A tactic loses its turn once it is this many nodes behind a fair pace... */
+  leastPatienceInNodes: 512,
+  /** ...and this share of all nodes besides. */
+  patienceShare: 1 / 256,
+  /** A new tactic first takes back this share of its patience, in nodes. */
+  rewindShare: 1 / 4,
+  /** How many of the tactics, the last ones, are made only if the search is slow throughout. */
+  reserveTactics: 2,
+  /** It is slow throughout once it has wasted this many steps for each node of the problem. */
+  slowWastePerNode: 1 / 16,
+  /** With more chains than this for each thread, the first plan counts all of program order. */
+  manyChainsPerThread: 128,
+  /** A file is in the order of time if reads follow their writes this many times as often as not. */
+  logForwardRatio: 16,
+  /** That test gives up once the reads that precede their writes lead by this many. */
+  logBackwardLead: 1000,
+  /** How many of the writes planned before it, to its address, a write lets go first. */
+  rivals: 4,
+  /** A plan takes no thread to be more than this many times slower than the longest. */
+  slowestPace: 64,
+  /** The most units of time in a plan. It is sorted by counting, which takes a cell for each. */
+  longestTime: 2 ** 25,
+} as const;
+
+/** When `auto` turns from the search to saturation, and from there to a solver. */
+export const AUTO = {
+  /** What wSC saturation costs in steps of the search: once, for each node, and for each clock cell. */
+  saturationSteps: { fixed: 20_000, perNode: 20, perCell: 4 },
+  /** The search may waste this share of that cost before saturation is considered. */
+  wasteBeforeSaturation: 1 / 4,
+  /** A saturation this cheap, a few hundredths of a second, is worth a better explanation. */
+  cheapSaturationSteps: 2_000_000,
+  /** The conflicts without progress after which Z3 takes over: about as long as it takes to start. */
+  conflictsInStall: 4000,
+  /** A large problem gets this many more for each node, as Z3 is slow on those. */
+  stallConflictsPerNode: 1 / 4,
+} as const;
+
+export const SATURATION = {
+  /** Vector clocks cover at least this many chains at a time... */
+  clockWidth: 32,
+  /** ...and more while they fit in this many cells. */
+  freeClockCells: 2 ** 23,
+  /** Through how many edges of a cycle a shorter one is looked for. */
+  cyclesTried: 8,
+} as const;
+
+/** DBCOP's table of visited frontiers. */
+export const DBCOP = {
+  /** It is split by this many bits of a hash, so that growing never takes twice the memory. */
+  shardBits: 6,
+  /** The slots that a shard starts with. */
+  firstSlots: 8,
+  /** The share of its slots that a shard fills before it doubles. */
+  mostLoad: 0.75,
+} as const;
+
+export const POW = {
+  /** Below this many operations, searching outright costs less than guessing the fences' order. */
+  leastOperationsForGuesses: 64,
+  /** WMO can be far harder than POW, so its advice may take this many slices of work... */
+  adviceSlices: 500,
+  /** ...and this many more for each operation. */
+  adviceSlicesPerOperation: 1 / 10,
+  /** Where values repeat there is little hope without the advice, so it gets this many instead. */
+  adviceSlicesForSources: 60_000,
+  /** What trying one choice of sources costs besides the history's operations. */
+  workOfTrial: 100,
+} as const;
+
+/** The search for store orders under `rc` and `psc`. */
+export const PROPAGATION = {
+  /** How far guesses go past the first idle rival. Each one that fails costs a walk. */
+  rivalsTried: 64,
+  /** What a lesson costs in cells besides its numbers. */
+  cellsInLesson: 64,
+} as const;
+
+/** Past these a check says `unknown`, or goes on without the method in question. */
+export const LIMITS = {
+  /** Facts in the clauses of the learning search: one gigabyte of them. */
+  learnedFacts: 2 ** 26 - 2 ** 20,
+  /** Premises that it remembers to name a violation's operations, and more for each node. */
+  premises: { fixed: 2 ** 22, perNode: 4 },
+  /** DBCOP's table of visited frontiers. */
+  visitedBytes: 512 * 2 ** 20,
+  /** One band of the vector clocks of saturation. */
+  clockCells: 2 ** 28,
+  /** Each of the kernel's two tables of bounds. */
+  kernelCells: 2 ** 26,
+  /** Nodes in a solver's formula. */
+  solverNodes: 1_000_000,
+  /** Variables in a solver's formula. */
+  solverChoices: 250_000,
+  /** Nodes times chains, which is the work of finding the open pairs for a solver. */
+  solverClockCells: 2 ** 29,
+  /** The table of which blocks precede which, from which those pairs are read. */
+  solverTableCells: 2 ** 25,
+  /** The vector clocks of locks, barriers and signals. */
+  syncClockCells: 2 ** 27,
+  /** The lessons of the search under `rc` and `psc`. */
+  lessonCells: 2 ** 26,
+  /** Operations in all the histories that `pow` solves while it chooses sources. */
+  powSourceWork: 5_000_000,
+} as const;
+
+/** How much work a task does between two pauses. Each comes to about a millisecond. */
+export const SLICES = {
+  /** How long a check keeps the event loop to itself. It decides only when timers get a turn. */
+  turnMs: 25,
+  /** Steps of a learning search. */
+  searchSteps: 1 << 14,
+  /** Nodes of a topological sort, or accesses in a scan of lanes. */
+  scannedNodes: 1 << 16,
+  /** Nodes and edges that DBCOP or CCM walks over. */
+  walkedEdges: 1 << 17,
+  /** Cells of vector clocks that are joined. */
+  clockCells: 1 << 20,
+  /** Nodes that are each compared with every lane of their address. */
+  comparedNodes: 1 << 12,
+  /** Blocks or nodes that are put into a solver's formula. */
+  encodedNodes: 1 << 10,
+} as const;
