@@ -2,9 +2,7 @@ import type { History } from "../history/history.js";
 import type { Settings } from "./settings.js";
 import type { Stage, Stats } from "./result.js";
 import { LimitReached, type Task } from "../base/task.js";
-
-/** How long a check keeps the event loop to itself. */
-const SLICE_MS = 25;
+import { SLICES } from "./tuning.js";
 
 /** Milliseconds on a steady clock. Node loads `performance` on first use, which slows start-up. */
 export const now: () => number =
@@ -62,7 +60,7 @@ export class Run {
       for (;;) {
         const step = task.next();
         if (step.done) return step.value;
-        if (now() - this.pausedAt >= SLICE_MS) {
+        if (now() - this.pausedAt >= SLICES.turnMs) {
           this.settings.onProgress?.({ stage, fraction: step.value });
           await new Promise<void>((resume) => nextTurn(resume));
           this.pausedAt = now();

@@ -1,8 +1,8 @@
 import { IntList } from "../base/arrays.js";
 import type { Task } from "../base/task.js";
 import type { Graph } from "./graph.js";
+import { SLICES } from "./tuning.js";
 
-const NODES_IN_A_SLICE = 1 << 16;
 const ON_PATH = 1;
 const PLACED = 2;
 
@@ -53,7 +53,7 @@ class DepthFirstSort {
   advance(): Int32Array | undefined {
     const { path, states, nextEdges, order, preferred } = this;
     const { start, from } = this.graph;
-    const goal = Math.min(order.length, this.placed + NODES_IN_A_SLICE);
+    const goal = Math.min(order.length, this.placed + SLICES.scannedNodes);
     while (this.placed < goal) {
       if (path.length === 0) {
         const root = preferred ? preferred[this.nextRoot++] : this.nextRoot++;

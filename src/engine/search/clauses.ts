@@ -1,9 +1,7 @@
 import { NONE } from "../../history/history.js";
 import { IntList } from "../../base/arrays.js";
 import { LimitReached } from "../../base/task.js";
-
-/** One gigabyte of them. */
-const MOST_FACTS = 2 ** 26 - 2 ** 20;
+import { LIMITS } from "../tuning.js";
 
 /**
  * What the search has learned. A clause is a set of facts "this block precedes that one" that
@@ -28,7 +26,7 @@ export class Clauses {
     this.firstFact = new Int32Array(blockCount).fill(NONE);
     this.factStart.push(0);
     this.premiseStart.push(0);
-    this.premiseLimit = 2 ** 22 + 4 * size;
+    this.premiseLimit = LIMITS.premises.fixed + LIMITS.premises.perNode * size;
   }
 
   /** The number of the clause that is being built. */
@@ -64,7 +62,7 @@ export class Clauses {
   }
 
   finishClause(): number {
-    if (this.earlier.length > MOST_FACTS) {
+    if (this.earlier.length > LIMITS.learnedFacts) {
       throw new LimitReached(
         "memory",
         `the search has no room for more than ${this.count} clauses`,

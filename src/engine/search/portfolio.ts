@@ -1,18 +1,12 @@
 import { findBlocks, type Blocks } from "../blocks.js";
 import type { OrderingProblem, Solution } from "../problem.js";
 import type { Task } from "../../base/task.js";
+import { SEARCH, SLICES } from "../tuning.js";
 import { LearningSearch } from "./learning.js";
 import { planByTime, type Plan } from "./plan.js";
 import { Contraction, PointSchedule } from "./point-schedule.js";
 import { InPlannedOrder, WholeBlocks, type Tactic } from "./tactics.js";
 import { Timeline } from "./timeline.js";
-
-const STEPS_IN_A_SLICE = 1 << 14;
-/** The steps that a tactic may take for each node in the first round. A good one takes 2 or 3. */
-const FAIR_STEPS = 4;
-/** How many of the tactics, the last ones, are held in reserve. */
-const RESERVE_TACTICS = 2;
-const MANY_CHAINS_A_THREAD = 128;
 
 /**
  * The learning search under each tactic in turn. A tactic keeps its turn while it makes progress at
@@ -24,7 +18,8 @@ export class Portfolio {
   conflictsAtRecord = 0;
   stepsAtRecord = 0;
   private turn = 0;
-  private stepsForNode = FAIR_STEPS;
+  /** What a tactic earns for each node that it places. */
+  private stepsForNode: number = SEARCH.fairSteps;
   private credit: number;
 
   private constructor(
@@ -69,7 +64,7 @@ export class Portfolio {
     while (!search.solved && !search.refuted && !pause()) {
       if (this.credit <= 0) yield* this.takeNextTurn();
       const { steps, furthest } = search;
-      search.advance(Math.min(STEPS_IN_A_SLICE, this.patience >> 1));
+      search.advance(Math.min(SLICES.searchSteps, this.patience / 2));
       const earned = this.stepsForNode * (search.furthest - furthest) - (search.steps - steps);
       this.credit = Math.min(this.patience, this.credit + earned);
       if (search.furthest > this.record) {
@@ -81,23 +76,30 @@ export class Portfolio {
     }
   }
 
-  /** The most steps that a tactic may take without progress. */
+  /** The most steps that a tactic may take without progress: what some nodes would have earned. */
   private get patience(): number {
-    return Math.min(2 ** 30, this.stepsForNode * (512 + (this.size >> 8)));
+    const nodesBehind = SEARCH.leastPatienceInNodes + Math.floor(SEARCH.patienceShare * this.size);
+    return this.stepsForNode * nodesBehind;
   }
 
   private *takeNextTurn(): Task<void> {
     if (++this.turn === this.tactics.length) {
       // Further plans cover the whole problem, which is not worth it for trouble in one spot.
-      const slowThroughout = this.search.steps > FAIR_STEPS * this.record + this.size / 16;
+      const slowThroughout =
+        this.search.steps > SEARCH.fairSteps * this.record + SEARCH.slowWastePerNode * this.size;
       const makeNext =
-        this.untried.length > RESERVE_TACTICS || slowThroughout ? this.untried.shift() : undefined;
+        this.untried.length > SEARCH.reserveTactics || slowThroughout
+          ? this.untried.shift()
+          : undefined;
       if (makeNext) this.tactics.push(yield* makeNext());
       else [this.turn, this.stepsForNode] = [0, 2 * this.stepsForNode];
     }
     this.credit = this.patience;
     // The last tactic's poor choices are the likely cause of the trouble.
-    this.search.changeTactic(this.tactics[this.turn], this.patience >> 2);
+    this.search.changeTactic(
+      this.tactics[this.turn],
+      Math.floor(SEARCH.rewindShare * this.patience),
+    );
   }
 }
 
@@ -128,7 +130,7 @@ function tacticsFor(problem: OrderingProblem, blocks: Blocks): TacticMaker[] {
   }
   const makers = [byPaths(false), byTightening(1), byWholeBlocks, byTightening(2)];
   // With many addresses, a weak model's own edges say little about time.
-  if (problem.chainCount > MANY_CHAINS_A_THREAD * problem.threadCount)
+  if (problem.chainCount > SEARCH.manyChainsPerThread * problem.threadCount)
     makers.unshift(byPaths(true));
   else makers.push(byPaths(true));
   return looksLikeLog(problem) ? [byFileOrder, ...makers] : makers;
@@ -142,7 +144,7 @@ function looksLikeLog({ sources, threads }: OrderingProblem): boolean {
     const source = sources[node];
     if (source < 0 || threads[source] === threads[node]) continue;
     if (source < node) forwards++;
-    else if (++backwards > 1000 + forwards) return false;
+    else if (++backwards > SEARCH.logBackwardLead + forwards) return false;
   }
-  return forwards > 16 * backwards;
+  return forwards > SEARCH.logForwardRatio * backwards;
 }

@@ -1,6 +1,7 @@
 import { NONE } from "../../history/history.js";
 import type { Blocks } from "../blocks.js";
 import type { OrderingProblem } from "../problem.js";
+import { SEARCH } from "../tuning.js";
 import type { Plan } from "./plan.js";
 import type { Schedule } from "./schedule.js";
 
@@ -16,9 +17,6 @@ export interface Tactic {
   /** The block was taken back. */
   reconsider(block: number): void;
 }
-
-/** How many of the writes planned before it, to its address, a write lets go first. */
-const RIVALS = 4;
 
 /** Writes each address in the planned order. Best when blocks are long or threads are few. */
 export class InPlannedOrder implements Tactic {
@@ -44,7 +42,11 @@ export class InPlannedOrder implements Tactic {
 
   preferredBefore(block: number, { ranks, length }: Schedule): number {
     let rival = this.previous[block];
-    for (let seen = 0; seen < RIVALS && rival !== NONE; seen++, rival = this.previous[rival]) {
+    for (
+      let seen = 0;
+      seen < SEARCH.rivals && rival !== NONE;
+      seen++, rival = this.previous[rival]
+    ) {
       const head = this.blocks.heads[rival];
       if (ranks[head] === 0 && this.notBefore[rival] <= length) return head;
     }

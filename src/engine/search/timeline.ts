@@ -3,11 +3,9 @@ import type { Blocks } from "../blocks.js";
 import type { OrderingProblem } from "../problem.js";
 import { larger, smaller } from "../../base/branchless.js";
 import { inSlices, type Task } from "../../base/task.js";
+import { SEARCH } from "../tuning.js";
 
 const ON_PATH = -1;
-const SLOWEST_PACE = 64;
-/** A plan is sorted by counting, which takes memory for each unit of time. */
-const LONGEST_TIME = 2 ** 25;
 
 /** Estimates of when each node ran, from the longest paths before and after it. */
 export class Timeline {
@@ -169,7 +167,7 @@ function pacesOf(threads: Int32Array, threadCount: number): Int32Array {
   const lengths = new Int32Array(threadCount);
   for (let node = 0; node < threads.length; node++) lengths[threads[node]]++;
   const longest = lengths.reduce(larger, 0);
-  const slowest = Math.min(SLOWEST_PACE, Math.ceil(LONGEST_TIME / threads.length));
+  const slowest = Math.min(SEARCH.slowestPace, Math.ceil(SEARCH.longestTime / threads.length));
   return lengths.map((length) => Math.min(slowest, Math.round(longest / length)));
 }
 
