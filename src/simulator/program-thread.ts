@@ -1,6 +1,8 @@
+import { addOperation } from "../history/add-operation.js";
 import type { HistoryBuilder } from "../history/builder.js";
 import { NONE } from "../history/history.js";
 import { KIND_CODES, READ, WRITE, ACQUIRE } from "../history/kinds.js";
+import type { Operation } from "../history/operations.js";
 import type { Instruction, Machine, Request, Thread } from "./protocol.js";
 
 /** Feeds one program to its core, and records what the core retires. */
@@ -36,7 +38,7 @@ export class ProgramThread implements Thread {
 
   retire(request: Request, result?: number): void {
     const { trace, machine } = this;
-    const { addr, value, issued } = request;
+    const { addr, value } = request;
     const kind = KIND_CODES[request.kind];
     let readValue = kind === WRITE ? 0 : value;
     if (kind & READ || kind === ACQUIRE) {
@@ -48,16 +50,27 @@ export class ProgramThread implements Thread {
     const thread = trace.threadIndex(this.id);
     const address = addr === NONE ? NONE : trace.addressIndex(addr);
     const id = trace.add(kind, thread, address, readValue, kind & WRITE ? value : 0, 0);
-    if (machine.settings.timestamps) {
-      // A store retires before it is performed, and a response must come after its request.
-      trace.setTimes(id, issued, kind === WRITE ? NONE : Math.max(machine.clock.now, issued + 1));
-    }
+    this.stamp(id, request);
     if (request === this.unretired) this.unretired = undefined;
+  }
+
+  /** For a core that adds details of its own to a request. Returns the operation's id. */
+  retireAs(request: Request, operation: Operation): number {
+    const id = addOperation(this.trace, this.trace.threadIndex(this.id), operation);
+    this.stamp(id, request);
+    return id;
   }
 
   finish(): void {
     if (!this.finished) this.onFinish();
     this.finished = true;
+  }
+
+  private stamp(id: number, { kind, issued }: Request): void {
+    const { settings, clock } = this.machine;
+    if (!settings.timestamps) return;
+    // A store retires before it is performed, and a response must come after its request.
+    this.trace.setTimes(id, issued, kind === "write" ? NONE : Math.max(clock.now, issued + 1));
   }
 
   private operand(instruction: Instruction): number {

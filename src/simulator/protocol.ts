@@ -44,7 +44,7 @@ export interface MemorySystem {
   /**
    * Carries out a request, and calls `done` once, at once or later: with the value loaded for a
    * read or an rmw, and with the grant for an acquire. An sc core has one request under way at a
-   * time. The others overlap a load with stores, but never two requests for one address.
+   * time. The others overlap requests, but never two for one address or two loads of one line.
    */
   perform(request: Request, done: (result?: number) => void): void;
   /** Whether a load or store would have to ask the other caches. Greedy Coherence needs this. */

@@ -10,20 +10,22 @@ const REACH = 3;
  * result is often, but not always, a violation.
  */
 export function redirectReads({ columns, length }: History, count: number, random: Random): void {
-  const { kinds, addresses, addressNames, readValues, writeValues } = columns;
-  const storedValues = addressNames.map(() => [0]);
+  const { kinds, addresses, addressNames, readValues, writeValues, widths } = columns;
+  // Only a store of the load's own width has a value that fits it.
+  const storedValues = addressNames.map((): number[][] => []);
+  const storedAt = (id: number): number[] =>
+    (storedValues[addresses[id]][widths?.[id] ?? 0] ??= [0]);
   const loads: { id: number; storesBefore: number }[] = [];
   for (let id = 0; id < length; id++) {
-    const stored = storedValues[addresses[id]];
-    if (kinds[id] & WRITE) stored.push(writeValues[id]);
-    else if (kinds[id] === READ) loads.push({ id, storesBefore: stored.length });
+    if (kinds[id] & WRITE) storedAt(id).push(writeValues[id]);
+    else if (kinds[id] === READ) loads.push({ id, storesBefore: storedAt(id).length });
   }
   for (let left = count; left > 0 && loads.length > 0;) {
     const position = random.below(loads.length);
     const { id, storesBefore } = loads[position];
     loads[position] = loads[loads.length - 1];
     loads.pop();
-    const others = storedValues[addresses[id]]
+    const others = storedAt(id)
       .slice(Math.max(0, storesBefore - REACH), storesBefore + REACH)
       .filter((value) => value !== readValues[id]);
     if (others.length === 0) continue;

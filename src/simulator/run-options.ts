@@ -1,11 +1,14 @@
-export const CORE_NAMES = ["sc", "tso", "pso"] as const;
+export const CORE_NAMES = ["sc", "tso", "pso", "weak"] as const;
 export const GREEDY_NAMES = ["history", "write-buffer"] as const;
 export type CoreName = (typeof CORE_NAMES)[number];
 export type GreedyName = (typeof GREEDY_NAMES)[number];
 
 /** The options of a run, apart from its protocol. */
 export interface RunOptions {
-  /** By default the first that the protocol supports: `sc` for the coherent ones. */
+  /**
+   * By default the first that the protocol supports: `sc` for the coherent ones. Each core has the
+   * model of its name, but for `weak`, whose traces pass `rvwmo` and `armv8`.
+   */
   core?: CoreName;
   /** One of the protocol's faults. */
   fault?: string;

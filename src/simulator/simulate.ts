@@ -1,9 +1,13 @@
 import { HistoryBuilder } from "../history/builder.js";
-import { NONE, type History } from "../history/history.js";
+import type { History } from "../history/history.js";
+import { InputError } from "../history/input-error.js";
 import type { ModelName } from "../models/table.js";
 import { Clock } from "./clock.js";
 import { Core } from "./cores/core.js";
 import { GreedyCoherence } from "./cores/greedy.js";
+import { ByteMemory } from "./cores/weak/bytes.js";
+import { WeakCore } from "./cores/weak/core.js";
+import { randomDetails } from "./cores/weak/instructions.js";
 import { Network } from "./network.js";
 import { runName, toSettings, type SimulateOptions } from "./options.js";
 import type { Settings } from "./protocol.js";
@@ -24,7 +28,7 @@ export interface Simulation {
   cycles: number;
 }
 
-const STREAMS = { timing: 0, client: 1, redirect: 2 };
+const STREAMS = { timing: 0, client: 1, redirect: 2, details: 3 };
 /**
  * A run in which nothing retires for so many cycles is taken to be in a livelock. It grows with the
  * threads, because nothing retires while all their store buffers take turns at one line.
@@ -45,7 +49,8 @@ export function simulate(options: SimulateOptions): Simulation {
   const history = trace.build();
   if (redirect > 0) redirectReads(history, redirect, new Random(seed, STREAMS.redirect));
   const { network, clock } = machine;
-  return { history, model: protocol.model ?? core, messages: network.messages, cycles: clock.now };
+  const model = protocol.model ?? (core === "weak" ? "rvwmo" : core);
+  return { history, model, messages: network.messages, cycles: clock.now };
 }
 
 function buildMachine(settings: Settings): Machine {
@@ -69,7 +74,7 @@ function runToEnd(machine: Machine, trace: HistoryBuilder): void {
     (program, id) => new ProgramThread(id, program, machine, trace, () => running--),
   );
   const memory = settings.protocol.build(machine);
-  startCores(machine, memory, threads);
+  (settings.core === "weak" ? startWeakCores : startCores)(machine, memory, threads);
 
   const patience = patienceFor(threads.length);
   let retired = 0;
@@ -93,13 +98,25 @@ function startCores(machine: Machine, memory: MemorySystem, threads: ProgramThre
   }
 }
 
+function startWeakCores(machine: Machine, memory: MemorySystem, threads: ProgramThread[]): void {
+  const { protocol, seed } = machine.settings;
+  if (memory.run) throw new InputError(`${protocol.name} does not support the weak core`);
+  const bytes = new ByteMemory(machine, memory);
+  const seeds = new Random(seed, STREAMS.details);
+  for (const thread of threads) {
+    // A protocol's own programs run as they are written, on whole words.
+    const details = protocol.client ? undefined : randomDetails(new Random(seeds.below(2 ** 32)));
+    new WeakCore(machine, bytes, thread, details).proceed();
+  }
+}
+
 function stuck(problem: string, threads: ProgramThread[], memory: MemorySystem): string {
   const waits = threads
     .filter(({ finished }) => !finished)
     .map(({ id, unretired }) => {
       if (!unretired) return `thread ${id} waits for its stores to finish`;
       const { kind, addr } = unretired;
-      return `thread ${id} waits for its ${kind}${addr === NONE ? "" : ` of M[${addr}]`}`;
+      return `thread ${id} waits for its ${kind}${addr < 0 ? "" : ` of M[${addr}]`}`;
     });
   const details = [waits, memory.describe?.() ?? []].flatMap((lines) =>
     lines.length > MOST_DETAILS
