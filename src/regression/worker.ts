@@ -1,5 +1,5 @@
 import { streamTraces } from "../formats/read.js";
-import type { ReadOptions } from "../formats/reader.js";
+import { checkReadOptions, type ReadOptions } from "../formats/reader.js";
 import type { History } from "../history/history.js";
 import type { ModelName } from "../models/table.js";
 import { now } from "../engine/run.js";
@@ -67,7 +67,7 @@ class UnitRun {
       if (unit.kind === "pass") return await this.runPass(unit);
       if (unit.kind === "piece") {
         await this.turnTo({ file: unit.file, index: unit.index });
-        await this.test(readPiece(unit, this.reading), "sc");
+        await this.test(readPiece(unit, checkReadOptions(this.reading)), "sc");
       } else {
         const options = { ...this.batch.setup.simulating, seed: unit.seed } as SimulateOptions;
         await this.turnTo({ seed: unit.seed, name: runName(toSettings(options)) });
