@@ -1,6 +1,7 @@
 import { parseArgs } from "node:util";
 import { InputError } from "../history/input-error.js";
 import type { Options, OptionValues } from "./command.js";
+import { printWarning } from "./output.js";
 
 interface Parsed {
   operands: string[];
@@ -17,6 +18,7 @@ export function parseArguments(name: string, args: string[], declared: Options):
     ]),
   );
   const { positionals, values, tokens } = parseArgs({ args, options, strict: false, tokens: true });
+  const given = new Map<string, string>();
   for (const token of tokens) {
     if (token.kind !== "option") continue;
     if (!Object.hasOwn(known, token.name)) {
@@ -29,6 +31,13 @@ export function parseArguments(name: string, args: string[], declared: Options):
     if (!expected && token.value !== undefined) {
       throw new InputError(`${token.rawName} takes no value`);
     }
+    if (token.value === undefined) continue;
+    const earlier = given.get(token.name);
+    const joins = earlier !== undefined && known[token.name].list;
+    if (earlier !== undefined && !joins && earlier !== token.value) {
+      printWarning(`--${token.name} is given twice; "${token.value}" replaces "${earlier}"`);
+    }
+    given.set(token.name, (values[token.name] = joins ? `${earlier},${token.value}` : token.value));
   }
   return { operands: positionals, values: values as Parsed["values"] };
 }

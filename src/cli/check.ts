@@ -7,7 +7,7 @@ import { oneOf } from "../history/choices.js";
 import { terminalText } from "../report/escape.js";
 import type { Result } from "../engine/result.js";
 import { tallyText, traceTitle, verdictText } from "../report/wording.js";
-import { CHECKING_OPTIONS, forEachTrace, settingsFrom } from "./checking.js";
+import { CHECKING_OPTIONS, forEachTrace, printWarningsOf, settingsFrom } from "./checking.js";
 import { defineCommand, type OptionValues } from "./command.js";
 import type { Explanations } from "./explanations.js";
 import { print } from "./output.js";
@@ -29,7 +29,7 @@ const OPTIONS = {
 };
 
 export const command = defineCommand({
-  usage: "FILE... [options]",
+  usage: "PATH... [options]",
   description:
     'Decides whether a memory model allows each trace, and explains each violation. "-" is standard\n' +
     "input. The model strongest finds the strongest of sc, tso, pso, wmo and pow that allows a trace.\n\n" +
@@ -73,6 +73,7 @@ class Checker {
       onTrace: async (history, file) => {
         const result = await this.decide(history);
         progress.makeRoom();
+        printWarningsOf(result, history);
         counts[result.verdict]++;
         await this.report(history, file, result);
         return result.verdict;

@@ -1,6 +1,6 @@
 // What the commands check and shrink share.
 
-import { checkReadOptions, type FormatName } from "../formats/reader.js";
+import { statSync } from "node:fs";
 import type { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
 import { MODEL_NAMES } from "../models/table.js";
@@ -11,9 +11,10 @@ import {
   type CheckOptions,
   type Settings,
 } from "../engine/settings.js";
-import type { Verdict } from "../engine/result.js";
+import type { Result, Verdict } from "../engine/result.js";
+import { traceTitle } from "../report/wording.js";
 import { loadStrategy } from "../decide/strategies/table.js";
-import { milliseconds } from "./arguments.js";
+import { milliseconds, wholeNumber } from "./arguments.js";
 import {
   EXIT_BAD_INPUT,
   EXIT_CONSISTENT,
@@ -21,8 +22,8 @@ import {
   EXIT_UNKNOWN,
   type OptionValues,
 } from "./command.js";
-import { INPUT_OPTIONS, tracesIn, type InputOptionValues } from "./input.js";
-import { printProblem } from "./output.js";
+import { INPUT_OPTIONS, readOptionsFrom, tracesIn, type InputOptionValues } from "./input.js";
+import { printProblem, printWarning } from "./output.js";
 import type { ProgressBar } from "./progress.js";
 
 export const CHECKING_OPTIONS = {
@@ -34,6 +35,10 @@ export const CHECKING_OPTIONS = {
   },
   timeout: { value: "SECONDS", help: "the most time for each trace (default: no limit)" },
   "global-clock": { help: "times on different threads come from one clock (for pow)" },
+  window: { value: "N", help: "also require that an operation precedes those over N after it" },
+  "real-time": {
+    help: "also require that an operation precedes those requested after its response",
+  },
   ...INPUT_OPTIONS,
 };
 
@@ -48,17 +53,18 @@ export async function settingsFrom(
     strategy: values.strategy,
     solver: values.solver,
     globalClock: values["global-clock"],
+    initial: values.initial,
+    window: wholeNumber("window", values.window),
+    realTime: values["real-time"],
     timeoutMs: milliseconds("timeout", values.timeout),
   } as CheckOptions);
   await loadStrategy(settings.strategy, settings.model);
-  checkReadOptions({ format: values.format as FormatName | undefined });
+  readOptionsFrom(values);
   if (files.length === 0) {
     throw new InputError(
       `${command} needs a file, or "-" for standard input; see "seqcheck ${command} --help"`,
     );
   }
-  // This checks the range of addresses. It reads nothing until it is iterated.
-  tracesIn(files[0], values);
   return settings;
 }
 
@@ -67,9 +73,43 @@ interface Handlers {
   onProblem?(message: string): void;
 }
 
-/** Reports bad input, goes on with the next trace or file, and returns the exit code. */
+/** The paths in their order, with each folder replaced by the traces in it. */
+async function filesIn(
+  paths: string[],
+  onProblem: (problem: InputError) => void,
+): Promise<string[]> {
+  if (!paths.some(isFolder)) return paths;
+  const { discover } = await import("../regression/discover.js");
+  return paths.flatMap((path) => {
+    if (!isFolder(path)) return path;
+    const { files, problems } = discover([path], []);
+    problems.forEach(onProblem);
+    return files;
+  });
+}
+
+function isFolder(path: string): boolean {
+  try {
+    return path !== "-" && statSync(path).isDirectory();
+  } catch {
+    return false;
+  }
+}
+
+/** Prints each of a result's warnings that no earlier trace has earned. */
+export function printWarningsOf({ warnings = [] }: Result, history: History): void {
+  for (const warning of warnings) {
+    if (printedWarnings.has(warning)) continue;
+    printedWarnings.add(warning);
+    printWarning(`${traceTitle(history)}: ${warning}`);
+  }
+}
+
+const printedWarnings = new Set<string>();
+
+/** Takes files and folders. Reports bad input, goes on with the next trace or file, and returns the exit code. */
 export async function forEachTrace(
-  files: string[],
+  paths: string[],
   values: InputOptionValues,
   progress: ProgressBar,
   { onTrace, onProblem }: Handlers,
@@ -82,7 +122,7 @@ export async function forEachTrace(
     onProblem?.(error.message);
     return "bad input";
   };
-  for (const file of files) {
+  for (const file of await filesIn(paths, (problem) => seen.add(complain(problem)))) {
     try {
       for await (const history of tracesIn(file, values, progress.onReading)) {
         seen.add(await onTrace(history, file).catch(complain));

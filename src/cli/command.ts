@@ -3,6 +3,8 @@ export interface Option {
   /** What the help calls its value, such as "SECONDS". */
   value?: string;
   short?: string;
+  /** Its value is a list with commas. When it is given several times, the lists are joined. */
+  list?: boolean;
   help: string;
 }
 

@@ -1,10 +1,15 @@
 import { streamTraces } from "../formats/read.js";
-import { FORMAT_NAMES, type FormatName, type ReadOptions } from "../formats/reader.js";
+import {
+  checkReadOptions,
+  FORMAT_NAMES,
+  type AddressRange,
+  type ReadOptions,
+} from "../formats/reader.js";
 import type { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
 import { parseNumber } from "../history/words.js";
 import type { Options, OptionValues } from "./command.js";
-import { printProblem } from "./output.js";
+import { printWarning } from "./output.js";
 
 /** The options of every command that reads traces. */
 export const INPUT_OPTIONS = {
@@ -13,12 +18,33 @@ export const INPUT_OPTIONS = {
     help: `${FORMAT_NAMES.join(", ")} (default: detected from the content)`,
   },
   addresses: {
-    value: "LO-HI",
-    help: "keep only the accesses in this range, such as 0x1000-0x1fff",
+    value: "LO-HI,...",
+    list: true,
+    help: "keep only the accesses in these ranges, such as 0x1000-0x1fff",
   },
+  initial: {
+    value: "START",
+    help: "what memory starts with: zero, or unknown (default for whole instruction logs)",
+  },
+  program: { value: "FILE", help: "the ELF file that an instruction log ran" },
+  radix: { value: "16", help: "addresses and values without a prefix are hexadecimal" },
 } satisfies Options;
 
 export type InputOptionValues = OptionValues<typeof INPUT_OPTIONS>;
+
+/** Plain data, which can be sent to a worker. Throws InputError for bad usage. */
+export function readOptionsFrom(values: InputOptionValues): ReadOptions {
+  if (values.radix !== undefined && values.radix !== "10" && values.radix !== "16") {
+    throw new InputError(`--radix needs 10 or 16, not "${values.radix}"`);
+  }
+  const { format, initial, radix } = checkReadOptions({
+    format: values.format,
+    initial: values.initial,
+    radix: values.radix && Number(values.radix),
+  } as ReadOptions);
+  const addresses = values.addresses?.split(",").map((text) => addressRange(text, radix));
+  return { format, addresses, initial, program: values.program, radix };
+}
 
 /** The traces of a file, or of standard input for "-". Warnings go to standard error. */
 export function tracesIn(
@@ -26,16 +52,12 @@ export function tracesIn(
   values: InputOptionValues = {},
   onFraction?: (fraction: number) => void,
 ): AsyncGenerator<History> {
-  const options: ReadOptions = {
-    format: values.format as FormatName | undefined,
-    addresses: values.addresses === undefined ? undefined : addressRange(values.addresses),
-    onWarning: (message) => printProblem(`warning: ${message}`),
-  };
+  const options = { ...readOptionsFrom(values), onWarning: printWarning };
   return streamTraces(file, options, { blocking: true, onFraction });
 }
 
-function addressRange(text: string): ReadOptions["addresses"] {
-  const ends = text.split("-").map((end) => parseNumber(end.trim()));
+function addressRange(text: string, radix: number | undefined): AddressRange {
+  const ends = text.split("-").map((end) => parseNumber(end.trim(), radix));
   const [low, high] = ends;
   if (ends.length === 2 && low !== undefined && high !== undefined && low <= high) {
     return [low, high];

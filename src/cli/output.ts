@@ -33,3 +33,12 @@ export function printAside(text: string): void {
 export function printProblem(message: string): void {
   printAside(`seqcheck: ${message.replace(/[^\P{Cc}\n\t]/gu, "?")}\n`);
 }
+
+export function printWarning(message: string): void {
+  printProblem(`warning: ${message}`);
+}
+
+/** For an option that the other options leave with nothing to do. */
+export function warnOfNoEffect(option: string, reason: string): void {
+  printWarning(`${option} has no effect ${reason}`);
+}

@@ -1,46 +1,71 @@
 import { addOperation } from "../history/add-operation.js";
 import { HistoryBuilder } from "../history/builder.js";
-import type { History } from "../history/history.js";
+import { NONE, type History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
 import { RMW } from "../history/kinds.js";
-import type { Operation, ReadDetails } from "../history/operations.js";
+import { CONTROL, PICK_CONTROL } from "../history/links.js";
+import type { Operation, Value } from "../history/operations.js";
+import { renumber, type Details } from "../history/details.js";
 import type { AddressRange } from "./reader.js";
 
-export function noAccessIn([low, high]: AddressRange): string {
-  return `no access has an address from 0x${low.toString(16)} to 0x${high.toString(16)}`;
+export function noAccessIn(ranges: AddressRange | readonly AddressRange[]): string {
+  const spans = (Array.isArray(ranges[0]) ? ranges : [ranges]) as AddressRange[];
+  const texts = spans.map(([low, high]) => `from 0x${low.toString(16)} to 0x${high.toString(16)}`);
+  return `no access has an address ${texts.join(", or ")}`;
 }
 
-/** The history without its accesses outside the range. Fences and synchronisation stay. */
-export function keepAddresses(history: History, range: AddressRange): History {
-  const { kinds, addresses, addressNames, lines, threadIds, threads } = history.columns;
+/** Whether any byte of an access lies in one of the ranges. */
+export function touches(ranges: readonly AddressRange[], address: Value, bytes = 1): boolean {
+  const end = typeof address === "number" ? address + bytes : address + BigInt(bytes);
+  for (const [low, high] of ranges) if (address <= high && end > low) return true;
+  return false;
+}
+
+/** The history without its accesses outside the ranges. Fences and synchronisation stay. */
+export function keepAddresses(history: History, ranges: readonly AddressRange[]): History {
+  const { kinds, addresses, addressNames, lines, threadIds, threads, widths, links } =
+    history.columns;
   const { file, name, index } = history;
-  const inRange = (address: number): boolean => {
+  const inRange = (address: number, width: number | undefined): boolean => {
     const place = addressNames[address];
-    if (typeof place !== "string") return place >= range[0] && place <= range[1];
+    if (typeof place !== "string") return touches(ranges, place, width || 1);
     throw new InputError(`a range cannot select among named addresses, such as "${place}"`, {
       file,
     });
   };
   const newIds = new Int32Array(history.length);
-  const isKept = (id: number): boolean => !(kinds[id] & RMW) || inRange(addresses[id]);
   let kept = 0;
-  for (let id = 0; id < history.length; id++) if (isKept(id)) newIds[id] = kept++;
-  if (!kinds.some((kind, id) => kind & RMW && isKept(id))) {
-    throw new InputError(noAccessIn(range), { file, line: history.line(0) });
+  for (let id = 0; id < history.length; id++) {
+    newIds[id] = !(kinds[id] & RMW) || inRange(addresses[id], widths?.[id]) ? kept++ : NONE;
+  }
+  if (!kinds.some((kind, id) => kind & RMW && newIds[id] !== NONE)) {
+    throw new InputError(noAccessIn(ranges), { file, line: history.line(0) });
   }
 
   const builder = new HistoryBuilder({ file, name, index }, kept);
+  builder.startsUnknown = history.columns.startsUnknown;
+  // A branch still stands before the rest of its thread when the access after it goes.
+  const passedBranches = threadIds.map((): [target: number, sort: number][] => []);
   for (let id = 0; id < history.length; id++) {
-    if (!isKept(id)) continue;
-    const operation: Operation & ReadDetails = history.operation(id);
-    if (typeof operation.from === "number") operation.from = newIds[operation.from];
+    const branches = passedBranches[threads[id]];
+    if (newIds[id] === NONE) {
+      for (let link = links?.start[id] ?? 0; links && link < links.start[id + 1]; link++) {
+        const sort = links.sorts[link] & (CONTROL | PICK_CONTROL);
+        const target = newIds[links.targets[link]];
+        if (sort && target !== NONE) branches.push([target, sort]);
+      }
+      continue;
+    }
+    const operation: Operation & Details = history.operation(id);
+    renumber(operation, newIds);
     addOperation(builder, builder.threadIndex(threadIds[threads[id]]), operation, lines[id]);
+    for (const [target, sort] of branches.splice(0)) builder.addLink(newIds[id], target, sort);
   }
   for (const when of ["initial", "final"] as const) {
-    for (const [address, { value, line }] of history.columns[when]) {
-      if (!inRange(address)) continue;
+    for (const [address, { value, line, width }] of history.columns[when]) {
+      if (!inRange(address, width)) continue;
       const code = builder.valueCode(history.value(value));
-      builder.setMemory(when, builder.addressIndex(addressNames[address]), code, line);
+      builder.setMemory(when, builder.addressIndex(addressNames[address]), code, line, width);
     }
   }
   return Object.assign(builder.build(), { expectations: history.expectations });

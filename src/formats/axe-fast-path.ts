@@ -1,6 +1,7 @@
 import type { HistoryBuilder } from "../history/builder.js";
 import { NONE } from "../history/history.js";
 import { FENCE, READ, RMW, WRITE } from "../history/kinds.js";
+import { textOf } from "./bytes.js";
 import type { Lines } from "./lines.js";
 
 // Literals of this module, which the bundler folds into the code that uses them.
@@ -56,7 +57,7 @@ export function readCommonLines(lines: Lines, builder: HistoryBuilder, tagged: b
 }
 
 /** Passes `#AXE ` or `### AXE `. */
-function tag(bytes: Buffer): boolean {
+function tag(bytes: Uint8Array): boolean {
   if (bytes[at] !== HASH) return false;
   while (bytes[at] === HASH) at++;
   if (bytes[at] === SPACE) at++;
@@ -68,7 +69,7 @@ function tag(bytes: Buffer): boolean {
   );
 }
 
-function readLine(bytes: Buffer, builder: HistoryBuilder, line: number): boolean {
+function readLine(bytes: Uint8Array, builder: HistoryBuilder, line: number): boolean {
   const thread = number(bytes);
   if (thread === MISS || bytes[at++] !== COLON) return false;
   if (bytes[at] === SPACE) at++;
@@ -121,7 +122,7 @@ function readLine(bytes: Buffer, builder: HistoryBuilder, line: number): boolean
   return true;
 }
 
-function address(bytes: Buffer): number {
+function address(bytes: Uint8Array): number {
   const first = bytes[at++];
   if (first === LOWER_V)
     return bytes[at] === ZERO && bytes[at + 1] === LOWER_X ? MISS : number(bytes);
@@ -131,7 +132,7 @@ function address(bytes: Buffer): number {
 }
 
 /** READ for `==` and WRITE for `:=`. */
-function operator(bytes: Buffer): number {
+function operator(bytes: Uint8Array): number {
   let position = bytes[at] === SPACE ? at + 1 : at;
   const first = bytes[position++];
   if ((first !== EQUALS && first !== COLON) || bytes[position++] !== EQUALS) return MISS;
@@ -140,20 +141,20 @@ function operator(bytes: Buffer): number {
 }
 
 /** NaN on a miss, since the code of a large value is negative. */
-function valueCode(bytes: Buffer, builder: HistoryBuilder): number {
+function valueCode(bytes: Uint8Array, builder: HistoryBuilder): number {
   const value = number(bytes);
   return value === MISS ? largeValueCode(bytes, builder) : value;
 }
 
-function largeValueCode(bytes: Buffer, builder: HistoryBuilder): number {
-  const digits = WORD_OF_64_BITS.exec(bytes.toString("latin1", at, at + LONGEST_WORD + 1))?.[0];
+function largeValueCode(bytes: Uint8Array, builder: HistoryBuilder): number {
+  const digits = WORD_OF_64_BITS.exec(textOf(bytes, at, at + LONGEST_WORD + 1))?.[0];
   if (digits === undefined) return NaN;
   at += digits.length;
   return builder.valueCode(BigInt(digits));
 }
 
 /** Stays where it is on a miss, so a number that is too large fails the next test too. */
-function number(bytes: Buffer): number {
+function number(bytes: Uint8Array): number {
   let position = at;
   let byte = bytes[position];
   if (byte < ZERO || byte > NINE) return MISS;
@@ -165,7 +166,7 @@ function number(bytes: Buffer): number {
   return value;
 }
 
-function hexadecimal(bytes: Buffer): number {
+function hexadecimal(bytes: Uint8Array): number {
   let position = at + 2;
   let value = 0;
   for (; ; position++) {

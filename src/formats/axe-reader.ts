@@ -48,7 +48,7 @@ export class AxeReader implements TraceReader {
     this.style = "plain";
   }
 
-  *push(chunk: Buffer): Generator<History> {
+  *push(chunk: Uint8Array): Generator<History> {
     const lengthBefore = this.builder.length;
     this.lines.push(chunk);
     yield* this.readLines();

@@ -1,7 +1,7 @@
 import { InputError } from "../history/input-error.js";
+import { bytesOf, joined, NO_BYTES, plainBytes } from "./bytes.js";
 
 const HEAD_BYTES = 4;
-const NOTHING = Buffer.alloc(0);
 
 export const NOT_UTF8 = "the line has bytes that are not UTF-8; save the file as UTF-8";
 
@@ -26,25 +26,28 @@ export function isGzip(start: Uint8Array): boolean {
 /** Turns chunks of UTF-8 or UTF-16 into UTF-8 with no byte-order mark. */
 export class Decoder {
   /** The first bytes, until there are enough to tell the encoding. */
-  private head: Buffer | undefined = NOTHING;
+  private head: Uint8Array | undefined = NO_BYTES;
   private utf16: InstanceType<typeof TextDecoder> | undefined;
 
   constructor(private readonly file: string | undefined) {}
 
-  push(chunk: Buffer): Buffer {
+  push(given: Uint8Array): Uint8Array {
+    const chunk = plainBytes(given);
     if (this.head === undefined) return this.convert(chunk);
-    const bytes = this.head.length === 0 ? chunk : Buffer.concat([this.head, chunk]);
-    this.head = bytes.length < HEAD_BYTES ? Buffer.from(bytes) : undefined;
-    return this.head ? NOTHING : this.start(bytes);
+    const bytes = this.head.length === 0 ? chunk : joined([this.head, chunk]);
+    this.head = bytes.length < HEAD_BYTES ? bytes.slice() : undefined;
+    return this.head ? NO_BYTES : this.start(bytes);
   }
 
-  end(): Buffer {
-    const rest = this.head ? this.start(this.head) : NOTHING;
-    return this.utf16 ? Buffer.concat([rest, Buffer.from(this.utf16.decode())]) : rest;
+  end(): Uint8Array {
+    const rest = this.head ? this.start(this.head) : NO_BYTES;
+    return this.utf16 ? joined([rest, bytesOf(this.utf16.decode())]) : rest;
   }
 
-  private start(bytes: Buffer): Buffer {
-    const head = bytes.toString("hex", 0, HEAD_BYTES);
+  private start(bytes: Uint8Array): Uint8Array {
+    const head = Array.from(bytes.subarray(0, HEAD_BYTES), (byte) =>
+      byte.toString(16).padStart(2, "0"),
+    ).join("");
     if (UNREADABLE[head])
       throw new InputError(`the input ${UNREADABLE[head]}`, { file: this.file });
     if (head.startsWith("efbbbf")) return bytes.subarray(3);
@@ -57,7 +60,7 @@ export class Decoder {
     return this.convert(bytes);
   }
 
-  private convert(bytes: Buffer): Buffer {
-    return this.utf16 ? Buffer.from(this.utf16.decode(bytes, { stream: true })) : bytes;
+  private convert(bytes: Uint8Array): Uint8Array {
+    return this.utf16 ? bytesOf(this.utf16.decode(bytes, { stream: true })) : bytes;
   }
 }

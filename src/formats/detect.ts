@@ -14,7 +14,7 @@ const ROCKET_LINE =
 /** Holds the input until a line shows its format. */
 export class Detector {
   /** All of the input so far. */
-  readonly held: Buffer[] = [];
+  readonly held: Uint8Array[] = [];
   private heldBytes = 0;
   /** The first two characters that are not white space. */
   private opening = "";
@@ -25,9 +25,9 @@ export class Detector {
   }
 
   /** The format, once it is known. Until then the chunks are copied, so they may be reused. */
-  push(chunk: Buffer): FormatName | undefined {
+  push(chunk: Uint8Array): FormatName | undefined {
     const format = this.source.format ?? this.examine(chunk);
-    this.held.push(format ? chunk : Buffer.from(chunk));
+    this.held.push(format ? chunk : new Uint8Array(chunk));
     return format;
   }
 
@@ -36,7 +36,7 @@ export class Detector {
     return this.source.format ?? this.examineLines() ?? "axe";
   }
 
-  private examine(chunk: Buffer): FormatName | undefined {
+  private examine(chunk: Uint8Array): FormatName | undefined {
     for (let at = 0; at < chunk.length && this.opening.length < 2; at++) {
       if (chunk[at] > 32) this.opening += String.fromCharCode(chunk[at]);
     }

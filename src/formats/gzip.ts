@@ -4,7 +4,7 @@ import { LIMITS } from "../history/limits.js";
 import { byteSize } from "../base/wording.js";
 import { CHUNK_BYTES } from "./reader.js";
 
-export function gunzipWhole(bytes: Buffer, file: string | undefined): Buffer {
+export function gunzipWhole(bytes: Uint8Array, file: string | undefined): Uint8Array {
   const limit = LIMITS.decompressedBytesInMemory;
   try {
     return gunzipSync(bytes, { maxOutputLength: limit, chunkSize: CHUNK_BYTES });

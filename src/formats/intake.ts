@@ -1,4 +1,4 @@
-import { NONE, type History } from "../history/history.js";
+import { NONE, startingFrom, type History } from "../history/history.js";
 import { keepAddresses } from "./address-range.js";
 import { Decoder } from "./decoder.js";
 import { Detector } from "./detect.js";
@@ -20,7 +20,7 @@ export class Intake {
   private readonly decoder: Decoder;
   private readonly detector: Detector;
   private reader: TraceReader | undefined;
-  private waiting: Buffer[] = [];
+  private waiting: Uint8Array[] = [];
   private ended = false;
   private filtersItself = false;
   private warnedOfName = false;
@@ -31,7 +31,7 @@ export class Intake {
     this.detector = new Detector(source);
   }
 
-  push(chunk: Buffer): void {
+  push(chunk: Uint8Array): void {
     this.accept(this.decoder.push(chunk));
   }
 
@@ -44,7 +44,7 @@ export class Intake {
   supply(Reader: ReaderClass): void {
     this.reader = new Reader(this.source);
     // What lies outside the range in a gem5 log may not be readable at all.
-    this.filtersItself = this.wanted === "gem5";
+    this.filtersItself = this.wanted === "gem5" && this.source.ranges?.length === 1;
     this.waiting = this.detector.held.splice(0);
     this.wanted = undefined;
   }
@@ -57,7 +57,7 @@ export class Intake {
     if (this.ended) for (const history of this.reader.end()) yield this.finished(history);
   }
 
-  private accept(text: Buffer): void {
+  private accept(text: Uint8Array): void {
     if (text.length === 0) return;
     if (this.reader) this.waiting.push(text);
     else this.wanted = this.detector.push(text);
@@ -74,9 +74,9 @@ export class Intake {
       warn(source, "the response time is before the request time", history.line(backwards));
       this.warnedOfTimes = true;
     }
-    return source.addresses && !this.filtersItself
-      ? keepAddresses(history, source.addresses)
-      : history;
+    const { ranges, initial } = source;
+    const kept = ranges && !this.filtersItself ? keepAddresses(history, ranges) : history;
+    return startingFrom(kept, initial);
   }
 }
 

@@ -19,7 +19,7 @@ export class JsonReader implements TraceReader {
     this.json = new JsonScanner(source.file);
   }
 
-  push(chunk: Buffer): Iterable<History> {
+  push(chunk: Uint8Array): Iterable<History> {
     this.json.push(chunk);
     return this.resume();
   }

@@ -1,7 +1,7 @@
-import { isUtf8 } from "node:buffer";
 import { InputError } from "../history/input-error.js";
 import { byteSize } from "../base/wording.js";
 import { quoted } from "../history/words.js";
+import { bytesOf, isUtf8, joined, NO_BYTES, textOf } from "./bytes.js";
 import { NOT_UTF8 } from "./decoder.js";
 import { CR, LF } from "./lines.js";
 
@@ -11,8 +11,8 @@ export type Scan<T> = Generator<undefined, T, void>;
 /** The longest value that is parsed in one piece: an operation, a name or `threadIds`. */
 const MOST_VALUE_BYTES = 2 ** 24;
 
-const [TAB, SPACE, QUOTE, COMMA, COLON, BACKSLASH] = Buffer.from('\t ",:\\');
-const [OPEN_BRACKET, CLOSE_BRACKET, OPEN_BRACE, CLOSE_BRACE] = Buffer.from("[]{}");
+const [TAB, SPACE, QUOTE, COMMA, COLON, BACKSLASH] = bytesOf('\t ",:\\');
+const [OPEN_BRACKET, CLOSE_BRACKET, OPEN_BRACE, CLOSE_BRACE] = bytesOf("[]{}");
 const STRING_OR_LONG_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.e+-]{15,}/gi;
 
 /**
@@ -21,7 +21,7 @@ const STRING_OR_LONG_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.e+-]{15,}/gi;
  */
 export class JsonScanner {
   line = 1;
-  private bytes: Buffer = Buffer.alloc(0);
+  private bytes: Uint8Array = NO_BYTES;
   private position = 0;
   private ended = false;
   // The ends of this chunk and the one before, for a CRLF that two chunks share.
@@ -35,7 +35,7 @@ export class JsonScanner {
 
   constructor(private readonly file: string | undefined) {}
 
-  push(chunk: Buffer): void {
+  push(chunk: Uint8Array): void {
     this.lastByteBefore = this.lastByte;
     this.lastByte = chunk[chunk.length - 1];
     this.bytes = chunk;
@@ -89,11 +89,11 @@ export class JsonScanner {
     const first = yield* this.peek();
     if (first === "" || ",:]}".includes(first)) throw this.unexpected("a value", first);
     const { line } = this;
-    const pieces: Buffer[] = [];
+    const pieces: Uint8Array[] = [];
     let start = this.position;
     this.members = 0;
     for (let length = 0; !this.scanValue(); start = this.position) {
-      pieces.push(Buffer.from(this.bytes.subarray(start)));
+      pieces.push(this.bytes.slice(start));
       length += this.position - start;
       if (length > MOST_VALUE_BYTES) {
         throw this.error(`a value is longer than the limit of ${byteSize(MOST_VALUE_BYTES)}`, line);
@@ -102,8 +102,8 @@ export class JsonScanner {
       yield;
     }
     const last = this.bytes.subarray(start, this.position);
-    const whole = pieces.length === 0 ? last : Buffer.concat([...pieces, last]);
-    const text = whole.toString();
+    const whole = pieces.length === 0 ? last : joined([...pieces, last]);
+    const text = textOf(whole);
     if (text.includes("\ufffd") && !isUtf8(whole)) throw this.error(NOT_UTF8, line);
     return this.parse(text, line);
   }
@@ -177,7 +177,7 @@ export class JsonScanner {
   }
 
   private unexpected(expected: string, next: string): InputError {
-    const rest = this.bytes.toString("utf8", this.position, this.position + 20).split("\n")[0];
+    const rest = textOf(this.bytes, this.position, this.position + 20).split("\n")[0];
     const found = next === "" ? "the JSON ends" : `found ${quoted(rest)}`;
     return this.error(`expected ${expected}, but ${found}`);
   }

@@ -1,6 +1,7 @@
 import { InputError } from "../history/input-error.js";
 import { LIMITS } from "../history/limits.js";
 import { byteSize } from "../base/wording.js";
+import { joined, NO_BYTES, textOf } from "./bytes.js";
 import type { Source } from "./reader.js";
 
 export const LF = 10;
@@ -13,18 +14,18 @@ export class Lines {
   number = 0;
   /** Whether the last line of the input lacks a line end, as in a log that was cut short. */
   endsMidLine = false;
-  block: Buffer = Buffer.alloc(0);
+  block: Uint8Array = NO_BYTES;
   /** Where the next line starts in the block. */
   position = 0;
-  private readonly waitingBlocks: Buffer[] = [];
-  private unfinished: Buffer[] = [];
+  private readonly waitingBlocks: Uint8Array[] = [];
+  private unfinished: Uint8Array[] = [];
   private unfinishedBytes = 0;
   private endedWithCr = false;
 
   constructor(private readonly source: Source) {}
 
   /** Call only once `hasNext` is false. */
-  push(chunk: Buffer): void {
+  push(chunk: Uint8Array): void {
     if (chunk.length === 0) return;
     let start = this.endedWithCr && chunk[0] === LF ? 1 : 0;
     this.endedWithCr = chunk[chunk.length - 1] === CR;
@@ -37,14 +38,14 @@ export class Lines {
     }
     if (end > start) this.waitingBlocks.push(chunk.subarray(start, end));
     if (end < chunk.length) {
-      this.unfinished.push(Buffer.from(chunk.subarray(end)));
+      this.unfinished.push(new Uint8Array(chunk.subarray(end)));
       this.unfinishedBytes += chunk.length - end;
     }
   }
 
   end(): void {
     this.endsMidLine = this.unfinishedBytes > 0;
-    if (this.endsMidLine) this.finishLine(Buffer.from("\n"));
+    if (this.endsMidLine) this.finishLine(Uint8Array.of(LF));
   }
 
   /** Whether a whole line is waiting at `position` of `block`. Passes over empty lines. */
@@ -69,7 +70,7 @@ export class Lines {
     if (end - position > LIMITS.lineBytes) throw this.tooLong();
     this.position = startAfter(block, end);
     this.number++;
-    const line = end === position ? "" : block.toString("utf8", position, end);
+    const line = end === position ? "" : textOf(block, position, end);
     return line.includes(ESCAPE) ? withoutColours(line) : line;
   }
 
@@ -77,8 +78,8 @@ export class Lines {
     return new InputError(cause, { file: this.source.file, line });
   }
 
-  private finishLine(last: Buffer): void {
-    this.waitingBlocks.push(Buffer.concat([...this.unfinished, last]));
+  private finishLine(last: Uint8Array): void {
+    this.waitingBlocks.push(joined([...this.unfinished, last]));
     this.unfinished = [];
     this.unfinishedBytes = 0;
   }
@@ -93,19 +94,19 @@ function withoutColours(line: string): string {
   return line.replace(new RegExp(`${ESCAPE}\\[[\\d;]*[mK]`, "g"), "");
 }
 
-function afterEmptyLines(bytes: Buffer, start: number): number {
+function afterEmptyLines(bytes: Uint8Array, start: number): number {
   let end = start;
   while (end < bytes.length && bytes[end] === LF) end++;
   return end;
 }
 
-function lineEnd(bytes: Buffer, start: number): number {
+function lineEnd(bytes: Uint8Array, start: number): number {
   let end = start;
   while (bytes[end] !== LF && bytes[end] !== CR) end++;
   return end;
 }
 
-function startAfter(bytes: Buffer, end: number): number {
+function startAfter(bytes: Uint8Array, end: number): number {
   return bytes[end] === CR && end + 1 < bytes.length && bytes[end + 1] === LF ? end + 2 : end + 1;
 }
 

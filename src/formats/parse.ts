@@ -2,6 +2,7 @@ import type { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
 import { described } from "../history/words.js";
 import { AxeReader } from "./axe-reader.js";
+import { bytesOf, plainBytes } from "./bytes.js";
 import { isGzip } from "./decoder.js";
 import { Gem5Reader } from "./gem5-reader.js";
 import { gunzipWhole } from "./gzip.js";
@@ -13,6 +14,7 @@ import {
   type FormatName,
   type ReaderClass,
   type ReadOptions,
+  type Source,
 } from "./reader.js";
 import { RocketReader } from "./rocket-reader.js";
 
@@ -26,9 +28,9 @@ const READERS: Record<FormatName, ReaderClass> = {
 /** The traces in a text, or in the bytes of a file. */
 export function parseTraces(input: string | Uint8Array, options: ReadOptions = {}): History[] {
   const source = checkReadOptions(options);
-  let bytes = bytesOf(input);
-  if (isGzip(bytes)) bytes = gunzipWhole(bytes, source.file);
-  const intake = new Intake({ ...source, size: bytes.length });
+  const bytes = unpacked(inputBytes(input), source.file);
+  const program = options.program === undefined ? undefined : programOf(options.program);
+  const intake = new Intake({ ...source, program, size: bytes.length });
   const histories: History[] = [];
   const collect = (): void => {
     if (intake.wanted) intake.supply(READERS[intake.wanted]);
@@ -43,10 +45,19 @@ export function parseTraces(input: string | Uint8Array, options: ReadOptions = {
   return histories;
 }
 
-function bytesOf(input: unknown): Buffer {
-  if (typeof input === "string") return Buffer.from(input);
-  if (input instanceof ArrayBuffer) return Buffer.from(input);
-  if (ArrayBuffer.isView(input))
-    return Buffer.from(input.buffer, input.byteOffset, input.byteLength);
+function programOf(program: unknown): Source["program"] {
+  const file = "the program";
+  if (ArrayBuffer.isView(program)) return { bytes: unpacked(plainBytes(program), file), file };
+  throw new InputError(`program must be the bytes of the file; only readTraces takes a path`);
+}
+
+function unpacked(bytes: Uint8Array, file: string | undefined): Uint8Array {
+  return isGzip(bytes) ? plainBytes(gunzipWhole(bytes, file)) : bytes;
+}
+
+function inputBytes(input: unknown): Uint8Array {
+  if (typeof input === "string") return bytesOf(input);
+  if (input instanceof ArrayBuffer) return new Uint8Array(input);
+  if (ArrayBuffer.isView(input)) return plainBytes(input);
   throw new InputError(`parseTraces needs a string or bytes, not ${described(input)}`);
 }

@@ -2,10 +2,17 @@ import { fileURLToPath } from "node:url";
 import type { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
 import { AxeReader } from "./axe-reader.js";
+import { joined, plainBytes } from "./bytes.js";
 import { isGzip } from "./decoder.js";
 import { InputFile, type FileOptions } from "./file.js";
 import { Intake } from "./intake.js";
-import { checkReadOptions, type FormatName, type ReaderClass, type ReadOptions } from "./reader.js";
+import {
+  checkReadOptions,
+  type FormatName,
+  type ReaderClass,
+  type ReadOptions,
+  type Source,
+} from "./reader.js";
 
 /** Only the reader that is needed is loaded. */
 const READERS: Record<FormatName, () => Promise<ReaderClass>> = {
@@ -26,7 +33,8 @@ export async function* streamTraces(
   options: ReadOptions,
   fileOptions: FileOptions,
 ): AsyncGenerator<History> {
-  const source = checkReadOptions(options);
+  const source: Source = checkReadOptions(options);
+  if (options.program !== undefined) source.program = await loadProgram(options.program);
   const path = typeof location === "string" ? location : pathOf(location);
   const file = new InputFile(path, (source.file ??= path), fileOptions);
   const rawChunks = file.chunks();
@@ -48,6 +56,21 @@ export async function* streamTraces(
   } finally {
     await rawChunks.return(undefined);
   }
+}
+
+/** @internal */
+export async function loadProgram(program: Uint8Array | string | URL): Promise<Source["program"]> {
+  const chunks: Uint8Array[] = [];
+  let file = "the program";
+  if (ArrayBuffer.isView(program)) chunks.push(program);
+  else {
+    file = typeof program === "string" ? program : pathOf(program);
+    for await (const chunk of new InputFile(file, file, {}).chunks())
+      chunks.push(new Uint8Array(chunk));
+  }
+  const bytes = joined(chunks);
+  if (!isGzip(bytes)) return { bytes, file };
+  return { bytes: plainBytes((await import("./gzip.js")).gunzipWhole(bytes, file)), file };
 }
 
 async function* startingWith(first: Buffer, rest: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {

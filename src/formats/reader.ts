@@ -1,4 +1,5 @@
-import type { History } from "../history/history.js";
+import { oneOf, unknownName } from "../history/choices.js";
+import { INITIAL_NAMES, type History, type InitialName } from "../history/history.js";
 import { InputError, type Place } from "../history/input-error.js";
 import type { Value } from "../history/operations.js";
 
@@ -13,8 +14,17 @@ export const CHUNK_BYTES = 2 ** 18;
 export interface ReadOptions {
   /** Detected from the content if not given. */
   format?: FormatName;
-  /** Keep only the accesses in this range, both ends included. Fences stay. */
-  addresses?: AddressRange;
+  /** Keep only the accesses in this range, or in any of these, both ends included. Fences stay. */
+  addresses?: AddressRange | readonly AddressRange[];
+  /**
+   * `unknown`: each byte with no stated initial value starts with some one value. That is the
+   * default for instruction logs without `addresses`, and `zero` is for all else.
+   */
+  initial?: InitialName;
+  /** For an instruction log, the ELF file that ran: its bytes, or for `readTraces` its path. */
+  program?: Uint8Array | string | URL;
+  /** With 16, addresses and values that have no prefix are hexadecimal. For Axe text and tables. */
+  radix?: 10 | 16;
   /** What messages and `History.file` call the input. */
   file?: string;
   /** Told of anything that was passed over, such as a title line. */
@@ -22,7 +32,12 @@ export interface ReadOptions {
 }
 
 /** Checked options, and what is known of the input. */
-export interface Source extends ReadOptions {
+export interface Source extends Omit<ReadOptions, "addresses" | "program"> {
+  ranges?: readonly AddressRange[];
+  /** From the lowest address of `ranges` to the highest. */
+  addresses?: AddressRange;
+  /** The ELF file, unpacked, and what messages call it. */
+  program?: { bytes: Uint8Array; file: string };
   /** The length of the text in bytes, where that is known beforehand. */
   size?: number;
 }
@@ -30,7 +45,7 @@ export interface Source extends ReadOptions {
 /** @internal Turns UTF-8 text, in chunks of any size, into histories. */
 export interface TraceReader {
   /** Yields the traces that the chunk completes. The caller may then reuse the chunk. */
-  push(chunk: Buffer): Iterable<History>;
+  push(chunk: Uint8Array): Iterable<History>;
   end(): Iterable<History>;
 }
 
@@ -42,34 +57,49 @@ export function warn({ file, onWarning }: Source, cause: string, line?: number):
   onWarning?.(new InputError(cause, place).message);
 }
 
-export function checkReadOptions(options: ReadOptions): Source {
+const OPTION_NAMES = ["format", "addresses", "initial", "program", "radix", "file", "onWarning"];
+
+/** The caller loads the program. */
+export function checkReadOptions(options: ReadOptions): Omit<Source, "program"> {
   if (typeof options !== "object" || options === null) {
     throw new InputError("the options must be an object");
   }
-  const { format: name, addresses, file, onWarning, ...rest } = options;
-  const [unknown] = Object.keys(rest);
-  if (unknown !== undefined) {
-    throw new InputError(
-      `unknown option "${unknown}"; choose from format, addresses, file, onWarning`,
-    );
-  }
-  const format = FORMAT_NAMES.find((known) => known === String(name).toLowerCase());
-  if (name !== undefined && format === undefined) {
-    throw new InputError(
-      `unknown format "${String(name)}"; choose from ${FORMAT_NAMES.join(", ")}`,
-    );
-  }
-  if (addresses !== undefined && !isRange(addresses)) {
-    throw new InputError("addresses must be [low, high]: two whole numbers, the lower one first");
+  const stranger = Object.keys(options).find((name) => !OPTION_NAMES.includes(name));
+  if (stranger !== undefined) throw unknownName("option", stranger, OPTION_NAMES);
+  const { format, addresses, initial, radix, file, onWarning } = options;
+  if (radix !== undefined && radix !== 10 && radix !== 16) {
+    throw new InputError(`radix must be 10 or 16, not ${String(radix)}`);
   }
   if (file !== undefined && typeof file !== "string") throw new InputError("file must be a string");
   if (onWarning !== undefined && typeof onWarning !== "function") {
     throw new InputError("onWarning must be a function");
   }
-  return { format, addresses, file, onWarning };
+  const ranges = addresses === undefined ? undefined : checkedRanges(addresses);
+  return {
+    format: format === undefined ? undefined : oneOf("format", format, FORMAT_NAMES),
+    ranges,
+    addresses: ranges?.reduce(([low, high], next) => [
+      next[0] < low ? next[0] : low,
+      next[1] > high ? next[1] : high,
+    ]),
+    initial: initial === undefined ? undefined : oneOf("initial memory", initial, INITIAL_NAMES),
+    radix,
+    file,
+    onWarning,
+  };
 }
 
-function isRange(range: readonly Value[]): boolean {
+function checkedRanges(addresses: unknown): AddressRange[] {
+  if (isRange(addresses)) return [addresses];
+  if (Array.isArray(addresses) && addresses.length > 0 && addresses.every(isRange)) {
+    return addresses;
+  }
+  throw new InputError(
+    "addresses must be [low, high]: two whole numbers, the lower one first; or an array of such ranges",
+  );
+}
+
+function isRange(range: unknown): range is AddressRange {
   return (
     Array.isArray(range) &&
     range.length === 2 &&

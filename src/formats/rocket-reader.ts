@@ -62,7 +62,7 @@ export class RocketReader implements TraceReader {
     this.builder = new HistoryBuilder({ file: source.file });
   }
 
-  push(chunk: Buffer): History[] {
+  push(chunk: Uint8Array): History[] {
     this.lines.push(chunk);
     this.readLines();
     const firstOpen = this.queue.findIndex((request) => !isSettled(request));

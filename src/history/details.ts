@@ -56,3 +56,16 @@ export function detailsOfLinks(links: Links, id: number): Details {
   for (const load of linkedFrom(links, id, PAIRED)) details.pairedWith = load;
   return details;
 }
+
+/** Gives the operations that `details` names their new ids, and drops those whose new id is negative. */
+export function renumber(details: Details, newIds: ArrayLike<number>): void {
+  const { from, pairedWith, dependsOn } = details;
+  if (typeof from === "number") details.from = newIds[from];
+  if (pairedWith !== undefined) {
+    details.pairedWith = newIds[pairedWith] < 0 ? undefined : newIds[pairedWith];
+  }
+  for (const name in dependsOn) {
+    const sort = name as keyof Dependencies;
+    dependsOn[sort] = dependsOn[sort]?.map((id) => newIds[id]).filter((id) => id >= 0);
+  }
+}

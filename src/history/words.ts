@@ -11,7 +11,8 @@ export function isWithinLimit(number: bigint): boolean {
 }
 
 /** The exact value of a decimal or `0x` number: a bigint only where a number would round. */
-export function parseNumber(text: string): Value | undefined {
+export function parseNumber(word: string, radix = 10): Value | undefined {
+  const text = radix === 16 ? word.replace(/^(-?)(?!0x)/i, "$10x") : word;
   if (text.length > LIMITS.numberBits || !WHOLE_NUMBER.test(text)) return undefined;
   const negative = text[0] === "-";
   const digits = negative ? text.slice(1) : text;
