@@ -3,7 +3,7 @@ import { Excerpt } from "../explain/excerpt.js";
 import { Parts } from "../explain/parts.js";
 import { shrink } from "../explain/shrink.js";
 import { axeChunks } from "../formats/axe-writer.js";
-import type { History } from "../history/history.js";
+import { startingFrom, type History } from "../history/history.js";
 import type { Settings } from "../engine/settings.js";
 import { terminalText } from "../report/escape.js";
 import type { Verdict } from "../engine/result.js";
@@ -45,7 +45,7 @@ async function printCore(
     printAside(`${title}: ${terminalText(verdictText(result))}; nothing to shrink\n`);
     return result.verdict;
   }
-  const parts = new Parts(history);
+  const parts = new Parts(startingFrom(history, settings.initial));
   const { kept, minimal } = await shrink(parts, result.violation, {
     ...settings,
     timeoutMs: settings.timeoutMs - result.stats.timeMs.total,

@@ -1,5 +1,5 @@
 import { HistoryBuilder } from "../history/builder.js";
-import { History, INITIAL, NONE } from "../history/history.js";
+import { History, INITIAL, NONE, type MemoryValue } from "../history/history.js";
 import { renumberGrants } from "../decide/sync/removal.js";
 import { ascending, type Parts } from "./parts.js";
 
@@ -14,6 +14,12 @@ export class Excerpt extends History {
     const sorted = ascending(kept);
     super(copyParts(parts, sorted).columns, parts.history);
     this.ids = sorted.slice(0, this.length);
+    const { positions, instructions } = parts.history.columns;
+    this.columns.positions = positions ? this.ids.map((id) => positions[id]) : this.ids;
+    this.columns.instructions = instructions && {
+      ofOperation: Int32Array.from(this.ids, (id) => instructions.ofOperation[id]),
+      notes: instructions.notes,
+    };
     this.whole = parts.history;
   }
 
@@ -32,28 +38,40 @@ function copyParts(parts: Parts, sorted: number[]): History {
   const { history } = parts;
   const { kinds, threads, readValues, writeValues, lines, threadIds, addressNames } =
     history.columns;
-  const { requestTimes, responseTimes, namedSources, initial, final } = history.columns;
+  const { requestTimes, responseTimes, namedSources, widths, marks } = history.columns;
   const builder = new HistoryBuilder({}, sorted.length);
+  builder.startsUnknown = history.columns.startsUnknown;
   const code = (old: number): number => (old >= 0 ? old : builder.valueCode(history.value(old)));
+  const copyAddress = (old: number): number =>
+    old === NONE ? NONE : builder.addressIndex(addressNames[old]);
+  // The width is spelled out, since the access that implied it may be gone.
+  const copyStated = (when: "initial" | "final", old: number): void => {
+    const { value, line } = history.columns[when].get(old) as MemoryValue;
+    const width = parts.spans.widthOfStated(when, old);
+    builder.setMemory(when, copyAddress(old), code(value), line, width);
+  };
+  const links = parts.linksAmong(sorted);
   const newIds =
-    namedSources && new Map(sorted.map((part, id) => [part, id])).set(INITIAL, INITIAL);
+    namedSources || links.size > 0
+      ? new Map(sorted.map((part, id) => [part, id])).set(INITIAL, INITIAL)
+      : undefined;
   const lastRequests: number[] = [];
   const grants = renumberGrants(history, sorted);
   for (const part of sorted) {
-    const oldAddress = parts.addressOf(part);
-    const address = oldAddress === NONE ? NONE : builder.addressIndex(addressNames[oldAddress]);
-    const start = initial.get(oldAddress);
-    if (start && parts.needsInitialValue(part)) {
-      builder.setMemory("initial", address, code(start.value), start.line);
-    }
-    const end = parts.isFinal(part) && final.get(oldAddress);
-    if (end) {
-      builder.setMemory("final", address, code(end.value), end.line);
+    const address = copyAddress(parts.addressOf(part));
+    for (const old of parts.initialsOf(part)) copyStated("initial", old);
+    if (parts.isFinal(part)) {
+      copyStated("final", parts.addressOf(part));
       continue;
     }
     const thread = builder.threadIndex(threadIds[threads[part]]);
     const [loaded, stored] = [grants.get(part) ?? code(readValues[part]), code(writeValues[part])];
     const id = builder.add(kinds[part], thread, address, loaded, stored, lines[part]);
+    if (widths?.[part]) builder.setWidth(id, widths[part]);
+    if (marks) builder.setMarks(id, marks[part]);
+    for (const { target, sort } of links.get(part) ?? []) {
+      builder.addLink(id, newIds?.get(target) as number, sort);
+    }
     if (requestTimes && responseTimes) {
       // Where times go backwards, an operation must not inherit a later one than it had.
       const inherits =

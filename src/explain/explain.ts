@@ -1,6 +1,6 @@
 import { check } from "../api/check.js";
 import { toHistory, type HistoryInput } from "../history/from-input.js";
-import type { History } from "../history/history.js";
+import { startingFrom, type History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
 import { toSettings, type CheckOptions } from "../engine/settings.js";
 import { Run } from "../engine/run.js";
@@ -54,11 +54,13 @@ export function explainBriefly(
 
 /** Explains the result of a check with these options, in at most `timeoutMs`. */
 export async function explainViolation(
-  history: History,
+  given: History,
   result: InconsistentResult,
   options?: CheckOptions,
 ): Promise<ExplainedViolation> {
-  const run = new Run(history, toSettings({ ...options, model: result.model }));
+  const { model, window, realTime, initial = "zero" } = result;
+  const history = startingFrom(given, initial);
+  const run = new Run(history, toSettings({ ...options, model, window, realTime, initial }));
   const timeoutMs = SHRINKING_SHARE * run.settings.timeoutMs;
   const parts = new Parts(history);
   const { kept, violation, minimal } = await shrink(parts, result.violation, {
@@ -82,7 +84,9 @@ async function describe(
   kept: number[],
   run: Run,
 ): Promise<void> {
-  const { model, minimal } = explained;
+  const { model, minimal, window, realTime } = explained;
+  const { widths, marks, links, startsUnknown } = parts.history.columns;
+  if (widths || marks || links || startsUnknown || realTime || window !== undefined) return;
   // For another model, the shape of the proof under sc still names the pattern.
   const task = hasProofs(model)
     ? prove(parts, kept, model, PROOF_EFFORT)

@@ -1,8 +1,20 @@
+import { firstAtLeast } from "../base/arrays.js";
 import { INITIAL, NONE, type History } from "../history/history.js";
-import { READ, WRITE } from "../history/kinds.js";
+import { FENCE, READ, RMW, WRITE } from "../history/kinds.js";
+import { CONTROL, PICK_CONTROL } from "../history/links.js";
+import type { Value } from "../history/operations.js";
 import type { Explanation } from "./explanation.js";
+import { Spans, type Span } from "./spans.js";
 
-const NOTHING: readonly number[] = [];
+/** Ascending ids. Loads of one value share their list. */
+type Stores = readonly number[];
+
+const NOTHING: readonly Stores[] = [];
+
+export interface Link {
+  target: number;
+  sort: number;
+}
 
 /**
  * The parts that a core is made of, and what each needs beside it. A part is the id of an
@@ -11,14 +23,18 @@ const NOTHING: readonly number[] = [];
 export class Parts {
   private readonly lastStore: Int32Array;
   private readonly previousStore: Int32Array;
-  /** By address and value. An address is filled in when it is first asked for. */
-  private readonly stores = new Map<number, Map<number, number[]>>();
+  readonly spans: Spans;
+  /** By cell, and then by value, which may be unknown. A cell is filled in when first asked for. */
+  private readonly storesByValue = new Map<number, Map<Value | undefined, number[]>>();
+  private readonly storesByThread = new Map<number, Map<number, Int32Array>>();
+  private initialByCell: Map<number, { address: number; value?: Value }> | undefined;
   private readonly visits: Uint32Array;
   private visit = 0;
   private requestTimes: Float64Array | undefined;
 
   constructor(readonly history: History) {
     const { kinds, addresses, addressNames } = history.columns;
+    this.spans = new Spans(history);
     this.lastStore = new Int32Array(addressNames.length).fill(NONE);
     this.previousStore = new Int32Array(history.length);
     this.visits = new Uint32Array(history.length + addressNames.length);
@@ -41,10 +57,9 @@ export class Parts {
     return this.isFinal(part) ? part - this.history.length : this.history.columns.addresses[part];
   }
 
-  /** The value code of a part that reads. */
-  valueReadBy(part: number): number {
-    const { final, readValues } = this.history.columns;
-    return final.get(part - this.history.length)?.value ?? readValues[part];
+  spansOf(part: number): Span[] {
+    if (!this.isFinal(part)) return this.spans.ofOperation(part);
+    return this.spans.ofStated("final", this.addressOf(part));
   }
 
   /** An operation with no request time has the last one given in its thread, if any. */
@@ -81,42 +96,84 @@ export class Parts {
     return Array.from({ length: this.history.length }, (_, id) => id).concat(this.finals());
   }
 
-  /** The final values of the addresses that these parts use. */
+  /** The final values of the memory that these parts use. */
   finalsOf(parts: readonly number[]): number[] {
-    const { length, columns } = this.history;
-    const addresses = [...new Set(parts.map((part) => this.addressOf(part)))];
-    return addresses.filter((address) => columns.final.has(address)).map((at) => length + at);
+    if (this.history.columns.final.size === 0) return [];
+    const cells = new Set(parts.flatMap((part) => this.spansOf(part).map(({ cell }) => cell)));
+    return this.finals().filter((final) => this.spansOf(final).some(({ cell }) => cells.has(cell)));
   }
 
-  /** Each store that could have given a reading part its value, and INITIAL if that could. */
-  sourcesOf(part: number): number[] {
-    const { namedSources, initial } = this.history.columns;
-    const named = namedSources?.[part] ?? NONE;
+  /** Each store that could have given a part the value of a span, and INITIAL if that could. */
+  sourcesOf(part: number, span: Span): number[] {
+    const named = this.history.columns.namedSources?.[part] ?? NONE;
     if (named !== NONE) return [named];
-    const stores = this.needs(part).filter((store) => store !== part);
-    const initialValue = initial.get(this.addressOf(part))?.value ?? 0;
-    return this.valueReadBy(part) === initialValue ? [INITIAL, ...stores] : stores;
+    const stores = this.givers(span)
+      .flat()
+      .filter((store) => store !== part);
+    const start = this.initialValueOf(span.cell);
+    return (start ?? span.loaded) === span.loaded ? [INITIAL, ...stores] : stores;
   }
 
-  /** A load needs every store of its value: with one of them gone, it could look wrong and not be. */
-  needs(part: number): readonly number[] {
+  /**
+   * A load needs every store that could have given it some byte: with one of them gone, it could
+   * look wrong and not be. A load of an unknown value needs only the stores that it could forward.
+   */
+  needs(part: number): readonly Stores[] {
     if (!this.reads(part)) return NOTHING;
     const named = this.history.columns.namedSources?.[part] ?? NONE;
-    if (named !== NONE) return named === INITIAL ? NOTHING : [named];
-    return this.storesTo(this.addressOf(part)).get(this.valueReadBy(part)) ?? NOTHING;
+    if (named !== NONE) return named === INITIAL ? NOTHING : [[named]];
+    const needed = (span: Span): Stores[] =>
+      span.loaded === undefined ? [this.lastOwnStore(part, span.cell)] : this.givers(span);
+    const spans = this.spansOf(part);
+    return spans.length === 1 ? needed(spans[0]) : spans.flatMap(needed);
   }
 
-  /** An initial value other than 0 matters where it is read, or where 0 would be taken for it. */
-  needsInitialValue(part: number): boolean {
-    const start = this.history.columns.initial.get(this.addressOf(part))?.value ?? 0;
-    return start !== 0 && this.reads(part) && [start, 0].includes(this.valueReadBy(part));
+  /** Undefined where it is unknown. */
+  initialValueOf(cell: number): Value | undefined {
+    return this.statedStart(cell)?.value ?? (this.history.columns.startsUnknown ? undefined : 0);
+  }
+
+  /** The addresses of the stated initial values without which a part would be read differently. */
+  initialsOf(part: number): number[] {
+    const { initial, startsUnknown } = this.history.columns;
+    if (initial.size === 0) return [];
+    return this.spansOf(part).flatMap(({ cell, loaded }) => {
+      const start = loaded === undefined ? undefined : this.statedStart(cell);
+      const matters = start && (startsUnknown || (start.value === loaded) !== (loaded === 0));
+      return matters ? [start.address] : [];
+    });
+  }
+
+  /** The links among ascending parts. A branch whose operation is left out goes to the next one. */
+  linksAmong(sorted: readonly number[]): Map<number, Link[]> {
+    const { kinds, threads, threadIds, links } = this.history.columns;
+    const among = new Map<number, Link[]>();
+    if (!links) return among;
+    const kept = ++this.visit;
+    for (const part of sorted) this.visits[part] = kept;
+    const waiting = threadIds.map((): Link[] => []);
+    const last = sorted.findLast((part) => !this.isFinal(part)) ?? NONE;
+    for (let id = sorted[0]; id <= last; id++) {
+      const stays = this.visits[id] === kept && (kinds[id] & RMW || kinds[id] === FENCE);
+      const found = waiting[threads[id]];
+      for (let link: number = links.start[id]; link < links.start[id + 1]; link++) {
+        const target = links.targets[link];
+        const sort = links.sorts[link] & (stays ? ~0 : CONTROL | PICK_CONTROL);
+        if (sort === 0 || this.visits[target] !== kept) continue;
+        const same = found.find((other) => other.target === target);
+        if (same) same.sort |= sort;
+        else found.push({ target, sort });
+      }
+      if (stays && found.length > 0) among.set(id, found.splice(0));
+    }
+    return among;
   }
 
   /** These parts and all that they need, each after what it needs where that is possible. */
   withNeeds(parts: readonly number[]): number[] {
     const visit = ++this.visit;
     const closed: number[] = [];
-    const sharedLists = new Set<readonly number[]>();
+    const sharedLists = new Set<Stores>();
     // A complemented part has had its needs pushed already.
     const pending = parts.toReversed();
     for (let part = pending.pop(); part !== undefined; part = pending.pop()) {
@@ -124,10 +181,11 @@ export class Parts {
       if (part < 0 || this.visits[part] === visit) continue;
       this.visits[part] = visit;
       pending.push(~part);
-      const needs = this.needs(part);
-      if (needs.length > 1 && sharedLists.has(needs)) continue;
-      if (needs.length > 1) sharedLists.add(needs);
-      for (const need of needs) pending.push(need);
+      for (const stores of this.needs(part)) {
+        if (stores.length > 1 && sharedLists.has(stores)) continue;
+        if (stores.length > 1) sharedLists.add(stores);
+        for (const store of stores) pending.push(store);
+      }
     }
     return closed;
   }
@@ -138,12 +196,14 @@ export class Parts {
     for (const part of dropped) this.visits[part] = gone;
     const isGone = (part: number): boolean => this.visits[part] === gone;
     for (let left = kept; ;) {
-      const intactLists = new Set<readonly number[]>();
+      const broken = new Map<Stores, boolean>();
+      const isBroken = (stores: Stores): boolean => {
+        if (stores.length < 2) return stores.some(isGone);
+        if (!broken.has(stores)) broken.set(stores, stores.some(isGone));
+        return broken.get(stores) as boolean;
+      };
       const fewer = left.filter((part) => {
-        const needs = isGone(part) ? NOTHING : this.needs(part);
-        if (intactLists.has(needs)) return true;
-        if (needs.some(isGone)) this.visits[part] = gone;
-        else if (needs.length > 1) intactLists.add(needs);
+        if (!isGone(part) && this.needs(part).some(isBroken)) this.visits[part] = gone;
         return !isGone(part);
       });
       if (fewer.length === left.length) return fewer;
@@ -151,18 +211,51 @@ export class Parts {
     }
   }
 
-  private storesTo(address: number): Map<number, number[]> {
-    let byValue = this.stores.get(address);
-    if (byValue) return byValue;
-    this.stores.set(address, (byValue = new Map()));
-    const { writeValues } = this.history.columns;
-    for (let id = this.lastStore[address]; id !== NONE; id = this.previousStore[id]) {
-      const same = byValue.get(writeValues[id]);
-      if (same) same.push(id);
-      else byValue.set(writeValues[id], [id]);
+  /** The stores of a span's loaded value, and those of an unknown one. */
+  private givers({ cell, loaded }: Span): Stores[] {
+    const byValue = this.storesTo(cell);
+    const [same, unknown] = [byValue.get(loaded), byValue.get(undefined)];
+    return same && unknown ? [same, unknown] : [same ?? unknown ?? []];
+  }
+
+  private lastOwnStore(load: number, cell: number): Stores {
+    const { threads } = this.history.columns;
+    const byThread = this.storesByThread.get(cell) ?? new Map<number, Int32Array>();
+    this.storesByThread.set(cell, byThread);
+    let own = byThread.get(threads[load]);
+    if (!own) {
+      const all = Int32Array.from([...this.storesTo(cell).values()].flat());
+      byThread.set(threads[load], (own = all.filter((id) => threads[id] === threads[load]).sort()));
     }
-    for (const same of byValue.values()) same.reverse();
+    const next = firstAtLeast(own, 0, own.length, load);
+    return next > 0 ? [own[next - 1]] : [];
+  }
+
+  private storesTo(cell: number): Map<Value | undefined, number[]> {
+    let byValue = this.storesByValue.get(cell);
+    if (byValue) return byValue;
+    this.storesByValue.set(cell, (byValue = new Map()));
+    for (const address of this.spans.addressesOver(cell)) {
+      for (let id = this.lastStore[address]; id !== NONE; id = this.previousStore[id]) {
+        const span = this.spans.ofOperation(id).find((each) => each.cell === cell);
+        const same = span && byValue.get(span.stored);
+        if (same) same.push(id);
+        else if (span) byValue.set(span.stored, [id]);
+      }
+    }
+    for (const same of byValue.values()) same.sort((left, right) => left - right);
     return byValue;
+  }
+
+  private statedStart(cell: number): { address: number; value?: Value } | undefined {
+    this.initialByCell ??= new Map(
+      [...this.history.columns.initial.keys()].flatMap((address) =>
+        this.spans
+          .ofStated("initial", address)
+          .map(({ cell: at, stored }) => [at, { address, value: stored }] as const),
+      ),
+    );
+    return this.initialByCell.get(cell);
   }
 }
 

@@ -52,7 +52,9 @@ export function patternOf(parts: Parts, core: number[], argument: Argument): Pat
 /** If each store takes over from the one before, as on a counter, none has come inside another. */
 function storesFormOneChain(parts: Parts, core: number[]): boolean {
   const stores = core.filter((part) => parts.history.columns.kinds[part] & WRITE);
-  const predecessors = stores.map((id) => (parts.reads(id) ? parts.sourcesOf(id)[0] : INITIAL));
+  const predecessors = stores.map((id) =>
+    parts.reads(id) ? parts.sourcesOf(id, parts.spansOf(id)[0])[0] : INITIAL,
+  );
   return new Set(predecessors).size === stores.length;
 }
 

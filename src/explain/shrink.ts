@@ -1,6 +1,6 @@
 import { check } from "../api/check.js";
 import { InputError } from "../history/input-error.js";
-import { FENCE } from "../history/kinds.js";
+import { FENCE, RMW } from "../history/kinds.js";
 import { removalGroups, withCompanions } from "../decide/sync/removal.js";
 import type { Settings } from "../engine/settings.js";
 import type { Violation } from "../engine/result.js";
@@ -44,7 +44,7 @@ class Shrinker implements Shrunk {
     public violation: Violation,
     private readonly run: Run,
   ) {
-    this.synchronises = parts.history.columns.kinds.some((kind) => kind > FENCE);
+    this.synchronises = parts.history.columns.kinds.some((kind) => !(kind & RMW) && kind !== FENCE);
   }
 
   get kept(): number[] {

@@ -1,5 +1,5 @@
 import { dotString } from "./escape.js";
-import { REASON_COLOURS } from "./palette.js";
+import { INKS, REASON_INKS } from "./palette.js";
 import { lanesOf, REASON_LABELS, type Scene, type Story } from "./story.js";
 
 /** A Graphviz graph for each case of a proof, with a cluster for each thread. */
@@ -31,7 +31,8 @@ function sceneDot(title: string, story: Story, { assumptions, chains }: Scene): 
       const edge = `op${from} -> op${to} [label="${REASON_LABELS[reason]}"`;
       if (drawn.has(edge)) continue;
       drawn.add(edge);
-      const colour = `color="${REASON_COLOURS[reason]}", fontcolor="${REASON_COLOURS[reason]}"`;
+      const ink = INKS[REASON_INKS[reason]];
+      const colour = `color="${ink}", fontcolor="${ink}"`;
       lines.push(`${edge}, ${colour}, style=${isCycle ? "bold" : "dashed"}, constraint=false];`);
     }
   }

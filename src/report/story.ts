@@ -162,7 +162,8 @@ class Narrator {
 
   private scene({ assumptions, sources, argument }: Case, label: string): Scene {
     const { storeOrders, cycle } = argument;
-    const sourceOf = (load: number): number => sources.get(load) ?? this.parts.sourcesOf(load)[0];
+    const sourceOf = (load: number): number =>
+      sources.get(load) ?? this.parts.sourcesOf(load, this.parts.spansOf(load)[0])[0];
     const basis = (earlier: number, later: number): string => {
       const index = storeOrders.findIndex(
         (each) => each.earlier === earlier && each.later === later,
@@ -245,9 +246,9 @@ class Narrator {
     const { history, parts } = this;
     const finalNames = new Set(this.explained.coreFinals.slice(0, MOST_OPERATIONS));
     const finals = parts.finals().filter((part) => finalNames.has(parts.nameOf(part)));
-    const starts = [...operations.map(({ id }) => id), ...finals]
-      .filter((part) => parts.needsInitialValue(part))
-      .map((part) => parts.addressOf(part));
+    const starts = [...operations.map(({ id }) => id), ...finals].flatMap((part) =>
+      parts.initialsOf(part),
+    );
     const describe = (when: "initial" | "final", address: number): string => {
       const { value = 0, line } = history.columns[when].get(address) ?? {};
       const text = `${displayedAddress(history, address)} == ${history.value(value)}`;

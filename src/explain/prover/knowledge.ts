@@ -43,7 +43,9 @@ export class Knowledge {
       if (parts.history.columns.kinds[part] & WRITE) stores.push(node);
       this.storesTo.set(parts.addressOf(part), stores);
       if (!parts.reads(part)) return;
-      const choices = parts.sourcesOf(part).map((source) => this.nodeOf.get(source) ?? NONE);
+      const choices = parts
+        .sourcesOf(part, parts.spansOf(part)[0])
+        .map((source) => this.nodeOf.get(source) ?? NONE);
       if (!choices.includes(NONE)) this.choices.set(node, choices);
     });
   }

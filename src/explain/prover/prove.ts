@@ -34,7 +34,10 @@ export function* prove(
   effort: number,
 ): Task<Proof | undefined> {
   const unwritten = core.find(
-    (part) => parts.reads(part) && parts.needs(part).length < 2 && !parts.sourcesOf(part).length,
+    (part) =>
+      parts.reads(part) &&
+      parts.needs(part).every(({ length }) => length < 2) &&
+      !parts.sourcesOf(part, parts.spansOf(part)[0]).length,
   );
   if (unwritten !== undefined) {
     return {
@@ -56,12 +59,12 @@ export function* prove(
 /** Ever more of a core, going back from the parts that nothing needs. */
 function* selections(parts: Parts, core: number[]): Generator<number[]> {
   if (core.length > SMALL_CORE) {
-    const needed = new Set([...new Set(core.map((part) => parts.needs(part)))].flat());
+    const needed = new Set([...new Set(core.flatMap((part) => parts.needs(part)))].flat());
     const chosen = new Set(core.filter((part) => !needed.has(part)));
     for (let depth = 1; depth <= Math.max(...CHAIN_LENGTHS); depth++) {
       const before = chosen.size;
       if (before > MOST_PARTS) break;
-      for (const part of [...chosen]) for (const need of parts.needs(part)) chosen.add(need);
+      for (const part of [...chosen]) for (const need of parts.needs(part).flat()) chosen.add(need);
       if (chosen.size === core.length) break;
       if (CHAIN_LENGTHS.includes(depth) || chosen.size === before) yield [...chosen];
       if (chosen.size === before) break;

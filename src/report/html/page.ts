@@ -6,14 +6,13 @@ import { counted } from "../../base/wording.js";
 import { storyOf, type Story } from "../story.js";
 import { SCRIPT, STYLE } from "./assets.js";
 import { readLines, Surroundings } from "./source-lines.js";
-import { element, violationHtml } from "./violation.js";
+import { element, listing, pageHtml } from "./shell.js";
+import { violationHtml } from "./violation.js";
 
 // These keep the page small however many traces there are. The counts cover all of them.
 const MOST_ROWS = 1000;
 const MOST_DRAWN = 25;
 const MOST_PROBLEMS = 20;
-
-const POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
 
 interface Drawn {
   title: string;
@@ -58,7 +57,7 @@ export class Page {
       element("td", result.verdict, result.verdict),
       element("td", withCommas(history.length)),
     ];
-    rows.push(`<tr>${cells.join("")}<td>${finding}</td></tr>`);
+    rows.push(`${cells.join("")}<td>${finding}</td>`);
   }
 
   addProblem(message: string): void {
@@ -80,18 +79,12 @@ export class Page {
       ({ title, story, surroundings }, index) =>
         `<section id="violation-${index + 1}">${element("h2", title)}\n${violationHtml(story, surroundings)}</section>`,
     );
-    return `<!doctype html>
-<html lang="en">
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="${POLICY}">
-${element("title", `seqcheck: ${tallyText(this.counts)}`)}
-<style>${STYLE}</style>
-<section id="summary">${this.summary()}</section>
-${violations.join("\n")}
-<script>${SCRIPT}</script>
-</html>
-`;
+    return pageHtml({
+      title: `seqcheck: ${tallyText(this.counts)}`,
+      body: [`<section id="summary">${this.summary()}</section>`, ...violations].join("\n"),
+      style: STYLE,
+      script: SCRIPT,
+    });
   }
 
   private summary(): string {
@@ -107,14 +100,11 @@ ${violations.join("\n")}
       rows.length < counts.consistent + counts.inconsistent + counts.unknown &&
         `The table lists ${withCommas(rows.length)} traces, failures first; --json has all.`,
     ];
-    const headings = ["Trace", "Model", "Verdict", "Operations", "Finding"].map((name) =>
-      element("th", name),
-    );
     return [
       element("h1", tallyText(counts)),
       ...this.problems.map((message) => element("p", `Not checked: ${message}`, "problem")),
       ...asides.map((aside) => (aside ? element("p", aside, "aside") : "")),
-      `<div class="traces"><table><tr>${headings.join("")}</tr>\n${rows.join("\n")}</table></div>`,
+      listing(["Trace", "Model", "Verdict", "Operations", "Finding"], rows),
     ].join("\n");
   }
 }

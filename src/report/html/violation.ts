@@ -1,4 +1,3 @@
-import { markupText, terminalText } from "../escape.js";
 import {
   REASON_LABELS,
   type Chain,
@@ -7,12 +6,8 @@ import {
   type Story,
 } from "../story.js";
 import { figure, type Arrow } from "./figure.js";
+import { element, picture } from "./shell.js";
 import type { Surroundings } from "./source-lines.js";
-
-/** An element whose content is one line of text. */
-export function element(tag: string, text: string, style = ""): string {
-  return `<${tag}${style && ` class="${style}"`}>${markupText(terminalText(text))}</${tag}>`;
-}
 
 /** The pictures, the proof and the source lines of one violation. */
 export function violationHtml(story: Story, surroundings: Surroundings): string {
@@ -60,9 +55,9 @@ function sceneHtml({ assumptions, chains }: Scene, operations: ShownOperation[])
         : id === from || id === to,
     );
   // One case of several shows only the operations that it uses.
-  const picture = `<figure>${figure(assumptions ? operations.filter(isUsed) : operations, edges)}</figure>`;
+  const svg = figure(assumptions ? operations.filter(isUsed) : operations, edges);
   const heading = assumptions && element("h3", assumptions);
-  return `${heading}<div class="scene">${picture}<div class="proof">${proof}</div></div>`;
+  return `${heading}<div class="scene">${picture(svg)}<div class="proof">${proof}</div></div>`;
 }
 
 function sourceHtml({ lines, isText, byLine }: Surroundings): string {
