@@ -31,3 +31,11 @@ export function holds(literal: Literal, assignment: Assignment): boolean {
 export class CapacityError extends Error {
   override readonly name = "CapacityError";
 }
+
+/** What a solver makes of a formula. */
+export interface Answer {
+  /** Undefined if nothing satisfies the formula. */
+  assignment: Assignment | undefined;
+  /** The cycles and other dead ends that were met. */
+  conflicts: number;
+}

@@ -1,76 +1,71 @@
 // Both solvers block while they work, print when they fail and cannot recover from running out of
 // memory. A thread of their own contains all three, and ending it stops them at once.
-import { once } from "node:events";
-import { createRequire } from "node:module";
-import { availableParallelism } from "node:os";
-import { Worker } from "node:worker_threads";
-import { CapacityError } from "./formula.js";
+import type { Worker } from "node:worker_threads";
+import { CapacityError, type Answer, type Formula } from "./formula.js";
+import { mostThreads, spawn } from "./spawn.js";
 
 /** How long a thread waits for the next check. It never keeps the process alive. */
 const IDLE_MS = 2000;
-const MOST_THREADS = Math.max(2, Math.min(4, availableParallelism()));
 /** MiniSat aborts when its heap is full, and 101 is Z3's exit code for it. */
-const OUT_OF_MEMORY = /memory|bad_alloc|allocation failed|abort\(\) at|exit\(101\)/i;
-
-export interface ThreadProgram {
-  packageName: string;
-  /**
-   * The source of a function that takes the package and returns a function from request to reply.
-   * It is text because a file would lie elsewhere in the library, the bundle and the sources.
-   */
-  source: string;
-}
-
-const threadSource = (program: string): string => `
-  const { parentPort, workerData } = require("node:worker_threads");
-  console.log = console.warn = console.error = () => {};
-  Promise.resolve((${program})(require(workerData))).then((answer) => {
-    parentPort.on("message", (request) => parentPort.postMessage(answer(request)));
-    parentPort.postMessage("ready");
-  });`;
+const OUT_OF_MEMORY = /memory|memout|bad_alloc|allocation failed|abort\(\) at|exit\(101\)/i;
 
 /** One check's hold on a thread. Everything rejects with the signal's reason once that aborts. */
 export class SolverThread {
   constructor(
     readonly worker: Worker,
-    readonly signal: AbortSignal,
+    private readonly signal: AbortSignal,
     private readonly name: string,
   ) {}
 
-  ask<Reply>(request: unknown): Promise<Reply> {
-    this.worker.postMessage(request);
+  /** Every fixed edge must lead to a higher node. Rejects with a CapacityError if memory runs out. */
+  solve(formula: Formula): Promise<Answer> {
+    this.worker.postMessage(formula);
     return this.reply();
   }
 
   async reply<Reply>(): Promise<Reply> {
+    const { worker, signal } = this;
+    signal.throwIfAborted();
+    let stopListening = (): void => {};
     try {
-      const [reply] = await once(this.worker, "message", { signal: this.signal });
-      return reply;
+      return await new Promise<Reply>((resolve, reject) => {
+        worker.once("message", resolve).once("error", reject);
+        signal.addEventListener("abort", reject);
+        stopListening = (): void => {
+          worker.off("message", resolve).off("error", reject);
+          signal.removeEventListener("abort", reject);
+        };
+      });
     } catch (error) {
-      this.signal.throwIfAborted();
+      signal.throwIfAborted();
       if (!OUT_OF_MEMORY.test((error as Error).message ?? String(error))) throw error;
       throw new CapacityError(`${this.name} ran out of memory`, { cause: error });
+    } finally {
+      stopListening();
     }
   }
 }
 
 /** Lends each thread to one check at a time. */
-export class ThreadPool {
+class ThreadPool {
   private readonly idle = new Map<Worker, NodeJS.Timeout>();
   private readonly waiting = new Set<() => void>();
   private lent = 0;
 
-  constructor(private readonly program: ThreadProgram) {}
+  constructor(
+    private readonly program: string,
+    private readonly packageName: string,
+  ) {}
 
   /** A thread whose solver has started. Hand it back with `release` or `discard`. */
   async acquire(signal: AbortSignal): Promise<SolverThread> {
     signal.throwIfAborted();
-    if (this.lent < MOST_THREADS) this.lent++;
+    if (this.lent < mostThreads) this.lent++;
     else await this.waitForTurn(signal);
     let thread: SolverThread | undefined;
     try {
       const warm = this.takeIdle();
-      thread = new SolverThread(warm ?? this.spawn(), signal, this.program.packageName);
+      thread = new SolverThread(warm ?? this.spawn(), signal, this.packageName);
       if (!warm) await thread.reply();
       return thread;
     } catch (error) {
@@ -105,16 +100,7 @@ export class ThreadPool {
   }
 
   private spawn(): Worker {
-    const worker = new Worker(threadSource(this.program.source), {
-      eval: true,
-      workerData: createRequire(import.meta.url).resolve(this.program.packageName),
-      execArgv: [],
-      env: {},
-      // The default reserves so much address space that it can be fatal under `ulimit -v`.
-      resourceLimits: { codeRangeSizeMb: 32 },
-      stdout: true,
-      stderr: true,
-    });
+    const worker = spawn(this.program);
     // Whoever waits for a reply hears of a failure. With nobody waiting it must not end the process.
     worker.on("error", () => this.idle.delete(worker));
     worker.on("exit", () => worker.emit("error", new Error("a solver's thread ended early")));
@@ -137,3 +123,8 @@ export class ThreadPool {
     else this.lent--;
   }
 }
+
+export const THREADS = {
+  z3: new ThreadPool("z3", "z3-solver"),
+  sat: new ThreadPool("sat", "logic-solver"),
+};

@@ -1,7 +1,6 @@
 import { check } from "./check.js";
 import { read, write } from "../history/operations.js";
 import type { Settings, SolverName } from "../engine/settings.js";
-import { SOLVERS } from "../engine/solvers/solve.js";
 import { now } from "../engine/run.js";
 
 /** A small history that saturation leaves to the solver. */
@@ -22,11 +21,11 @@ export async function startSolver(name: SolverName, settings: Settings): Promise
   const { signal = new AbortController().signal, onProgress } = settings;
   onProgress?.({ stage: "solverStart" });
   const startedAt = now();
-  const { solver } = await SOLVERS[name]();
+  const threads = (await import("../../encodings/threads.js")).THREADS[name];
   // If the solver cannot start, the check meets the same failure and reports it.
-  const thread = await solver.threads.acquire(signal).catch(() => undefined);
+  const thread = await threads.acquire(signal).catch(() => undefined);
   if (!thread) return now() - startedAt;
-  solver.threads.release(thread);
+  threads.release(thread);
   if (warmWorkers.has(thread.worker)) return 0;
   warmWorkers.add(thread.worker);
   // A solver's code is compiled as it first runs, which is start-up too.

@@ -1,7 +1,7 @@
+import { spawnSync } from "node:child_process";
 import { describe, expect, test } from "vitest";
 import { CapacityError } from "../../encodings/formula.js";
-import { solver as sat } from "../../encodings/sat.js";
-import { solver as z3 } from "../../encodings/z3.js";
+import { THREADS } from "../../encodings/threads.js";
 import { toHistory } from "../../src/history/from-input.js";
 import { check, fence } from "../../src/index.js";
 import { scProblem } from "../../src/decide/admit.js";
@@ -12,6 +12,7 @@ import { solveResidual } from "../../src/engine/solvers/solve.js";
 import { Run } from "../../src/engine/run.js";
 import { finish } from "../../src/base/task.js";
 import { seqcheck } from "../support/cli.js";
+import { fixture, root } from "../support/paths.js";
 import { pigeonholes, runScript, unorderedWrites } from "./support.js";
 
 function solveEndlessly(solver, options) {
@@ -77,18 +78,27 @@ describe.each(["z3", "sat"])("%s", (solver) => {
   });
 });
 
-describe("running out of memory is an error of its own", () => {
-  async function expectOutOfMemory({ threads }, request) {
-    const thread = await threads.acquire(new AbortController().signal);
-    await expect(thread.ask(request)).rejects.toThrow(CapacityError);
-    threads.discard(thread);
-  }
+describe("running out of memory", () => {
+  test.runIf(process.platform === "linux")("in Z3 points to the other solver", () => {
+    const command = `ulimit -v 2000000; exec "$0" dist/bin/seqcheck.cjs check "$1" --strategy wsc+enum`;
+    const args = ["-c", command, process.execPath, fixture("gem5-logs", "mesi-timing.axe")];
+    const { status, stdout } = spawnSync("bash", args, { cwd: root, encoding: "utf8" });
+    expect(stdout).toContain("z3-solver ran out of memory; try --solver sat");
+    expect(status).toBe(3);
+  });
 
-  test("in Z3", () =>
-    expectOutOfMemory(
-      z3,
-      "(declare-const a (_ BitVec 400000000)) (assert (= (bvmul a a) a)) (check-sat-using smt)",
-    ));
-
-  test("in MiniSat", () => expectOutOfMemory(sat, { variableCount: 1_000_000, clauses: [] }));
+  test("in MiniSat is an error of its own", async () => {
+    const variableCount = 1_000_000;
+    const clauses = [Array.from({ length: variableCount }, (_, index) => index + 1)];
+    const formula = {
+      nodeCount: 0,
+      fixed: { from: [], to: [] },
+      guarded: [],
+      variableCount,
+      clauses,
+    };
+    const thread = await THREADS.sat.acquire(new AbortController().signal);
+    await expect(thread.solve(formula)).rejects.toThrow(CapacityError);
+    THREADS.sat.discard(thread);
+  });
 });

@@ -11,11 +11,18 @@ interface Row {
 
 const paper = (): Promise<typeof import("./paper.js")> => import("./paper.js");
 
+async function withSolver(strategy: "wscEnum" | "ccmEnum"): Promise<Strategy> {
+  const { canSpawn } = await import("../../../encodings/spawn.js");
+  if (canSpawn) return (await paper())[strategy];
+  const advice = "in a browser, choose auto, dbcop or wsc+dbcop";
+  throw new InputError(`the +enum strategies need Node.js for their solvers; ${advice}`);
+}
+
 const STRATEGIES: Record<StrategyName, Row> = {
   auto: { load: async () => (await import("./auto.js")).auto },
-  "wsc+enum": { models: MEMORY_ORDER_NAMES, load: async () => (await paper()).wscEnum },
+  "wsc+enum": { models: MEMORY_ORDER_NAMES, load: () => withSolver("wscEnum") },
   // CCM is built on the whole of program order.
-  "ccm+enum": { models: ["sc"], load: async () => (await paper()).ccmEnum },
+  "ccm+enum": { models: ["sc"], load: () => withSolver("ccmEnum") },
   dbcop: { models: MEMORY_ORDER_NAMES, load: async () => (await paper()).dbcop },
   "wsc+dbcop": { models: MEMORY_ORDER_NAMES, load: async () => (await paper()).wscDbcop },
 };

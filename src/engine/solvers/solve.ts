@@ -1,21 +1,20 @@
 import { CapacityError, holds, type Assignment, type Formula } from "../../../encodings/formula.js";
 import { orient } from "../../../encodings/orient.js";
-import type { Solver } from "../../../encodings/solver.js";
 import type { SolverName } from "../settings.js";
 import { closeUpPoints } from "../points.js";
 import type { Solution } from "../problem.js";
 import { topologicalOrder } from "../topological-order.js";
 import type { Stage } from "../result.js";
 import type { Run } from "../run.js";
+import { SLICES } from "../tuning.js";
 import { LimitReached } from "../../base/task.js";
 import { graphOf, reduce } from "./reduce.js";
 import type { Residual } from "./residual.js";
 
-const WATCH_MS = 25;
-
-export const SOLVERS: Record<SolverName, () => Promise<{ solver: Solver }>> = {
-  z3: () => import("../../../encodings/z3.js"),
-  sat: () => import("../../../encodings/sat.js"),
+/** What a `+enum` strategy can turn to when its solver runs out of memory. */
+const OTHER_SOLVER: Record<SolverName, string> = {
+  z3: "try --solver sat, which needs far less to start",
+  sat: "try --solver z3, which can use more",
 };
 
 /** Has a solver make the open choices, and orders the problem's nodes by them. `stop` ends it. */
@@ -56,21 +55,24 @@ async function satisfy(
     } catch (error) {
       stop.abort(error);
     }
-  }, WATCH_MS);
+  }, SLICES.turnMs);
   try {
-    const { solver } = await run.timed(stage, SOLVERS[name]);
-    const thread = await run.timed(stage, () => solver.threads.acquire(stop.signal));
+    const { THREADS } = await run.timed(stage, () => import("../../../encodings/threads.js"));
+    const thread = await run.timed(stage, () => THREADS[name].acquire(stop.signal));
     try {
       stage = "solver";
-      const assignment = await run.timed(stage, () => solver.solve(formula, thread, run.stats));
-      solver.threads.release(thread);
+      const { assignment, conflicts } = await run.timed(stage, () => thread.solve(formula));
+      THREADS[name].release(thread);
+      run.stats.conflicts += conflicts;
       return assignment;
     } catch (error) {
-      solver.threads.discard(thread);
+      THREADS[name].discard(thread);
       throw error;
     }
   } catch (error) {
-    throw error instanceof CapacityError ? new LimitReached("memory", error.message) : error;
+    if (!(error instanceof CapacityError)) throw error;
+    const advice = run.settings.strategy.endsWith("+enum") ? `; ${OTHER_SOLVER[name]}` : "";
+    throw new LimitReached("memory", error.message + advice);
   } finally {
     clearInterval(watch);
   }

@@ -1,4 +1,4 @@
-import type { Formula, GuardedEdge, Literal } from "./formula.js";
+import type { Formula, GuardedEdge, Literal } from "../formula.js";
 
 const UNREACHED = 0x7fffffff;
 
