@@ -1,5 +1,6 @@
 // What a thread and the explorer say to each other. A step is a thread that has stopped to ask for
 // something. Steps never change: the explorer comes back to one and gives it other answers.
+import type { InstructionNote } from "../history/history.js";
 import type { Address, Value } from "../history/operations.js";
 
 /** To an earlier operation, by its position among the thread's loads, stores and fences, from 0. */
@@ -9,13 +10,14 @@ export interface Link {
   sort: number;
 }
 
-interface OperationStep {
+interface Details {
   /** The bits of history/marks.ts. */
   marks: number;
   /** A control link is needed only on the first operation after its branch. */
   links: readonly Link[];
   /** Of the program's text. */
   line?: number;
+  note?: InstructionNote;
 }
 
 /**
@@ -27,7 +29,7 @@ export interface Location {
   width: number;
 }
 
-export interface LoadStep<Result> extends OperationStep, Location {
+export interface LoadStep<Result> extends Details, Location {
   kind: "load";
   /** It repeats until it gets a value that it accepts, and no later store passes it. */
   spins?: boolean;
@@ -41,7 +43,7 @@ export interface LoadStep<Result> extends OperationStep, Location {
  * A store-conditional that succeeds has a PAIRED link. It is the one side of a choice, and the
  * explorer drops the runs in which the pair is not atomic.
  */
-export interface StoreStep<Result> extends OperationStep, Location {
+export interface StoreStep<Result> extends Details, Location {
   kind: "store";
   value: Value;
   /**
@@ -52,7 +54,7 @@ export interface StoreStep<Result> extends OperationStep, Location {
   next(): Step<Result>;
 }
 
-export interface FenceStep<Result> extends OperationStep {
+export interface FenceStep<Result> extends Details {
   kind: "fence";
   next(): Step<Result>;
 }
@@ -77,12 +79,15 @@ export interface RetryStep {
 export interface EndStep<Result> {
   kind: "end";
   result: Result;
+  /** The run is of interest as it stands, though other threads may not come to their ends. */
+  isFault?: boolean;
 }
 
 export type AccessStep<Result> = LoadStep<Result> | StoreStep<Result>;
 
-export type Step<Result> =
-  AccessStep<Result> | FenceStep<Result> | ChoiceStep<Result> | RetryStep | EndStep<Result>;
+export type OperationStep<Result = unknown> = AccessStep<Result> | FenceStep<Result>;
+
+export type Step<Result> = OperationStep<Result> | ChoiceStep<Result> | RetryStep | EndStep<Result>;
 
 /** What is explored. Every thread must come to an end, whatever its loads return. */
 export interface Subject<Result> {
