@@ -37,6 +37,7 @@ export async function kernel(input: HistoryInput, options: KernelOptions = {}): 
   if (stranger) throw new InputError(`kernel takes ${OPTION_NAMES.join(", ")}, not ${stranger}`);
   const history = toHistory(input);
   const run = new Run(history, settings);
+  run.verdictOnly = true;
   const notConsistent: Kernel = { consistent: false, pairs: () => [] };
   const sources = admitUnique(history, "sc", "the kernel");
   if (sources.unwritten) return notConsistent;

@@ -52,6 +52,11 @@ export const SATURATION = {
   cyclesTried: 8,
 } as const;
 
+export const KERNEL = {
+  /** Pairs that are reversed together lie this share of the witness apart, as neighbours clash. */
+  spacingShare: 1 / 200,
+} as const;
+
 /** DBCOP's table of visited frontiers. */
 export const DBCOP = {
   /** It is split by this many bits of a hash, so that growing never takes twice the memory. */
@@ -81,6 +86,34 @@ export const PROPAGATION = {
   rivalsTried: 64,
   /** What a lesson costs in cells besides its numbers. */
   cellsInLesson: 64,
+} as const;
+
+/** Checks of a trace that is still being written. Sizes are in operations. */
+export const LIVE = {
+  /** With a window, a trace up to this long is still checked in one piece. */
+  wholeOperations: 2 ** 18,
+  /** A longer one is checked whenever this many more have come, or eight windows if that is more. */
+  roundOperations: 2 ** 16,
+  /** Operations stay open until this many more than two windows have followed them. */
+  lookAhead: 2048,
+  /** Settled ones are remembered for this many more than two windows, to explain a violation. */
+  lookBack: 2 ** 13,
+  /** The verdict is unknown once this many more than eight windows cannot be settled. */
+  mostUnsettled: 2 ** 19,
+  /** What is kept on each side of a race that no load has decided, to order it anew. */
+  racePadding: 256,
+  /** How many are kept around all such races together. */
+  raceOperations: 2 ** 20,
+  /** Without a window, the recent loads that an early check holds back once values repeat. */
+  heldBack: 2 ** 12,
+  /** An early check comes once the input has kept us waiting as long as the last one took, or this... */
+  leastIdleMs: 50,
+  /** ...or, if it never does, after this long and so many times the last one's cost. */
+  busyMs: 1000,
+  busyFactor: 8,
+  /** An early check gives up after this long, and this much more for each operation. */
+  earlyMs: 2000,
+  earlyMsPerOperation: 1 / 100,
 } as const;
 
 /** Past these a check says `unknown`, or goes on without the method in question. */

@@ -3,6 +3,7 @@ import type { Run } from "../../engine/run.js";
 import { countWritePairs } from "../../engine/saturation/write-pairs.js";
 import { Portfolio } from "../../engine/search/portfolio.js";
 import { saturationSteps, searchUntil } from "./searching.js";
+import { AUTO } from "../../engine/tuning.js";
 
 /**
  * Searches first, since that alone settles most traces in a few steps for each operation. The
@@ -23,7 +24,8 @@ function saturationPays(
   { search, record, stepsAtRecord }: Portfolio,
 ): boolean {
   const cost = saturationSteps(problem);
-  if (search.steps < cost / 4) return false;
-  const stuck = search.steps - stepsAtRecord > cost / 4;
+  const tolerated = AUTO.wasteBeforeSaturation * cost;
+  if (search.steps < tolerated) return false;
+  const stuck = search.steps - stepsAtRecord > tolerated;
   return stuck || search.steps * (problem.size - record) > cost * record;
 }

@@ -6,11 +6,7 @@ import { runSaturation } from "../../engine/saturation/run-saturation.js";
 import { saturateWsc } from "../../engine/saturation/wsc.js";
 import { Portfolio } from "../../engine/search/portfolio.js";
 import { saturationSteps, searchUntil } from "./searching.js";
-
-/** A saturation this cheap, a few hundredths of a second, is worth a better explanation. */
-const CHEAP_STEPS = 2_000_000;
-/** About as long as Z3 takes to start. A large problem gets more, as Z3 is slow on those. */
-const CONFLICTS_IN_A_STALL = 4000;
+import { AUTO } from "../../engine/tuning.js";
 
 /** Turns the search's refutation into one cycle, where wSC finds one. */
 export async function findCycle(
@@ -18,7 +14,10 @@ export async function findCycle(
   refutation: Refutation,
   run: Run,
 ): Promise<Solution> {
-  const part = saturationSteps(whole) > CHEAP_STEPS ? restrict(whole, refutation.nodes) : undefined;
+  const part =
+    saturationSteps(whole) > AUTO.cheapSaturationSteps
+      ? restrict(whole, refutation.nodes)
+      : undefined;
   try {
     const saturation = await run.perform("saturation", saturateWsc(part?.problem ?? whole));
     if (!saturation.consistent) {
@@ -41,7 +40,7 @@ export async function saturateAndSolve(problem: OrderingProblem, run: Run): Prom
   const portfolio = await run.perform("search", Portfolio.start(saturation.problem));
   const stalls = (): boolean =>
     portfolio.search.conflicts - portfolio.conflictsAtRecord >
-    CONFLICTS_IN_A_STALL + problem.size / 4;
+    AUTO.conflictsInStall + AUTO.stallConflictsPerNode * problem.size;
   const solution = await searchUntil(stalls, portfolio, run);
   if (solution) return solution;
   try {

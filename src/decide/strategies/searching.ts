@@ -1,10 +1,12 @@
 import type { OrderingProblem, Solution } from "../../engine/problem.js";
 import type { Run } from "../../engine/run.js";
 import type { Portfolio } from "../../engine/search/portfolio.js";
+import { AUTO } from "../../engine/tuning.js";
 
 /** Roughly what wSC saturation costs, in steps of the search. */
 export function saturationSteps({ size, chainCount }: OrderingProblem): number {
-  return 20_000 + size * (20 + 4 * chainCount);
+  const { fixed, perNode, perCell } = AUTO.saturationSteps;
+  return fixed + size * (perNode + perCell * chainCount);
 }
 
 /** Searches as a stage of a check. There is no solution yet if `pause` ended it. */

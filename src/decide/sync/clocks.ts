@@ -3,9 +3,7 @@ import { withCommas } from "../../base/wording.js";
 import { LimitReached, type Task } from "../../base/task.js";
 import { pairingOf, type Pairing } from "./pairing.js";
 import type { SyncGraph } from "./sync-graph.js";
-
-const MOST_CELLS = 2 ** 27;
-const CELLS_IN_A_SLICE = 2 ** 18;
+import { LIMITS, SLICES } from "../../engine/tuning.js";
 
 /**
  * Vector clocks over a SyncGraph. Only a meeting, or an operation that waited for another thread,
@@ -30,7 +28,7 @@ export class SyncClocks {
     this.used = this.width = history.columns.threadIds.length;
     let count = 1 + this.pairing.meetings.length;
     for (let id = 0; id < history.length; id++) if (this.learns(id)) count++;
-    if (count * this.width > MOST_CELLS) {
+    if (count * this.width > LIMITS.syncClockCells) {
       const clocks = `${withCommas(count)} vector clocks of ${withCommas(this.width)} threads`;
       throw new LimitReached("memory", `no room for ${clocks}`);
     }
@@ -42,7 +40,7 @@ export class SyncClocks {
   /** `order` is a topological order of the graph. */
   static *compute(graph: SyncGraph, order: Int32Array): Task<SyncClocks> {
     const clocks = new SyncClocks(graph.history, graph);
-    const slice = Math.ceil(CELLS_IN_A_SLICE / (clocks.width + 8));
+    const slice = Math.ceil(SLICES.clockCells / (clocks.width + 8));
     for (let first = 0; first < order.length; first += slice) {
       clocks.visit(order.subarray(first, first + slice));
       yield;

@@ -1,8 +1,7 @@
 import { NONE, type History } from "../../history/history.js";
 import { groupByKey, membersOf, type Groups } from "../../base/arrays.js";
 import type { Task } from "../../base/task.js";
-
-const STEPS_IN_A_SLICE = 1 << 16;
+import { SLICES } from "../../engine/tuning.js";
 
 /** Some operations of a history. A lane is those of one thread on one address, in order. */
 export class Lanes {
@@ -45,7 +44,7 @@ export function* overPairs<First extends { length: number }, Found>(
       const result = visit(first, second);
       if (result !== undefined) return result;
       steps += first.length + second.length;
-      if (steps < STEPS_IN_A_SLICE) continue;
+      if (steps < SLICES.scannedNodes) continue;
       steps = 0;
       yield;
     }

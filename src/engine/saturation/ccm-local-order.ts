@@ -4,9 +4,9 @@ import type { OrderingProblem } from "../problem.js";
 import { groupByKey, IntList, membersOf } from "../../base/arrays.js";
 import type { Task } from "../../base/task.js";
 import type { WriteLanes } from "./write-lanes.js";
+import { SLICES } from "../tuning.js";
 
 const UNSEEN = 2 ** 31 - 1;
-const WORK_IN_A_SLICE = 1 << 17;
 
 /** The edges of an SC problem without those that atomics and final values add. */
 export function causalEdges({ start, from, reasons }: Graph): EdgeList {
@@ -41,7 +41,7 @@ export function* addLocalOrders(
     // The edges of a read change what earlier reads see, never later ones, so one pass is enough.
     for (let position = operations.length - 1; position >= 0; position--) {
       view.applyRuleAt(operations[position]);
-      if (view.work < WORK_IN_A_SLICE) continue;
+      if (view.work < SLICES.walkedEdges) continue;
       view.work = 0;
       yield thread / problem.threadCount;
     }

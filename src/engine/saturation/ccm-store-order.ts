@@ -5,8 +5,7 @@ import type { Task } from "../../base/task.js";
 import { Clocks } from "./clocks.js";
 import type { WriteLanes } from "./write-lanes.js";
 import { visitEarlierWrites } from "./write-pairs.js";
-
-const NODES_IN_A_SLICE = 1 << 12;
+import { SLICES } from "../tuning.js";
 
 /**
  * Edges between writes to one address whose closure is CCM's pww, given lhb and a topological
@@ -23,8 +22,8 @@ export function* partialStoreOrder(
   const orderAt = storeOrderRule(problem, lanes, clocks, edges);
   for (const bands = clocks.bands(); !bands.next().done;) {
     yield* clocks.update(localOrder, order);
-    for (let first = 0; first < order.length; first += NODES_IN_A_SLICE) {
-      order.subarray(first, first + NODES_IN_A_SLICE).forEach(orderAt);
+    for (let first = 0; first < order.length; first += SLICES.comparedNodes) {
+      order.subarray(first, first + SLICES.comparedNodes).forEach(orderAt);
       yield;
     }
   }

@@ -2,11 +2,7 @@ import { NONE } from "../../history/history.js";
 import type { Graph } from "../graph.js";
 import type { OrderingProblem } from "../problem.js";
 import { inSlices, LimitReached, type Task } from "../../base/task.js";
-
-const USUAL_WIDTH = 32;
-const FREE_CELLS = 2 ** 23;
-const MOST_CELLS = 2 ** 28;
-const CELLS_IN_A_SLICE = 2 ** 20;
+import { LIMITS, SATURATION, SLICES } from "../tuning.js";
 
 /**
  * One vector clock for each node, in a flat array. The cell for a chain holds one more than the
@@ -27,9 +23,13 @@ export class Clocks {
   private blank = true;
 
   constructor({ chains, chainCount }: OrderingProblem, size: number) {
-    const wanted = Math.min(chainCount, Math.max(USUAL_WIDTH, FREE_CELLS / size));
-    if (size > MOST_CELLS) throw new LimitReached("memory", `no room for ${size} vector clocks`);
-    this.width = Math.max(1, Math.floor(Math.min(wanted, MOST_CELLS / size)));
+    const wanted = Math.min(
+      chainCount,
+      Math.max(SATURATION.clockWidth, SATURATION.freeClockCells / size),
+    );
+    if (size > LIMITS.clockCells)
+      throw new LimitReached("memory", `no room for ${size} vector clocks`);
+    this.width = Math.max(1, Math.floor(Math.min(wanted, LIMITS.clockCells / size)));
     this.cells = new Int32Array(size * this.width);
     this.raised = new Uint8Array(size);
     this.chains = chains;
@@ -58,7 +58,7 @@ export class Clocks {
    * the nodes that gained an edge since the last call; only what follows from those is redone.
    */
   *update(graph: Graph, order: Int32Array, hasNewEdges?: Uint8Array): Task<void> {
-    const slice = Math.ceil(CELLS_IN_A_SLICE / (this.width + 8));
+    const slice = Math.ceil(SLICES.clockCells / (this.width + 8));
     const marks = this.blank ? undefined : hasNewEdges;
     yield* inSlices(
       order.length,

@@ -5,9 +5,7 @@ import { LimitReached, type Task } from "../../base/task.js";
 import { Clocks } from "./clocks.js";
 import { WriteLanes } from "./write-lanes.js";
 import { visitEarlierWrites } from "./write-pairs.js";
-
-const MOST_CELLS = 2 ** 26;
-const WRITES_IN_A_SLICE = 1 << 12;
+import { KERNEL, LIMITS, SLICES } from "../tuning.js";
 
 /** Two writes to one address that every witness so far has put in this order. */
 export type Candidate = [earlier: number, later: number];
@@ -41,7 +39,8 @@ export class KernelBounds {
       this.rows[write] = cells - this.firstLane(write);
       cells += this.endLane(write) - this.firstLane(write);
     }
-    if (cells > MOST_CELLS) throw new LimitReached("memory", "too many writes for the kernel");
+    if (cells > LIMITS.kernelCells)
+      throw new LimitReached("memory", "too many writes for the kernel");
     this.lower = new Int32Array(cells);
     this.upper = new Int32Array(cells);
     for (const write of lanes.writes) {
@@ -58,8 +57,8 @@ export class KernelBounds {
     const clocks = new Clocks(problem, order.length);
     for (const bands = clocks.bands(); !bands.next().done;) {
       yield* clocks.update(storeOrder, order);
-      for (let first = 0; first < unsettled.length; first += WRITES_IN_A_SLICE) {
-        for (const write of unsettled.subarray(first, first + WRITES_IN_A_SLICE)) {
+      for (let first = 0; first < unsettled.length; first += SLICES.comparedNodes) {
+        for (const write of unsettled.subarray(first, first + SLICES.comparedNodes)) {
           visitEarlierWrites(lanes, clocks, write, problem.addresses[write], (lane, _, end) => {
             lower[rows[write] + lane] = end;
           });
@@ -107,20 +106,20 @@ export class KernelBounds {
       (left, right) =>
         positions[left[0]] - positions[right[0]] || positions[right[1]] - positions[left[1]],
     );
+    const spacing = KERNEL.spacingShare * positions.length;
     let end = -1;
     return widest.filter(([earlier, later]) => {
       if (positions[earlier] <= end) return false;
-      end = positions[later];
+      end = positions[later] + spacing;
       return true;
     });
   }
 
-  isInDoubt([earlier, later]: Candidate): boolean {
+  /** Takes in one pair in doubt that turned out to hold in every witness. */
+  keep([earlier, later]: Candidate): void {
     const { lanes, problem } = this;
     const lane = lanes.laneFrom(problem.addresses[later], problem.chains[earlier]);
-    const index = lanes.endBelow(lane, earlier);
-    const cell = this.rows[later] + lane;
-    return index >= this.lower[cell] && index < this.upper[cell];
+    this.lower[this.rows[later] + lane] = lanes.endBelow(lane, earlier + 1);
   }
 
   /** Of the writes in the middle of a write's gaps, the first in the last witness; or the write. */

@@ -1,5 +1,6 @@
 import { EdgeList, STORE_ORDER, type Graph } from "../graph.js";
-import type { OrderingProblem, Strategy } from "../problem.js";
+import type { OrderingProblem, Solution, Strategy } from "../problem.js";
+import { restrict } from "../restrict.js";
 import type { Run } from "../run.js";
 import { KernelBounds, type Candidate } from "./kernel-bounds.js";
 import type { Saturation } from "./saturation.js";
@@ -24,27 +25,59 @@ export async function searchKernel(
   await run.perform("saturation", bounds.prove(wsc.storeOrder));
   bounds.clearBy(first.order);
 
-  const proven: Candidate[] = [];
-  for (let known = wsc; ;) {
-    const provenBefore = proven.length;
-    const batches = [bounds.nextCandidates()];
-    if (batches[0].length === 0) return known.storeOrder;
-    for (let batch; (batch = batches.pop());) {
-      onFraction(bounds.progress);
-      const candidates = batch.filter((pair) => bounds.isInDoubt(pair));
-      if (candidates.length === 0) continue;
-      const reversed = candidates.map(([earlier, later]): Candidate => [later, earlier]);
-      const solution = await solve(withPairs(known.problem, reversed), run);
-      if (solution.solved) bounds.clearBy(solution.order);
-      else if (candidates.length === 1) proven.push(candidates[0]);
-      else batches.push(...split(candidates, solution.refutation.nodes));
-    }
-    if (proven.length === provenBefore) continue;
-    // The solutions stay the same, so whatever saturation derives from these pairs is kernel too.
-    const saturation = await run.perform("saturation", saturateWsc(withPairs(problem, proven)));
-    if (!saturation.consistent) throw new Error("a pair of the kernel contradicts a witness");
-    known = saturation;
-    await run.perform("saturation", bounds.prove(known.storeOrder));
+  const trials = new Trials(wsc.problem, bounds, (changed) => {
+    onFraction(bounds.progress);
+    return solve(changed, run);
+  });
+  for (let batch; (batch = bounds.nextCandidates()).length > 0;) await trials.settleSome(batch);
+  if (trials.proven.length === 0) return wsc.storeOrder;
+  const whole = await run.perform("saturation", saturateWsc(withPairs(problem, trials.proven)));
+  if (!whole.consistent) throw new Error("a pair of the kernel contradicts a witness");
+  return whole.storeOrder;
+}
+
+/** Tries to reverse pairs in doubt, and tells the bounds what comes of that. */
+class Trials {
+  /** The pairs that no solution reverses. */
+  readonly proven: Candidate[] = [];
+
+  constructor(
+    private readonly problem: OrderingProblem,
+    private readonly bounds: KernelBounds,
+    private readonly solve: (problem: OrderingProblem) => Promise<Solution>,
+  ) {}
+
+  /** Settles at least one pair. Those that it sets aside stay in doubt for a later batch. */
+  async settleSome(batch: Candidate[]): Promise<void> {
+    const solution = await this.solve(this.reversing(batch));
+    if (solution.solved) return this.bounds.clearBy(solution.order);
+    if (batch.length === 1) return this.keep(batch[0]);
+    const { nodes } = solution.refutation;
+    const blamed = new Set(nodes);
+    const suspects = batch.filter((pair) => pair.every((write) => blamed.has(write)));
+    if (suspects.length === 0) return this.settleSome(batch.slice(0, batch.length >> 1));
+    if (suspects.length === 1) await this.settleSuspect(suspects[0], nodes);
+    const setAside = suspects.length === 1 ? suspects : suspects.slice(1);
+    return this.settleSome(batch.filter((pair) => !setAside.includes(pair)));
+  }
+
+  /** The few nodes of a refutation are mostly enough to show that this pair alone caused it. */
+  private async settleSuspect(pair: Candidate, nodes: number[]): Promise<void> {
+    const nearby = await this.solve(restrict(this.reversing([pair]), nodes).problem);
+    if (nearby.solved) await this.settleSome([pair]);
+    else this.keep(pair);
+  }
+
+  private keep(pair: Candidate): void {
+    this.proven.push(pair);
+    this.bounds.keep(pair);
+  }
+
+  private reversing(pairs: Candidate[]): OrderingProblem {
+    return withPairs(
+      this.problem,
+      pairs.map(([earlier, later]) => [later, earlier]),
+    );
   }
 }
 
@@ -52,15 +85,4 @@ function withPairs(problem: OrderingProblem, pairs: Candidate[]): OrderingProble
   const edges = EdgeList.of(problem.order);
   for (const [earlier, later] of pairs) edges.add(earlier, later, STORE_ORDER);
   return { ...problem, order: edges.toGraph(problem.size) };
-}
-
-/** Sets the pairs that a refutation rests on apart from the others, or else halves the batch. */
-function split(batch: Candidate[], refutedNodes: number[]): [Candidate[], Candidate[]] {
-  const nodes = new Set(refutedNodes);
-  const isSuspect = (pair: Candidate): boolean => pair.every((write) => nodes.has(write));
-  const suspects = batch.filter(isSuspect);
-  if (suspects.length > 0 && suspects.length < batch.length) {
-    return [batch.filter((pair) => !isSuspect(pair)), suspects];
-  }
-  return [batch.slice(0, batch.length >> 1), batch.slice(batch.length >> 1)];
 }

@@ -3,8 +3,7 @@ import { describePath, PathFinder } from "../paths.js";
 import type { Refutation } from "../problem.js";
 import type { Task } from "../../base/task.js";
 import type { BlockGraph } from "./block-graph.js";
-
-const CYCLES_TRIED = 8;
+import { SATURATION } from "../tuning.js";
 
 /** A short cycle near a known one, with the nodes that its derived edges rest on. */
 export function* refuteCycle(graph: BlockGraph, knownCycle: Int32Array): Task<Refutation> {
@@ -13,7 +12,9 @@ export function* refuteCycle(graph: BlockGraph, knownCycle: Int32Array): Task<Re
   const cycleThrough = (node: number): number[] => paths.find((from) => from === node, node);
   let cycle = cycleThrough(knownCycle[0]);
   // Every cycle has an edge from the last sweep, so the short ones are likely at the newest edges.
-  for (const edge of [...cycle].sort((left, right) => right - left).slice(0, CYCLES_TRIED)) {
+  for (const edge of [...cycle]
+    .sort((left, right) => right - left)
+    .slice(0, SATURATION.cyclesTried)) {
     yield;
     const other = cycleThrough(edges.to[edge]);
     if (other.length < cycle.length) cycle = other;

@@ -5,8 +5,7 @@ import { topologicalOrder } from "../topological-order.js";
 import { finish, type Task } from "../../base/task.js";
 import { Clocks } from "./clocks.js";
 import { WriteLanes } from "./write-lanes.js";
-
-const WRITES_IN_A_SLICE = 1 << 12;
+import { SLICES } from "../tuning.js";
 
 /** The number of pairs of writes to one address, initial writes left out. */
 export function countWritePairs({ addresses, addressCount, chains }: OrderingProblem): number {
@@ -25,8 +24,8 @@ export function* countOpenPairs(problem: OrderingProblem, storeOrder: Graph): Ta
   const count = (_: number, first: number, end: number): void => void (ordered += end - first);
   for (const bands = clocks.bands(); !bands.next().done;) {
     yield* clocks.update(storeOrder, order);
-    for (let first = 0; first < lanes.writes.length; first += WRITES_IN_A_SLICE) {
-      for (const write of lanes.writes.subarray(first, first + WRITES_IN_A_SLICE)) {
+    for (let first = 0; first < lanes.writes.length; first += SLICES.comparedNodes) {
+      for (const write of lanes.writes.subarray(first, first + SLICES.comparedNodes)) {
         visitEarlierWrites(lanes, clocks, write, problem.addresses[write], count);
       }
       yield;

@@ -8,8 +8,7 @@ import { Clocks } from "./clocks.js";
 import { refuteCycle } from "./refute-cycle.js";
 import type { Saturation } from "./saturation.js";
 import { WriteLanes } from "./write-lanes.js";
-
-const NODES_IN_A_SLICE = 1 << 13;
+import { SLICES } from "../tuning.js";
 
 /**
  * The wSC rules, which come to this: if a write happens before any member of another block of its
@@ -36,7 +35,7 @@ export function* saturateWsc(problem: OrderingProblem): Task<Saturation> {
       yield* clocks.update(happensBefore, preferred, hasNewEdges);
       const apply = (first: number, end: number): void =>
         rule.applyAt(sorted.order.subarray(first, end), happensBefore);
-      yield* inSlices(graph.size, apply, NODES_IN_A_SLICE);
+      yield* inSlices(graph.size, apply, SLICES.comparedNodes);
     }
     if (knownEdges === graph.edges.length) {
       return {

@@ -7,14 +7,11 @@ import type { BlockGraph } from "../saturation/block-graph.js";
 import { Clocks } from "../saturation/clocks.js";
 import { WriteLanes } from "../saturation/write-lanes.js";
 import { Residual, tooLarge } from "./residual.js";
-
-const MOST_CLOCK_CELLS = 2 ** 29;
-const MOST_TABLE_CELLS = 2 ** 25;
-const BLOCKS_IN_A_SLICE = 1 << 10;
+import { LIMITS, SLICES } from "../tuning.js";
 
 /** Fixes the pairs of blocks that `storeOrder` orders, and makes a choice of each other pair. */
 export function* residualOf(problem: OrderingProblem, storeOrder: Graph): Task<Residual> {
-  if (problem.size * problem.chainCount > MOST_CLOCK_CELLS) {
+  if (problem.size * problem.chainCount > LIMITS.solverClockCells) {
     throw tooLarge(`it has ${problem.chainCount} sequences of stores among ${problem.size} nodes`);
   }
   const residual = new Residual(problem);
@@ -22,7 +19,7 @@ export function* residualOf(problem: OrderingProblem, storeOrder: Graph): Task<R
   yield* known.learn(storeOrder);
   for (let block = problem.addressCount; block < residual.graph.blocks.count; block++) {
     known.state(block, residual);
-    if (block % BLOCKS_IN_A_SLICE === 0) yield;
+    if (block % SLICES.encodedNodes === 0) yield;
   }
   return residual;
 }
@@ -54,7 +51,8 @@ class KnownOrder {
       this.rows[blocks.ofNode[head]] = cells - firstOfAddress[address];
       cells += firstOfAddress[address + 1] - firstOfAddress[address];
     }
-    if (cells > MOST_TABLE_CELLS) throw tooLarge("too many threads store to the same addresses");
+    if (cells > LIMITS.solverTableCells)
+      throw tooLarge("too many threads store to the same addresses");
     this.bounds = new Int32Array(cells);
   }
 

@@ -4,8 +4,7 @@ import { depthsOf, topologicalOrder } from "../topological-order.js";
 import { groupByKey } from "../../base/arrays.js";
 import type { Task } from "../../base/task.js";
 import { strongComponents } from "../components.js";
-
-const NODES_IN_A_SLICE = 1 << 11;
+import { SLICES } from "../tuning.js";
 
 export interface ReducedFormula extends Formula {
   /** The node of the whole formula that each node stands for. */
@@ -44,11 +43,11 @@ export function* reduce(formula: Formula): Task<ReducedFormula | undefined> {
     for (let edge = fixed.start[node]; edge < fixed.start[node + 1]; edge++) {
       if (components[fixed.from[edge]] === components[node]) graph.addEdge(fixed.from[edge], node);
     }
-    if (index % NODES_IN_A_SLICE === 0) yield;
+    if (index % SLICES.encodedNodes === 0) yield;
   }
   for (const [index, node] of nodes.entries()) {
     if (!touched[node]) graph.bypassIfSmaller(node);
-    if (index % NODES_IN_A_SLICE === 0) yield;
+    if (index % SLICES.encodedNodes === 0) yield;
   }
 
   const kept = nodes.filter((node) => graph.nodes.has(node));

@@ -4,9 +4,7 @@ import { betweenPoints, joinPoints } from "../points.js";
 import type { OrderingProblem } from "../problem.js";
 import { LimitReached } from "../../base/task.js";
 import { BlockGraph } from "../saturation/block-graph.js";
-
-const MOST_NODES = 1_000_000;
-const MOST_CHOICES = 250_000;
+import { LIMITS } from "../tuning.js";
 
 export function tooLarge(reason: string): LimitReached {
   return new LimitReached("size", `the problem is too large for a solver: ${reason}`);
@@ -21,8 +19,8 @@ export class Residual {
   private readonly clauses: Literal[][] = [];
 
   constructor(problem: OrderingProblem) {
-    if (problem.size > MOST_NODES)
-      throw tooLarge(`its graph has over ${withCommas(MOST_NODES)} nodes`);
+    if (problem.size > LIMITS.solverNodes)
+      throw tooLarge(`its graph has over ${withCommas(LIMITS.solverNodes)} nodes`);
     this.graph = new BlockGraph(problem);
     this.nodeCount = this.graph.size;
   }
@@ -32,8 +30,8 @@ export class Residual {
   }
 
   addChoice(): Literal {
-    if (this.variableCount < MOST_CHOICES) return ++this.variableCount;
-    throw tooLarge(`over ${withCommas(MOST_CHOICES)} choices are open`);
+    if (this.variableCount < LIMITS.solverChoices) return ++this.variableCount;
+    throw tooLarge(`over ${withCommas(LIMITS.solverChoices)} choices are open`);
   }
 
   addEdgeIf(literal: Literal, from: number, to: number): void {
