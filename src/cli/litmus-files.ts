@@ -1,0 +1,55 @@
+// Finds and reads the files of `seqcheck litmus`.
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { isGzip } from "../formats/decoder.js";
+import { InputFile } from "../formats/file.js";
+import { gunzipWhole } from "../formats/gzip.js";
+import { InputError } from "../history/input-error.js";
+
+/** The files that paths name, and the tests in the folders that they name, in order. */
+export async function* litmusFilesIn(
+  paths: string[],
+  onProblem: (error: unknown) => void,
+): AsyncGenerator<{ text: string; file: string }> {
+  for (const path of paths) {
+    for (const file of filesAt(path, onProblem)) {
+      const test = await readWhole(file).catch(onProblem);
+      if (test) yield test;
+    }
+  }
+}
+
+function filesAt(path: string, onProblem: (error: unknown) => void): string[] {
+  try {
+    const files = testsInFolder(path);
+    if (files.length === 0)
+      onProblem(new InputError("the folder holds no *.litmus", { file: path }));
+    return files;
+  } catch (error) {
+    const { code, path: failed, message } = error as NodeJS.ErrnoException;
+    if (failed === path && (code === "ENOTDIR" || code === "ENOENT")) return [path];
+    onProblem(new InputError(`the folder cannot be read (${message})`, { file: failed }));
+    return [];
+  }
+}
+
+function testsInFolder(folder: string): string[] {
+  return readdirSync(folder, { withFileTypes: true })
+    .sort((first, second) => (first.name < second.name ? -1 : 1))
+    .flatMap((entry) => {
+      const path = join(folder, entry.name);
+      if (entry.isDirectory()) return testsInFolder(path);
+      return /\.litmus(?:\.gz)?$/.test(entry.name) ? path : [];
+    });
+}
+
+/** A file, plain or gzip, or standard input for "-". */
+export async function readWhole(path: string): Promise<{ text: string; file: string }> {
+  const file = path === "-" ? "<stdin>" : path;
+  const chunks: Buffer[] = [];
+  for await (const chunk of new InputFile(path, file, { blocking: true }).chunks()) {
+    chunks.push(Buffer.from(chunk));
+  }
+  const bytes = Buffer.concat(chunks);
+  return { text: new TextDecoder().decode(isGzip(bytes) ? gunzipWhole(bytes, file) : bytes), file };
+}
