@@ -1,7 +1,7 @@
 import { LimitReached } from "../base/task.js";
 import { decide } from "../decide/decide.js";
 import { ignoredDetails } from "../decide/lowering/plain-view.js";
-import type { Assumptions, Result } from "../engine/result.js";
+import type { Assumptions, Result, Stats } from "../engine/result.js";
 import { now, Run } from "../engine/run.js";
 import { toSettings, type CheckOptions, type Settings } from "../engine/settings.js";
 import { toHistory, type HistoryInput } from "../history/from-input.js";
@@ -21,12 +21,7 @@ export async function check(input: HistoryInput, options?: CheckOptions): Promis
 export async function checkInRun(given: History, run: Run): Promise<Result> {
   const { settings } = run;
   const history = startingFrom(given, settings.initial);
-  const common = {
-    model: settings.model,
-    ...assumptionsOf(history, settings),
-    ...warningsOf(history, settings),
-    stats: run.stats,
-  };
+  const common = { ...describeCheck(history, settings), stats: run.stats };
   try {
     return { ...(await decide(history, run)), ...common };
   } catch (error) {
@@ -50,6 +45,27 @@ export async function checkSC(
   const { model } = toSettings(options);
   if (model !== "sc") throw new InputError(`checkSC checks sc; call check for the model ${model}`);
   return check(input, options);
+}
+
+/** The fields of a result that do not depend on its verdict. */
+export function describeCheck(
+  history: History,
+  settings: Settings,
+): Assumptions & Pick<Result, "model" | "warnings"> {
+  return {
+    model: settings.model,
+    ...assumptionsOf(history, settings),
+    ...warningsOf(history, settings),
+  };
+}
+
+/** Adds the work of one check to that of others. */
+export function addEffort(sum: Stats, { timeMs, conflicts, states }: Stats): void {
+  for (const stage of Object.keys(timeMs) as (keyof Stats["timeMs"])[]) {
+    sum.timeMs[stage] += timeMs[stage];
+  }
+  sum.conflicts += conflicts;
+  sum.states += states;
 }
 
 function assumptionsOf(history: History, { window, realTime }: Settings): Assumptions {

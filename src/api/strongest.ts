@@ -1,9 +1,9 @@
-import { check } from "./check.js";
+import { addEffort, check } from "./check.js";
 import { toHistory, type HistoryInput } from "../history/from-input.js";
 import { InputError } from "../history/input-error.js";
 import { HIERARCHY } from "../models/table.js";
 import { toSettings, type CheckOptions } from "../engine/settings.js";
-import type { Result, Stats } from "../engine/result.js";
+import type { Result } from "../engine/result.js";
 import { now } from "../engine/run.js";
 import { strategyApplies } from "../decide/strategies/table.js";
 
@@ -37,12 +37,4 @@ export async function checkStrongest(
     last.message = `no verdict within ${settings.timeoutMs / 1000} s`;
   }
   return last;
-}
-
-function addEffort(sum: Stats, { timeMs, conflicts, states }: Stats): void {
-  for (const stage of Object.keys(timeMs) as (keyof Stats["timeMs"])[]) {
-    sum.timeMs[stage] += timeMs[stage];
-  }
-  sum.conflicts += conflicts;
-  sum.states += states;
 }

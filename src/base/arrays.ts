@@ -64,7 +64,12 @@ export function membersOf({ start, members }: Groups, group: number): Int32Array
 }
 
 /** The first index from `low` up to `high` whose item is not below `bound`; else `high`. */
-export function firstAtLeast(sorted: Int32Array, low: number, high: number, bound: number): number {
+export function firstAtLeast(
+  sorted: Int32Array | Float64Array,
+  low: number,
+  high: number,
+  bound: number,
+): number {
   while (low < high) {
     const middle = (low + high) >>> 1;
     if (sorted[middle] < bound) low = middle + 1;

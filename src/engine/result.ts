@@ -48,6 +48,8 @@ export interface Violation {
   /** The ids that the refutation rests on, ascending. Empty when the stage cannot tell. */
   operations: number[];
   cycle?: Edge[];
+  /** @internal The load that went wrong, where one can be singled out. */
+  suspect?: number;
 }
 
 /** A part of an operation that takes effect before the rest of it. */

@@ -17,7 +17,7 @@ export class Run {
   readonly stats: Stats;
   /** Set where only the verdict is wanted, to save the search for a violation's cycle. */
   verdictOnly = false;
-  private readonly startedAt: number;
+  private startedAt: number;
   private pausedAt: number;
 
   constructor(
@@ -35,6 +35,11 @@ export class Run {
       conflicts: 0,
       states: 0,
     };
+  }
+
+  /** Counts time that was spent on the same trace before. */
+  discount(spentMs: number): void {
+    this.startedAt -= spentMs;
   }
 
   get elapsedMs(): number {

@@ -162,9 +162,12 @@ function distance(low: Address | undefined, high: Address): number {
   return Number(BigInt(high) - BigInt(low));
 }
 
-function offsetBy(address: Address, offset: number): Address {
+export function offsetBy(address: Address, offset: number): Address {
   if (offset === 0) return address;
-  if (typeof address === "string") return `${address}+${offset}`;
+  if (typeof address === "string") {
+    const [, name, start = 0] = /^(.*?)(?:\+(\d+))?$/s.exec(address) ?? [];
+    return `${name}+${Number(start) + offset}`;
+  }
   const isExact = typeof address === "number" && Number.isSafeInteger(address + offset);
   return isExact ? address + offset : BigInt(address) + BigInt(offset);
 }

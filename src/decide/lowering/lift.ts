@@ -25,6 +25,8 @@ function ascendingSet(ids: number[]): number[] {
 
 function liftedViolation(violation: Violation, { owners }: Pieces): Violation {
   const operations = ascendingSet(violation.operations.map((piece) => owners[piece]));
+  if (violation.suspect !== undefined)
+    violation = { ...violation, suspect: owners[violation.suspect] };
   if (!violation.cycle) return { ...violation, operations };
   const edges = violation.cycle.map((edge): Edge => ({
     ...edge,

@@ -4,6 +4,7 @@ import type { Settings } from "../../engine/settings.js";
 import { NONE, type History } from "../../history/history.js";
 import { RMW } from "../../history/kinds.js";
 import { PAIRED } from "../../history/links.js";
+import { STORED_UNKNOWN } from "../../history/marks.js";
 import type { MemoryOrderModel } from "../../models/model.js";
 import { ACCESS, ATOMIC_STORE, STORE } from "../../models/rules.js";
 import type { Sources } from "../sources.js";
@@ -20,7 +21,7 @@ import { endsOfOperations, orderByRealTime, orderByWindow } from "./time-order.j
 /** Its solutions that also keep the holds are the memory orders that the model allows. */
 export interface LoweredProblem extends OrderingProblem {
   holds?: Holds;
-  /** By piece: its thread's last earlier store to its cell, or NONE. Present if there are holds. */
+  /** By piece: its thread's last earlier store to its cell, or NONE. Absent where all of program order is kept. */
   ownStores?: Int32Array;
 }
 
@@ -93,12 +94,12 @@ export class Lowered {
     const holdList = new HoldList();
     order.addThreads(this.holdingRules(nodes, order.ownStores, holdList));
     addReadsFrom(builder, order.ownStores, model.forwarding);
+    followOwnStoresOfOtherValues(builder, order.ownStores);
     orderBySynchronisation(builder);
     const ordersStores =
       hasRule(model, { earlier: STORE, later: STORE }) && !(nodes.traitsPresent & MISALIGNED);
     const problem = builder.build(ordersStores ? "all" : "same-address", this.events.joinsNext);
-    const holds = holdList.toHolds();
-    return holds ? { ...problem, holds, ownStores: order.ownStores } : problem;
+    return { ...problem, holds: holdList.toHolds(), ownStores: order.ownStores };
   }
 
   private addTimeOrder(nodes: EventNodes): void {
@@ -162,5 +163,18 @@ function addReadsFrom(
     if (source === NONE || (forwarding && source === ownStores[piece])) continue;
     edges.add(source, piece, READS_FROM);
     if (source !== ownStores[piece]) edges.add(ownStores[piece], piece, PROGRAM_ORDER);
+  }
+}
+
+/** Whichever store an open read returns, it is not one that has another value. */
+function followOwnStoresOfOtherValues(
+  { history, sources, edges }: ProblemBuilder,
+  ownStores: Int32Array,
+): void {
+  const { readValues, writeValues, marks } = history.columns;
+  for (const read of sources.openReads) {
+    const store = ownStores[read];
+    const isKnown = store !== NONE && !(marks && marks[store] & STORED_UNKNOWN);
+    if (isKnown && writeValues[store] !== readValues[read]) edges.add(store, read, PROGRAM_ORDER);
   }
 }

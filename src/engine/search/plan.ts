@@ -49,7 +49,8 @@ function findMiddles(
   return bounds;
 }
 
-function toPlan(order: Int32Array, blocks: Blocks): Plan {
+/** It takes over `order`, the blocks but for the initial ones. */
+export function toPlan(order: Int32Array, blocks: Blocks): Plan {
   const plan = { heads: order, places: new Int32Array(blocks.count) };
   for (let place = 0; place < order.length; place++) {
     plan.places[order[place]] = place;

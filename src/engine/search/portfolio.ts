@@ -3,6 +3,7 @@ import type { OrderingProblem, Solution } from "../problem.js";
 import type { Task } from "../../base/task.js";
 import { SEARCH, SLICES } from "../tuning.js";
 import { LearningSearch } from "./learning.js";
+import { planByLog } from "./log-plan.js";
 import { planByTime, type Plan } from "./plan.js";
 import { Contraction, PointSchedule } from "./point-schedule.js";
 import { InPlannedOrder, WholeBlocks, type Tactic } from "./tactics.js";
@@ -123,6 +124,9 @@ function tacticsFor(problem: OrderingProblem, blocks: Blocks): TacticMaker[] {
     yield;
     return new WholeBlocks(problem, blocks, plan);
   }
+  function* byLog(): Task<Tactic> {
+    return new InPlannedOrder(problem, blocks, yield* planByLog(problem, blocks));
+  }
   function* byFileOrder(): Task<Tactic> {
     const positions = new Int32Array(problem.size).map((_, node) => node);
     yield;
@@ -133,7 +137,7 @@ function tacticsFor(problem: OrderingProblem, blocks: Blocks): TacticMaker[] {
   if (problem.chainCount > SEARCH.manyChainsPerThread * problem.threadCount)
     makers.unshift(byPaths(true));
   else makers.push(byPaths(true));
-  return looksLikeLog(problem) ? [byFileOrder, ...makers] : makers;
+  return looksLikeLog(problem) ? [byLog, byFileOrder, ...makers] : makers;
 }
 
 /** Whether the input is close to the order of time: nearly all reads follow their writes. */
