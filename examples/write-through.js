@@ -1,7 +1,6 @@
 // A protocol of your own: write-through caches, where a store first invalidates every copy.
-// Run it with `node examples/write-through.js`.
-import { check } from "seqcheck";
-import { actions, simulate, tableProtocol } from "seqcheck/simulator";
+// Test it with `seqcheck test --protocol ./examples/write-through.js --runs 100`.
+import { actions, tableProtocol } from "seqcheck/simulator";
 
 const { fill, finishMiss, hit, miss, stall, supply, tellHome, writeBack } = actions;
 const ack = tellHome("InvAck");
@@ -17,7 +16,7 @@ const countAck = (line) => {
   line.awaited--;
 };
 
-const writeThrough = tableProtocol({
+export default tableProtocol({
   name: "write-through",
   summary: "write-through caches with broadcast invalidations",
   // Without this an invalidation could overtake the data: take it out and see.
@@ -57,14 +56,3 @@ const writeThrough = tableProtocol({
     },
   },
 });
-
-for (const fault of [undefined, "early-read"]) {
-  const failingSeeds = [];
-  for (let seed = 1; seed <= 100; seed++) {
-    const { history, model } = simulate({ protocol: writeThrough, fault, seed });
-    const { verdict } = await check(history, { model });
-    if (verdict !== "consistent") failingSeeds.push(seed);
-  }
-  const first = failingSeeds.length > 0 ? `, first with seed ${failingSeeds[0]}` : "";
-  console.log(`${fault ?? "no fault"}: ${failingSeeds.length} of 100 runs fail${first}`);
-}

@@ -1,6 +1,6 @@
 import { InputError } from "../history/input-error.js";
 import { clientProgram } from "../simulator/client/program.js";
-import { NUMBER_OPTIONS, toSettings } from "../simulator/options.js";
+import { NUMBER_OPTIONS } from "../simulator/options.js";
 import { defineCommand } from "./command.js";
 import { print } from "./output.js";
 import { SIMULATOR_OPTIONS, toSeedRange } from "./simulator-options.js";
@@ -26,13 +26,13 @@ export const command = defineCommand({
     "seqcheck client --threads 2 --ops 200 --runs 100 > client.c",
     "cc -O2 -pthread client.c -o client && ./client | seqcheck check - --model tso",
   ],
-  run(operands, values) {
+  async run(operands, values) {
     if (operands.length > 0) {
       throw new InputError(`unexpected "${operands[0]}"; see "seqcheck client --help"`);
     }
     // The simulator's defaults and limits apply. Which protocol it is told of makes no difference.
-    const { options, runs } = toSeedRange({ ...values, protocol: "mi" });
-    print(clientProgram({ ...toSettings(options), runs }));
-    return Promise.resolve(0);
+    const { settings, runs } = await toSeedRange({ ...values, protocol: "mi" });
+    print(clientProgram({ ...settings, runs }));
+    return 0;
   },
 });

@@ -1,27 +1,28 @@
 import { axeChunks } from "../formats/axe-writer.js";
 import { InputError } from "../history/input-error.js";
+import { isProtocolFile, loadProtocol } from "../regression/protocol-file.js";
+import { evidenceOf, failureMessage } from "../regression/run-failure.js";
+import { eventsText } from "../report/protocol/text.js";
+import { protocolEvents } from "../simulator/events/log.js";
+import { runName } from "../simulator/options.js";
+import type { Protocol } from "../simulator/protocol.js";
 import { CORE_NAMES } from "../simulator/run-options.js";
 import { simulate, type Simulation } from "../simulator/simulate.js";
-import { SimulationError } from "../simulator/simulation-error.js";
 import { PROTOCOLS } from "../simulator/table.js";
 import { defineCommand, EXIT_CONSISTENT, EXIT_INCONSISTENT } from "./command.js";
-import { print, printAside, printProblem } from "./output.js";
-import {
-  replayCommand,
-  SIMULATOR_OPTIONS,
-  toSeedRange,
-  type SeedRange,
-} from "./simulator-options.js";
+import { print, printAside, printProblem, warnOfNoEffect } from "./output.js";
+import { SIMULATOR_OPTIONS, toSeedRange, type SeedRange } from "./simulator-options.js";
 
 export const command = defineCommand({
   usage: "--protocol P [options]",
   description:
     "Runs random programs on a simulated cache protocol and prints their traces as Axe text.\n" +
     "Each trace is named by the command that replays it. A run that deadlocks is reported with\n" +
-    "its seed, and makes the exit code 1.",
+    "its seed and its last events, and makes the exit code 1.",
   options: {
     ...SIMULATOR_OPTIONS,
     stats: { help: "report each run's messages and cycles on standard error" },
+    events: { help: "print every message and state change on standard error" },
     list: { help: "list the protocols and their faults" },
     json: { help: "with --list: print JSON" },
   },
@@ -29,56 +30,71 @@ export const command = defineCommand({
     "seqcheck simulate --list",
     "seqcheck simulate --protocol mesi --fault stale-fill --runs 100 | seqcheck check -",
     "seqcheck simulate --protocol moesi --core tso --fences 5 | seqcheck check - --model tso",
+    "seqcheck simulate --protocol ./mine.js --threads 2 --ops 5 --events",
   ],
   async run(operands, values) {
     if (operands.length > 0) {
       throw new InputError(`unexpected "${operands[0]}"; see "seqcheck simulate --help"`);
     }
     if (values.list) {
-      print(values.json ? jsonList() : textList());
+      const { protocol = "" } = values;
+      const isOwn = isProtocolFile(protocol);
+      const heeded = ["list", "json", isOwn && "protocol"];
+      for (const name in values)
+        if (!heeded.includes(name)) warnOfNoEffect(`--${name}`, "with --list");
+      const protocols = isOwn ? [(await loadProtocol(protocol)) as Protocol] : PROTOCOLS;
+      print(values.json ? jsonList(protocols) : textList(protocols));
       return EXIT_CONSISTENT;
     }
     if (values.json) {
       throw new InputError('--json goes with --list; for traces, use "seqcheck convert --to json"');
     }
-    return printRuns(toSeedRange(values), values.stats);
+    return printRuns(await toSeedRange(values), values);
   },
 });
 
-function printRuns({ options, runs }: SeedRange, withStats = false): number {
+function printRuns(
+  { settings, runs }: SeedRange,
+  asked: { stats?: boolean; events?: boolean },
+): number {
   let exitCode = EXIT_CONSISTENT;
-  for (let run = 0; run < runs; run++) {
-    const seed = options.seed + run;
+  for (let seed = settings.seed; seed - settings.seed < runs; seed++) {
+    const run = { ...settings, seed };
     let simulation: Simulation;
     try {
-      simulation = simulate({ ...options, seed });
+      simulation = simulate(run);
     } catch (error) {
-      if (!(error instanceof SimulationError)) throw error;
-      printProblem(`${error.message}\nreplay: ${replayCommand({ ...options, seed })}`);
+      const message = failureMessage(error, run);
+      const events = asked.events ? eventsText(protocolEvents(run)) : evidenceOf(run, false).text;
+      printProblem(`${message}\n${events && `\n${events}\n`}replay: ${runName(run)}`);
       exitCode = EXIT_INCONSISTENT;
       continue;
     }
     const { history, messages, cycles } = simulation;
     for (const chunk of axeChunks(history)) print(chunk);
-    if (withStats) printAside(`seed ${seed}: ${messages} messages, ${cycles} cycles\n`);
+    if (asked.stats) printAside(`seed ${seed}: ${messages} messages, ${cycles} cycles\n`);
+    if (!asked.events) continue;
+    const events = eventsText(protocolEvents(run));
+    if (events) printAside(`seed ${seed}:\n${events}`);
+    else if (seed === settings.seed)
+      warnOfNoEffect("--events", `on ${run.protocol.name}, which records none`);
   }
   return exitCode;
 }
 
-function jsonList(): string {
-  const protocols = PROTOCOLS.map(({ name, faults = {} }) => ({
-    name,
-    faults: Object.keys(faults),
-  }));
-  return `${JSON.stringify({ protocols })}\n`;
+function jsonList(protocols: readonly Protocol[]): string {
+  const entries = protocols.map(({ name, faults = {} }) => ({ name, faults: Object.keys(faults) }));
+  return `${JSON.stringify({ protocols: entries })}\n`;
 }
 
-function textList(): string {
-  return PROTOCOLS.map(({ name, summary, faults = {}, cores = CORE_NAMES, model }) =>
-    [
-      `${name}: ${summary}\n`,
-      `  cores: ${cores.join(", ")}; model: ${model ?? "that of the core"}\n`,
-      ...Object.entries(faults).map(([fault, effect]) => `  --fault ${fault}: ${effect}\n`),
-    ].join(""),
-  ).join("\n");
+function textList(protocols: readonly Protocol[]): string {
+  return protocols
+    .map(({ name, summary = "", faults = {}, cores = CORE_NAMES, model }) =>
+      [
+        `${name}: ${summary}\n`,
+        `  cores: ${cores.join(", ")}; model: ${model ?? "that of the core"}\n`,
+        ...Object.entries(faults).map(([fault, effect]) => `  --fault ${fault}: ${effect}\n`),
+      ].join(""),
+    )
+    .join("\n");
 }

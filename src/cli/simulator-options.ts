@@ -2,15 +2,17 @@ import {
   flagName,
   NUMBER_NAMES,
   NUMBER_OPTIONS,
-  runName,
   toSettings,
   type NumberOption,
   type SimulateOptions,
 } from "../simulator/options.js";
 import { CORE_NAMES, GREEDY_NAMES } from "../simulator/run-options.js";
 import { InputError } from "../history/input-error.js";
+import { loadProtocol } from "../regression/protocol-file.js";
+import type { Settings } from "../simulator/protocol.js";
 import { wholeNumber } from "./arguments.js";
 import type { Options, OptionValues } from "./command.js";
+import { warnOfNoEffect } from "./output.js";
 
 const numeric = (
   name: NumberOption,
@@ -23,8 +25,11 @@ const numeric = (
 
 /** The options of every command that runs the simulator. */
 export const SIMULATOR_OPTIONS = {
-  protocol: { value: "P", help: 'the protocol to simulate; see "seqcheck simulate --list"' },
-  core: { value: "C", help: `${CORE_NAMES.join(", ")} (default sc)` },
+  protocol: {
+    value: "P",
+    help: 'one of "seqcheck simulate --list", or a module such as ./mine.js',
+  },
+  core: { value: "C", help: `${CORE_NAMES.join(", ")} (default sc); weak is for rvwmo and armv8` },
   fault: { value: "F", help: "switch on one of the protocol's faults" },
   threads: numeric("threads", "threads, each with a core and a cache"),
   ops: numeric("ops", "operations for each thread"),
@@ -45,13 +50,16 @@ export const SIMULATOR_OPTIONS = {
 } satisfies Options;
 
 export interface SeedRange {
-  /** Checked, and plain data that a worker can be sent. `seed` is that of the first run. */
-  options: SimulateOptions & { protocol: string; seed: number };
+  /** Checked. `seed` is that of the first run. */
+  settings: Settings;
   runs: number;
 }
 
-export function toSeedRange(values: OptionValues<typeof SIMULATOR_OPTIONS>): SeedRange {
-  const { protocol, core, fault, greedy, timestamps } = values;
+type Values = OptionValues<typeof SIMULATOR_OPTIONS>;
+
+export async function toSeedRange(values: Values): Promise<SeedRange> {
+  const { core, fault, greedy, timestamps } = values;
+  const protocol = values.protocol && (await loadProtocol(values.protocol));
   const given = { protocol, core, fault, greedy, timestamps } as SimulateOptions;
   for (const name of NUMBER_NAMES) {
     const flag = flagName(name) as keyof typeof values;
@@ -62,10 +70,21 @@ export function toSeedRange(values: OptionValues<typeof SIMULATOR_OPTIONS>): See
   if (runs - 1 > NUMBER_OPTIONS.seed.most - settings.seed) {
     throw new InputError(`--seed and --runs go past the last seed, ${NUMBER_OPTIONS.seed.most}`);
   }
-  return { options: { ...settings, protocol: settings.protocol.name }, runs };
+  warnOfIdleOptions(values, settings);
+  return { settings, runs };
 }
 
-/** The command that prints the trace of one run. */
-export function replayCommand(options: SimulateOptions): string {
-  return runName(toSettings(options));
+function warnOfIdleOptions(values: Values, settings: Settings): void {
+  const { protocol, stores, fences, atomics } = settings;
+  // Any value but the default has been refused.
+  for (const flag of (protocol.unsupported ?? []).map(flagName)) {
+    if (flag in values) warnOfNoEffect(`--${flag}`, `on ${protocol.name}`);
+  }
+  const hasPlainAccesses = fences + atomics < 100;
+  if (values.stores && !hasPlainAccesses) {
+    warnOfNoEffect("--stores", "when all operations are fences and atomics");
+  }
+  if (settings.redirect > 0 && !protocol.client && (stores === 100 || !hasPlainAccesses)) {
+    warnOfNoEffect("--redirect", "on programs without loads");
+  }
 }

@@ -1,4 +1,7 @@
-import { print, printAside, printProblem } from "./output.js";
+import { replaceFile } from "../formats/replace-file.js";
+import { prepareReport } from "../regression/report-file.js";
+import type { SuitePage } from "../regression/page.js";
+import { print, printAside, printWarning } from "./output.js";
 import { isTerminal, ProgressBar } from "./progress.js";
 import { terminalText } from "../report/escape.js";
 import type { JunitFile } from "../regression/junit.js";
@@ -6,15 +9,28 @@ import { now } from "../engine/run.js";
 import type { Plan } from "../regression/plan.js";
 import { replayOf, type ReplayArguments } from "../regression/replay.js";
 import type { Reporter, Summary } from "../regression/suite.js";
-import { detailsOf, tallyOf, titleOf } from "../regression/wording.js";
+import { coverageOf, detailsOf, tallyOf, titleOf } from "../regression/wording.js";
 import type { TestResult } from "../regression/work.js";
 
 const REDRAW_MS = 100;
 /** With no terminal, as in a batch job, progress is a line this often. */
 const LOG_LINE_MS = 10_000;
 
+interface HtmlReport {
+  path: string;
+  page: SuitePage;
+}
+
+/** Throws now what would otherwise be thrown when the whole suite has run. */
+export async function openHtmlReport(path: string, heading: string): Promise<HtmlReport> {
+  prepareReport(path, "HTML");
+  const { SuitePage } = await import("../regression/page.js");
+  return { path, page: new SuitePage(heading) };
+}
+
 interface Outputs {
   json: boolean;
+  html: HtmlReport | undefined;
   junit: JunitFile | undefined;
   replay: ReplayArguments;
 }
@@ -35,7 +51,7 @@ export class LiveReporter implements Reporter {
     private readonly outputs: Outputs,
   ) {
     // Folders are searched for this heading, to tell a saved report from a trace.
-    this.say(`seqcheck test: ${heading}`);
+    this.say(heading);
     const draw = (): void => this.progress.show(tallyOf(this.counts), plan.fraction);
     const log = (): void =>
       printAside(`${Math.floor(100 * plan.fraction)}%: ${tallyOf(this.counts)}\n`);
@@ -43,21 +59,23 @@ export class LiveReporter implements Reporter {
     this.ticker.unref();
   }
 
-  onResult(result: TestResult): void {
-    const { json, junit, replay } = this.outputs;
+  onResult({ drawing, ...result }: TestResult): void {
+    const { json, junit, html, replay } = this.outputs;
+    for (const warning of result.warnings ?? []) this.onWarning(warning, `${titleOf(result)}: `);
     this.counts[result.status]++;
     if (result.status !== "pass") result.replay = replayOf(result, replay);
     junit?.add(result);
+    html?.page.add(result, drawing);
     this.unwritten += json ? `${JSON.stringify(result)}\n` : textOf(result);
     this.flushSoon ??= setImmediate(() => this.flush());
   }
 
-  onWarning(message: string): void {
+  onWarning(message: string, subject = ""): void {
     // Each worker that reads a file gives the same warnings.
     if (this.warnings.has(message)) return;
     this.warnings.add(message);
     this.progress.clear();
-    printProblem(`warning: ${message}`);
+    printWarning(subject + message);
   }
 
   /** With no summary, the run was cut short by an error. */
@@ -66,8 +84,11 @@ export class LiveReporter implements Reporter {
     this.flush();
     this.progress.clear();
     if (!summary) return;
-    this.outputs.junit?.close();
-    const { counts, bailed, updates } = summary;
+    const { junit, html } = this.outputs;
+    junit?.close();
+    if (html) replaceFile(html.path, html.page.render(summary));
+    const { counts, bailed, updates, coverage } = summary;
+    for (const line of coverage ? coverageOf(coverage) : []) this.say(terminalText(line));
     if (updates) {
       this.say(
         `baseline: ${updates.added} added, ${updates.changed} changed, ${updates.removed} removed`,

@@ -1,13 +1,10 @@
 import { availableParallelism } from "node:os";
 import { resolve } from "node:path";
-import { checkReadOptions, type AddressRange, type FormatName } from "../formats/reader.js";
 import { InputError } from "../history/input-error.js";
-import { parseNumber } from "../history/words.js";
 import { Baseline } from "../regression/baseline.js";
 import { discover } from "../regression/discover.js";
 import { Plan, type Selection } from "../regression/plan.js";
 import type { ReplayArguments } from "../regression/replay.js";
-
 import { runSuite, type Summary } from "../regression/suite.js";
 import type { Setup } from "../regression/work.js";
 import { JunitFile } from "../regression/junit.js";
@@ -22,10 +19,14 @@ import {
   EXIT_UNKNOWN,
   type OptionValues,
 } from "./command.js";
+import { readOptionsFrom } from "./input.js";
 import { SIMULATOR_OPTIONS, toSeedRange, type SeedRange } from "./simulator-options.js";
-import { LiveReporter } from "./test-reporter.js";
+import { LiveReporter, openHtmlReport } from "./test-reporter.js";
 
 const MOST_JOBS = 1024;
+const OUTPUTS = ["baseline", "junit", "html"] as const;
+/** The options that say how to read a file. */
+const READING = ["format", "addresses", "program", "radix"] as const;
 
 const OPTIONS = {
   ...CHECKING_OPTIONS,
@@ -39,6 +40,7 @@ const OPTIONS = {
   bail: { help: "stop at the first failure or error" },
   json: { help: "print one JSON object for each test" },
   junit: { value: "FILE", help: "write JUnit XML" },
+  html: { value: "FILE", help: "write a page that draws the first failures" },
   baseline: { value: "FILE", help: "expect the verdicts recorded in this file" },
   update: { help: "record the verdicts in the baseline" },
   ...SIMULATOR_OPTIONS,
@@ -58,18 +60,21 @@ export const command = defineCommand({
     "seqcheck test traces --junit report.xml",
     "seqcheck test traces --model tso --baseline baseline.json --update",
     "seqcheck test --protocol mesi --core tso --runs 10000 --shard 1/4 --bail",
+    "seqcheck test --protocol ./mine.js --runs 1000 --html report.html",
   ],
   async run(paths, values) {
     const simulates = Object.keys(SIMULATOR_OPTIONS).some((name) => name in values);
-    const seeds = simulates ? toSeedRange(values) : undefined;
+    const seeds = simulates ? await toSeedRange(values) : undefined;
     checkCombination(paths, values, simulates);
     const setup = await toSetup(values, seeds);
     const selection = toSelection(values, seeds, setup);
     const { shard, jobs } = selection;
     const baseline =
-      values.baseline === undefined ? undefined : new Baseline(values.baseline, setup.update);
+      values.baseline === undefined
+        ? undefined
+        : new Baseline(values.baseline, setup.update, values.protocol);
     if (setup.update) baseline?.prepareUpdate();
-    const outputs = [values.baseline, values.junit].filter((path) => path !== undefined);
+    const outputs = OUTPUTS.flatMap((name) => values[name] ?? []);
     const { files, problems } = discover(paths, outputs);
     if (files.length === 0 && !seeds && problems.length === 0) {
       throw new InputError("the paths name only the baseline or the report, and no traces");
@@ -82,16 +87,19 @@ export const command = defineCommand({
       paths.length > 0 && counted(files.length, "file"),
       seeds && counted(seeds.runs, "seed"),
     ];
-    const reporter = new LiveReporter(sizes.filter(Boolean).join(" and ") + part, plan, {
+    const heading = `seqcheck test: ${sizes.filter(Boolean).join(" and ")}${part}`;
+    const reporter = new LiveReporter(heading, plan, {
       json: values.json ?? false,
+      html: values.html === undefined ? undefined : await openHtmlReport(values.html, heading),
       junit:
         values.junit === undefined ? undefined : new JunitFile(values.junit, `seqcheck${part}`),
       replay: replayArguments(values),
     });
+    const cells = seeds?.settings.protocol.cells?.(seeds.settings.fault);
     let summary: Summary | undefined;
     try {
       const finished = await runSuite(
-        { setup, plan, problems, baseline, jobs, partial, bail: values.bail ?? false },
+        { setup, plan, problems, baseline, jobs, partial, cells, bail: values.bail ?? false },
         reporter,
       );
       if (
@@ -109,11 +117,11 @@ export const command = defineCommand({
 });
 
 function checkCombination(paths: string[], values: Values, simulates: boolean): void {
-  const { baseline, junit, index } = values;
+  const { baseline, index } = values;
   if (paths.length === 0 && !simulates) {
     throw new InputError('test needs a path or --protocol; see "seqcheck test --help"');
   }
-  for (const name of ["format", "addresses", "index"] as const) {
+  for (const name of [...READING, "index"] as const) {
     if (paths.length === 0 && name in values)
       throw new InputError(`--${name} is for files, not seeds`);
   }
@@ -122,27 +130,24 @@ function checkCombination(paths: string[], values: Values, simulates: boolean): 
   if (index !== undefined && values.shard !== undefined) {
     throw new InputError("--index and --shard do not go together");
   }
-  if (baseline !== undefined && junit !== undefined && resolve(baseline) === resolve(junit)) {
-    throw new InputError("--baseline and --junit need different files");
+  const owners = new Map<string, string>();
+  for (const name of OUTPUTS) {
+    if (values[name] === undefined) continue;
+    const path = resolve(values[name]);
+    if (owners.has(path))
+      throw new InputError(`--${owners.get(path)} and --${name} need different files`);
+    owners.set(path, name);
   }
 }
 
 async function toSetup(values: Values, seeds: SeedRange | undefined): Promise<Setup> {
-  const { model, strategy, solver, globalClock, timeoutMs } = await settingsFrom(
-    "test",
-    ["-"],
-    values,
-  );
-  const { format, addresses } = checkReadOptions({
-    format: values.format as FormatName | undefined,
-    addresses: values.addresses?.split("-").map((end) => parseNumber(end.trim())) as
-      AddressRange | undefined,
-  });
+  const { model, ...checking } = await settingsFrom("test", ["-"], values);
   return {
     model: values.model === undefined ? undefined : model,
-    checking: { strategy, solver, globalClock, timeoutMs },
-    reading: { format, addresses },
-    simulating: seeds?.options,
+    checking,
+    reading: readOptionsFrom(values),
+    simulating: seeds && { ...seeds.settings, protocol: values.protocol as string },
+    draws: values.html !== undefined,
     baseline: values.baseline,
     update: values.update ?? false,
   };
@@ -161,8 +166,8 @@ function toSelection(values: Values, seeds: SeedRange | undefined, setup: Setup)
   return {
     shard: { number, count },
     index: wholeNumber("index", values.index),
-    seeds: seeds && { first: seeds.options.seed, count: seeds.runs },
-    format: setup.reading.format,
+    seeds: seeds && { first: seeds.settings.seed, count: seeds.runs },
+    reading: setup.reading,
     jobs: Math.min(wholeNumber("jobs", values.jobs, 1) ?? availableParallelism(), MOST_JOBS),
   };
 }
@@ -175,8 +180,16 @@ function replayArguments(values: Values): ReplayArguments {
       return value.startsWith("-") ? [`--${name}=${value}`] : [`--${name}`, value];
     });
   return {
-    checking: given("strategy", "solver", "global-clock", "timeout"),
-    files: given("model", "baseline", "format", "addresses"),
+    checking: given(
+      "strategy",
+      "solver",
+      "global-clock",
+      "initial",
+      "window",
+      "real-time",
+      "timeout",
+    ),
+    files: given("model", "baseline", ...READING),
   };
 }
 

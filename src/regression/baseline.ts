@@ -17,10 +17,11 @@ import {
 import { dirname, relative, resolve, sep } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../history/input-error.js";
-import { isRecord } from "../history/words.js";
-import { quoted } from "../history/words.js";
+import { isRecord, quoted } from "../history/words.js";
 import { MODEL_NAMES, type ModelName } from "../models/table.js";
+import { shellWord } from "../simulator/shell-word.js";
 import { VERDICT_WORDS, type Verdicts } from "./expectations.js";
+import { isProtocolFile, protocolPath } from "./protocol-file.js";
 import type { Subject } from "./work.js";
 
 export const BASELINE_FORMAT = "seqcheck-baseline";
@@ -39,6 +40,8 @@ export class Baseline {
   constructor(
     readonly path: string,
     mayBeMissing: boolean,
+    /** The name or the file of the protocol that is simulated. */
+    private readonly protocol = "",
   ) {
     this.folder = dirname(resolve(path));
     if (existsSync(path)) this.entries = readEntries(path);
@@ -47,8 +50,12 @@ export class Baseline {
   }
 
   keyOf({ file, index, name }: Subject): string {
-    if (file === undefined) return name as string;
-    return `${relative(this.folder, file).replaceAll(sep, "/")}#${index}`;
+    const { folder, protocol } = this;
+    if (file !== undefined) return `${relative(folder, file).replaceAll(sep, "/")}#${index}`;
+    if (!isProtocolFile(protocol)) return name as string;
+    // Like a trace, a protocol's file is known by its path from the baseline.
+    const seenFrom = (start: string): string => shellWord(protocolPath(protocol, start));
+    return (name as string).replace(seenFrom("."), () => seenFrom(folder));
   }
 
   /** The absolute path and the index behind a key, unless it is that of a simulator run. */

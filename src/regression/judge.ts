@@ -1,9 +1,8 @@
 import { check } from "../api/check.js";
-
 import type { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
 import type { ModelName } from "../models/table.js";
-import { SimulationError } from "../simulator/simulation-error.js";
+import type { SimulateOptions } from "../simulator/options.js";
 import type { Baseline } from "./baseline.js";
 import { commentedVerdicts } from "./expectations.js";
 import type { Setup, Subject, TestResult } from "./work.js";
@@ -45,34 +44,28 @@ export async function judge(
   subject: Subject,
   setup: Setup,
   beforeExplaining: (failure: TestResult) => unknown,
+  run?: SimulateOptions,
 ): Promise<TestResult> {
   const { model, expected, expectedBy } = subject;
   const result = await check(history, { ...setup.checking, model });
-  const { verdict, stats } = result;
+  const { verdict, stats, warnings } = result;
   if (result.verdict === "unknown") {
     const { reason, message } = result;
-    return { status: "unknown", ...subject, verdict, reason, message, stats };
+    return { status: "unknown", ...subject, verdict, reason, message, stats, warnings };
   }
   if (verdict === expected || (setup.update && expectedBy !== "comment")) {
-    return { status: "pass", ...subject, verdict, stats };
+    return { status: "pass", ...subject, verdict, stats, warnings };
   }
   const message = `${verdict} under ${model}, but expected to be ${expected}`;
-  const failure: TestResult = { status: "fail", ...subject, verdict, message, stats };
+  const failure: TestResult = { status: "fail", ...subject, verdict, message, stats, warnings };
   if (result.verdict === "consistent") return failure;
   await beforeExplaining(failure);
-  const { explainBriefly } = await import("../explain/explain.js");
-  const { explanationText } = await import("../report/text.js");
-  const explained = await explainBriefly(history, result, setup.checking);
-  return { ...failure, ...explained, explanation: explanationText(history, explained) };
+  const { explanationOf } = await import("./failure.js");
+  return { ...failure, ...(await explanationOf(history, result, setup, run)) };
 }
 
 /** The result for a trace that could not be read, made or checked. */
 export function resultOfError(error: unknown, subject: Subject): TestResult {
-  if (error instanceof SimulationError) {
-    const [message, ...details] = error.message.split("\n");
-    const explanation = details.map((line) => `${line}\n`).join("") || undefined;
-    return { status: "fail", ...subject, reason: "simulation", message, explanation };
-  }
   if (error instanceof InputError) {
     return { status: "error", ...subject, message: error.message, line: error.line };
   }

@@ -1,14 +1,6 @@
-import {
-  closeSync,
-  ftruncateSync,
-  mkdirSync,
-  openSync,
-  readSync,
-  statSync,
-  writeSync,
-} from "node:fs";
-import { dirname } from "node:path";
-import { InputError } from "../history/input-error.js";
+import { closeSync, ftruncateSync, openSync, writeSync } from "node:fs";
+import { replaceFile } from "../formats/replace-file.js";
+import { prepareReport } from "./report-file.js";
 import { detailsOf, titleOf } from "./wording.js";
 import type { TestResult } from "./work.js";
 import { now } from "../engine/run.js";
@@ -39,9 +31,11 @@ export class JunitFile {
     path: string,
     private readonly suiteName: string,
   ) {
-    this.descriptor = openReport(path);
-    this.offset = Buffer.byteLength(this.opening(0));
-    this.flush();
+    const opening = this.opening(1);
+    prepareReport(path, "XML");
+    replaceFile(path, opening + testCase(UNFINISHED) + CLOSING);
+    this.descriptor = openSync(path, "r+");
+    this.offset = Buffer.byteLength(opening);
   }
 
   add(result: TestResult): void {
@@ -102,32 +96,4 @@ function testCase(result: TestResult): string {
   return `${start}>
       <${tag} type="${type}" message="${markupText(message)}">${text}</${tag}>
     </testcase>\n`;
-}
-
-function openReport(file: string): number {
-  try {
-    const stats = statSync(file, { throwIfNoEntry: false });
-    if (file === "-" || (stats && !stats.isFile())) {
-      throw new InputError("--junit needs a regular file, which it rewrites as results come", {
-        file,
-      });
-    }
-    // In `--junit *.axe`, the first trace would be taken for the name of the report.
-    if (stats && stats.size > 0 && !/\.xml$/i.test(file) && !startsAsXml(file)) {
-      throw new InputError("is not XML, so the report is not written over it", { file });
-    }
-    mkdirSync(dirname(file), { recursive: true });
-    return openSync(file, "w");
-  } catch (error) {
-    if (error instanceof InputError) throw error;
-    throw new InputError(`cannot be written (${(error as Error).message})`, { file });
-  }
-}
-
-function startsAsXml(file: string): boolean {
-  const descriptor = openSync(file, "r");
-  const first = Buffer.alloc(1);
-  readSync(descriptor, first);
-  closeSync(descriptor);
-  return first.toString() === "<";
 }

@@ -1,6 +1,6 @@
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
-import type { FormatName } from "../formats/reader.js";
+import type { ReadOptions } from "../formats/reader.js";
 import { findCuts } from "./pieces.js";
 import { inStride, type Stride, type Unit } from "./work.js";
 
@@ -13,7 +13,7 @@ export interface Selection {
   /** Only the trace at this position in each file. */
   index?: number;
   seeds?: { first: number; count: number };
-  format?: FormatName;
+  reading: ReadOptions;
   jobs: number;
 }
 
@@ -80,7 +80,8 @@ export class Plan {
     this.position = ordinal;
     const stride = this.strideOf(ordinal);
     if (!stride) return;
-    const cuts = findCuts(file, this.selection.format);
+    const { format, program, radix } = this.selection.reading;
+    const cuts = program === undefined && radix !== 16 ? findCuts(file, format) : undefined;
     if (!cuts) {
       const bytes = sizeOf(file);
       yield { kind: "pass", file, bytes, stride, sharers: this.sharersOf(bytes) };

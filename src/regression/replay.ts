@@ -1,14 +1,5 @@
+import { shellWord } from "../simulator/shell-word.js";
 import type { TestResult } from "./work.js";
-
-/** A word that a POSIX shell takes literally, and that is safe to print. */
-export function shellWord(word: string): string {
-  if (/^[\w@%+:,./-]+$/.test(word)) return word;
-  if (!/[\p{C}\p{Zl}\p{Zp}]/u.test(word)) return `'${word.replaceAll("'", "'\\''")}'`;
-  const escaped = Buffer.from(word)
-    .toString("latin1")
-    .replace(/[^\w./]/g, (byte) => `\\${byte.charCodeAt(0).toString(8).padStart(3, "0")}`);
-  return `"$(printf '${escaped}')"`;
-}
 
 /** The options that were given and that bear on a verdict, as arguments. */
 export interface ReplayArguments {

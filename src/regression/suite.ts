@@ -15,6 +15,8 @@ export interface Suite {
   bail: boolean;
   /** Whether it is one of several shards. */
   partial: boolean;
+  /** The cells of the protocol, if it has tables. */
+  cells: string[] | undefined;
 }
 
 export interface Reporter {
@@ -27,6 +29,7 @@ export interface Summary {
   bailed: boolean;
   /** What `--update` did. */
   updates?: Ledger["counts"];
+  coverage?: { cells: string[]; reached: Set<string> };
 }
 
 /** Runs every test of a suite, and updates its baseline if that was asked for. */
@@ -43,6 +46,7 @@ export async function runSuite(suite: Suite, reporter: Reporter): Promise<Summar
   };
 
   for (const { file, message } of suite.problems) report({ status: "error", file, message });
+  const reached = new Set<string>();
   const pool: Pool = new Pool(setup, plan.units(), suite.jobs, {
     onResult(result) {
       report(result);
@@ -50,8 +54,10 @@ export async function runSuite(suite: Suite, reporter: Reporter): Promise<Summar
     },
     onWarning: (message) => reporter.onWarning(message),
     onCounted: (file, traces) => plan.setTraceCount(file, traces),
+    onReached: (cells) => cells.forEach((cell) => reached.add(cell)),
   });
   if (!summary.bailed) await pool.run();
+  if (suite.cells && reached.size > 0) summary.coverage = { cells: suite.cells, reached };
   if (!ledger) return summary;
 
   // A damaged file may have run two traces into one, and a shard sees only its own errors.

@@ -6,16 +6,23 @@ import type { ModelName } from "../models/table.js";
 import type { Settings } from "../engine/settings.js";
 import type { Stage, Stats, Verdict, Violation } from "../engine/result.js";
 import type { Limit } from "../base/task.js";
+import type { ProtocolEvent } from "../simulator/events/event.js";
 import type { SimulateOptions } from "../simulator/options.js";
 import type { Decided } from "./expectations.js";
+
+/** How many failures the HTML report draws. */
+export const MOST_DRAWN = 25;
 
 /** What holds for the whole suite. */
 export interface Setup {
   /** The model that was asked for, if any. */
   model?: ModelName;
-  checking: Pick<Settings, "strategy" | "solver" | "globalClock" | "timeoutMs">;
-  reading: Pick<ReadOptions, "format" | "addresses">;
-  simulating?: SimulateOptions;
+  checking: Omit<Settings, "model" | "signal" | "onProgress">;
+  reading: ReadOptions;
+  /** The protocol is a name, or the path of a module. */
+  simulating?: SimulateOptions & { protocol: string };
+  /** Failures come with a `drawing`. */
+  draws: boolean;
   baseline?: string;
   /** Verdicts go into the baseline, so only a comment can make one wrong. */
   update: boolean;
@@ -92,8 +99,12 @@ export interface TestResult extends Subject, Partial<Explanation> {
   line?: number;
   stage?: Stage;
   violation?: Violation;
-  /** The core and its proof as plain text. */
+  /** The core and its proof as plain text, and for a seed what the protocol did. */
   explanation?: string;
+  events?: ProtocolEvent[];
+  /** The explanation as markup. It goes to the HTML report, and not into the JSON. */
+  drawing?: string;
+  warnings?: string[];
   replay?: string;
   stats?: Stats;
 }
@@ -108,6 +119,8 @@ export interface Step {
 export type WorkerEvent =
   | { type: "result"; result: TestResult }
   | { type: "warning"; message: string }
+  /** Cells of the protocol that this worker has not told of before. */
+  | { type: "reached"; cells: string[] }
   /** The whole of a file was read. */
   | { type: "counted"; file: string; traces: number }
   | ({ type: "starting" } & Step)

@@ -4,15 +4,17 @@ import type { History } from "../history/history.js";
 import type { ModelName } from "../models/table.js";
 import { now } from "../engine/run.js";
 import { runName, toSettings, type SimulateOptions } from "../simulator/options.js";
-import { simulate } from "../simulator/simulate.js";
+import { simulate, type Simulation } from "../simulator/simulate.js";
 import { Baseline } from "./baseline.js";
 import { checksOf, judge, resultOfError } from "./judge.js";
 import { Outbox } from "./outbox.js";
 import { readPiece } from "./pieces.js";
+import { loadProtocol } from "./protocol-file.js";
 import {
   inStride,
   type Batch,
   type Pass,
+  type Seed,
   type Subject,
   type TestResult,
   type Unit,
@@ -22,6 +24,8 @@ import {
 const MOST_BATCH_MS = 400;
 
 let baseline: Baseline | undefined;
+/** The cells of the protocol that this worker's runs have used. */
+const reached = new Set<string>();
 
 // The command was killed, and nobody will read the result of a check that may take hours.
 process.on("disconnect", () => process.exit());
@@ -29,7 +33,9 @@ process.on("disconnect", () => process.exit());
 /** Sends the results as events, and returns the milliseconds taken. */
 export default async function runBatch(batch: Batch): Promise<number> {
   const { setup, units } = batch;
-  if (setup.baseline !== undefined) baseline ??= new Baseline(setup.baseline, setup.update);
+  if (setup.baseline !== undefined) {
+    baseline ??= new Baseline(setup.baseline, setup.update, setup.simulating?.protocol);
+  }
   const outbox = new Outbox();
   const startedAt = now();
   for (const unit of units) {
@@ -68,16 +74,31 @@ class UnitRun {
       if (unit.kind === "piece") {
         await this.turnTo({ file: unit.file, index: unit.index });
         await this.test(readPiece(unit, checkReadOptions(this.reading)), "sc");
-      } else {
-        const options = { ...this.batch.setup.simulating, seed: unit.seed } as SimulateOptions;
-        await this.turnTo({ seed: unit.seed, name: runName(toSettings(options)) });
-        const { history, model } = simulate(options);
-        await this.test(history, model);
-      }
+      } else await this.runSeed(unit);
     } catch (error) {
       this.reportError(error);
     }
     return undefined;
+  }
+
+  private async runSeed({ seed }: Seed): Promise<void> {
+    const { setup } = this.batch;
+    const protocol = await loadProtocol(setup.simulating?.protocol as string);
+    const run = { ...setup.simulating, protocol, seed };
+    await this.turnTo({ seed, name: runName(toSettings(run)) });
+    const known = reached.size;
+    let simulation: Simulation;
+    try {
+      simulation = simulate(run, { reached });
+    } catch (error) {
+      const { unfinishedRun } = await import("./failure.js");
+      const result = unfinishedRun(error, this.trace, setup, run);
+      return this.toSkip-- > 0 ? undefined : this.report(result);
+    } finally {
+      if (reached.size > known)
+        this.outbox.add({ type: "reached", cells: [...reached].slice(known) });
+    }
+    await this.test(simulation.history, simulation.model, run);
   }
 
   private async runPass(pass: Pass): Promise<Unit[] | undefined> {
@@ -102,7 +123,11 @@ class UnitRun {
     return undefined;
   }
 
-  private async test(history: History, usualModel: ModelName): Promise<void> {
+  private async test(
+    history: History,
+    usualModel: ModelName,
+    run?: SimulateOptions,
+  ): Promise<void> {
     const { setup } = this.batch;
     this.trace = { ...this.trace, name: history.name };
     let checks: Subject[] = [];
@@ -115,7 +140,7 @@ class UnitRun {
       if (this.toSkip-- > 0) continue;
       await this.announce(subject);
       const onFailure = (failure: TestResult): unknown => this.announce(subject, failure);
-      const result = judge(history, subject, setup, onFailure);
+      const result = judge(history, subject, setup, onFailure, run);
       this.report(await result.catch((error) => resultOfError(error, subject)));
     }
   }

@@ -2,6 +2,7 @@ import { InputError } from "../history/input-error.js";
 import { oneOf } from "../history/choices.js";
 import type { Protocol, Settings } from "./protocol.js";
 import { CORE_NAMES, GREEDY_NAMES, type RunOptions } from "./run-options.js";
+import { shellWord } from "./shell-word.js";
 import { PROTOCOLS } from "./table.js";
 
 export interface SimulateOptions extends RunOptions {
@@ -98,14 +99,15 @@ export function flagName(option: string): string {
 
 const ALWAYS_SHOWN = ["threads", "ops", "locations", "seed"];
 
-/** The command that makes exactly this run, or just the options if the protocol is a user's. */
+/** The command that makes exactly this run, or just the options if the protocol has no file. */
 export function runName(settings: Settings): string {
   const { protocol } = settings;
-  const command = PROTOCOLS.includes(protocol) ? "seqcheck simulate --protocol " : "";
-  const words = [command + protocol.name];
+  const known = PROTOCOLS.includes(protocol) ? protocol.name : protocol.file;
+  const words = [known ? `seqcheck simulate --protocol ${shellWord(known)}` : protocol.name];
   for (const name of ["core", "fault", "greedy", "timestamps", ...NUMBER_NAMES] as const) {
     if (!ALWAYS_SHOWN.includes(name) && !isChosen(settings, name)) continue;
-    words.push(`--${flagName(name)}${settings[name] === true ? "" : ` ${settings[name]}`}`);
+    words.push(`--${flagName(name)}`);
+    if (settings[name] !== true) words.push(shellWord(String(settings[name])));
   }
   return words.join(" ");
 }

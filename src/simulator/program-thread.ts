@@ -19,6 +19,7 @@ export class ProgramThread implements Thread {
     private readonly machine: Machine,
     private readonly trace: HistoryBuilder,
     private readonly onFinish: () => void,
+    private readonly onRetire?: (request: Request, id: number) => void,
   ) {
     this.instructions = program[Symbol.iterator]();
   }
@@ -50,14 +51,14 @@ export class ProgramThread implements Thread {
     const thread = trace.threadIndex(this.id);
     const address = addr === NONE ? NONE : trace.addressIndex(addr);
     const id = trace.add(kind, thread, address, readValue, kind & WRITE ? value : 0, 0);
-    this.stamp(id, request);
+    this.noteRetired(id, request);
     if (request === this.unretired) this.unretired = undefined;
   }
 
   /** For a core that adds details of its own to a request. Returns the operation's id. */
   retireAs(request: Request, operation: Operation): number {
     const id = addOperation(this.trace, this.trace.threadIndex(this.id), operation);
-    this.stamp(id, request);
+    this.noteRetired(id, request);
     return id;
   }
 
@@ -66,8 +67,10 @@ export class ProgramThread implements Thread {
     this.finished = true;
   }
 
-  private stamp(id: number, { kind, issued }: Request): void {
+  private noteRetired(id: number, request: Request): void {
     const { settings, clock } = this.machine;
+    const { kind, issued } = request;
+    this.onRetire?.(request, id);
     if (!settings.timestamps) return;
     // A store retires before it is performed, and a response must come after its request.
     this.trace.setTimes(id, issued, kind === "write" ? NONE : Math.max(clock.now, issued + 1));

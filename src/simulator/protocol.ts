@@ -1,6 +1,7 @@
 import type { KindName } from "../history/kinds.js";
 import type { ModelName } from "../models/table.js";
 import type { Clock } from "./clock.js";
+import type { TransitionEvent } from "./events/event.js";
 import type { Network } from "./network.js";
 import type { CoreName, GreedyName, RunOptions } from "./run-options.js";
 import type { Random } from "../base/random.js";
@@ -19,6 +20,10 @@ export interface Protocol {
   unsupported?: readonly (keyof Settings)[];
   /** Its own random programs, in place of plain loads and stores. */
   client?: Client;
+  /** The names of its cells with or without a fault, such as "cache S Inv", if it has tables. */
+  cells?(fault?: string): string[];
+  /** @internal The module that the command loaded it from, for the commands that replay a run. */
+  file?: string;
   /** Makes the memory system of one run. Every word starts at 0. */
   build(machine: Machine): MemorySystem;
 }
@@ -38,6 +43,10 @@ export interface Machine {
   network: Network;
   /** Ends the run with a SimulationError, for a state that the protocol cannot be in. */
   fail(problem: string): never;
+  /** Present only in a replay. A protocol without tables can report its own events to it. */
+  record?(event: TransitionEvent): void;
+  /** Present if the caller wants to know which of the protocol's `cells` are used. */
+  reached?: Set<string>;
 }
 
 export interface MemorySystem {

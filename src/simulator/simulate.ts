@@ -10,9 +10,8 @@ import { WeakCore } from "./cores/weak/core.js";
 import { randomDetails } from "./cores/weak/instructions.js";
 import { Network } from "./network.js";
 import { runName, toSettings, type SimulateOptions } from "./options.js";
-import type { Settings } from "./protocol.js";
 import { ProgramThread } from "./program-thread.js";
-import type { Machine, MemorySystem } from "./protocol.js";
+import type { Machine, MemorySystem, Request, Settings } from "./protocol.js";
 import { randomClient } from "./random-client.js";
 import { Random } from "../base/random.js";
 import { redirectReads } from "./redirect.js";
@@ -36,33 +35,47 @@ const STREAMS = { timing: 0, client: 1, redirect: 2, details: 3 };
 const patienceFor = (threads: number): number => Math.max(1_000_000, 20_000 * threads);
 const MOST_DETAILS = 20;
 
+/** What a replay needs to know of a run. None of it changes the run. */
+export interface Watcher extends Pick<Machine, "record" | "reached"> {
+  onBuilt?(memory: MemorySystem, machine: Machine): void;
+  onRetire?(request: Request, id: number): void;
+  onStuck?(): void;
+}
+
 /**
- * Makes one run. The same options always give the same result.
+ * Makes one run. The same options always give the same result. The names of the protocol's `cells`
+ * that it uses are added to `reached`.
  * Throws InputError for bad options, and SimulationError when the protocol cannot finish.
  */
-export function simulate(options: SimulateOptions): Simulation {
+export function simulate(
+  options: SimulateOptions,
+  { reached }: { reached?: Set<string> } = {},
+): Simulation {
   const settings = toSettings(options);
   const { protocol, core, seed, redirect } = settings;
-  const machine = buildMachine(settings);
   const trace = new HistoryBuilder({ name: runName(settings) });
-  runToEnd(machine, trace);
+  const { network, clock } = run(settings, trace, { reached });
   const history = trace.build();
   if (redirect > 0) redirectReads(history, redirect, new Random(seed, STREAMS.redirect));
-  const { network, clock } = machine;
   const model = protocol.model ?? (core === "weak" ? "rvwmo" : core);
   return { history, model, messages: network.messages, cycles: clock.now };
 }
 
-function buildMachine(settings: Settings): Machine {
+/** Runs every program to its end, and returns the machine as it then is. */
+export function run(settings: Settings, trace: HistoryBuilder, watcher: Watcher): Machine {
   const clock = new Clock();
   const random = new Random(settings.seed, STREAMS.timing);
   const fail = (problem: string): never => {
     throw new SimulationError(problem, settings.seed, clock.now);
   };
-  return { settings, random, clock, network: new Network(clock, random), fail };
+  const { record, reached } = watcher;
+  const network = new Network(clock, random);
+  const machine = { settings, random, clock, network, fail, record, reached };
+  runToEnd(machine, trace, watcher);
+  return machine;
 }
 
-function runToEnd(machine: Machine, trace: HistoryBuilder): void {
+function runToEnd(machine: Machine, trace: HistoryBuilder, watcher: Watcher): void {
   const { settings, clock } = machine;
   const { client = randomClient } = settings.protocol;
   const programs = client(settings, new Random(settings.seed, STREAMS.client));
@@ -71,21 +84,27 @@ function runToEnd(machine: Machine, trace: HistoryBuilder): void {
   }
   let running = programs.length;
   const threads = programs.map(
-    (program, id) => new ProgramThread(id, program, machine, trace, () => running--),
+    (program, id) =>
+      new ProgramThread(id, program, machine, trace, () => running--, watcher.onRetire),
   );
   const memory = settings.protocol.build(machine);
+  watcher.onBuilt?.(memory, machine);
   (settings.core === "weak" ? startWeakCores : startCores)(machine, memory, threads);
 
+  const giveUp = (problem: string): never => {
+    watcher.onStuck?.();
+    return machine.fail(stuck(problem, threads, memory));
+  };
   const patience = patienceFor(threads.length);
   let retired = 0;
   let lastProgress = 0;
   while (running > 0) {
-    if (!clock.tick()) machine.fail(stuck("deadlock", threads, memory));
+    if (!clock.tick()) giveUp("deadlock");
     if (trace.length > retired) {
       retired = trace.length;
       lastProgress = clock.now;
     } else if (clock.now - lastProgress > patience) {
-      machine.fail(stuck(`livelock: nothing retired for ${patience} cycles`, threads, memory));
+      giveUp(`livelock: nothing retired for ${patience} cycles`);
     }
   }
 }

@@ -2,9 +2,7 @@ import { spawnSync } from "node:child_process";
 import { mkdirSync, symlinkSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
-import { resultOfError } from "../../src/regression/judge.js";
-import { replayOf, shellWord } from "../../src/regression/replay.js";
-import { SimulationError } from "../../src/simulator/index.js";
+import { shellWord } from "../../src/simulator/shell-word.js";
 import { jsonLines, seqcheck } from "../support/cli.js";
 import { BUFFERED, DAMAGED, GOOD, outline, project } from "./support.js";
 
@@ -200,20 +198,6 @@ describe.skipIf(!hasShell)("replay commands", () => {
       `${words.join("\0")}\0`,
     );
   });
-});
-
-test("a run that cannot finish is a failure, replayed by the simulator alone", () => {
-  const name = "seqcheck simulate --protocol mi --seed 4";
-  const result = resultOfError(new SimulationError("deadlock\n  thread 0 waits", 4, 90), {
-    seed: 4,
-    name,
-  });
-  expect(result).toMatchObject({
-    status: "fail",
-    message: "seed 4, cycle 90: deadlock",
-    explanation: "  thread 0 waits\n",
-  });
-  expect(replayOf(result, { checking: [], files: [] })).toBe(name);
 });
 
 test.each([

@@ -30,27 +30,6 @@ async function violations(runs, options, otherModel = undefined) {
   return count;
 }
 
-/** The same protocol, with the set of its transitions that no run has taken yet. */
-function watched(tables) {
-  const unreached = new Set();
-  const watch = (controller) => {
-    const table = {};
-    for (const [state, row] of Object.entries(tables[controller])) {
-      table[state] = {};
-      for (const [events, cell] of Object.entries(row)) {
-        for (const event of events.split(" ")) {
-          const name = `${controller} ${state} ${event}`;
-          unreached.add(name);
-          table[state][event] = [() => unreached.delete(name), ...cell];
-        }
-      }
-    }
-    return table;
-  };
-  const protocol = tableProtocol({ ...tables, cache: watch("cache"), home: watch("home") });
-  return { protocol, unreached };
-}
-
 describe.each([mi, mesi, moesi])("$name", (tables) => {
   const protocol = tables.name;
 
@@ -62,12 +41,13 @@ describe.each([mi, mesi, moesi])("$name", (tables) => {
   });
 
   test("takes every transition of its tables", () => {
-    const { protocol, unreached } = watched(tables);
-    expect(unreached.size).toBeGreaterThan(15);
-    for (let seed = 1; seed <= 3000 && unreached.size > 0; seed++) {
-      simulate({ protocol, core: "pso", seed, threads: 5, locations: 4, stores: 30 });
+    const cells = tableProtocol(tables).cells();
+    const reached = new Set();
+    expect(cells.length).toBeGreaterThan(15);
+    for (let seed = 1; seed <= 3000 && reached.size < cells.length; seed++) {
+      simulate({ protocol, core: "pso", seed, threads: 5, locations: 4, stores: 30 }, { reached });
     }
-    expect([...unreached]).toEqual([]);
+    expect([...reached].sort()).toEqual(cells.sort());
   });
 
   // At 5% of runs, the chance that 300 runs miss a fault is two in ten million.

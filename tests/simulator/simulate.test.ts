@@ -1,4 +1,3 @@
-import { spawnSync } from "node:child_process";
 import { describe, expect, test } from "vitest";
 import { check } from "../../src/api/check.js";
 import { axeText } from "../../src/formats/axe-writer.js";
@@ -8,7 +7,6 @@ import { simulate, SimulationError, tableProtocol } from "../../src/simulator/in
 import { Network } from "../../src/simulator/network.js";
 import { Random } from "../../src/base/random.js";
 import { mi } from "../../src/simulator/tables/mi.js";
-import { root } from "../support/paths.js";
 
 function operations(options) {
   const { history } = simulate({ protocol: "mesi", ...options });
@@ -147,13 +145,6 @@ describe("a user's protocol", () => {
 
   test("may not lead to a state that has no row", () => {
     expect(() => editedMi({ II_A: { PutAck: ["J"] } })).toThrow(/leads to J, which has no row/);
-  });
-
-  test("is shown by the example", () => {
-    const options = { cwd: root, encoding: "utf8" };
-    const { stdout, stderr } = spawnSync(process.execPath, ["examples/write-through.js"], options);
-    expect(stderr).toBe("");
-    expect(stdout).toMatch(/^no fault: 0 of 100 runs fail\nearly-read: [1-9]\d* of 100 runs fail/);
   });
 });
 

@@ -14,6 +14,8 @@ function perform(line: Line, { request, done }: Access): void {
 /** Performs the core's load or store on the line. */
 export const hit: Action = (line, { type, access }, node) =>
   perform(line, access ?? node.machine.fail(`${type} is no access, so it cannot hit`));
+// A cache knows it by this mark, since the command has its own copy of the function.
+Object.assign(hit, { hits: true });
 
 /** Keeps the core's load or store for `finishMiss`, and sends a request to the home. */
 export const miss =

@@ -1,5 +1,4 @@
 import type { Request } from "../protocol.js";
-import { hit } from "./actions.js";
 import { Controller, type HeldLine } from "./controller.js";
 import type { Access, Message } from "./transitions.js";
 
@@ -28,7 +27,10 @@ export class Cache extends Controller {
 
   misses(request: Request): boolean {
     const { state } = this.line(this.lineOf(request));
-    return !this.transitions.get(state)?.get(eventOf(request))?.actions.includes(hit);
+    return !this.transitions
+      .get(state)
+      ?.get(eventOf(request))
+      ?.actions.some((step) => "hits" in step);
   }
 
   override receive(message: Message): void {
@@ -38,9 +40,11 @@ export class Cache extends Controller {
       return;
     }
     this.waitingForRoom.push(message);
-    if (this.victim) return;
-    this.victim = this.pickVictim();
-    if (this.victim) this.evict(this.victim);
+    if (!this.victim) {
+      this.victim = this.pickVictim();
+      if (this.victim) this.evict(this.victim);
+    }
+    if (this.victim) this.fabric.recorder?.waitsForRoom(this.id, this.victim, message);
   }
 
   protected override changed(line: HeldLine): void {

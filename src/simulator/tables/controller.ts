@@ -1,4 +1,5 @@
 import type { Machine } from "../protocol.js";
+import type { Recorder } from "./recorder.js";
 import type {
   Access,
   Line,
@@ -16,6 +17,7 @@ export interface Fabric {
   machine: Machine;
   tables: ProtocolTables;
   nodes: Controller[];
+  recorder: Recorder | undefined;
 }
 
 export interface HeldLine extends Line {
@@ -35,7 +37,7 @@ export class Controller implements TableNode {
   constructor(
     readonly id: number,
     protected readonly transitions: Transitions,
-    private readonly fabric: Fabric,
+    protected readonly fabric: Fabric,
   ) {
     this.machine = fabric.machine;
     this.home = this.machine.settings.threads;
@@ -47,6 +49,7 @@ export class Controller implements TableNode {
     const message = this.message(type, line.index, payload);
     const receiver = this.fabric.nodes[to];
     if (!receiver) this.machine.fail(`${this.where(line)} sent ${type} to ${to}, which is no node`);
+    this.fabric.recorder?.causes(message, true);
     const deliver = (): void => receiver.receive(message);
     const { network } = this.machine;
     if (this.fabric.tables.ordered?.includes(type)) network.sendInOrder(this.id, to, deliver);
@@ -54,11 +57,14 @@ export class Controller implements TableNode {
   }
 
   stall(message: Message): void {
+    this.fabric.recorder?.stalls(message);
     (this.line(message.line).stalled ??= []).push(message);
   }
 
   remind(cycles: number, type: string, line: Line): void {
-    this.machine.clock.after(cycles, () => this.receive(this.message(type, line.index)));
+    const reminder = this.message(type, line.index);
+    this.fabric.recorder?.causes(reminder, false);
+    this.machine.clock.after(cycles, () => this.receive(reminder));
   }
 
   receive(message: Message): void {
@@ -66,8 +72,15 @@ export class Controller implements TableNode {
     const before = line.state;
     const event = this.fabric.tables.classify?.(line, message) ?? message.type;
     const transition = this.transitions.get(before)?.get(event);
+    this.fabric.recorder?.meets(this.id, line, message, event, transition?.next);
     if (!transition) return this.machine.fail(`${this.where(line)} has no transition for ${event}`);
-    for (const action of transition.actions) action(line, message, this);
+    this.machine.reached?.add(transition.name);
+    for (const action of transition.actions) {
+      // Such as `reply` in place of `reply("Ack")`, which would only show as a deadlock.
+      if (typeof (action(line, message, this) as unknown) !== "function") continue;
+      const hint = `needs an argument, as in ${action.name}("Type")`;
+      this.machine.fail(`${this.where(line)} met ${event}, whose action ${action.name} ${hint}`);
+    }
     line.state = transition.next;
     if (line.state !== before) this.changed(line);
   }

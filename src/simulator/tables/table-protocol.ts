@@ -1,7 +1,9 @@
 import type { Machine, MemorySystem, Protocol } from "../protocol.js";
 import { Cache } from "./cache.js";
+import { compile, demandObject } from "./compile.js";
 import { Controller, type Fabric } from "./controller.js";
-import { compile, type ProtocolTables, type Transitions } from "./transitions.js";
+import { Recorder } from "./recorder.js";
+import type { ProtocolTables, Transitions } from "./transitions.js";
 
 interface Variant {
   cache: Transitions;
@@ -10,26 +12,38 @@ interface Variant {
 
 /** Makes a coherent protocol out of transition tables. */
 export function tableProtocol(tables: ProtocolTables): Protocol {
-  const { name, summary, cache, home } = tables;
+  demandObject(tables, "a protocol", "its name, its summary and its tables");
+  const { name, summary } = tables;
   const faults = Object.entries(tables.faults ?? {});
-  const whole = { cache: compile(cache), home: compile(home) };
-  const faulty = new Map<string | undefined, Variant>(
-    faults.map(([fault, changes]) => [
+  for (const [fault, changes] of faults) {
+    demandObject(changes, `the fault ${fault}`, "its summary and its cells");
+  }
+  const variants = new Map<string | undefined, Variant>(
+    [undefined, ...faults.map(([fault]) => fault)].map((fault) => [
       fault,
-      { cache: compile(cache, changes.cache), home: compile(home, changes.home) },
+      { cache: compile(tables, "cache", fault), home: compile(tables, "home", fault) },
     ]),
   );
+  const variantOf = (fault?: string): Variant =>
+    (variants.get(fault) ?? variants.get(undefined)) as Variant;
   return {
     name,
     summary,
     faults: Object.fromEntries(faults.map(([fault, changes]) => [fault, changes.summary])),
-    build: (machine) => connect(machine, tables, faulty.get(machine.settings.fault) ?? whole),
+    cells: (fault) => cellNames(variantOf(fault)),
+    build: (machine) => connect(machine, tables, variantOf(machine.settings.fault)),
   };
+}
+
+function cellNames({ cache, home }: Variant): string[] {
+  const rows = [...cache.values(), ...home.values()];
+  return rows.flatMap((row) => [...row.values()].map(({ name }) => name));
 }
 
 function connect(machine: Machine, tables: ProtocolTables, variant: Variant): MemorySystem {
   const { threads } = machine.settings;
-  const fabric: Fabric = { machine, tables, nodes: [] };
+  const recorder = machine.record && new Recorder(machine, machine.record);
+  const fabric: Fabric = { machine, tables, nodes: [], recorder };
   const caches = Array.from({ length: threads }, (_, id) => new Cache(id, variant.cache, fabric));
   fabric.nodes = [...caches, new Controller(threads, variant.home, fabric)];
   return {

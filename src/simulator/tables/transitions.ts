@@ -1,4 +1,3 @@
-import { InputError } from "../../history/input-error.js";
 import type { Machine, Request } from "../protocol.js";
 
 /**
@@ -88,26 +87,10 @@ export interface TableNode {
 }
 
 export interface Transition {
+  /** Such as "cache S Inv". */
+  name: string;
   actions: Action[];
   next: string;
 }
 
 export type Transitions = Map<string, Map<string, Transition>>;
-
-/** Looks up by state and single event. Cells of `changes` take the place of the table's own. */
-export function compile(table: Table, changes: Table = {}): Transitions {
-  const transitions: Transitions = new Map();
-  for (const [state, row] of [...Object.entries(table), ...Object.entries(changes)]) {
-    const byEvent = transitions.get(state) ?? new Map<string, Transition>();
-    transitions.set(state, byEvent);
-    for (const [events, cell] of Object.entries(row)) {
-      const actions = cell.filter((step) => typeof step !== "string");
-      const next = cell.find((step) => typeof step === "string") ?? state;
-      if (!Object.hasOwn(table, next) && !Object.hasOwn(changes, next)) {
-        throw new InputError(`${events} in state ${state} leads to ${next}, which has no row`);
-      }
-      for (const event of events.split(" ")) byEvent.set(event, { actions, next });
-    }
-  }
-  return transitions;
-}

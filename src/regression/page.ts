@@ -1,0 +1,72 @@
+import { withCommas } from "../base/wording.js";
+import { markupText } from "../report/escape.js";
+import { SCRIPT, STYLE } from "../report/html/assets.js";
+import { element, listing, pageHtml } from "../report/html/shell.js";
+import { CHART_STYLE } from "../report/protocol/chart.js";
+import type { Summary } from "./suite.js";
+import { coverageOf, tallyOf, titleOf } from "./wording.js";
+import { MOST_DRAWN, type TestResult } from "./work.js";
+
+const MOST_ROWS = 1000;
+const STATUS_STYLES = {
+  pass: "consistent",
+  fail: "inconsistent",
+  unknown: "unknown",
+  error: "problem",
+};
+
+/** The HTML report of a suite: its totals, the tests that did not pass, and pictures of the first. */
+export class SuitePage {
+  private readonly rows: string[] = [];
+  private readonly sections: string[] = [];
+
+  constructor(private readonly heading: string) {}
+
+  add(result: TestResult, drawing: string | undefined): void {
+    const { status, model = "", message = "", pattern, replay } = result;
+    if (status === "pass") return;
+    let title = element("span", titleOf(result));
+    if (drawing !== undefined && this.sections.length < MOST_DRAWN) {
+      const id = `failure-${this.sections.length + 1}`;
+      const heading = result.reason === "simulation" ? message : `${titleOf(result)}: ${message}`;
+      const command = replay ? `<pre>replay: ${markupText(replay)}</pre>` : "";
+      this.sections.push(
+        `<section id="${id}">${element("h2", heading)}\n${drawing}\n${command}</section>`,
+      );
+      title = `<a href="#${id}">${title}</a>`;
+    } else if (this.rows.length >= MOST_ROWS) return;
+    const cells = [
+      element("td", status, STATUS_STYLES[status]),
+      element("td", model),
+      element("td", pattern ?? message),
+    ];
+    this.rows.push(`<td>${title}</td>${cells.join("")}`);
+  }
+
+  render({ counts, bailed, coverage }: Summary): string {
+    const { rows, sections } = this;
+    const others = counts.fail + counts.unknown + counts.error;
+    const asides = [
+      bailed && "The suite was stopped by --bail.",
+      sections.length === MOST_DRAWN &&
+        counts.fail > MOST_DRAWN &&
+        `The first ${MOST_DRAWN} failures are drawn.`,
+      rows.length < others && `The table lists ${withCommas(rows.length)} tests; --json has all.`,
+    ];
+    const [reach, ...unreached] = coverage ? coverageOf(coverage) : [];
+    const summary = [
+      element("h2", this.heading),
+      element("h1", tallyOf(counts)),
+      ...asides.map((aside) => (aside ? element("p", aside, "aside") : "")),
+      rows.length > 0 ? listing(["Test", "Status", "Model", "Finding"], rows) : "",
+      reach ? element("h3", reach) : "",
+      unreached.length > 0 ? `<pre>${markupText(unreached.join("\n"))}</pre>` : "",
+    ];
+    return pageHtml({
+      title: `seqcheck test: ${tallyOf(counts)}`,
+      body: [`<section id="summary">${summary.join("\n")}</section>`, ...sections].join("\n"),
+      style: STYLE + CHART_STYLE,
+      script: SCRIPT,
+    });
+  }
+}

@@ -1,0 +1,48 @@
+// The words for a protocol's events, which the text and the chart share.
+import { counted } from "../../base/wording.js";
+import type { EventLog, TransitionEvent } from "../../simulator/events/event.js";
+import { displayedOperation } from "../display.js";
+
+/** A message's words are shown only for a line of at most this many. */
+const MOST_WORDS = 4;
+
+export const nodeName = ({ home }: EventLog, node: number): string =>
+  node === home ? "home" : `cache ${node}`;
+
+export const linesOf = ({ events }: EventLog): number[] =>
+  [...new Set(events.map(({ line }) => line))].sort((one, other) => one - other);
+
+/** Such as "Data [0, 5]". */
+export function eventName({ event, message }: TransitionEvent): string {
+  const words = message?.words;
+  return words && words.length <= MOST_WORDS ? `${event} [${words.join(", ")}]` : event;
+}
+
+/** Such as "S -> I", or "IS_D, stalled". */
+export function stateChange({ before, after, stalled }: TransitionEvent, arrow = "->"): string {
+  if (after === undefined) return `${before}: no cell`;
+  if (stalled) return `${before}, stalled`;
+  return before === after ? before : `${before} ${arrow} ${after}`;
+}
+
+export const accessName = ({ history }: EventLog, id: number): string =>
+  displayedOperation(history, id).replace(/ @.*/, "");
+
+/** What the events are, and what went wrong in them if that is known. */
+export function introduction(log: EventLog): string[] {
+  const { lineSize, stale, events, omitted, history } = log;
+  const lines = linesOf(log);
+  const holds = (line: number): string => {
+    const [first, last] = [line * lineSize, (line + 1) * lineSize - 1];
+    return `line ${line} (M[${first}]${last > first ? ` to M[${last}]` : ""})`;
+  };
+  const subject = lines.length > 4 ? counted(lines.length, "line") : lines.map(holds).join(", ");
+  const share = omitted > 0 ? `, in ${events.length} of ${events.length + omitted} events` : "";
+  const sentences = [`What the protocol did with ${subject}${share}.`];
+  if (stale) {
+    const named = (id: number): string =>
+      `${id} (thread ${history.thread(id)}: ${accessName(log, id)})`;
+    sentences.push(`Operation ${named(stale.access)} missed operation ${named(stale.missed)}.`);
+  }
+  return sentences;
+}

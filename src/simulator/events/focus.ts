@@ -1,0 +1,149 @@
+// A run has thousands of events. These functions say which of them bear on its failure, and how much.
+import type { TransitionEvent } from "./event.js";
+import type { Performance, Replay } from "./replay.js";
+
+export type Happening = TransitionEvent | Performance;
+
+export const isTransition = (happening: Happening): happening is TransitionEvent =>
+  "kind" in happening;
+
+export const cycleOf = (happening: Happening): number =>
+  isTransition(happening) ? happening.cycle : (happening.answered as number);
+
+export interface Staleness {
+  /** The first access that did not find the latest store to its word. */
+  access: Performance;
+  /** The first store that it missed. */
+  missed: Performance;
+  /** The last access before it that did find the latest, or else the missed store. */
+  lastFresh: Performance;
+}
+
+/** The ranks of events. The first are shown first, and `distance` is added for each event between. */
+const RANKS = { stale: 0, involved: 1, core: 2, change: 2, other: 4, elsewhere: 8, distance: 0.1 };
+
+/** Of a deadlock's lines, those that went quiet first are the likely cause. */
+const MOST_STUCK_LINES = 3;
+
+/** What an access of the core missed, or else what was last missed on its lines before it ends. */
+export function findStaleness({ answered }: Replay, core: Performance[]): Staleness | undefined {
+  const lines = new Set(core.map(({ line }) => line));
+  const inCore = new Set(core);
+  const words = new Map<number, { stores: Performance[]; lastFresh?: Performance }>();
+  const byMissed = new Map<Performance, Staleness>();
+  let latest: Staleness | undefined;
+  for (const access of answered) {
+    if (inCore.size === 0) break;
+    if (!lines.has(access.line)) continue;
+    const { kind, addr } = access.request;
+    const word = words.get(addr) ?? { stores: [] };
+    words.set(addr, word);
+    const belongs = inCore.delete(access);
+    const missed = kind === "write" ? undefined : storeAfter(word.stores, access.found);
+    if (missed) {
+      latest = byMissed.get(missed) ?? { access, missed, lastFresh: word.lastFresh ?? missed };
+      byMissed.set(missed, latest);
+      if (belongs) break;
+    } else word.lastFresh = access;
+    if (kind !== "read") word.stores.push(access);
+  }
+  return latest;
+}
+
+function storeAfter(stores: Performance[], value: number | undefined): Performance | undefined {
+  const source = stores.findLastIndex(({ request }) => request.value === value);
+  return source >= 0 || value === 0 ? stores[source + 1] : undefined;
+}
+
+/** Lower ranks matter more. What is not in the map does not bear on the failure. */
+export type Ranks = Map<Happening, number>;
+
+/** The transactions of the core's accesses, and the story of the line on which one went stale. */
+export function rankViolation(all: Happening[], core: Performance[], stale?: Staleness): Ranks {
+  const ranks: Ranks = new Map();
+  const serves = (
+    event: TransitionEvent,
+    { line, request, asked, answered }: Performance,
+  ): boolean =>
+    event.line === line &&
+    event.origin === request.thread &&
+    event.cycle >= asked &&
+    event.cycle <= (answered as number);
+  for (const happening of all) {
+    if (!isTransition(happening)) {
+      if (core.includes(happening)) ranks.set(happening, RANKS.core);
+    } else if (core.some((access) => serves(happening, access)))
+      ranks.set(happening, RANKS.elsewhere);
+  }
+  for (const [happening, rank] of stale ? rankStaleLine(all, stale) : []) {
+    ranks.set(happening, Math.min(rank, ranks.get(happening) ?? Infinity));
+  }
+  return ranks;
+}
+
+/** A copy was not taken away for the store, or the store was lost before the reader fetched one. */
+function rankStaleLine(all: Happening[], { access, missed, lastFresh }: Staleness): Ranks {
+  const [reader, writer] = [access.request.thread, missed.request.thread];
+  const onLine = all.filter(
+    (each) => each.line === access.line && cycleOf(each) <= cycleOf(access),
+  );
+  const fetch = onLine.findLast(
+    (event) =>
+      isTransition(event) &&
+      event.node === reader &&
+      (event.event === "Load" || event.event === "Store") &&
+      event.before !== event.after,
+  );
+  const fetched = fetch ? cycleOf(fetch) : 0;
+  const story = onLine.filter((each) => cycleOf(each) >= Math.min(missed.asked, fetched));
+  const isLost = fetched > cycleOf(missed);
+  const anchors = (isLost ? [missed, lastFresh, access] : [missed, fetch ?? missed]).map((anchor) =>
+    story.indexOf(anchor),
+  );
+  const rankOf = (happening: Happening): number => {
+    if (!isTransition(happening) || happening.stalled) return RANKS.other;
+    const { node, origin, event, before, after, overtakes, message } = happening;
+    const isChange = before !== after || message?.words;
+    if (overtakes && node === reader) return RANKS.stale;
+    if (node === reader && origin === writer) return RANKS.stale;
+    if (isLost && event === "Evict") return RANKS.stale;
+    if (!isChange && !overtakes) return origin === reader ? RANKS.change : RANKS.other;
+    return origin === reader || origin === writer ? RANKS.involved : RANKS.change;
+  };
+  const ranks: Ranks = new Map(
+    story.map((happening, place) => {
+      const distance = Math.min(...anchors.map((anchor) => Math.abs(anchor - place)));
+      return [happening, rankOf(happening) + RANKS.distance * distance];
+    }),
+  );
+  return ranks.set(access, RANKS.stale).set(missed, RANKS.stale);
+}
+
+/** The last events of the line that broke, or of the lines that are stuck. */
+export function rankEnding(all: Happening[], { ending, unanswered }: Replay): Ranks {
+  const transitions = all.filter(isTransition);
+  const waiting = unanswered.map(({ line }) => line);
+  const lines = ending === "stuck" ? stuckLines(transitions, waiting) : [transitions.at(-1)?.line];
+  const ranks: Ranks = new Map();
+  for (const line of lines) {
+    const latestFirst = all.filter((happening) => happening.line === line).reverse();
+    latestFirst.forEach((happening, age) => ranks.set(happening, age));
+  }
+  return ranks;
+}
+
+function stuckLines(transitions: TransitionEvent[], waiting: number[]): number[] {
+  const stalls = new Map<string, number>();
+  const lastChanges = new Map<number, number>();
+  for (const { node, line, cycle, stalled, before, after } of transitions) {
+    if (stalled) stalls.set(`${node} ${line}`, line);
+    if (before === after) continue;
+    stalls.delete(`${node} ${line}`);
+    lastChanges.set(line, cycle);
+  }
+  // A request that only waits for room is not on a line that is stuck.
+  const lines = new Set(stalls.size > 0 ? stalls.values() : waiting);
+  return [...lines]
+    .sort((one, other) => (lastChanges.get(one) ?? 0) - (lastChanges.get(other) ?? 0))
+    .slice(0, MOST_STUCK_LINES);
+}

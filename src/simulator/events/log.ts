@@ -1,0 +1,114 @@
+import { InputError } from "../../history/input-error.js";
+import { WORD_BYTES } from "../cores/weak/bytes.js";
+import { toSettings, type SimulateOptions } from "../options.js";
+import type { Settings } from "../protocol.js";
+import type { EventLog, ProtocolEvent, TransitionEvent } from "./event.js";
+import {
+  cycleOf,
+  findStaleness,
+  isTransition,
+  rankEnding,
+  rankViolation,
+  type Happening,
+  type Ranks,
+  type Staleness,
+} from "./focus.js";
+import { replay, type Replay } from "./replay.js";
+
+/** Of a long run, at least this many of the latest events are kept to choose from. */
+const KEPT_EVENTS = 200_000;
+
+export interface EventOptions {
+  /** The core of the run's violation, as `explain` gives it. */
+  core?: readonly number[];
+  /** The most events to give. Those that matter least are left out. */
+  limit?: number;
+}
+
+/**
+ * Makes a run again, and gives the protocol's messages and state changes: those behind `core`, or
+ * the last ones if the run cannot finish, or else all of them.
+ */
+export function protocolEvents(
+  options: SimulateOptions,
+  { core, limit = Infinity }: EventOptions = {},
+): EventLog {
+  if (!(limit >= 0)) throw new InputError(`limit must be a number from 0 up, not ${limit}`);
+  const settings = toSettings(options);
+  const inCore = new Set(core);
+  const coreOf = ({ answered }: Replay): Replay["answered"] =>
+    answered.filter(({ operation }) => inCore.has(operation as number));
+
+  // A first pass tells the second what is worth keeping.
+  const first = replay(settings);
+  const lines = new Set(coreOf(first).map(({ line }) => line));
+  const end = coreOf(first).at(-1)?.answered ?? 0;
+  const failed = first.ending !== "finished";
+  let all: Happening[] = [];
+  const run = replay(settings, (happening) => {
+    if (core && !failed && !(lines.has(happening.line) && cycleOf(happening) <= end)) return;
+    if (all.push(happening) > 2 * KEPT_EVENTS && (core || failed)) all = all.slice(-KEPT_EVENTS);
+  });
+  markOvertaking(all.filter(isTransition), settings.threads);
+  all = all.some(isTransition) ? all.filter((happening) => !isHit(happening)) : [];
+
+  const stale = failed ? undefined : findStaleness(run, coreOf(run));
+  const ranks: Ranks = failed
+    ? rankEnding(all, run)
+    : core
+      ? rankViolation(all, coreOf(run), stale)
+      : new Map(all.map((happening, place) => [happening, place]));
+  const ranked = [...ranks].sort(([, one], [, other]) => one - other);
+  const chosen = new Set(ranked.slice(0, limit).map(([happening]) => happening));
+  return {
+    events: all.filter((happening) => chosen.has(happening)).flatMap(toEvents(settings)),
+    history: run.history,
+    finished: !failed,
+    home: settings.threads,
+    lineSize: settings.lineWords * (settings.core === "weak" ? WORD_BYTES : 1),
+    stale: stale && idsOf(stale),
+    omitted: ranks.size - chosen.size,
+  };
+}
+
+/** The access that follows it says all that there is to say. */
+function isHit(happening: Happening): boolean {
+  if (!isTransition(happening) || happening.stalled) return false;
+  const { event, before, after } = happening;
+  return before === after && (event === "Load" || event === "Store");
+}
+
+/** Requests of different caches always race to the home, so that is not worth a word. */
+function markOvertaking(transitions: TransitionEvent[], home: number): void {
+  const arrivals = new Map<string, TransitionEvent[]>();
+  for (const late of transitions) {
+    const { node, line, message } = late;
+    if (!message) continue;
+    const earlier = arrivals.get(`${node} ${line}`) ?? [];
+    arrivals.set(`${node} ${line}`, earlier);
+    for (let place = earlier.length - 1; earlier[place]?.cycle > message.sent; place--) {
+      const early = earlier[place];
+      const { sender, serial } = early.message as typeof message;
+      const isRace = node === home ? sender === message.sender : early.origin !== late.origin;
+      if (isRace && serial > message.serial) early.overtakes = late.event;
+    }
+    earlier.push(late);
+  }
+}
+
+const toEvents =
+  ({ core }: Settings) =>
+  (happening: Happening): ProtocolEvent[] => {
+    if (isTransition(happening)) {
+      // The weak core's words hold version numbers, which are no values of the trace.
+      if (core === "weak") delete happening.message?.words;
+      return [happening];
+    }
+    const { line, operation, request } = happening;
+    if (operation === undefined) return [];
+    return [{ kind: "access", cycle: cycleOf(happening), node: request.thread, line, operation }];
+  };
+
+function idsOf({ access, missed }: Staleness): EventLog["stale"] {
+  return { access: access.operation as number, missed: missed.operation as number };
+}
