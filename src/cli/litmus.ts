@@ -90,7 +90,8 @@ class Session {
     const start = now();
     const result = await litmus(text, { ...this.options, file });
     const { cutOff, message, why } = result;
-    if (this.json) print(jsonLine({ ...result, why: whyAsJson(why) }));
+    if (this.json)
+      print(jsonLine({ ...result, states: result.states.toSorted(), why: whyAsJson(why) }));
     else if (result.observation !== "Unknown") {
       print(herdText(result, (now() - start) / 1000));
       if (why !== undefined) print(refutationText(why, this.textOptions));

@@ -1,5 +1,7 @@
 // The state of one thread as its instructions run in program order, for every architecture.
 import { PAIRED } from "../history/links.js";
+import { RELEASE_MARK } from "../history/marks.js";
+import type { Operator } from "./arithmetic.js";
 import {
   merged,
   NO_ORIGINS,
@@ -27,7 +29,7 @@ export function derived(bits: number, value: bigint, first: Datum, second = ZERO
 }
 
 /** Reads as zero, whatever is written to it. */
-export const ZERO_REGISTER = 63;
+export const ZERO_REGISTER = -1;
 
 export interface Access {
   address: Datum;
@@ -50,8 +52,8 @@ export interface Bus extends LinkSink {
 export interface Reservation {
   address: bigint;
   width: number;
-  /** The ids of its loads: one, or two for a pair of registers. */
-  loads: number[];
+  /** Its id. */
+  load: number;
 }
 
 export class Core {
@@ -59,6 +61,8 @@ export class Core {
   next = 0;
   /** The id of the next operation. */
   operations = 0;
+  /** The last branch had a condition, and that came from no access. */
+  branchedOnConstants = false;
   reservation: Reservation | undefined;
   private readonly dependencies = new ThreadDependencies();
 
@@ -69,7 +73,7 @@ export class Core {
   ) {}
 
   get(register: number): Datum {
-    return this.registers[register] ?? ZERO;
+    return register === ZERO_REGISTER ? ZERO : (this.registers[register] ?? ZERO);
   }
 
   set(register: number, datum: Datum): void {
@@ -78,7 +82,13 @@ export class Core {
 
   branch(taken: boolean, target: number, decidedBy: Origins): void {
     this.dependencies.branch(decidedBy);
+    this.branchedOnConstants = decidedBy.length === 0;
     if (taken) this.next = target;
+  }
+
+  jump(target: number): void {
+    this.branchedOnConstants = false;
+    this.next = target;
   }
 
   choose(ways: number): number {
@@ -110,25 +120,35 @@ export class Core {
     this.write(access, NO_ORIGINS, data, ownLoad);
   }
 
-  /** A store-conditional that succeeds, with the id of its exclusive load. */
-  storePaired(access: Access, data: Datum, load: number): void {
-    this.bus.addLink(this.operations, load, PAIRED);
-    this.store(access, data);
-  }
-
-  /** An atomic that stores `operand`, or else what `combine` makes of it. Returns the old value. */
-  update(
-    access: Access,
-    operand: Datum,
-    combine?: (old: bigint, operand: bigint) => bigint,
-  ): Datum {
-    const old = this.load(access);
-    if (!combine) this.storeAtomically(access, operand, NO_ORIGINS);
+  /** An atomic that stores `operand`, or else what `operator` makes of it. Returns the old value. */
+  update(access: Access, operand: Datum, operator?: Operator): Datum {
+    const old = this.load({ ...access, marks: access.marks & ~RELEASE_MARK });
+    if (!operator) this.storeAtomically(access, operand, NO_ORIGINS);
     else {
-      const value = combine(old.value, BigInt.asUintN(8 * access.width, operand.value));
+      const bits = 8 * access.width;
+      const value = operator(old.value, BigInt.asUintN(bits, operand.value), bits);
       this.storeAtomically(access, { value, origins: operand.origins }, old.origins);
     }
     return old;
+  }
+
+  loadReserved(access: Access): Datum {
+    this.reservation = {
+      address: access.address.value,
+      width: access.width,
+      load: this.operations,
+    };
+    return this.load(access);
+  }
+
+  /** Returns whether it stored. It may fail even where there is a reservation and that `covers` it. */
+  storeConditional(access: Access, data: Datum, covers: boolean): boolean {
+    const { reservation } = this;
+    this.reservation = undefined;
+    if (!reservation || !covers || this.choose(2) === 1) return false;
+    this.bus.addLink(this.operations, reservation.load, PAIRED);
+    this.store(access, data);
+    return true;
   }
 
   private write(

@@ -8,7 +8,6 @@ import { readCode, type Statement } from "./code.js";
 import {
   BYTES_OF_A_LOCATION,
   comparePlaces,
-  INT,
   Places,
   POINTER,
   TYPES,
@@ -67,9 +66,11 @@ export function parseLitmus(text: string, file?: string): LitmusTest {
   const title = readTitle(source);
   const { instructionSet } = title.architecture;
   const { offset, hash } = readHeader(source);
-  const places = new Places(instructionSet, INT);
+  const places = new Places(instructionSet);
   const initialState = new Tokens(source, offset);
   takeInitialState(initialState, places);
+  // herd would show their low halves, but RISC-V's tests of mixed widths are not written for herd.
+  if (instructionSet === riscv) places.widenRegisters();
 
   END_OF_CODE.lastIndex = initialState.offset;
   const codeEnd = END_OF_CODE.test(source.text) ? END_OF_CODE.lastIndex : source.text.length;

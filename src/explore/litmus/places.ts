@@ -11,6 +11,7 @@ export interface Type {
 }
 
 export const INT: Type = { width: 4, signed: true };
+export const INT64: Type = { width: 8, signed: true };
 export const POINTER: Type = { width: 8, signed: false };
 
 export const TYPES: ReadonlyMap<string, Type> = new Map<string, Type>([
@@ -18,7 +19,7 @@ export const TYPES: ReadonlyMap<string, Type> = new Map<string, Type>([
   ["short", { width: 2, signed: true }],
   ["int", INT],
   ["long", INT],
-  ["intptr_t", { width: 8, signed: true }],
+  ["intptr_t", INT64],
   ["uintptr_t", POINTER],
   ...[1, 2, 4, 8].flatMap((width) => [
     [`int${8 * width}_t`, { width, signed: true }] as const,
@@ -51,11 +52,16 @@ export class Places {
   readonly registers: Place[] = [];
   private readonly byName = new Map<string, Place>();
 
-  constructor(
-    private readonly instructionSet: InstructionSet,
-    /** A place that is not declared starts at 0, and is a register of this type or an `int`. */
-    private readonly registerType: Type,
-  ) {}
+  /** All registers that are not declared share this. */
+  private readonly registerType = { ...INT };
+
+  constructor(private readonly instructionSet: InstructionSet) {}
+
+  /** Makes the registers that are not declared as wide as the widest location that is. */
+  widenRegisters(): void {
+    const widths = this.locations.map(({ type }) => (type === POINTER ? 0 : type.width));
+    this.registerType.width = Math.max(INT.width, ...widths);
+  }
 
   location(name: string): Place {
     const address = FIRST_ADDRESS + BYTES_OF_A_LOCATION * this.locations.length;

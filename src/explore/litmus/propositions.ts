@@ -1,5 +1,5 @@
 // What a condition or a filter says of a final state.
-import { fitted, labelOf, startsRegister, type Place, type Places } from "./places.js";
+import { fitted, INT64, labelOf, startsRegister, type Place, type Places } from "./places.js";
 import type { Tokens } from "./source.js";
 
 export type Proposition =
@@ -45,14 +45,14 @@ export function takeComparison(tokens: Tokens, places: Places): Proposition {
   const equality: Proposition =
     tokens.next === "[" || startsRegister(tokens)
       ? { kind: "same", place, other: places.take(tokens) }
-      : { kind: "equals", place, value: fitted(places.takeValue(tokens, place.type), place.type) };
+      : { kind: "equals", place, value: places.takeValue(tokens, place.type) };
   return differs ? negation(equality) : equality;
 }
 
 export function holds(proposition: Proposition, valueOf: (place: Place) => bigint): boolean {
   switch (proposition.kind) {
     case "equals":
-      return valueOf(proposition.place) === proposition.value;
+      return valueOf(proposition.place) === fitted(proposition.value, proposition.place.type);
     case "same":
       return valueOf(proposition.place) === valueOf(proposition.other);
     case "not":
@@ -77,7 +77,8 @@ export function showProposition(proposition: Proposition, places: Places, within
   switch (proposition.kind) {
     case "equals": {
       const { place, value } = proposition;
-      return `${labelOf(place)}=${places.show(value, place.type)}`;
+      // A number stands as it was written, whatever the place makes of it.
+      return `${labelOf(place)}=${places.show(value, place.type.length ? place.type : INT64)}`;
     }
     case "same":
       return `${labelOf(proposition.place)}=${labelOf(proposition.other)}`;

@@ -45,6 +45,9 @@ export class Source {
       depth += match[0] === "(*" ? 1 : -1;
       if (depth === 0) return brackets.lastIndex;
     }
+    // herd skips all that comes before the initial state, so some tests leave one open there.
+    const initialState = this.text.indexOf("{");
+    if (initialState > start) return initialState;
     throw this.error("a comment is not closed", start);
   }
 }

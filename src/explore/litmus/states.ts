@@ -96,9 +96,14 @@ export function showState({ observed, places }: LitmusTest, values: bigint[]): s
 /** Numbers come before addresses, and those are in the order of their names. */
 function compareStates({ observed, places }: LitmusTest, first: State, second: State): number {
   const index = first.values.findIndex((value, index) => value !== second.values[index]);
-  const { width, signed } = observed[index].type;
+  const { width, signed, length } = observed[index].type;
+  const bits = BigInt(8 * width);
+  // Of an array, the first element that differs.
+  let shift = 0n;
+  const difference = first.values[index] ^ second.values[index];
+  while (length && BigInt.asUintN(8 * width, difference >> shift) === 0n) shift += bits;
   const [left, right] = [first, second].map(({ values }) =>
-    BigInt.asIntN(signed ? 8 * width : 64, values[index]),
+    BigInt.asIntN(signed ? 8 * width : 64, fitted(values[index] >> shift, { width, signed })),
   );
   const leftName = places.nameOfAddress(Number(left)) ?? "";
   const rightName = places.nameOfAddress(Number(right)) ?? "";

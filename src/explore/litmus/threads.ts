@@ -21,6 +21,9 @@ export function subjectOf(test: LitmusTest, unroll: number): Subject<Ending> {
   };
 }
 
+/** As in herd, a loop that counts constants runs to its end, but one that has none must stop too. */
+const MOST_COUNTED_TURNS = 64;
+
 type Answer = bigint | number;
 
 /**
@@ -32,6 +35,7 @@ class ThreadRun implements Bus {
   private readonly ending: Ending;
   private links: Link[] = [];
   private questions = 0;
+  private choices = 0;
   private statement!: Statement;
 
   constructor(
@@ -82,6 +86,7 @@ class ThreadRun implements Bus {
   }
 
   choose(ways: number): number {
+    this.choices++;
     const [way, next] = this.ask<number>(0);
     this.steps.push({ kind: "choice", ways, next });
     return way;
@@ -90,14 +95,20 @@ class ThreadRun implements Bus {
   private execute(statements: Statement[]): void {
     const { ending } = this;
     const { core } = ending;
-    const jumpsBack: number[] = [];
+    // By the statement that they go back to.
+    const loops: { turns: number; openTurns: number; choices: number }[] = [];
     while (core.next < statements.length && !ending.fault && !ending.cutOff) {
       const index = core.next++;
       this.statement = statements[index];
       this.statement.run(core);
       if (core.next > index) continue;
-      jumpsBack[core.next] = (jumpsBack[core.next] ?? 0) + 1;
-      if (jumpsBack[core.next] > this.unroll) ending.cutOff = this.statement;
+      const loop = (loops[core.next] ??= { turns: 0, openTurns: 0, choices: 0 });
+      // The status of Arm's STXR comes from no access either, but from a choice.
+      if (!core.branchedOnConstants || loop.choices < this.choices) loop.openTurns++;
+      loop.choices = this.choices;
+      if (loop.openTurns > this.unroll || ++loop.turns > MOST_COUNTED_TURNS + this.unroll) {
+        ending.cutOff = this.statement;
+      }
     }
   }
 

@@ -2,6 +2,7 @@
 import type { InstructionSet } from "../assembly.js";
 import { ZERO_REGISTER } from "../core.js";
 import { accessOrBarrier } from "./interpret-accesses.js";
+import { atomic } from "./interpret-atomics.js";
 import { branchOrComputation } from "./interpret-computations.js";
 import { FLAGS, registerOf, STACK_POINTER } from "./operands.js";
 
@@ -16,5 +17,7 @@ export const aarch64: InstructionSet = {
   registerName: (register) => SPECIAL_NAMES[register] ?? `X${register}`,
   dependsThroughMemory: true,
   assemble: (mnemonic, operands) =>
-    accessOrBarrier(mnemonic, operands) ?? branchOrComputation(mnemonic, operands),
+    accessOrBarrier(mnemonic, operands) ??
+    branchOrComputation(mnemonic, operands) ??
+    atomic(mnemonic, operands),
 };

@@ -3,7 +3,7 @@ import * as operators from "../arithmetic.js";
 import { flagsOf, type Operator } from "../arithmetic.js";
 import { tableOf, type Instruction, type Operands } from "../assembly.js";
 import { derived, ZERO_REGISTER } from "../core.js";
-import { merged, NO_ORIGINS, picked } from "../dependencies.js";
+import { merged, picked } from "../dependencies.js";
 import {
   conditionOf,
   extensionOf,
@@ -139,7 +139,7 @@ function select({ change, sources }: Selection, operands: Operands): Instruction
 function branch(mnemonic: string, operands: Operands): Instruction | undefined {
   if (mnemonic === "b") {
     const target = operands.label();
-    return (core) => core.branch(true, target, NO_ORIGINS);
+    return (core) => core.jump(target);
   }
   const holds = mnemonic.startsWith("b") ? conditionOf(mnemonic.replace(/^b\.?/, "")) : undefined;
   if (holds) {

@@ -33,6 +33,10 @@ export function takeRegister(operands: Operands): Register {
   return operands.take("a general register", registerOf);
 }
 
+export function takeRegisters(operands: Operands, pair: boolean): Register[] {
+  return pair ? [takeRegister(operands), takeRegister(operands)] : [takeRegister(operands)];
+}
+
 export function read(core: Core, { number, bits }: Register): Datum {
   const datum = core.get(number);
   return bits === 64 ? datum : derived(bits, datum.value, datum);
@@ -49,14 +53,15 @@ export const SHIFTS = tableOf<Operator>({
   ror: operators.rotateRight,
 });
 
-const EXTENDED_BITS: Record<string, number> = { b: 8, h: 16, w: 32, x: 64 };
+/** In bytes, by the letter in a mnemonic. */
+export const WIDTHS: Record<string, number> = { b: 1, h: 2, w: 4, x: 8 };
 
 /** What `sxtw`, `uxtb` and their like do to a value. */
 export function extensionOf(name: string): ((value: bigint) => bigint) | undefined {
   const [, sign, size] = /^([su])xt([bhwx])$/.exec(name) ?? [];
   if (!size) return undefined;
   const extend = sign === "s" ? BigInt.asIntN : BigInt.asUintN;
-  return (value) => extend(EXTENDED_BITS[size], value);
+  return (value) => extend(8 * WIDTHS[size], value);
 }
 
 /** Takes `LSL #2` or `SXTW`, if one comes next. */

@@ -8,8 +8,16 @@ import {
   type InstructionSet,
   type Operands,
 } from "../assembly.js";
-import { constant, derived, ZERO, ZERO_REGISTER, type Core, type Datum } from "../core.js";
-import { merged, NO_ORIGINS, resultOf } from "../dependencies.js";
+import {
+  constant,
+  derived,
+  ZERO,
+  ZERO_REGISTER,
+  type Access,
+  type Core,
+  type Datum,
+} from "../core.js";
+import { merged, resultOf } from "../dependencies.js";
 import {
   atomicMarks,
   FENCE_READS,
@@ -145,33 +153,24 @@ function atomic(mnemonic: string, operands: Operands): Instruction | undefined {
   const result = takeRegister(operands);
   const data = name === "lr" ? ZERO_REGISTER : takeRegister(operands);
   const addressOf = takeAddress(operands);
-  if (name === "lr") {
-    return (core) => {
-      const address = addressOf(core);
-      core.reservation = { address: address.value, width, loads: [core.operations] };
-      core.set(result, signExtended(core.load({ address, width, marks }), width));
-    };
-  }
-  if (name === "sc") {
-    return (core) => {
-      const { reservation } = core;
-      const address = addressOf(core);
-      core.reservation = undefined;
-      // The manual lets a reservation cover any addresses. herd's covers one, but herd has no pairs
-      // of two widths.
-      const covered =
-        reservation && (reservation.address === address.value || reservation.width !== width);
-      if (!covered || core.choose(2) === 1) return core.set(result, constant(1n));
-      const origins = resultOf(core.operations);
-      core.storePaired({ address, width, marks }, core.get(data), reservation.loads[0]);
-      core.set(result, { value: 0n, origins });
-    };
-  }
-  const combine = operator && ((old: bigint, operand: bigint) => operator(old, operand, 8 * width));
   return (core) => {
-    const old = core.update({ address: addressOf(core), width, marks }, core.get(data), combine);
+    const access = { address: addressOf(core), width, marks };
+    if (name === "sc") return core.set(result, storeConditional(core, access, core.get(data)));
+    const old =
+      name === "lr" ? core.loadReserved(access) : core.update(access, core.get(data), operator);
     core.set(result, signExtended(old, width));
   };
+}
+
+/** Returns the status. */
+function storeConditional(core: Core, access: Access, data: Datum): Datum {
+  const { reservation } = core;
+  // The manual lets a reservation cover any addresses. herd's covers one, but herd has no pairs of
+  // two widths.
+  const covered =
+    reservation?.address === access.address.value || reservation?.width !== access.width;
+  const origins = resultOf(core.operations);
+  return core.storeConditional(access, data, covered) ? { value: 0n, origins } : constant(1n);
 }
 
 function fence(mnemonic: string, operands: Operands): Instruction | undefined {
@@ -224,7 +223,7 @@ function move(mnemonic: string, operands: Operands): Instruction | undefined {
 function branch(mnemonic: string, operands: Operands): Instruction | undefined {
   if (mnemonic === "j") {
     const target = operands.label();
-    return (core) => core.branch(true, target, NO_ORIGINS);
+    return (core) => core.jump(target);
   }
   const [, condition, withZero] = /^b(\w+?)(z?)$/.exec(mnemonic) ?? [];
   const holds = COMPARISONS.get(condition);

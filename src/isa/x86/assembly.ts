@@ -155,7 +155,7 @@ function setFlags(
 function jump(mnemonic: string, operands: Operands): Instruction | undefined {
   if (mnemonic === "jmp") {
     const target = operands.label();
-    return (core) => core.branch(true, target, NO_ORIGINS);
+    return (core) => core.jump(target);
   }
   const [, negated, condition = ""] = /^j(n?)(\w+)$/.exec(mnemonic) ?? [];
   const holds = CONDITIONS.find(([names]) => names.test(condition))?.[1];
