@@ -1,0 +1,99 @@
+import { accessSync, writeFileSync } from "node:fs";
+import { resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { counted } from "../base/wording.js";
+import { DEFAULT_MAX_STEPS, explore, type ExploreOptions } from "../explore/programs/explore.js";
+import type { Program } from "../explore/programs/program.js";
+import type { ExploreResult } from "../explore/programs/result.js";
+import { spelled } from "../explore/programs/values.js";
+import { jsonText } from "../formats/json-writer.js";
+import { oneOf } from "../history/choices.js";
+import { InputError } from "../history/input-error.js";
+import { MEMORY_ORDER_NAMES } from "../models/table.js";
+import { terminalText } from "../report/escape.js";
+import { explorationText } from "../report/exploration.js";
+import { explorationHtml } from "../report/html/exploration.js";
+import { milliseconds, wholeNumber } from "./arguments.js";
+import { defineCommand, EXIT_CONSISTENT, EXIT_INCONSISTENT, EXIT_UNKNOWN } from "./command.js";
+import { print } from "./output.js";
+import { ProgressBar } from "./progress.js";
+
+const EXIT_CODES = { holds: EXIT_CONSISTENT, fails: EXIT_INCONSISTENT, unknown: EXIT_UNKNOWN };
+
+export const command = defineCommand({
+  usage: "FILE.js [options]",
+  description:
+    "Checks every execution of a small concurrent program that a model allows. The file is a " +
+    "module whose default export is the program.",
+  options: {
+    model: { value: "MODEL", help: `${MEMORY_ORDER_NAMES.join(", ")} (default: sc)` },
+    export: { value: "NAME", help: "explore this export of the module (default: default)" },
+    timeout: { value: "SECONDS", help: "the most time for the search (default: no limit)" },
+    "max-steps": {
+      value: "N",
+      help: `give up on a thread that takes more steps (default: ${DEFAULT_MAX_STEPS})`,
+    },
+    json: { help: "print the result as one JSON object" },
+    html: { value: "FILE", help: "also write the result as a page" },
+  },
+  examples: [
+    "seqcheck explore lock.js --model pso",
+    "seqcheck explore lock.js --export noFence --html run.html",
+  ],
+  async run(files, values) {
+    if (files.length !== 1) {
+      throw new InputError('explore needs one file with a program; see "seqcheck explore --help"');
+    }
+    const [file] = files;
+    if (values.html && /\.[cm]?[jt]s$/.test(values.html)) {
+      throw new InputError("looks like a program, so the page is not written over it", {
+        file: values.html,
+      });
+    }
+    const progress = new ProgressBar();
+    const options: ExploreOptions = {
+      model: oneOf("model for a program", values.model ?? "sc", MEMORY_ORDER_NAMES),
+      maxSteps: wholeNumber("max-steps", values["max-steps"], 1),
+      timeoutMs: milliseconds("timeout", values.timeout),
+      onProgress: ({ executions }) => progress.show(counted(executions, "execution")),
+    };
+    const result = await explore(await loadProgram(file, values.export), options)
+      .catch((error: unknown) => {
+        const lacksPlace = error instanceof InputError && error.file === undefined;
+        throw lacksPlace ? new InputError(error.cause, { file }) : error;
+      })
+      .finally(() => progress.clear());
+    const title = values.export ? `${file} (${values.export})` : file;
+    if (values.json) print(`${resultJson(file, result)}\n`);
+    else if (values.html !== "-") print(`${terminalText(title)}: ${explorationText(result)}`);
+    if (values.html === "-") print(explorationHtml(result, title));
+    else if (values.html) writeFileSync(values.html, explorationHtml(result, title));
+    return EXIT_CODES[result.verdict];
+  },
+});
+
+async function loadProgram(file: string, name = "default"): Promise<Program> {
+  let module: Record<string, unknown>;
+  try {
+    accessSync(file);
+    module = await import(pathToFileURL(resolve(file)).href);
+  } catch (error) {
+    const cause = (error as NodeJS.ErrnoException)?.code === "ENOENT" ? "no such file" : error;
+    throw new InputError(`cannot be loaded: ${String(cause)}`, { file });
+  }
+  if (name in module) return module[name] as Program;
+  const others = Object.keys(module).filter((key) => typeof module[key] === "object");
+  const hint = others.length > 0 ? `; --export takes ${others.join(", ")}` : "";
+  throw new InputError(`has no export named ${name}${hint}`, { file });
+}
+
+function resultJson(file: string, result: ExploreResult): string {
+  const failure = result.verdict === "fails" && {
+    counterexample: JSON.parse(jsonText(result.counterexample)) as unknown,
+    ...("error" in result && { error: spelled(result.error) }),
+  };
+  return JSON.stringify({ file, ...result, ...failure }, (_, value: unknown) => {
+    if (typeof value === "bigint") return String(value);
+    return value instanceof Set || value instanceof Map ? [...value] : value;
+  });
+}

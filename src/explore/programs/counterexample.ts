@@ -1,0 +1,99 @@
+import { lifted } from "../../decide/lowering/lift.js";
+import type { Lowered } from "../../decide/lowering/lowered.js";
+import type { Sources } from "../../decide/sources.js";
+import type { History } from "../../history/history.js";
+import type { Place } from "../../history/input-error.js";
+import type { Operation } from "../../history/operations.js";
+import type { MemoryOrderModel } from "../../models/model.js";
+import type { Execution } from "../execution.js";
+import { findMemoryOrder, lower } from "../graph/allowed.js";
+import { START, type Event } from "../graph/events.js";
+import { record } from "../graph/recording.js";
+import type { Failure, RunStep } from "./result.js";
+
+/** Of each thread, the events that one thread's last step rests on, by program order and sources. */
+export function pastOf(threads: readonly Event[][], thread: number): Event[][] {
+  const lengths = threads.map(() => 0);
+  for (const needed = threads[thread].slice(-1); needed.length > 0;) {
+    const last = needed.pop() as Event;
+    while (last !== START && lengths[last.thread] <= last.position) {
+      const { readings, partner, isHalfOfAtomic } = threads[last.thread][lengths[last.thread]++];
+      for (const { source } of readings) if (source) needed.push(source.store);
+      if (isHalfOfAtomic) needed.push(partner as Event);
+    }
+  }
+  return threads.map((events, index) => events.slice(0, lengths[index]));
+}
+
+/** `places` is by thread and position. */
+export function counterexampleOf(
+  { graph, lastWritings }: Execution<unknown>,
+  threads: Event[][],
+  places: Place[][],
+): Pick<Failure, "counterexample" | "steps"> {
+  const recording = record(threads, [...lastWritings.values()]);
+  const { history, events, operations } = recording;
+  const { lowered, sources } = lower(recording, graph.model as MemoryOrderModel, graph.finals);
+  const order = history.length === 0 ? [] : plainestOrder(lowered, sources);
+  const ranks: number[] = [];
+  order.forEach((id, rank) => (ranks[id] = rank));
+  const steps: RunStep[] = [];
+  for (const { id: event, thread, position, partner } of events) {
+    const id = operations[event];
+    const operation = history.operation(id);
+    const from = "from" in operation ? operation.from : undefined;
+    const passes = lastPassed(history, ranks, id);
+    steps[ranks[id]] ??= {
+      id,
+      thread,
+      text: operationText(operation, partner !== undefined),
+      ...(from !== undefined && { source: from === "init" ? from : ranks[from] }),
+      ...(passes !== undefined && { passes }),
+      ...places[thread][position],
+    };
+  }
+  return { counterexample: history, steps };
+}
+
+/** The operations in a memory order that keeps as many neighbours in program order as it can. */
+function plainestOrder(given: Lowered, sources: Sources): number[] {
+  const { threads } = given.pieces.columns;
+  let lowered = given;
+  let order = findMemoryOrder(lowered, sources);
+  const keepInOrder = (pieces: number[]): void => {
+    const stricter = pieces.reduce((soFar, piece) => soFar.assuming(piece - 1, piece), lowered);
+    const found = findMemoryOrder(stricter, sources);
+    if (found) [lowered, order] = [stricter, found];
+    else if (pieces.length > 1) {
+      keepInOrder(pieces.slice(0, pieces.length >> 1));
+      keepInOrder(pieces.slice(pieces.length >> 1));
+    }
+  };
+  keepInOrder([...threads.keys()].filter((piece) => threads[piece - 1] === threads[piece]));
+  if (!order) throw new Error("the engine finds no memory order for a counterexample");
+  const outcome = lifted({ verdict: "consistent", witness: order }, given.pieces);
+  return (outcome as { witness: number[] }).witness;
+}
+
+function lastPassed(history: History, ranks: number[], id: number): number | undefined {
+  const isAccess = (other: number): boolean => history.operation(other).kind !== "fence";
+  const { threads } = history.columns;
+  for (let earlier = id - 1; threads[earlier] === threads[id]; earlier--) {
+    if (ranks[earlier] > ranks[id] && isAccess(id) && isAccess(earlier)) return ranks[earlier];
+  }
+  return undefined;
+}
+
+function operationText(operation: Operation, isPaired: boolean): string {
+  if (operation.kind === "fence") {
+    const { pred, succ, variant } = operation;
+    return `fence ${variant ?? (pred ? `${pred},${succ}` : "")}`.trim();
+  }
+  if (!("value" in operation)) return operation.kind;
+  const { addr, value, acquire, release } = operation;
+  const marks = `${acquire ? ", acquire" : ""}${release ? ", release" : ""}`;
+  if (operation.kind === "rmw") return `rmw ${addr} == ${operation.old}, := ${value}${marks}`;
+  if (operation.kind === "read")
+    return `load${isPaired ? "-linked" : ""} ${addr} == ${value}${marks}`;
+  return `store${isPaired ? "-conditional" : ""} ${addr} := ${value}${marks}`;
+}

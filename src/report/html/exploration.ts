@@ -1,0 +1,75 @@
+import { counted } from "../../base/wording.js";
+import type { ExploreResult, Failure } from "../../explore/programs/result.js";
+import { axeText } from "../../formats/axe-writer.js";
+import { markupText } from "../escape.js";
+import {
+  explorationVerdict,
+  outcomesText,
+  placeText,
+  RUN_HEADING,
+  stepNotes,
+} from "../exploration.js";
+import { element, pageHtml } from "./shell.js";
+
+const STYLE = `
+.finding { white-space: pre-wrap }
+.run { overflow-x: auto; margin: 8px 0 }
+.run th { text-align: left; font-size: 14px; white-space: nowrap }
+.run td, .run th { padding: 3px 12px; border-left: 1px solid var(--rule); vertical-align: top }
+.run tr > :first-child { border: 0; padding-left: 0; color: var(--faint); text-align: right }
+.run td { white-space: nowrap }
+.run code { font: 13px/1.5 var(--mono); display: block }
+.run .early { box-shadow: inset 3px 0 var(--red); background: var(--panel) }
+.run .early code { color: var(--red); font-weight: 600 }
+.run tr:target { background: var(--lit) }
+`;
+
+const COLOURS = { holds: "consistent", fails: "inconsistent", unknown: "unknown" };
+
+/** A self-contained page on what `explore` found. */
+export function explorationHtml(result: ExploreResult, title = "seqcheck explore"): string {
+  const parts = [
+    element("h1", title),
+    element("p", explorationVerdict(result), `headline ${COLOURS[result.verdict]}`),
+  ];
+  if (result.verdict !== "holds")
+    parts.push(`<p class="finding">${markupText(result.message)}</p>`);
+  if (result.verdict === "fails" && result.steps.length > 0) parts.push(...runHtml(result));
+  const outcomes = outcomesText(result);
+  if (outcomes.length > 0) {
+    parts.push(element("h3", counted(outcomes.length, "outcome")), block(outcomes.join("\n")));
+  }
+  return pageHtml({ title, body: `<section>\n${parts.join("\n")}\n</section>`, style: STYLE });
+}
+
+/** A column for each thread, and a row for each step. */
+function runHtml(failure: Failure): string[] {
+  const { steps, threadNames, counterexample } = failure;
+  const link = (index: number): string => `<a href="#step-${index + 1}">${index + 1}</a>`;
+  const cell = (text: string, notes: string[], style = ""): string =>
+    `<td${style && ` class="${style}"`}>${element("code", text)}<small>${notes.filter(Boolean).join(" · ")}</small></td>`;
+  const row = (thread: number, content: string): string =>
+    threadNames.map((_, column) => (column === thread ? content : "<td></td>")).join("");
+  const rows = steps.map((step, index) => {
+    const notes = [stepNotes(step, link), markupText(placeText(step))];
+    const content = cell(step.text, notes, step.passes === undefined ? "" : "early");
+    return `<tr id="step-${index + 1}"><td>${index + 1}</td>${row(step.thread, content)}</tr>`;
+  });
+  for (const wait of failure.reason === "deadlock" ? failure.waits : []) {
+    const text = `waits for ever: ${wait.address} == ${wait.value}`;
+    const content = cell(text, [markupText(placeText(wait))], "early");
+    rows.push(`<tr><td></td>${row(wait.thread, content)}</tr>`);
+  }
+  const heading = ["", ...threadNames].map((name) => element("th", name)).join("");
+  const legend = "A step in red takes effect ahead of one that comes before it in its thread.";
+  return [
+    element("h3", RUN_HEADING),
+    steps.some(({ passes }) => passes !== undefined) ? element("p", legend, "aside") : "",
+    `<div class="run"><table><tr>${heading}</tr>\n${rows.join("\n")}</table></div>`,
+    `<details><summary>As a trace</summary>${block(axeText(counterexample))}</details>`,
+  ];
+}
+
+function block(text: string): string {
+  return `<pre>${markupText(text)}</pre>`;
+}
