@@ -11,12 +11,9 @@ import { hasMemoryOrder, MEMORY_ORDER_NAMES, type ModelName } from "../models/ta
 import type { OrderingProblem, Refutation } from "../engine/problem.js";
 import { encodeOpenProblem } from "../decide/repeated/encode.js";
 import { narrow } from "../decide/repeated/narrow.js";
-import { openProblemOf } from "../decide/repeated/open-problem.js";
-import { residualOf } from "../engine/solvers/open-pairs.js";
 import { reduce } from "../engine/solvers/reduce.js";
 import { Residual } from "../engine/solvers/residual.js";
 import { finish, LimitReached } from "../base/task.js";
-import { saturateWsc } from "../engine/saturation/wsc.js";
 
 export type FormulaFormat = "smt2" | "dimacs";
 
@@ -80,24 +77,15 @@ function encode(lowered: Lowered): Encoding {
   const history = lowered.pieces;
   const sources = finish(findSources(history));
   if (sources.unwritten) return { formula: CONTRADICTION, note: "Nobody stored a value it shows." };
-  const narrowing = finish(narrow(history, sources, lowered));
+  const narrowing = finish(narrow(lowered, sources));
   switch (narrowing.state) {
     case "no-source":
     case "no-final":
       return { formula: CONTRADICTION, note: "No store can have given a value that it shows." };
     case "cycle":
-      return refuted(
-        openProblemOf(history, narrowing.sources, lowered).problem,
-        narrowing.refutation,
-      );
+      return refuted(lowered.problem(narrowing.sources), narrowing.refutation);
     case "open":
       return saturated(finish(encodeOpenProblem(narrowing.narrowed)));
-    case "settled": {
-      const problem = lowered.problem(narrowing.sources);
-      const saturation = finish(saturateWsc(problem));
-      if (!saturation.consistent) return refuted(problem, saturation.refutation);
-      return saturated(finish(residualOf(saturation.problem, saturation.storeOrder)));
-    }
   }
 }
 

@@ -1,9 +1,10 @@
 import { INITIAL, NONE, type History } from "../history/history.js";
-import type { InputError } from "../history/input-error.js";
+import { InputError } from "../history/input-error.js";
 import { READ, WRITE } from "../history/kinds.js";
 import { LOADED_UNKNOWN } from "../history/marks.js";
 import type { Violation } from "../engine/result.js";
 import { inSlices, type Task } from "../base/task.js";
+import { UnknownWrites } from "./unknown-writes.js";
 import { REPEATED, WriteIndex } from "./write-index.js";
 
 /** Which write gave each read, and each final value, its value. */
@@ -12,11 +13,11 @@ export interface Sources {
   ofRead: Int32Array;
   /** By address index: a write, or INITIAL. Open final values are not here. */
   ofFinal: Map<number, number>;
-  /** The reads whose value several writes could have given; the initial value counts as one. */
+  /** The reads that several writes could have served, counting initial and unknown values. */
   openReads: number[];
   /** The addresses whose final value several writes could have given. */
   openFinals: number[];
-  /** The first value that nobody stored, if any. Every model forbids that. */
+  /** The first value that nobody can have stored, if any. Every model forbids that. */
   unwritten: Violation | undefined;
 }
 
@@ -30,9 +31,12 @@ export function* findSources(history: History): Task<Sources> {
     openFinals: [],
     unwritten: undefined,
   };
-  yield* inSlices(history.length, (first, end) => matchReads(history, index, sources, first, end));
+  const unknown = UnknownWrites.of(history, index);
+  const writes = unknown ?? index;
+  yield* inSlices(history.length, (first, end) => matchReads(history, writes, sources, first, end));
+  sources.unwritten ??= unknown?.findDisagreement(sources.ofRead);
   for (const [address, { value, line }] of history.columns.final) {
-    const source = index.find(address, value);
+    const source = unknown?.writeTo(address) ? REPEATED : index.find(address, value);
     if (source === REPEATED) sources.openFinals.push(address);
     else if (source !== NONE) sources.ofFinal.set(address, source);
     else {
@@ -45,7 +49,7 @@ export function* findSources(history: History): Task<Sources> {
 
 function matchReads(
   history: History,
-  index: WriteIndex,
+  index: Pick<WriteIndex, "find">,
   sources: Sources,
   first: number,
   end: number,
@@ -90,6 +94,12 @@ export function repeatedValueError(history: History, sources: Sources, who: stri
   const [reader] = sources.openReads;
   const address = reader === undefined ? sources.openFinals[0] : addresses[reader];
   const value = reader === undefined ? (final.get(address)?.value ?? 0) : readValues[reader];
+  const what = `${history.value(value)} at M[${addressNames[address]}]`;
+  if (UnknownWrites.of(history, new WriteIndex(history))?.writeTo(address)) {
+    const cause = `${who} needs to know where each value came from, but ${what} may have come from a store or an initial value that the trace does not show`;
+    if (reader !== undefined) return history.errorAt(reader, cause);
+    return new InputError(cause, { file: history.file, line: final.get(address)?.line });
+  }
   const writers: number[] = [];
   for (let id = 0; id < history.length && writers.length < 2; id++) {
     if (kinds[id] & WRITE && addresses[id] === address && writeValues[id] === value) {
@@ -102,7 +112,6 @@ export function repeatedValueError(history: History, sources: Sources, who: stri
       ? `is the initial value and is stored again by ${history.where(first)}`
       : `is stored by both ${history.where(first)} and ${history.where(second)}`;
   const seen = reader === undefined ? "it is the final value" : `${history.where(reader)} loads it`;
-  const what = `${history.value(value)} at M[${addressNames[address]}]`;
   const cause = `${who} needs unique values, but ${what} ${twice}, and ${seen}`;
   return history.errorAt(writers[writers.length - 1], cause);
 }

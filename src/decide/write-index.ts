@@ -1,8 +1,17 @@
 import { INITIAL, NONE, type History } from "../history/history.js";
 import { WRITE } from "../history/kinds.js";
+import { STORED_UNKNOWN } from "../history/marks.js";
 
 /** Several writes store this value at this address. */
 export const REPEATED = -3;
+
+/** By address. NaN, which equals no value, where the history does not show it. */
+export function initialValuesOf({ columns }: History): Float64Array {
+  const values = new Float64Array(columns.addressNames.length);
+  if (columns.startsUnknown) values.fill(NaN);
+  for (const [address, { value }] of columns.initial) values[address] = value;
+  return values;
+}
 
 /**
  * Finds the write of a value to an address, in a flat hash table: a Map is several times slower.
@@ -18,19 +27,17 @@ export class WriteIndex {
   private readonly initialValues: Float64Array;
 
   constructor(private readonly history: History) {
-    const { addressNames, initial } = history.columns;
-    this.initialValues = new Float64Array(addressNames.length);
-    for (const [address, { value }] of initial) this.initialValues[address] = value;
+    this.initialValues = initialValuesOf(history);
     this.slots = new Int32Array(2 ** (32 - Math.clz32(history.length + (history.length >> 1))));
     this.offsets = layOutCounters(history, this.slots.length);
   }
 
-  /** Adds the writes among the ids from `first` up to `end`. */
+  /** Adds the writes of a known value among the ids from `first` up to `end`. */
   insertWrites(first: number, end: number): void {
     const { slots } = this;
-    const { kinds, addresses, writeValues } = this.history.columns;
+    const { kinds, addresses, writeValues, marks } = this.history.columns;
     for (let id = first; id < end; id++) {
-      if (!(kinds[id] & WRITE)) continue;
+      if (!(kinds[id] & WRITE) || (marks !== undefined && marks[id] & STORED_UNKNOWN)) continue;
       const slot = this.slotOf(addresses[id], writeValues[id]);
       slots[slot] = slots[slot] === 0 ? id + 1 : -Math.abs(slots[slot]);
     }
@@ -41,6 +48,11 @@ export class WriteIndex {
     const entry = this.slots[this.slotOf(address, value)];
     if (value === this.initialValues[address]) return entry === 0 ? INITIAL : REPEATED;
     return entry === 0 ? NONE : entry < 0 ? REPEATED : entry - 1;
+  }
+
+  /** The first of the writes of a value, or NONE. */
+  firstWrite(address: number, value: number): number {
+    return Math.abs(this.slots[this.slotOf(address, value)]) - 1;
   }
 
   /** The key's slot, or the empty one where it belongs. */

@@ -93,6 +93,7 @@ describe("what a violation says", () => {
       message:
         "operation 3 loads 1 at M[x], but every store of that value is overwritten by then or comes later",
       operations: [2, 3],
+      suspect: 3,
     });
   });
 

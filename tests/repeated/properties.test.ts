@@ -5,7 +5,7 @@ import { machines } from "../reference/machines.js";
 import { synchronisedSc } from "../reference/sync-sc.js";
 import { flatten, smallHistories } from "../support/histories.js";
 import { syncHistories } from "../sync-models/histories.js";
-import { guessAlone, searchAlone } from "./support.js";
+import { methodsAlone } from "./support.js";
 
 const runs = (count) => ({ numRuns: Number(process.env.RUNS ?? count) });
 const VIA_SAT = { strategy: "wsc+enum", solver: "sat" };
@@ -37,8 +37,9 @@ async function expectAgreement(arbitrary, model, reference, count) {
     answers.add(expected);
     expect(await allows(history, { model })).toBe(expected);
     expect(await allows(history, { model, ...VIA_SAT })).toBe(expected);
-    expect(await searchAlone(history, model)).toBe(expected);
-    expect((await guessAlone(history, model)) ?? expected).toBe(expected);
+    const { searches, findsStaleLoad } = methodsAlone(history, { model });
+    expect(searches).toEqual([expected, expected]);
+    expect(findsStaleLoad && expected).toBe(false);
   });
   await fc.assert(property, runs(count));
   expect(answers.size).toBe(2);
@@ -109,7 +110,7 @@ describe.each(["sc", "tso", "pso", "wmo"])("repeated values under %s", (model) =
 
   test("the methods agree with each other on longer histories", () => {
     const longer = smallHistories({ operations: 36, threads: 3, values: 3, times: "rising" });
-    return expectAgreement(longer, model, (history) => searchAlone(history, model), 25);
+    return expectAgreement(longer, model, (history) => allows(history, { model, ...VIA_SAT }), 25);
   });
 });
 
@@ -118,11 +119,11 @@ test("locks, barriers and signals order repeated values under sc", () => {
   return expectAgreement(syncHistories({ kinds, steps: 12 }).map(folded), "sc", synchronisedSc, 60);
 });
 
-test("guessing refutes where narrowing leaves several sources and all fail", async () => {
+test("the search refutes where several sources are left and all fail", async () => {
   // Four swaps each use up a 1, but 1 is stored only three times.
   const swaps = [rmw("x", 1, 2), rmw("x", 1, 2)];
   const threads = [[write("x", 1)], [write("x", 1)], [write("x", 1)], swaps, swaps];
   expect(machines.sc({ threads })).toBe(false);
-  expect(await guessAlone(threads, "sc")).toBe(false);
-  expect(await guessAlone([...threads, [write("x", 1)]], "sc")).toBe(true);
+  expect(await allows(threads)).toBe(false);
+  expect(await allows([...threads, [write("x", 1)]])).toBe(true);
 });

@@ -1,45 +1,57 @@
-import { expect } from "vitest";
-import { toHistory } from "../../src/history/from-input.js";
-import { verify } from "../../src/index.js";
-import { lower } from "../../src/decide/admit.js";
-import { toSettings } from "../../src/engine/settings.js";
-import { findSources } from "../../src/decide/sources.js";
-import { outcomeOf } from "../../src/decide/violation.js";
-import { Guesser } from "../../src/decide/repeated/guess.js";
-import { narrow } from "../../src/decide/repeated/narrow.js";
-import { openProblemOf } from "../../src/decide/repeated/open-problem.js";
-import { ValueSearch } from "../../src/decide/repeated/search.js";
-import { Run } from "../../src/engine/run.js";
+import { Random } from "../../src/base/random.js";
 import { finish } from "../../src/base/task.js";
+import { lower } from "../../src/decide/admit.js";
+import { fitted } from "../../src/decide/repeated/guesses.js";
+import { openProblemOf } from "../../src/decide/repeated/open-problem.js";
+import { Repair } from "../../src/decide/repeated/repair.js";
+import { findStaleLoad } from "../../src/decide/repeated/stale-load.js";
+import { findSources } from "../../src/decide/sources.js";
+import { addOperation } from "../../src/history/add-operation.js";
+import { HistoryBuilder } from "../../src/history/builder.js";
+import { toHistory } from "../../src/history/from-input.js";
+import { startingFrom } from "../../src/history/history.js";
 
-/** Runs one method by itself, checks its witness, and says whether it found one. */
-const alone = (method) => async (input, name) => {
-  const history = toHistory(input);
-  const sources = finish(findSources(history));
-  if (sources.unwritten) return false;
-  const run = new Run(history, toSettings({ model: name }));
-  const ids = Int32Array.from({ length: history.length }, (_, id) => id);
-  const solution = await method({ history, sources, model: lower(history, name), run, ids });
-  if (solution?.solved) {
-    expect(verify(history, { ...outcomeOf(history, sources, solution), model: name })).toBe(true);
+/** The same threads, with their lines interleaved at random. */
+export function interleaved({ threads }, seed) {
+  const random = new Random(seed >>> 0);
+  let count = 0;
+  const queues = threads.map((thread) => thread.map((operation) => [count++, operation]));
+  const builder = new HistoryBuilder();
+  const newIds = [];
+  while (count-- > 0) {
+    const queue = random.pick(queues.filter(({ length }) => length > 0));
+    const [id, operation] = queue.shift();
+    const dependencies = Object.entries(operation.dependsOn ?? {});
+    newIds[id] = addOperation(builder, builder.threadIndex(queues.indexOf(queue)), {
+      ...operation,
+      pairedWith: newIds[operation.pairedWith],
+      dependsOn: Object.fromEntries(
+        dependencies.map(([sort, targets]) => [sort, targets.map((target) => newIds[target])]),
+      ),
+    });
   }
-  return solution?.solved;
-};
+  return builder.take();
+}
 
-/** With no saturation before it. */
-export const searchAlone = alone(({ history, sources, model, run, ids }) => {
-  const search = new ValueSearch(openProblemOf(history, sources, model), run.stats);
-  return finish(search.attempt(ids, Infinity, () => false));
-});
-
-/** Undefined where narrowing leaves nothing to guess, or the guesses run out. */
-export const guessAlone = alone(({ history, sources, model, run, ids }) => {
-  const { narrowed } = finish(narrow(history, sources, model));
-  if (!narrowed) return undefined;
-  const { windows } = narrowed;
-  const candidates = [
-    ...narrowed.sources.openReads.map((read) => windows.candidates(read)),
-    ...narrowed.sources.openFinals.map((address) => windows.finalCandidates(address)),
-  ];
-  return new Guesser(narrowed, model, candidates, true, ids).attempt(300, run);
-});
+/**
+ * What the search says by itself, with and without pins, and whether a stale load is found. Each
+ * starts from a random order, where `check` would mostly have settled so small a history sooner.
+ */
+export function methodsAlone(input, { model, ...options }, seed = 1) {
+  const lowered = lower(startingFrom(toHistory(input), options.initial), model, options);
+  const sources = finish(findSources(lowered.pieces));
+  const refuted = { searches: [false, false], findsStaleLoad: false };
+  if (sources.unwritten) return refuted;
+  const open = openProblemOf(lowered.pieces, sources, lowered.problem(sources));
+  const random = new Random(seed >>> 0);
+  const keys = Array.from(open.problem.threads, () => random.fraction());
+  const shuffled = Int32Array.from(keys.keys()).sort((left, right) => keys[left] - keys[right]);
+  const guess = finish(fitted(open.problem, shuffled));
+  if (!guess) return refuted;
+  const search = (pinsReads) =>
+    finish(new Repair(open, guess.slice(), pinsReads, { conflicts: 0 }).work(Infinity)).solved;
+  return {
+    searches: [search(true), search(false)],
+    findsStaleLoad: finish(findStaleLoad(open, lowered.events, guess)) !== undefined,
+  };
+}

@@ -1,9 +1,9 @@
-import type { History } from "../../history/history.js";
-import type { Lowered } from "../lowering/lowered.js";
-import type { Refutation } from "../../engine/problem.js";
-import { hasOpenSources, type Sources } from "../sources.js";
 import type { Task } from "../../base/task.js";
+import type { Refutation } from "../../engine/problem.js";
 import { saturateWsc } from "../../engine/saturation/wsc.js";
+import { INITIAL } from "../../history/history.js";
+import type { Lowered } from "../lowering/lowered.js";
+import type { Sources } from "../sources.js";
 import { openProblemOf, withSources, type OpenProblem } from "./open-problem.js";
 import { findWindows, type Windows } from "./windows.js";
 
@@ -17,7 +17,6 @@ export interface Narrowed extends OpenProblem {
 }
 
 export type Narrowing = { sources: Sources } & (
-  | { state: "settled" }
   | { state: "open"; narrowed: Narrowed }
   | { state: "cycle"; refutation: Refutation }
   | { state: "no-source"; read: number; seenWrites: number[] }
@@ -25,39 +24,42 @@ export type Narrowing = { sources: Sources } & (
 );
 
 /** Saturates, fixes each source that is the only one left, and does that again while it pays. */
-export function* narrow(history: History, given: Sources, lowered: Lowered): Task<Narrowing> {
-  let sources = given;
-  for (let cells = 0; hasOpenSources(sources);) {
-    const open = openProblemOf(history, sources, lowered);
+export function* narrow(lowered: Lowered, given: Sources): Task<Narrowing> {
+  for (let sources = given, cells = 0; ;) {
+    const open = openProblemOf(lowered.pieces, sources, lowered.problem(sources));
     const saturation = yield* saturateWsc(open.problem);
     if (!saturation.consistent) {
       return { sources, state: "cycle", refutation: saturation.refutation };
     }
-    const saturated = { ...open, problem: saturation.problem };
+    const saturated = { ...open, problem: { ...open.problem, ...saturation.problem } };
     const windows = yield* findWindows(saturated);
     const unchanged: Narrowing = { sources, state: "open", narrowed: { ...saturated, windows } };
     if (!windows) return unchanged;
 
+    // The readers of an unknown value stay open, since they have yet to agree on it.
+    const isKnown = (write: number, address: number): boolean =>
+      !Number.isNaN(write === INITIAL ? open.initialValues[address] : open.storedValues[write]);
     const [reads, finals] = [new Map<number, number>(), new Map<number, number>()];
-    for (const [index, read] of sources.openReads.entries()) {
-      const candidates = windows.candidates(read, 2);
-      if (candidates.length === 0) {
-        return { sources, state: "no-source", read, seenWrites: windows.seenWrites(read) };
+    for (const [index, window] of windows.ofReads.entries()) {
+      const read = window.piece;
+      const [first, second] = windows.candidates(window);
+      if (first === undefined) {
+        return { sources, state: "no-source", read, seenWrites: windows.seenWrites(window) };
       }
-      if (candidates.length === 1) reads.set(read, candidates[0]);
+      if (second === undefined && isKnown(first, open.problem.addresses[read]))
+        reads.set(read, first);
       if (index % READS_IN_A_SLICE === 0) yield;
     }
     for (const address of sources.openFinals) {
-      const candidates = windows.finalCandidates(address);
-      if (candidates.length === 0) {
+      const [first, second] = windows.finalCandidates(address);
+      if (first === undefined) {
         return { sources, state: "no-final", address, lastWrites: windows.lastWrites(address) };
       }
-      if (candidates.length === 1) finals.set(address, candidates[0]);
+      if (second === undefined && isKnown(first, address)) finals.set(address, first);
     }
     cells += open.problem.size * open.problem.chainCount;
-    const fairGain = Math.max(sources.openReads.length / 8, history.length / 200);
+    const fairGain = Math.max(sources.openReads.length / 8, open.history.length / 200);
     if (reads.size + finals.size <= (cells < FREE_CELLS ? 0 : fairGain)) return unchanged;
     sources = withSources(sources, reads, finals);
   }
-  return { sources, state: "settled" };
 }

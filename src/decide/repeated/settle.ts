@@ -1,113 +1,102 @@
-import type { Lowered } from "../lowering/lowered.js";
-import { HIERARCHY, MODELS, type MemoryOrderName } from "../../models/table.js";
-import type { Solution } from "../../engine/problem.js";
-import { solveResidual } from "../../engine/solvers/solve.js";
-import type { Run } from "../../engine/run.js";
 import { LimitReached } from "../../base/task.js";
+import type { Solution } from "../../engine/problem.js";
+import type { Outcome } from "../../engine/result.js";
+import type { Run } from "../../engine/run.js";
+import { countWritePairs } from "../../engine/saturation/write-pairs.js";
+import type { Lowered } from "../lowering/lowered.js";
+import { hasOpenSources } from "../sources.js";
 import { auto } from "../strategies/auto.js";
-import { Attempts } from "./attempts.js";
-import { encodeOpenProblem } from "./encode.js";
-import { narrow, type Narrowed } from "./narrow.js";
+import { outcomeOf } from "../violation.js";
+import { fitted, loggedOrder, steadyOrder } from "./guesses.js";
+import type { OpenProblem } from "./open-problem.js";
+import { Repair } from "./repair.js";
+import { findStaleLoad } from "./stale-load.js";
+import { onGivenSources, staleLoad } from "./violations.js";
 
-// Effort is counted in steps of the search.
-const FIRST_EFFORT = 20_000;
-const EFFORT_BEFORE_SOLVER = 300_000;
-const MOST_EFFORT_ON_STRONGER_MODELS = 6_000_000;
+// In steps of the search.
+const FIRST_PATIENCE = 2_000_000;
+const PATIENCE_FOR_EACH_NODE = 4;
+const PATIENCE_BEFORE_SOLVER = 64_000_000;
+/** Up to this many nodes, saturation is worth a more telling violation. */
+const MOST_NODES_TO_NARROW = 2000;
 
-/**
- * Settles the open sources by exact methods, none of which suits every history. They take turns
- * with growing effort, and if that goes on, Z3 joins in from its own thread.
- */
-export async function settle(narrowed: Narrowed, lowered: Lowered, run: Run): Promise<Solution> {
-  const attempts = await run.perform("search", Attempts.prepare(narrowed, lowered, run));
-  const stronger = new StrongerModels(narrowed, lowered, run);
-  let solver: BackgroundSolver | undefined;
-  const answered = (): boolean => solver?.solution !== undefined;
+/** The strategy `auto` for an open problem. The cheapest method that is likely to do goes first. */
+export async function settle(open: OpenProblem, lowered: Lowered, run: Run): Promise<Outcome> {
+  const { history, sources, problem } = open;
+  run.stats.openPairs = countWritePairs(problem);
+  const repairs: Repair[] = [];
+  const logged = loggedOrder(history);
+  const guess = logged && (await run.perform("search", fitted(problem, logged)));
+  if (guess) {
+    repairs.push(new Repair(open, guess.slice(), true, run.stats));
+    const patience = FIRST_PATIENCE + PATIENCE_FOR_EACH_NODE * problem.size;
+    const solution = await run.perform("search", repairs[0].work(patience));
+    if (solution?.solved) return outcomeOf(history, sources, solution);
+  }
+
+  // Without the open reads and the holds, the problem is one for the engine of unique values.
+  const relaxed = await auto(problem, run);
+  if (!relaxed.solved) return outcomeOf(history, sources, relaxed);
+  const order = relaxed.order.filter((node) => node < problem.size);
+  const stale = await run.perform(
+    "saturation",
+    findStaleLoad(open, lowered.events, guess ?? order),
+  );
+  if (stale) return staleLoad(history, stale);
+
+  repairs.push(new Repair(open, order, false, run.stats));
+  return takeTurns(repairs, open, lowered, run);
+}
+
+/** Each search gets twice the patience of its last turn. In the end Z3 joins in from its thread. */
+async function takeTurns(
+  repairs: Repair[],
+  open: OpenProblem,
+  lowered: Lowered,
+  run: Run,
+): Promise<Outcome> {
+  const stop = new AbortController();
+  let solving: Promise<void> | undefined;
+  let solved: Outcome | undefined;
+  const solve = async (): Promise<void> => {
+    const { decideBySolver } = await import("./by-solver.js");
+    try {
+      solved = await decideBySolver(lowered, open.sources, "z3", run, stop);
+    } catch (error) {
+      if (!(error instanceof LimitReached || stop.signal.aborted)) throw error;
+    }
+  };
   try {
-    for (let effort = FIRST_EFFORT; !attempts.search.full; effort *= 4) {
-      if (effort >= EFFORT_BEFORE_SOLVER) solver ??= new BackgroundSolver(narrowed, run);
-      const solution =
-        (await attempts.make(effort, answered)) ??
-        (await stronger.findOrder(4 * effort, answered)) ??
-        solver?.solution;
-      if (solution) return solution;
-    }
-    solver ??= new BackgroundSolver(narrowed, run);
-    await solver.finished;
-    if (solver.solution) return solver.solution;
-    run.throwIfStopped();
-    if (!(solver.failure instanceof LimitReached)) throw solver.failure;
-    const searched = `repeated values leave over ${run.stats.states} states to search`;
-    throw new LimitReached("memory", `${searched}, and ${solver.failure.message}`);
-  } finally {
-    await solver?.stop();
-  }
-}
-
-/** An order that a stronger model allows will do, and there are far fewer of those to search. */
-class StrongerModels {
-  /** Strongest first. A model leaves once it is known to forbid the history. */
-  private readonly names: (typeof HIERARCHY)[number][];
-  private attempts: Attempts | undefined;
-
-  constructor(
-    private readonly narrowed: Narrowed,
-    private readonly lowered: Lowered,
-    private readonly run: Run,
-  ) {
-    const own = HIERARCHY.findIndex((name) => name === run.settings.model);
-    this.names = HIERARCHY.slice(0, Math.max(0, own));
-  }
-
-  async findOrder(effort: number, needless: () => boolean): Promise<Solution | undefined> {
-    for (; this.names.length > 0 && effort <= MOST_EFFORT_ON_STRONGER_MODELS; this.names.shift()) {
-      const solution = await this.tryStrongest(effort, needless);
-      if (solution?.solved !== false) return solution;
-      this.attempts = undefined;
-    }
-    return (this.attempts = undefined);
-  }
-
-  private async tryStrongest(
-    effort: number,
-    needless: () => boolean,
-  ): Promise<Solution | undefined> {
-    const { run } = this;
-    if (!this.attempts) {
-      const { history, sources } = this.narrowed;
-      const lowered = this.lowered.under(MODELS[this.names[0] as MemoryOrderName]);
-      const narrowing = await run.perform("saturation", narrow(history, sources, lowered));
-      if (narrowing.state === "settled") return auto(lowered.problem(narrowing.sources), run);
-      if (narrowing.state !== "open") {
-        return { solved: false, stage: "saturation", refutation: { nodes: [] } };
+    for (let patience = FIRST_PATIENCE; ; patience *= 2) {
+      if (patience >= PATIENCE_BEFORE_SOLVER) (solving ??= solve()).catch(() => {});
+      for (const repair of repairs) {
+        const work = repair.work(patience, () => solved !== undefined);
+        const solution = await run.perform("search", work);
+        if (solution) return await conclude(solution, open, lowered, run);
+        if (solved) return solved;
       }
-      this.attempts = await run.perform(
-        "search",
-        Attempts.prepare(narrowing.narrowed, lowered, run),
-      );
+      if (patience > FIRST_PATIENCE) continue;
+      const steady = await run.perform("search", fitted(open.problem, steadyOrder(open.problem)));
+      if (steady) repairs.push(new Repair(open, steady, false, run.stats));
     }
-    return this.attempts.make(effort, needless);
+  } finally {
+    stop.abort();
+    await solving?.catch(() => {});
   }
 }
 
-class BackgroundSolver {
-  solution: Solution | undefined;
-  failure: unknown;
-  readonly finished: Promise<unknown>;
-  private readonly stopper = new AbortController();
-
-  constructor(narrowed: Narrowed, run: Run) {
-    this.finished = run
-      .perform("solver", encodeOpenProblem(narrowed))
-      .then((residual) => solveResidual(residual, "z3", run, this.stopper))
-      .then(
-        (solution) => (this.solution = solution),
-        (error) => (this.failure = error),
-      );
+async function conclude(
+  solution: Solution,
+  { history, sources, problem }: OpenProblem,
+  lowered: Lowered,
+  run: Run,
+): Promise<Outcome> {
+  const outcome = outcomeOf(history, sources, solution);
+  if (solution.solved || !hasOpenSources(sources)) return outcome;
+  if (problem.size <= MOST_NODES_TO_NARROW && !run.verdictOnly) {
+    const { refuteByNarrowing } = await import("./by-solver.js");
+    const refuted = await refuteByNarrowing(lowered, sources, run);
+    if (refuted) return refuted;
   }
-
-  async stop(): Promise<void> {
-    this.stopper.abort();
-    await this.finished;
-  }
+  return onGivenSources(outcome, sources, sources);
 }

@@ -1,0 +1,122 @@
+// First guesses at the memory order, which the search then mends.
+import { groupByKey } from "../../base/arrays.js";
+import type { Task } from "../../base/task.js";
+import { closeUpPoints } from "../../engine/points.js";
+import type { OrderingProblem } from "../../engine/problem.js";
+import { topologicalOrder } from "../../engine/topological-order.js";
+import { NONE, type History } from "../../history/history.js";
+import { READ, WRITE } from "../../history/kinds.js";
+import { LOADED_UNKNOWN, STORED_UNKNOWN } from "../../history/marks.js";
+
+/** How many pieces are run to compare the orders that a log offers. */
+const SAMPLE_LENGTH = 1 << 15;
+/** A file whose thread changes no more often than this for each thread is grouped by thread. */
+const GROUPED_SWITCHES = 2;
+
+/** The pieces by their lines or by their times, whichever fits the values best. Undefined if neither says anything. */
+export function loggedOrder(history: History): Int32Array | undefined {
+  const { requestTimes, responseTimes } = history.columns;
+  const orders: Int32Array[] = [];
+  if (!isGroupedByThread(history)) orders.push(countUpTo(history.length));
+  let best = orders.at(0);
+  let fewest = best ? countMisses(history, best) : Infinity;
+  if (!requestTimes || !responseTimes) return best;
+  for (const times of [
+    [requestTimes, responseTimes],
+    [responseTimes, requestTimes],
+  ]) {
+    if (fewest === 0) break;
+    const order = byTime(history, times[0], times[1]);
+    const misses = countMisses(history, order);
+    if (misses < fewest) [best, fewest] = [order, misses];
+  }
+  return best;
+}
+
+/** The pieces as if every thread ran at a steady pace from the start to the end. */
+export function steadyOrder({ threads, threadCount }: OrderingProblem): Int32Array {
+  const lengths = new Int32Array(threadCount);
+  const moments = threads
+    .map((thread) => lengths[thread]++)
+    .map((position, id) => ((position + 0.5) / lengths[threads[id]]) * threads.length);
+  return groupByKey(moments, threads.length).members;
+}
+
+/** All nodes, as near to an order of the pieces as edges and points allow. Undefined for a cycle. */
+export function* fitted(
+  problem: OrderingProblem,
+  pieces: Int32Array,
+): Task<Int32Array | undefined> {
+  const preferred = countUpTo(problem.size);
+  preferred.set(pieces);
+  const { order } = yield* topologicalOrder(problem.order, preferred);
+  return order && problem.joinsNext ? closeUpPoints(order, problem.joinsNext) : order;
+}
+
+function countUpTo(length: number): Int32Array {
+  const numbers = new Int32Array(length);
+  for (let index = 0; index < length; index++) numbers[index] = index;
+  return numbers;
+}
+
+function isGroupedByThread({ columns: { threads, threadIds } }: History): boolean {
+  let switchesLeft = GROUPED_SWITCHES * threadIds.length;
+  for (let id = 1; id < threads.length; id++) {
+    if (threads[id] !== threads[id - 1] && --switchesLeft < 0) return false;
+  }
+  return true;
+}
+
+/** A piece with neither time goes with the one before it in its thread. */
+function byTime(
+  { columns, length }: History,
+  first: Float64Array,
+  second: Float64Array,
+): Int32Array {
+  const { threads, threadIds } = columns;
+  const latest = new Float64Array(threadIds.length);
+  const times = new Float64Array(length);
+  for (let id = 0; id < length; id++) {
+    const time = first[id] === NONE ? second[id] : first[id];
+    if (time !== NONE) latest[threads[id]] = time;
+    times[id] = latest[threads[id]];
+  }
+  return sortedBy(times);
+}
+
+/** The indexes of whole numbers, by ascending number: a radix sort of as many digits as they need. */
+function sortedBy(times: Float64Array): Int32Array {
+  const base = Math.max(2, times.length);
+  let [least, most] = [Infinity, 0];
+  for (let id = 0; id < times.length; id++) {
+    least = Math.min(least, times[id]);
+    most = Math.max(most, times[id]);
+  }
+  let order = countUpTo(times.length);
+  const digits = new Int32Array(times.length);
+  for (let unit = 1; unit <= most - least; unit *= base) {
+    for (let place = 0; place < order.length; place++)
+      digits[place] = Math.floor((times[order[place]] - least) / unit) % base;
+    const { members } = groupByKey(digits, base);
+    for (let place = 0; place < order.length; place++) members[place] = order[members[place]];
+    order = members;
+  }
+  return order;
+}
+
+/** How many loads, at the start of an order, return something else than the last store before them. */
+function countMisses({ columns }: History, order: Int32Array): number {
+  const { kinds, addresses, addressNames, readValues, writeValues, marks } = columns;
+  const memory = new Float64Array(addressNames.length).fill(NaN);
+  let misses = 0;
+  for (let place = 0; place < Math.min(order.length, SAMPLE_LENGTH); place++) {
+    const id = order[place];
+    const unknown = marks ? marks[id] : 0;
+    if (kinds[id] & READ && !(unknown & LOADED_UNKNOWN)) {
+      if (memory[addresses[id]] !== readValues[id] && !Number.isNaN(memory[addresses[id]]))
+        misses++;
+    }
+    if (kinds[id] & WRITE) memory[addresses[id]] = unknown & STORED_UNKNOWN ? NaN : writeValues[id];
+  }
+  return misses;
+}

@@ -1,0 +1,219 @@
+import type { Task } from "../../base/task.js";
+import { firstOfPoint, lastOfPoint } from "../../engine/points.js";
+import type { Solution } from "../../engine/problem.js";
+import type { Stats } from "../../engine/result.js";
+import { NONE } from "../../history/history.js";
+import { addedEdge, CERTAIN, DraftOrder, PINNED, type AddedEdge } from "./draft-order.js";
+import { clauseOf, LearnedClauses, nodesBehind, type Clause } from "./learned-clauses.js";
+import type { OpenProblem } from "./open-problem.js";
+import { Replay, type Ways } from "./replay.js";
+
+// A step is one look at a node.
+const STEPS_IN_A_SLICE = 1 << 16;
+const STEPS_IN_A_REPAIR = 32;
+/** The steps that each node may take on the way to a new record. */
+const FAIR_STEPS = 1000;
+/** Past this many clauses, memory matters more than what a refutation rests on. */
+const MOST_CLAUSES_WITH_PREMISES = 100_000;
+
+type Counter = Pick<Stats, "conflicts">;
+
+/**
+ * The search for open problems. It replays a guess at the order, and mends the first fault by the
+ * shortest move, which it records as an edge. When edges bar every way out of a fault, it learns
+ * which of them cannot all hold and takes back the latest choice among them. The guess decides how
+ * long that takes, and never the verdict.
+ */
+export class Repair {
+  solution: Solution | undefined;
+  /** The most nodes that have run without a fault. */
+  record = 0;
+  private readonly order: DraftOrder;
+  private readonly replay: Replay;
+  private readonly learned: LearnedClauses;
+  /** For each level of a choice, where that is in the trail. */
+  private readonly choices: number[] = [NONE, NONE];
+  private ownSteps = 0;
+
+  /** `guess` keeps the problem's edges and points. See DraftOrder for `pinsReads`. */
+  constructor(
+    private readonly open: OpenProblem,
+    guess: Int32Array,
+    pinsReads: boolean,
+    private readonly stats: Counter,
+  ) {
+    this.order = new DraftOrder(open, guess, pinsReads);
+    this.replay = new Replay(open, guess, this.order.ranks);
+    this.learned = new LearnedClauses(this.order.ranks);
+  }
+
+  get steps(): number {
+    return this.ownSteps + this.order.steps + this.learned.steps;
+  }
+
+  /** Works until it has a solution or is `patience` steps behind a fair pace. It can go on later. */
+  *work(patience: number, isNeedless = () => false): Task<Solution | undefined> {
+    for (let credit = patience; !this.solution && credit > 0 && !isNeedless();) {
+      const { steps, record } = this;
+      this.advance(steps + STEPS_IN_A_SLICE);
+      const earned = FAIR_STEPS * (this.record - record) - (this.steps - steps);
+      credit = Math.min(patience, credit + earned);
+      yield this.record / this.open.problem.size;
+    }
+    return this.solution;
+  }
+
+  private advance(lastStep: number): void {
+    while (!this.solution && this.steps < lastStep) {
+      const broken = this.learned.findBroken() ?? this.findFault();
+      if (broken) this.mend(broken);
+    }
+  }
+
+  private findFault(): Clause | undefined {
+    const { replay } = this;
+    const { size } = this.open.problem;
+    const { position } = replay;
+    const ways = replay.runTo(Math.min(size, position + STEPS_IN_A_SLICE));
+    this.ownSteps += replay.position - position;
+    this.record = Math.max(this.record, replay.position);
+    if (ways) return clauseOf(this.betweenPoints(ways));
+    if (replay.position === size) this.solution = { solved: true, order: this.order.nodes };
+    return undefined;
+  }
+
+  /** Takes the shortest way that is open. That is a choice unless it is known to be the only one. */
+  private mend(clause: Clause): void {
+    const { order } = this;
+    const { ways } = clause;
+    const obstacles: AddedEdge[] = [];
+    const isThorough = clause.premises !== undefined || !order.hasPins;
+    let taken = NONE;
+    this.ownSteps += STEPS_IN_A_REPAIR;
+    for (let way = 0; way < ways.length; way += 2) {
+      if (taken !== NONE && !isThorough) return this.choose(ways[taken], ways[taken + 1]);
+      bringShortestTo(way, ways, order.ranks);
+      const path = order.findPath(ways[way + 1], ways[way]);
+      if (path) obstacles.push(...path);
+      else if (taken === NONE) taken = way;
+      else return this.choose(ways[taken], ways[taken + 1]);
+    }
+    if (taken === NONE) return this.resolve(clause, obstacles);
+    const [from, to] = [ways[taken], ways[taken + 1]];
+    const level = highestLevel(obstacles);
+    if (level !== CERTAIN) this.take(addedEdge(from, to, level, clause, obstacles));
+    else this.take(addedEdge(from, to, level, conclusion([from, to], clause, obstacles)));
+  }
+
+  private choose(from: number, to: number): void {
+    this.take(addedEdge(from, to, this.choices.push(this.order.trail.length) - 1));
+  }
+
+  private take(edge: AddedEdge): void {
+    const { order, learned } = this;
+    this.replay.rewindTo(order.ranks[edge.to]);
+    order.add(edge);
+    for (let index = 0; index < order.moved.length; index++)
+      learned.noteMoved(order.moved.items[index]);
+  }
+
+  /** Edges bar every way of a clause. */
+  private resolve(clause: Clause, obstacles: AddedEdge[]): void {
+    this.stats.conflicts++;
+    const level = highestLevel(obstacles);
+    if (level === CERTAIN) return this.refute(clause, obstacles);
+    if (level === PINNED) return this.removePins(obstacles);
+    this.learned.add(this.learn(clause, obstacles, level));
+    this.order.cutTrail(this.choices[level], level);
+    this.choices.length = level;
+  }
+
+  /** Replaces the edges of a level by their reasons until one is left, and forbids what remains. */
+  private learn(clause: Clause, obstacles: AddedEdge[], level: number): Clause {
+    const { trail } = this.order;
+    const premises = [clause];
+    const ways: Ways = [];
+    const seen = new Set<AddedEdge>();
+    let leftOfLevel = 0;
+    const blame = (edge: AddedEdge): void => {
+      if (seen.has(edge)) return;
+      seen.add(edge);
+      if (edge.level === level) leftOfLevel++;
+      else if (edge.level !== CERTAIN) ways.push(edge.to, edge.from);
+      else premises.push(edge.clause as Clause);
+    };
+    obstacles.forEach(blame);
+    for (let index = trail.length - 1; leftOfLevel > 0; index--) {
+      const edge = trail[index];
+      if (edge.level !== level || !seen.has(edge)) continue;
+      if (--leftOfLevel === 0) ways.push(edge.to, edge.from);
+      else {
+        premises.push(edge.clause as Clause);
+        edge.reasons?.forEach(blame);
+      }
+    }
+    const keepsPremises = this.learned.count < MOST_CLAUSES_WITH_PREMISES;
+    return clauseOf(this.betweenPoints(ways), keepsPremises ? premises : []);
+  }
+
+  /** No choice is to blame, so some read did not run where the log has it. */
+  private removePins(obstacles: AddedEdge[]): void {
+    const { order, choices } = this;
+    const blamed = new Set(obstacles);
+    let length = order.trail.length;
+    for (const edge of blamed) {
+      if (edge.level !== PINNED) continue;
+      if (edge.index === NONE) order.unpin(edge.from);
+      else if (order.trail[edge.index] === edge) length = Math.min(length, edge.index);
+      for (const reason of edge.reasons ?? []) blamed.add(reason);
+    }
+    order.cutTrail(length, PINNED);
+    while (choices[choices.length - 1] >= length) choices.pop();
+  }
+
+  private refute(clause: Clause, obstacles: AddedEdge[]): void {
+    const nodes = nodesBehind(conclusion([], clause, obstacles));
+    if (clause.ways.length === 0) nodes.push(this.replay.culprit);
+    this.solution = { solved: false, stage: "search", refutation: { nodes } };
+  }
+
+  private betweenPoints(ways: Ways): Ways {
+    const { joinsNext } = this.open.problem;
+    for (let way = 0; joinsNext && way < ways.length; way += 2) {
+      ways[way] = lastOfPoint(joinsNext, ways[way]);
+      ways[way + 1] = firstOfPoint(joinsNext, ways[way + 1]);
+    }
+    return ways;
+  }
+}
+
+/** Solves an open problem from a solution of its edges and known sources, however long it takes. */
+export function mendOrder(open: OpenProblem, order: Int32Array, stats: Counter): Task<Solution> {
+  const guess = order.filter((node) => node < open.problem.size);
+  return new Repair(open, guess, false, stats).work(Infinity) as Task<Solution>;
+}
+
+function highestLevel(edges: AddedEdge[]): number {
+  let level = CERTAIN;
+  for (const edge of edges) level = Math.max(level, edge.level);
+  return level;
+}
+
+/** What is left of a clause whose other ways are barred by certain edges. */
+function conclusion(ways: Ways, clause: Clause, obstacles: AddedEdge[]): Clause {
+  return clauseOf(ways, [clause, ...obstacles.map((edge) => edge.clause as Clause)]);
+}
+
+/** Swaps the way that moves a node least, among those from `place` on, to that place. */
+function bringShortestTo(place: number, ways: Ways, ranks: Int32Array): void {
+  let best = place;
+  for (let way = place + 2; way < ways.length; way += 2) {
+    if (ranks[ways[way]] - ranks[ways[way + 1]] < ranks[ways[best]] - ranks[ways[best + 1]])
+      best = way;
+  }
+  for (let end = 0; end < 2; end++) {
+    const node = ways[best + end];
+    ways[best + end] = ways[place + end];
+    ways[place + end] = node;
+  }
+}

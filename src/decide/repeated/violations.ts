@@ -1,0 +1,39 @@
+import type { Outcome, Violation } from "../../engine/result.js";
+import type { History } from "../../history/history.js";
+import type { Sources } from "../sources.js";
+import { finalValue } from "./open-problem.js";
+import type { StaleLoad } from "./stale-load.js";
+
+export function staleLoad(history: History, { read, missed, chain }: StaleLoad): Outcome {
+  const { addresses, readValues } = history.columns;
+  const load = `${history.where(read)} loads ${valueAt(history, addresses[read], readValues[read])}`;
+  const message = `${load}, but every store of that value is overwritten by then or comes later`;
+  return forbidden(message, [read, ...missed, ...chain], { suspect: read });
+}
+
+export function staleFinalValue(history: History, address: number, lastWrites: number[]): Outcome {
+  const what = valueAt(history, address, finalValue(history, address));
+  return forbidden(`the final value is ${what}, but every store of it is overwritten`, lastWrites);
+}
+
+/** A cycle through a source that was worked out, not given, would not show why the others fail. */
+export function onGivenSources(outcome: Outcome, given: Sources, used: Sources): Outcome {
+  if (outcome.verdict === "consistent") return outcome;
+  const { operations, cycle } = outcome.violation;
+  const restsOnChoice =
+    used.ofFinal.size > given.ofFinal.size ||
+    operations.some((id) => used.ofRead[id] !== given.ofRead[id]);
+  if (cycle && !restsOnChoice) return outcome;
+  const message = "whichever stores the repeated values came from, no order of the stores fits";
+  return { ...outcome, violation: { kind: "no-order", message, operations } };
+}
+
+function valueAt(history: History, address: number, value: number): string {
+  return `${history.value(value)} at M[${history.columns.addressNames[address]}]`;
+}
+
+function forbidden(message: string, ids: number[], more?: Pick<Violation, "suspect">): Outcome {
+  const operations = [...new Set(ids)].sort((left, right) => left - right);
+  const violation: Violation = { kind: "forbidden-value", message, operations, ...more };
+  return { verdict: "inconsistent", stage: "saturation", violation };
+}
