@@ -9,14 +9,17 @@ import { traceTitle, verdictText } from "../report/wording.js";
 
 type MatcherOptions = Omit<CheckOptions, "model">;
 
-declare module "vitest" {
-  // eslint-disable-next-line @typescript-eslint/no-explicit-any, @typescript-eslint/no-unused-vars -- must match Vitest's declaration
-  interface Assertion<T = any> {
-    /**
-     * Whether a memory model, `sc` by default, allows a history. Await it. The verdict `unknown`
-     * fails with and without `.not`.
-     */
-    toBeConsistent(model?: CheckOptions["model"], options?: MatcherOptions): Promise<void>;
+// Vitest's own Assertion has other type parameters in each version, but always takes in Chai's.
+declare global {
+  // eslint-disable-next-line @typescript-eslint/no-namespace -- Chai declares it so
+  namespace Chai {
+    interface Assertion {
+      /**
+       * Whether a memory model, `sc` by default, allows a history. Await it. The verdict `unknown`
+       * fails with and without `.not`.
+       */
+      toBeConsistent(model?: CheckOptions["model"], options?: MatcherOptions): Promise<void>;
+    }
   }
 }
 
@@ -86,13 +89,14 @@ function toBeConsistent(
 ): Promise<Finding> {
   const finding = (async () =>
     examine(input, toSettings({ ...toSettings(options), model }), this.isNot))();
-  // Vitest hands the test whatever `then` returns.
-  return {
-    then: (conclude: (finding: Finding) => unknown) => watched(finding.then(conclude)),
-    get pass(): never {
-      throw new InputError("toBeConsistent is asynchronous, so it is no asymmetric matcher");
-    },
-  } as unknown as Promise<Finding>;
+  const then = (conclude: (finding: Finding) => unknown): unknown =>
+    watched(finding.then(conclude));
+  const refuse = (): never => {
+    throw new InputError("toBeConsistent is asynchronous, so it is no asymmetric matcher");
+  };
+  // Vitest hands the test whatever `then` returns. Before 3.2.4 it calls only that of a Promise.
+  const shell = new Promise<Finding>(() => {});
+  return Object.defineProperties(shell, { then: { value: then }, pass: { get: refuse } });
 }
 
 expect.extend({ toBeConsistent });

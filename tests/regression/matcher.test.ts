@@ -1,10 +1,10 @@
 import { spawnSync } from "node:child_process";
-import { cpSync, symlinkSync } from "node:fs";
+import { cpSync, existsSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { parseTraces, read, write } from "../../src/index.js";
 import "../../src/regression/vitest.js";
-import { root } from "../support/paths.js";
+import { fixture, root } from "../support/paths.js";
 import { BUFFERED, project } from "./support.js";
 
 const threads = [
@@ -55,19 +55,29 @@ test("cannot pass as an asymmetric matcher", () => {
   );
 });
 
-test("is typed for a consumer of the package, and a forgotten await fails the test", () => {
-  const { cwd, path, text } = project({
-    "package.json": '{ "type": "module" }',
-    "tsconfig.json": JSON.stringify({
-      compilerOptions: {
-        module: "NodeNext",
-        target: "ES2022",
-        strict: true,
-        noEmit: true,
-        skipLibCheck: true,
-      },
-    }),
-    "user.test.ts": `
+// `npm ci --prefix fixtures/vitest-ends` installs the two ends of the peer range.
+const end = (name) => fixture("vitest-ends", "node_modules", name);
+
+test.for([
+  ["the project's Vitest", join(root, "node_modules", "vitest")],
+  ["the oldest Vitest", end("vitest-oldest")],
+  ["the newest Vitest", end("vitest-newest")],
+])(
+  "is typed for a consumer on %s, and a forgotten await fails the test",
+  ([, vitest], { skip }) => {
+    skip(!existsSync(vitest), "it is not installed");
+    const { cwd, path, text } = project({
+      "package.json": '{ "type": "module" }',
+      "tsconfig.json": JSON.stringify({
+        compilerOptions: {
+          module: "NodeNext",
+          target: "ES2022",
+          strict: true,
+          noEmit: true,
+          skipLibCheck: true,
+        },
+      }),
+      "user.test.ts": `
       import { expect, test } from "vitest";
       import { read, write } from "seqcheck";
       import "seqcheck/vitest";
@@ -79,32 +89,38 @@ test("is typed for a consumer of the package, and a forgotten await fails the te
         // @ts-expect-error: no such model
         await expect(expect(good).toBeConsistent("x86")).rejects.toThrow();
       });
+      test("resolved", () => expect(Promise.resolve(good)).resolves.toBeConsistent());
       test("returned", () => expect(bad).not.toBeConsistent());
       test("forgotten and wrong", () => void expect(bad).toBeConsistent());
       test("forgotten and right", () => void expect(good).toBeConsistent());
       test("forgotten and soft", () => void expect.soft(bad).toBeConsistent());`,
-  });
-  for (const part of ["package.json", "dist/src", "dist/encodings"]) {
-    cpSync(join(root, part), path(`node_modules/seqcheck/${part}`), { recursive: true });
-  }
-  symlinkSync(join(root, "node_modules/vitest"), path("node_modules/vitest"), "junction");
-  const tool = (script, ...args) =>
-    spawnSync(process.execPath, [join(root, "node_modules", script), ...args], {
-      cwd,
-      encoding: "utf8",
     });
+    for (const part of ["package.json", "dist/src", "dist/encodings"]) {
+      cpSync(join(root, part), path(`node_modules/seqcheck/${part}`), { recursive: true });
+    }
+    symlinkSync(vitest, path("node_modules/vitest"), "junction");
+    const tool = (script, ...args) =>
+      spawnSync(process.execPath, [script, ...args], {
+        cwd,
+        encoding: "utf8",
+      });
 
-  expect(tool("typescript/bin/tsc")).toMatchObject({ stdout: "", status: 0 });
-  tool("vitest/vitest.mjs", "run", "--reporter=json", "--outputFile=results.json");
-  const [{ assertionResults }] = JSON.parse(text("results.json")).testResults;
-  expect(assertionResults.map(({ status }) => status)).toEqual([
-    "passed",
-    "passed",
-    "failed",
-    "failed",
-    "failed",
-  ]);
-  expect(assertionResults[2].failureMessages[0]).toMatch(
-    /was not awaited[^]*inconsistent under sc/,
-  );
-});
+    expect(tool(join(root, "node_modules/typescript/bin/tsc"))).toMatchObject({
+      stdout: "",
+      status: 0,
+    });
+    tool("node_modules/vitest/vitest.mjs", "run", "--reporter=json", "--outputFile=results.json");
+    const [{ assertionResults }] = JSON.parse(text("results.json")).testResults;
+    expect(assertionResults.map(({ status }) => status)).toEqual([
+      "passed",
+      "passed",
+      "passed",
+      "failed",
+      "failed",
+      "failed",
+    ]);
+    expect(assertionResults[3].failureMessages[0]).toMatch(
+      /was not awaited[^]*inconsistent under sc/,
+    );
+  },
+);
