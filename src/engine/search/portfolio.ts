@@ -1,13 +1,17 @@
-import { findBlocks, type Blocks } from "../blocks.js";
+import { NONE } from "../../history/history.js";
+import { findBlocks } from "../blocks.js";
 import type { OrderingProblem, Solution } from "../problem.js";
 import type { Task } from "../../base/task.js";
 import { SEARCH, SLICES } from "../tuning.js";
 import { LearningSearch } from "./learning.js";
-import { planByLog } from "./log-plan.js";
-import { planByTime, type Plan } from "./plan.js";
 import { Contraction, PointSchedule } from "./point-schedule.js";
-import { InPlannedOrder, WholeBlocks, type Tactic } from "./tactics.js";
-import { Timeline } from "./timeline.js";
+import { tacticsFor, type TacticMaker } from "./repertoire.js";
+import type { Tactic } from "./tactics.js";
+
+/** The share of the usual patience that a tactic gets once another has done better. */
+const RIVAL_PATIENCE = 1 / 8;
+/** The most nodes that a new tactic takes back, for the square root of the price of a node. */
+const MOST_REWIND = 500;
 
 /**
  * The learning search under each tactic in turn. A tactic keeps its turn while it makes progress at
@@ -19,6 +23,9 @@ export class Portfolio {
   conflictsAtRecord = 0;
   stepsAtRecord = 0;
   private turn = 0;
+  /** By tactic: how far it has moved the record. */
+  private readonly gains = [0];
+  private patienceShare = 1;
   /** What a tactic earns for each node that it places. */
   private stepsForNode: number = SEARCH.fairSteps;
   private credit: number;
@@ -59,6 +66,16 @@ export class Portfolio {
     return { solved: false, stage: "search", refutation: { nodes } };
   }
 
+  /** By thread: its first operation that has not run, or NONE. */
+  frontier({ threads, threadCount }: OrderingProblem): Int32Array {
+    const firsts = new Int32Array(threadCount).fill(NONE);
+    const { ranks } = this.search.schedule;
+    for (let node = threads.length - 1; node >= 0; node--) {
+      if (ranks[this.points ? this.points.pointOf[node] : node] <= 0) firsts[threads[node]] = node;
+    }
+    return firsts;
+  }
+
   /** Searches until there is a verdict or `pause` says so. It can be called again. */
   *work(pause: () => boolean): Task<void> {
     const { search } = this;
@@ -69,6 +86,7 @@ export class Portfolio {
       const earned = this.stepsForNode * (search.furthest - furthest) - (search.steps - steps);
       this.credit = Math.min(this.patience, this.credit + earned);
       if (search.furthest > this.record) {
+        this.gains[this.turn] += search.furthest - this.record;
         this.stepsAtRecord = search.steps;
         this.record = search.furthest;
         this.conflictsAtRecord = search.conflicts;
@@ -80,7 +98,7 @@ export class Portfolio {
   /** The most steps that a tactic may take without progress: what some nodes would have earned. */
   private get patience(): number {
     const nodesBehind = SEARCH.leastPatienceInNodes + Math.floor(SEARCH.patienceShare * this.size);
-    return this.stepsForNode * nodesBehind;
+    return this.patienceShare * this.stepsForNode * nodesBehind;
   }
 
   private *takeNextTurn(): Task<void> {
@@ -95,60 +113,12 @@ export class Portfolio {
       if (makeNext) this.tactics.push(yield* makeNext());
       else [this.turn, this.stepsForNode] = [0, 2 * this.stepsForNode];
     }
+    const isNew = this.turn === this.gains.length;
+    if (isNew) this.gains.push(0);
+    this.patienceShare = isNew || this.gains[this.turn] === Math.max(...this.gains) ? 1 : RIVAL_PATIENCE;
     this.credit = this.patience;
     // The last tactic's poor choices are the likely cause of the trouble.
-    this.search.changeTactic(
-      this.tactics[this.turn],
-      Math.floor(SEARCH.rewindShare * this.patience),
-    );
+    const rewind = Math.min(SEARCH.rewindShare * this.patience, MOST_REWIND * Math.sqrt(this.stepsForNode));
+    this.search.changeTactic(this.tactics[this.turn], Math.floor(rewind));
   }
-}
-
-type TacticMaker = () => Task<Tactic>;
-
-/** In the order in which they are tried, which is also the order in which they must be made. */
-function tacticsFor(problem: OrderingProblem, blocks: Blocks): TacticMaker[] {
-  let timeline: Timeline;
-  let plan: Plan;
-  function* byTimeline(work: Task<void>[]): Task<Tactic> {
-    for (const task of work) yield* task;
-    plan = planByTime(problem, blocks, timeline.latest, timeline.earliest);
-    yield;
-    return new InPlannedOrder(problem, blocks, plan);
-  }
-  const byPaths = (withProgramOrder: boolean) => (): Task<Tactic> =>
-    byTimeline([(timeline = new Timeline(problem, withProgramOrder)).measure()]);
-  const byTightening = (rounds: number) => (): Task<Tactic> =>
-    byTimeline(Array.from({ length: rounds }, () => timeline.tighten(blocks)));
-  function* byWholeBlocks(): Task<Tactic> {
-    yield;
-    return new WholeBlocks(problem, blocks, plan);
-  }
-  function* byLog(): Task<Tactic> {
-    return new InPlannedOrder(problem, blocks, yield* planByLog(problem, blocks));
-  }
-  function* byFileOrder(): Task<Tactic> {
-    const positions = new Int32Array(problem.size).map((_, node) => node);
-    yield;
-    return new InPlannedOrder(problem, blocks, planByTime(problem, blocks, positions, positions));
-  }
-  const makers = [byPaths(false), byTightening(1), byWholeBlocks, byTightening(2)];
-  // With many addresses, a weak model's own edges say little about time.
-  if (problem.chainCount > SEARCH.manyChainsPerThread * problem.threadCount)
-    makers.unshift(byPaths(true));
-  else makers.push(byPaths(true));
-  return looksLikeLog(problem) ? [byLog, byFileOrder, ...makers] : makers;
-}
-
-/** Whether the input is close to the order of time: nearly all reads follow their writes. */
-function looksLikeLog({ sources, threads }: OrderingProblem): boolean {
-  let forwards = 0;
-  let backwards = 0;
-  for (let node = 0; node < threads.length; node++) {
-    const source = sources[node];
-    if (source < 0 || threads[source] === threads[node]) continue;
-    if (source < node) forwards++;
-    else if (++backwards > SEARCH.logBackwardLead + forwards) return false;
-  }
-  return forwards > SEARCH.logForwardRatio * backwards;
 }

@@ -1,0 +1,63 @@
+import type { Task } from "../../base/task.js";
+import type { Blocks } from "../blocks.js";
+import type { OrderingProblem } from "../problem.js";
+import { SEARCH } from "../tuning.js";
+import { planByLog } from "./log-plan.js";
+import { planByTime, type Plan } from "./plan.js";
+import { timesBySprings } from "./springs.js";
+import { InPlannedOrder, WholeBlocks, type Tactic } from "./tactics.js";
+import { Timeline } from "./timeline.js";
+
+export type TacticMaker = () => Task<Tactic>;
+
+/** In the order in which they are tried, which is also the order in which they must be made. */
+export function tacticsFor(problem: OrderingProblem, blocks: Blocks): TacticMaker[] {
+  let timeline: Timeline;
+  let plan: Plan;
+  function* byTimeline(work: Task<void>[]): Task<Tactic> {
+    for (const task of work) yield* task;
+    plan = planByTime(problem, blocks, timeline.latest, timeline.earliest);
+    yield;
+    return new InPlannedOrder(problem, blocks, plan);
+  }
+  const byPaths = (withProgramOrder: boolean) => (): Task<Tactic> =>
+    byTimeline([(timeline = new Timeline(problem, withProgramOrder)).measure()]);
+  const byTightening = (rounds: number) => (): Task<Tactic> =>
+    byTimeline(Array.from({ length: rounds }, () => timeline.tighten(blocks)));
+  function* byWholeBlocks(): Task<Tactic> {
+    yield;
+    return new WholeBlocks(problem, blocks, plan);
+  }
+  function* byLog(): Task<Tactic> {
+    return new InPlannedOrder(problem, blocks, yield* planByLog(problem, blocks));
+  }
+  function* byFileOrder(): Task<Tactic> {
+    const positions = new Int32Array(problem.size).map((_, node) => node);
+    yield;
+    return new InPlannedOrder(problem, blocks, planByTime(problem, blocks, positions, positions));
+  }
+  function* bySprings(): Task<Tactic> {
+    const times = yield* timesBySprings(problem);
+    plan = planByTime(problem, blocks, times, times);
+    return new InPlannedOrder(problem, blocks, plan);
+  }
+  const makers = [byPaths(false), byTightening(1), byWholeBlocks, bySprings, byTightening(2)];
+  // With many addresses, a weak model's own edges say little about time.
+  if (problem.chainCount > SEARCH.manyChainsPerThread * problem.threadCount)
+    makers.unshift(byPaths(true));
+  else makers.push(byPaths(true));
+  return looksLikeLog(problem) ? [byLog, byFileOrder, ...makers] : makers;
+}
+
+/** Whether the input is close to the order of time: nearly all reads follow their writes. */
+function looksLikeLog({ sources, threads }: OrderingProblem): boolean {
+  let forwards = 0;
+  let backwards = 0;
+  for (let node = 0; node < threads.length; node++) {
+    const source = sources[node];
+    if (source < 0 || threads[source] === threads[node]) continue;
+    if (source < node) forwards++;
+    else if (++backwards > SEARCH.logBackwardLead + forwards) return false;
+  }
+  return forwards > SEARCH.logForwardRatio * backwards;
+}
