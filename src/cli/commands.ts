@@ -27,6 +27,14 @@ export const COMMANDS: Record<string, Row> = {
     summary: "rewrite a trace as Axe text, JSON, SMT-LIB or DIMACS",
     load: () => import("./convert.js"),
   },
+  explore: {
+    summary: "check every execution of a small concurrent program",
+    load: () => import("./explore.js"),
+  },
+  litmus: {
+    summary: "run litmus tests in herd's format, or judge a log of them",
+    load: () => import("./litmus.js"),
+  },
   simulate: {
     summary: "make traces by simulating a cache protocol",
     load: () => import("./simulate.js"),
