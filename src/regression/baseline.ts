@@ -21,7 +21,8 @@ import { isRecord, quoted } from "../history/words.js";
 import { MODEL_NAMES, type ModelName } from "../models/table.js";
 import { shellWord } from "../simulator/shell-word.js";
 import { VERDICT_WORDS, type Verdicts } from "./expectations.js";
-import { isProtocolFile, protocolPath } from "./protocol-file.js";
+import { isProtocolFile } from "./protocol-file.js";
+import { modulePath } from "./user-module.js";
 import type { Subject } from "./work.js";
 
 export const BASELINE_FORMAT = "seqcheck-baseline";
@@ -54,7 +55,7 @@ export class Baseline {
     if (file !== undefined) return `${relative(folder, file).replaceAll(sep, "/")}#${index}`;
     if (!isProtocolFile(protocol)) return name as string;
     // Like a trace, a protocol's file is known by its path from the baseline.
-    const seenFrom = (start: string): string => shellWord(protocolPath(protocol, start));
+    const seenFrom = (start: string): string => shellWord(modulePath(protocol, start));
     return (name as string).replace(seenFrom("."), () => seenFrom(folder));
   }
 

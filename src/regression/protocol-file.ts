@@ -1,7 +1,3 @@
-import { spawnSync } from "node:child_process";
-import { statSync } from "node:fs";
-import { isAbsolute, relative, resolve, sep } from "node:path";
-import { fileURLToPath, pathToFileURL } from "node:url";
 import { InputError } from "../history/input-error.js";
 import { described, isRecord } from "../history/words.js";
 import { MODEL_NAMES } from "../models/table.js";
@@ -9,16 +5,11 @@ import type { Protocol } from "../simulator/protocol.js";
 import { CORE_NAMES } from "../simulator/run-options.js";
 import { tableProtocol } from "../simulator/tables/table-protocol.js";
 import type { ProtocolTables } from "../simulator/tables/transitions.js";
+import { importModule, modulePath } from "./user-module.js";
 
 const loaded = new Map<string, Protocol>();
 
 export const isProtocolFile = (word: string): boolean => /[/\\]|\.[cm]?[jt]s$/.test(word);
-
-/** One spelling for each file, as seen from a folder, such as "./mine.js". */
-export function protocolPath(file: string, folder = "."): string {
-  const path = relative(folder, file).replaceAll(sep, "/");
-  return path.startsWith("../") || isAbsolute(path) ? path : `./${path}`;
-}
 
 /** What `--protocol` names: the default export of a module, or else still the name of a built-in. */
 export async function loadProtocol(word: string): Promise<Protocol | string> {
@@ -29,21 +20,13 @@ export async function loadProtocol(word: string): Promise<Protocol | string> {
 }
 
 async function importProtocol(file: string): Promise<Protocol> {
-  if (!statSync(file, { throwIfNoEntry: false })?.isFile()) {
-    throw new InputError("no such protocol file", { file });
-  }
-  let protocol: Protocol;
+  const module = await importModule(file, "protocol");
   try {
-    const module = (await import(pathToFileURL(file).href)) as { default?: unknown };
-    protocol = toProtocol(module.default);
+    const protocol = toProtocol(module.default);
+    return Object.create(protocol, { file: { value: modulePath(file) } }) as Protocol;
   } catch (error) {
-    // The module has its own copy of the library, and so another class of that name.
-    const isOurs = (error as Error)?.name === "InputError";
-    if (isOurs) throw new InputError((error as Error).message, { file });
-    const place = placeOf(error) ?? syntaxErrorIn(file, error) ?? { file };
-    throw new InputError(`the protocol does not load: ${String(error).split("\n")[0]}`, place);
+    throw error instanceof InputError ? new InputError(error.message, { file }) : error;
   }
-  return Object.create(protocol, { file: { value: protocolPath(file) } }) as Protocol;
 }
 
 /** A module may also export its tables as they are. */
@@ -71,25 +54,4 @@ function toProtocol(exported: unknown): Protocol {
     `needs "cores" to list some of ${CORE_NAMES.join(", ")}`,
   );
   return protocol;
-}
-
-/** The innermost line of a stack that belongs neither to Node nor to a package such as this one. */
-export function placeOf(error: unknown): { file: string; line: number } | undefined {
-  const ours = fileURLToPath(new URL("..", import.meta.url));
-  const frames = String((error as Error)?.stack).matchAll(
-    /(?:^|\(|at (?:async )?)((?:file:\/\/)?(?:\/|[A-Z]:\\)[^\n]*?):(\d+)(?::\d+)?\)?$/gm,
-  );
-  for (const [, location, line] of frames) {
-    const path = location.startsWith("file:") ? fileURLToPath(location) : location;
-    if (path.startsWith(ours) || path.includes(`${sep}node_modules${sep}`)) continue;
-    return { file: protocolPath(path), line: Number(line) };
-  }
-  return undefined;
-}
-
-/** Node tells where a module's syntax is wrong only when the error ends a process. */
-function syntaxErrorIn(file: string, error: unknown): ReturnType<typeof placeOf> {
-  if (!(error instanceof SyntaxError)) return undefined;
-  const { stderr } = spawnSync(process.execPath, [resolve(file)], { encoding: "utf8" });
-  return placeOf({ stack: stderr });
 }

@@ -7,7 +7,7 @@ import type { ProtocolEvent } from "../simulator/events/event.js";
 import { protocolEvents } from "../simulator/events/log.js";
 import type { SimulateOptions } from "../simulator/options.js";
 import { SimulationError } from "../simulator/simulation-error.js";
-import { placeOf } from "./protocol-file.js";
+import { placeOf } from "./user-module.js";
 
 const MOST_EVENTS = { ending: 20, violation: 30, chart: 50 };
 const UNREPEATABLE =
