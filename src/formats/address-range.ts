@@ -68,5 +68,8 @@ export function keepAddresses(history: History, ranges: readonly AddressRange[])
       builder.setMemory(when, builder.addressIndex(addressNames[address]), code, line, width);
     }
   }
-  return Object.assign(builder.build(), { expectations: history.expectations });
+  const restricted = builder.build();
+  restricted.columns.spellings = history.columns.spellings;
+  restricted.expectations = history.expectations;
+  return restricted;
 }

@@ -3,10 +3,12 @@
 import { squeezed } from "./lines.js";
 
 const TAG = /#\s*AXE\b:?/i;
-const ACCESS = /\bM ?\[[^[\]]*\] ?[:=]=|: ?(?:[{<] ?)?(?:M\[|v\d+ ?[:=]=|sync ?(?:@|$))/i;
+const ACCESS =
+  /\bM ?\[[^[\]]*\](?: ?: ?\d+)? ?[:=]=|: ?(?:[{<] ?)?(?:M\[|v\d+(?::\d+)? ?[:=]=|(?:sync(?: tso| [rw]+ ?, ?[rw]+)?|isb) ?(?:@|$|\w+ ?\^))/i;
 const OPERATION_START =
-  /^\w+ ?: ?(?:[{<] ?)?(?:[\w.]+ ?[:=]=(?!=)|(?:begin|end|(?:barrier|signal|wait) \d+) ?(?:[@#]|$))/i;
-const OTHER_STATEMENT = /^(?:check ?(?:#|$)|(?:init|final) [\w.]+ ?[:=]=)/i;
+  /^\w+ ?: ?(?:[{<] ?)?(?:[\w.]+(?::\d+)? ?[:=]=(?!=)|(?:begin|end|(?:barrier|signal|wait) \d+) ?(?:[@#]|$))/i;
+const OTHER_STATEMENT =
+  /^(?:(?:check|init unknown) ?(?:#|$)|(?:init|final) [\w.]+(?::\d+)? ?[:=]=)/i;
 const PIECE_OF_STATEMENT =
   /^(?:\d+ ?(?::|$)|\S{0,2} ?:|@)|:=|(?:^|[^=])==(?!=)|\bM ?\[|\] ?=|^.{0,6}(?:sync|begin|end|(?:barrier|signal|wait|acquire \S+ grant) ?\d+) ?(?:@|$)|^\d+ release \S+$/i;
 
@@ -32,4 +34,14 @@ export function holdsAccess(line: string): boolean {
 export function isProse(line: string): boolean {
   const hasWords = /[a-z]{2}|[\u0080-\uffff]/i.test(line);
   return hasWords && !PIECE_OF_STATEMENT.test(squeezed(line)) && !isStatement(line);
+}
+
+export const DIRECTIVE_IGNORED =
+  'passed over a line of Axe text: "init", "final", "check" and "# expect:" have no effect in this format; "seqcheck convert --to axe" gives text that takes them';
+
+/** Whether a line in a log of another format is meant for seqcheck. */
+export function isAxeDirective(line: string): boolean {
+  return /^\s*(?:(?:#+\s*AXE\s+)?(?:check\s*$|init\s+unknown\s*$|(?:init|final)\s+(?:M\s*\[|v\d+\b))|#+\s*expect\s*:)/i.test(
+    line,
+  );
 }

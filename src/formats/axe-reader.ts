@@ -1,14 +1,16 @@
-import { HistoryBuilder } from "../history/builder.js";
-import { addOperation } from "../history/add-operation.js";
-import { NONE, type History } from "../history/history.js";
-import { InputError } from "../history/input-error.js";
-import { checkReferences } from "../history/references.js";
+import type { HistoryBuilder } from "../history/builder.js";
+import type { History } from "../history/history.js";
+import type { InputError } from "../history/input-error.js";
 import { quoted } from "../history/words.js";
 import { readCommonLines } from "./axe-fast-path.js";
+import { UntaggedLines } from "./axe-log.js";
 import { afterTag, holdsAccess, isProse, isStatement } from "./axe-noise.js";
-import { parseStatements, SyntaxFault, tokenize, type Statement } from "./axe-syntax.js";
+import { parseStatements, type Statement } from "./axe-syntax.js";
+import { SyntaxFault, tokenize } from "./axe-tokens.js";
+import { CUT_SHORT, mayBeCutShort } from "./doubts.js";
 import { Lines } from "./lines.js";
-import { warn, type Source, type TraceReader } from "./reader.js";
+import { KNOWN_FORMATS, warn, type Source, type TraceReader } from "./reader.js";
+import { TextTrace } from "./text-trace.js";
 
 /** Plain text is all statements and comments. A log has `#AXE` lines among other output. */
 type Style = "plain" | "log";
@@ -17,9 +19,10 @@ type Style = "plain" | "log";
 const MOST_CONTINUED_TOKENS = 128;
 
 export class AxeReader implements TraceReader {
+  readonly builder: HistoryBuilder;
   private readonly lines: Lines;
-  private readonly builder: HistoryBuilder;
-  private bytesLeft: number;
+  private readonly trace: TextTrace;
+  private readonly untagged: UntaggedLines;
   /** Unknown until the first statement. */
   private style: Style | undefined;
   private styleLine = 0;
@@ -28,46 +31,50 @@ export class AxeReader implements TraceReader {
   private title: { text: string; line: number } | undefined;
   /** The start of a statement that goes on in the next line. */
   private continued: { tokens: string[]; line: number; error: InputError } | undefined;
-  private expectations: History["expectations"] = [];
   private firstMemoryLine = 0;
   /** The builder's length at the last `init` or `final`, after which times cannot follow. */
   private lengthAtMemoryLine = 0;
-  private traceCount = 0;
 
   constructor(private readonly source: Source) {
     this.lines = new Lines(source);
-    this.bytesLeft = source.size ?? 0;
-    const capacity = Math.min(Math.ceil(this.bytesLeft / 12), 2 ** 16);
-    this.builder = new HistoryBuilder({ file: source.file }, capacity);
+    this.trace = new TextTrace(source);
+    this.builder = this.trace.builder;
+    this.untagged = new UntaggedLines(source);
   }
 
   /** Goes on in plain text after so many lines and traces, as if it had read them. */
   resumeAfter(lines: number, traces: number): void {
     this.lines.number = lines;
-    this.traceCount = traces;
+    this.trace.index = traces;
     this.style = "plain";
   }
 
   *push(chunk: Uint8Array): Generator<History> {
-    const lengthBefore = this.builder.length;
     this.lines.push(chunk);
     yield* this.readLines();
-    this.bytesLeft -= chunk.length;
-    const { length } = this.builder;
-    const operationsLeft = ((length - lengthBefore) / chunk.length) * this.bytesLeft;
-    this.builder.expectedLength = length + Math.floor(1.1 * operationsLeft || 0);
+    this.trace.passed(chunk.length);
   }
 
   *end(): Generator<History> {
-    this.lines.end();
+    const { lines, builder } = this;
+    const lengthBefore = builder.length;
+    lines.end();
     yield* this.readLines();
     if (this.continued) throw this.faultIf.plain ?? this.continued.error;
-    if (this.builder.length > 0) yield this.finishTrace();
-    else if (this.traceCount === 0) throw this.noOperations();
+    if (builder.length > 0) {
+      const lastWord =
+        builder.length > lengthBefore ? /[:=]=\s*([\w']+)$/.exec(lines.cutLine) : null;
+      const history = this.finishTrace();
+      if (
+        lastWord &&
+        (this.style === "log" || mayBeCutShort(history, lastWord[1], this.source.radix))
+      ) {
+        warn(this.source, CUT_SHORT, lines.number);
+      }
+      yield history;
+    } else if (this.trace.index === 0) throw this.noOperations();
     else if (this.firstMemoryLine) throw this.emptyTrace(this.firstMemoryLine);
-    else if (this.expectations.length > 0) {
-      warn(this.source, 'no trace follows this "expect:" comment', this.expectations[0].line);
-    }
+    else this.trace.warnOfLeftovers();
   }
 
   private *readLines(): Generator<History> {
@@ -75,7 +82,7 @@ export class AxeReader implements TraceReader {
     while (lines.hasNext()) {
       if (this.continued === undefined) {
         const nextLine = lines.number + 1;
-        readCommonLines(lines, builder, this.style === "log");
+        readCommonLines(lines, this.trace, this.style === "log");
         if (this.style === undefined && lines.number >= nextLine) this.settle("plain", nextLine);
         if (lines.position === lines.block.length) continue;
       }
@@ -84,7 +91,7 @@ export class AxeReader implements TraceReader {
       const line = this.style === "plain" && startLine ? startLine : lines.number;
       for (const statement of statements) {
         if (statement.type !== "check") this.add(statement, line);
-        else if (builder.length > 0) yield this.finishTrace();
+        else if (builder.length > 0 || this.source.takesEmptyTraces) yield this.finishTrace();
         else throw this.emptyTrace(lines.number);
       }
     }
@@ -96,11 +103,14 @@ export class AxeReader implements TraceReader {
     const tagged = afterTag(text);
     const statements = tagged === undefined ? undefined : this.taggedStatements(text, tagged);
     if (statements) return statements;
+    const directives = this.style === "log" && this.untagged.statementsOf(text, this.lines.number);
+    if (directives) return directives;
     const isAccess = this.style !== "plain" && holdsAccess(text);
     // In a log, lines such as "12: state == 3" and "final count == 8" are the simulator's own.
     if (this.style === "log" && !isAccess && !/^\s*(?:#|check\s*$)/i.test(text)) return [];
     const { tokens, comment } = tokenize(text);
-    if (comment !== undefined) this.readComment(comment, tokens.length === 0);
+    if (comment !== undefined)
+      this.trace.addComment(comment, this.lines.number, tokens.length === 0);
     if (this.style === "plain") return this.plainStatements(tokens);
     return this.untaggedStatements(text, tokens, isAccess);
   }
@@ -113,7 +123,7 @@ export class AxeReader implements TraceReader {
       if (isAccess) this.failIf("log", untagged(text));
       return [];
     }
-    const statements = parseStatements(tokens);
+    const statements = parseStatements(tokens, this.source.radix);
     this.continued = undefined;
     if (!(statements instanceof SyntaxFault) && tokens[0] !== "@") {
       if (statements.some(({ type }) => type === "operation")) this.settle("plain");
@@ -146,9 +156,10 @@ export class AxeReader implements TraceReader {
   /** Undefined if the tag is part of a comment, as in "# Axe trace of run 3". */
   private taggedStatements(text: string, tagged: string): Statement[] | undefined {
     const { tokens, comment = "" } = tokenize(tagged);
-    const statements = parseStatements(tokens);
+    const statements = parseStatements(tokens, this.source.radix);
     if (!(statements instanceof SyntaxFault) && tokens.length > (this.style === "log" ? 0 : 1)) {
       this.settle("log");
+      this.untagged.noteTag(text, tagged);
       this.continued = undefined;
       if (afterTag(comment) !== undefined || holdsAccess(text.slice(0, -tagged.length))) {
         throw this.lines.error("two lines of the log have run together");
@@ -168,23 +179,13 @@ export class AxeReader implements TraceReader {
     if (lineTokens.length === 0) return [];
     const { continued, lines } = this;
     const tokens = continued ? continued.tokens.concat(lineTokens) : lineTokens;
-    const statements = parseStatements(tokens);
+    const statements = parseStatements(tokens, this.source.radix);
     this.continued = undefined;
     if (!(statements instanceof SyntaxFault)) return statements;
     const error = continued?.error ?? lines.error(statements.cause);
     if (!statements.incomplete || tokens.length > MOST_CONTINUED_TOKENS) throw error;
     this.continued = { tokens, line: continued?.line ?? lines.number, error };
     return [];
-  }
-
-  private readComment(comment: string, standsAlone: boolean): void {
-    const text = comment.replace(/^#+/, "").trim();
-    if (/^expect\s*:/i.test(text)) {
-      const expected = text.slice(text.indexOf(":") + 1).trim();
-      this.expectations.push({ text: expected, line: this.lines.number });
-    } else if (standsAlone && text !== "" && this.builder.length === 0) {
-      this.builder.origin.name = text;
-    }
   }
 
   private settle(style: Style, line = this.lines.number): void {
@@ -210,31 +211,26 @@ export class AxeReader implements TraceReader {
   }
 
   private add(statement: Exclude<Statement, { type: "check" }>, line: number): void {
-    const { builder } = this;
-    if (statement.type === "operation") {
-      addOperation(builder, builder.threadIndex(statement.thread), statement.operation, line);
-    } else if (statement.type === "memory") {
-      const { when, address, value } = statement;
-      builder.setMemory(when, builder.addressIndex(address), builder.valueCode(value), line);
-      this.firstMemoryLine ||= line;
-      this.lengthAtMemoryLine = builder.length;
-    } else if (builder.length === this.lengthAtMemoryLine || builder.hasTimes(builder.length - 1)) {
+    const { builder, trace } = this;
+    if (statement.type === "operation") return trace.add(statement, line);
+    if (statement.type === "times") {
+      if (builder.length > this.lengthAtMemoryLine && !builder.hasTimes(builder.length - 1)) {
+        return trace.setTimes(statement, line);
+      }
       throw this.lines.error("these times belong to no operation");
-    } else {
-      const { request = NONE, response = NONE } = statement.times;
-      builder.setTimes(builder.length - 1, request, response);
     }
+    if (statement.type === "memory") trace.setMemory(statement, line);
+    else builder.startsUnknown = true;
+    this.firstMemoryLine ||= line;
+    this.lengthAtMemoryLine = builder.length;
   }
 
   private finishTrace(): History {
-    const { origin } = this.builder;
-    origin.index = this.traceCount++;
-    const history = this.builder.take();
-    history.expectations = this.expectations;
-    origin.name = undefined;
-    this.expectations = [];
+    const isLog = this.style === "log";
+    if (isLog && this.untagged.allLookLikeComments) this.builder.origin.name = undefined;
+    const history = this.trace.finish(isLog);
+    if (isLog) this.untagged.report(history);
     this.firstMemoryLine = this.lengthAtMemoryLine = 0;
-    checkReferences(history);
     return history;
   }
 
@@ -248,7 +244,8 @@ export class AxeReader implements TraceReader {
     if (this.style === undefined && log) return log;
     const fault = this.style === undefined ? plain : undefined;
     const detail = fault ? `; as Axe text: ${fault.cause}` : "";
-    return this.lines.error(`the input has no operations${detail}`, fault?.line ?? 0);
+    const formats = fault && !this.source.format ? `\n${KNOWN_FORMATS}` : "";
+    return this.lines.error(`the input has no operations${detail}${formats}`, fault?.line ?? 0);
   }
 }
 

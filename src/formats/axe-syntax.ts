@@ -1,67 +1,65 @@
-import { canonicalAddress } from "../history/builder.js";
-import type { Address, Operation, ReadDetails, Times, Value } from "../history/operations.js";
-import { addressFault, parseNumber, quoted, whyNotNumber } from "../history/words.js";
+import { FLAGS, takesLink, type Details } from "../history/details.js";
+import { KIND_CODES } from "../history/kinds.js";
+import { LIMITS } from "../history/limits.js";
+import { PAIRED } from "../history/links.js";
+import { canonicalAddress } from "../history/names.js";
+import type { Address, Operation, Value } from "../history/operations.js";
+import { addressFault, whyNotNumber } from "../history/words.js";
+import { SyntaxFault, Tokens } from "./axe-tokens.js";
+import { FENCE_SETS, LINK_WORDS, MARK_WORDS, UNKNOWN_DIGITS, type LinkWord } from "./axe-words.js";
 import { NOT_UTF8 } from "./decoder.js";
+import { isTimeUnit, parseLiteral, parseTime, type Time } from "./literals.js";
+import type { WrittenMemory, WrittenOperation, WrittenTimes } from "./text-trace.js";
+
+export { tokenize } from "./axe-tokens.js";
 
 export type Statement =
-  | { type: "operation"; thread: number; operation: Operation }
-  | { type: "memory"; when: "initial" | "final"; address: Address; value: Value }
+  | ({ type: "operation" } & WrittenOperation)
+  | ({ type: "memory" } & WrittenMemory)
   /** Times on a line of their own, which belong to the operation before. */
-  | { type: "times"; times: Times }
+  | ({ type: "times" } & WrittenTimes)
+  | { type: "init unknown" }
   | { type: "check" };
 
-/** Not an Error: noise in logs fails to parse all the time, and a stack trace is slow to make. */
-export class SyntaxFault {
-  constructor(
-    readonly cause: string,
-    /** Whether the text ended too early, so that another line might complete it. */
-    readonly incomplete = false,
-  ) {}
-}
-
-const TOKEN = /"[^"\\]*(?:\\[^][^"\\]*)*"?|#[^]*|[:=]=|-?[\w.$'\u00c0-\u167f\u3040-\ud7ff]+|\S/g;
 const NAME = /^[a-z_$\u00c0-\u167f\u3040-\ud7ff][^]*$/i;
-const UNKNOWN_DIGITS = /^(?:xx+|zz+)$/i;
-
-/** The words and signs of a line, and its comment from the `#` on. */
-export function tokenize(line: string): { tokens: string[]; comment: string | undefined } {
-  if (line[0] === "#") return { tokens: [], comment: line };
-  const tokens: string[] = line.match(TOKEN) ?? [];
-  return { tokens, comment: tokens.at(-1)?.[0] === "#" ? tokens.pop() : undefined };
-}
-
-/** Whether a name may stand in `M[...]` without quotes. */
-export function isPlainName(name: string): boolean {
-  return /^[a-z_][\w.]*$/i.test(name) && !UNKNOWN_DIGITS.test(name);
-}
 
 /** Every form of Axe text. As in Axe, a line may hold several statements. */
-export function parseStatements(tokens: string[]): Statement[] | SyntaxFault {
+export function parseStatements(tokens: string[], radix = 10): Statement[] | SyntaxFault {
   // Names that differ only in such bytes would become one address.
   if (tokens.some((token) => token.includes("\ufffd"))) return new SyntaxFault(NOT_UTF8);
   try {
-    return new Parser(tokens).statements();
+    return new Parser(tokens, radix).statements();
   } catch (fault) {
     if (fault instanceof SyntaxFault) return fault;
     throw fault;
   }
 }
 
-class Parser {
-  private position = 0;
+class Parser extends Tokens {
+  /** Of the first address of the statement. */
+  private spelling: string | undefined;
 
-  constructor(private readonly tokens: string[]) {}
+  constructor(
+    tokens: string[],
+    private readonly radix: number,
+  ) {
+    super(tokens);
+  }
 
   statements(): Statement[] {
     const statements: Statement[] = [];
-    if (this.peek() === "@") statements.push({ type: "times", times: this.times() });
+    if (this.peek() === "@") statements.push({ type: "times", ...this.times() });
     while (this.position < this.tokens.length) statements.push(this.statement());
     return statements;
   }
 
   private statement(): Statement {
+    this.spelling = undefined;
     if (this.take("check")) return { type: "check" };
-    if (this.take("init")) return this.memory("initial");
+    if (this.take("init")) {
+      const isAddress = /^(?:[:=]=|:)$/.test(this.peek(1));
+      return !isAddress && this.take("unknown") ? { type: "init unknown" } : this.memory("initial");
+    }
     if (this.take("final")) return this.memory("final");
     if (this.position > 0 && this.peek(1) !== ":") {
       // A last number may be a thread's, with its colon on the next line.
@@ -73,39 +71,40 @@ class Parser {
     }
     const thread = this.count("a thread number");
     this.expect(":");
-    const operation: Operation & ReadDetails = this.operation();
-    if ((operation.kind === "read" || operation.kind === "rmw") && this.take("from")) {
-      operation.from = this.take("init") ? "init" : this.count("an operation's id");
-    }
-    if (this.peek() === "@") Object.assign(operation, this.times());
-    return { type: "operation", thread, operation };
+    const operation = this.operation();
+    const links = this.details(operation);
+    const times = this.peek() === "@" ? this.times() : undefined;
+    return { type: "operation", thread, operation, spelling: this.spelling, links, ...times };
   }
 
   private memory(when: "initial" | "final"): Statement {
-    const address = this.address();
+    const { addr: address, width } = this.place();
     if (!(when === "initial" && this.take(":="))) this.expect("==");
-    return { type: "memory", when, address, value: this.number("a value") };
+    const value = this.number("a value", this.radix);
+    return { type: "memory", when, address, spelling: this.spelling, value, width };
   }
 
   private operation(): Operation {
     if (this.take("{")) return this.readModifyWrite("}");
     if (this.take("<")) return this.readModifyWrite(">");
     const after = this.peek(1);
-    if (after !== "[" && after !== "==" && after !== ":=") {
+    if (after !== "[" && after !== "==" && after !== ":=" && after !== ":") {
       const operation = this.synchronisation();
       if (operation) return operation;
-      if (after !== "=" && after !== ":" && !/^(?:m|v\d+)$/i.test(this.peek())) {
+      if (after !== "=" && !/^(?:m|v\d+)$/i.test(this.peek())) {
         throw this.unexpected('an operation, such as "M[1] := 5", "M[1] == 5" or "sync"');
       }
     }
-    const addr = this.address();
-    if (this.take("==")) return { kind: "read", addr, value: this.number("a value") };
-    if (this.take(":=")) return { kind: "write", addr, value: this.number("a value") };
-    throw this.unexpected('":=" for a store or "==" for a load');
+    const place = this.place();
+    const kind = this.take("==") ? "read" : this.take(":=") ? "write" : undefined;
+    if (kind === undefined) throw this.unexpected('":=" for a store or "==" for a load');
+    const value = this.value();
+    return { kind, ...place, value: value ?? 0, unknownValue: value === undefined };
   }
 
   private synchronisation(): Operation | undefined {
-    if (this.take("sync")) return { kind: "fence" };
+    if (this.take("sync")) return this.fence();
+    if (this.take("isb")) return { kind: "fence", variant: "isb" };
     if (this.take("begin")) return { kind: "begin" };
     if (this.take("end")) return { kind: "end" };
     if (this.take("release")) return { kind: "release", addr: this.address() };
@@ -118,19 +117,78 @@ class Parser {
     return { kind: "acquire", addr, grant: this.count("a grant number") };
   }
 
+  private fence(): Operation {
+    if (this.take("tso")) return { kind: "fence", variant: "tso" };
+    const pred = FENCE_SETS.find((set) => this.take(set));
+    if (pred === undefined) return { kind: "fence" };
+    this.expect(",");
+    const succ = FENCE_SETS.find((set) => this.take(set));
+    if (succ === undefined) throw this.unexpected('"r", "w" or "rw"');
+    return { kind: "fence", pred, succ };
+  }
+
   private readModifyWrite(closer: string): Operation {
-    const addr = this.address();
+    const { addr, width } = this.place();
     this.expect("==");
-    const old = this.number("a value");
+    const old = this.value();
     this.expect(";");
-    const written = this.address();
-    if (canonicalAddress(written) !== canonicalAddress(addr)) {
-      throw new SyntaxFault(`a read-modify-write has one address, not ${addr} and ${written}`);
+    const written = this.place();
+    if (canonicalAddress(written.addr) !== canonicalAddress(addr)) {
+      throw new SyntaxFault(`a read-modify-write has one address, not ${addr} and ${written.addr}`);
     }
+    if (written.width !== width) throw new SyntaxFault("a read-modify-write has one width");
     this.expect(":=");
-    const value = this.number("a value");
+    const value = this.value();
     this.expect(closer);
-    return { kind: "rmw", addr, old, value };
+    const unknown = { unknownOld: old === undefined, unknownValue: value === undefined };
+    return { kind: "rmw", addr, width, old: old ?? 0, value: value ?? 0, ...unknown };
+  }
+
+  /** Puts the marks and the source into the operation, and returns its links. They come in any order. */
+  private details(operation: Operation & Details): WrittenOperation["links"] {
+    const kind = KIND_CODES[operation.kind];
+    const loads = operation.kind === "read" || operation.kind === "rmw";
+    const links: WrittenOperation["links"] = [];
+    while (this.peek() > "@") {
+      const mark = MARK_WORDS.find(({ word }) => this.take(word));
+      const link = mark ? undefined : LINK_WORDS.find(({ word }) => this.take(word));
+      if (mark && FLAGS[kind]?.[mark.field]) operation[mark.field] = true;
+      else if (link && takesLink(kind, link.sort)) links.push(...this.distances(link));
+      else if (mark ?? link) {
+        throw new SyntaxFault(`"${(mark ?? link)?.word}" does not go with a ${operation.kind}`);
+      } else if (loads && operation.from === undefined && this.take("from")) {
+        operation.from = this.take("init") ? "init" : this.count("an operation's id");
+      } else break;
+    }
+    if (operation.weak && !operation.acquire && !operation.release) {
+      throw new SyntaxFault('"weak" needs "acq" or "rel"');
+    }
+    if (links.filter(({ link }) => link.sort === PAIRED).length > 1) {
+      throw new SyntaxFault("a store is paired with one load only");
+    }
+    return links;
+  }
+
+  private distances(link: LinkWord): { link: LinkWord; distance: number }[] {
+    const found = [];
+    while (this.take("^")) found.push({ link, distance: this.count("a distance") });
+    if (found.length > 0) return found;
+    throw this.unexpected(
+      `a distance after "${link.word}", such as ^1 for the thread's last operation`,
+    );
+  }
+
+  /** Undefined for `?`. */
+  private value(): Value | undefined {
+    return this.take("?") ? undefined : this.number("a value", this.radix);
+  }
+
+  private place(): { addr: Address; width: number | undefined } {
+    const addr = this.address();
+    if (!/^\d/.test(this.peek(1)) || !this.take(":")) return { addr, width: undefined };
+    const width = this.count("a width");
+    if (width >= 1 && width <= LIMITS.widthBytes) return { addr, width };
+    throw new SyntaxFault(`a width must be from 1 to ${LIMITS.widthBytes} bytes, not ${width}`);
   }
 
   private address(): Address {
@@ -144,25 +202,31 @@ class Parser {
     if (this.peek(1) === "[" || this.position === this.tokens.length - 1) {
       if (this.take("m")) return this.bracketedAddress();
     }
-    if (/^v\d+$/i.test(this.peek())) return this.number("an address", this.peek().slice(1));
+    if (/^v\d+$/i.test(this.peek())) return this.numericAddress(this.peek().slice(1));
     if (!NAME.test(this.peek())) throw this.unexpected('an address, such as "M[1]"');
-    return this.name();
+    return this.nameOrNumber();
   }
 
   private bracketedAddress(): Address {
     this.expect("[");
     const word = this.peek();
-    let address: Address;
-    if (word.length > 1 && word[0] === '"') address = this.quotedName();
-    else address = NAME.test(word) ? this.name() : this.number("an address");
+    const address = word.length > 1 && word[0] === '"' ? this.quotedName() : this.nameOrNumber();
     this.expect("]");
     return address;
   }
 
-  private name(): string {
-    const name = this.tokens[this.position++];
-    if (UNKNOWN_DIGITS.test(name)) throw new SyntaxFault(whyNotNumber(name, "an address"));
-    return name;
+  private nameOrNumber(): Address {
+    const word = this.peek();
+    const isName = NAME.test(word) && (this.radix === 10 || parseLiteral(word, 16) === undefined);
+    if (!isName) return this.numericAddress(word);
+    if (UNKNOWN_DIGITS.test(word)) throw new SyntaxFault(whyNotNumber(word, "an address"));
+    this.position++;
+    return word;
+  }
+
+  private numericAddress(word: string): Value {
+    this.spelling ??= word;
+    return this.number("an address", this.radix, word);
   }
 
   private quotedName(): string {
@@ -174,50 +238,23 @@ class Parser {
     }
   }
 
-  private times(): Times {
+  private times(): WrittenTimes {
     this.expect("@");
-    const times: Times = {};
-    if (this.peek() !== ":") times.request = this.count("a time");
+    const times: WrittenTimes = {};
+    if (this.peek() !== ":") times.request = this.time();
     if (!this.take(":")) return times;
     // In "@ 5: 1: sync", the 1 starts the next statement.
     const startsStatement = this.peek(1) === ":" || /^(?:check|init|final|)$/i.test(this.peek());
-    if (!startsStatement) times.response = this.count("a time");
+    if (!startsStatement) times.response = this.time();
     return times;
   }
 
-  private number(what: string, word = this.peek()): Value {
-    if (word === "") throw this.unexpected(what);
-    const number = parseNumber(word);
-    if (number === undefined) throw new SyntaxFault(whyNotNumber(word, what));
-    this.position++;
-    return number;
-  }
-
-  private count(what: string): number {
-    const word = this.peek();
-    const number = this.number(what);
-    if (typeof number === "number" && number >= 0) return number;
-    throw new SyntaxFault(`${what} must be from 0 to 2^53 - 1, not ${quoted(word)}`);
-  }
-
-  private peek(ahead = 0): string {
-    return this.position + ahead < this.tokens.length ? this.tokens[this.position + ahead] : "";
-  }
-
-  private take(word: string): boolean {
-    const next = this.peek();
-    const found = next.length === word.length && next.toLowerCase() === word;
-    if (found) this.position++;
-    return found;
-  }
-
-  private expect(word: string): void {
-    if (!this.take(word)) throw this.unexpected(`"${word}"`);
-  }
-
-  private unexpected(expected: string): SyntaxFault {
-    const ended = this.peek() === "";
-    const found = ended ? "the line ends" : `found ${quoted(this.peek())}`;
-    return new SyntaxFault(`expected ${expected}, but ${found}`, ended);
+  private time(): Time {
+    if (this.peek() === "") throw this.unexpected("a time");
+    let word = this.tokens[this.position++];
+    if (isTimeUnit(this.peek())) word += this.tokens[this.position++];
+    const time = parseTime(word);
+    if (typeof time === "string") throw new SyntaxFault(time);
+    return time;
   }
 }

@@ -11,10 +11,12 @@ import {
   WAIT,
   WRITE,
 } from "../history/kinds.js";
+import { linkedFrom, type Links } from "../history/links.js";
+import { fenceSets, LOADED_UNKNOWN, STORED_UNKNOWN, type FenceSets } from "../history/marks.js";
 import type { Address } from "../history/operations.js";
 import { inChunks } from "./chunks.js";
 import { afterTag, isStatement } from "./axe-noise.js";
-import { isPlainName } from "./axe-syntax.js";
+import { isPlainName, LINK_WORDS, MARK_WORDS } from "./axe-words.js";
 
 export interface AxeTextOptions {
   /** In place of the history's own name. */
@@ -30,21 +32,33 @@ export function addressText(address: Address): string {
   return `M[${JSON.stringify(address).replaceAll("#", "\\u0023").replaceAll("\ufffd", "\\ufffd")}]`;
 }
 
-/** Such as `M[1] := 5`, with no thread or times. */
+/** An address of a history as its input spelled it, such as `M[0x10]`. */
+export function placeText(history: History, address: number): string {
+  const name = history.columns.addressNames[address];
+  return typeof name === "string" ? addressText(name) : `M[${history.addressSpelling(address)}]`;
+}
+
+/** Such as `M[0x10]:4 := 5 rel`, for a message: with no thread, references or times. */
 export function operationText(history: History, id: number): string {
-  const { kinds, addresses, addressNames, readValues, writeValues } = history.columns;
-  const place = addresses[id] === NONE ? "" : addressText(addressNames[addresses[id]]);
-  const loaded = history.value(readValues[id]);
-  const stored = history.value(writeValues[id]);
+  const address = history.columns.addresses[id];
+  return textAt(address === NONE ? "" : placeText(history, address), history, id);
+}
+
+function textAt(address: string, history: History, id: number): string {
+  const { kinds, readValues, writeValues, widths } = history.columns;
+  const marks = history.columns.marks?.[id] ?? 0;
+  const place = address + widthText(widths?.[id]);
+  const loaded = marks & LOADED_UNKNOWN ? "?" : history.value(readValues[id]);
+  const stored = marks & STORED_UNKNOWN ? "?" : history.value(writeValues[id]);
   switch (kinds[id]) {
     case READ:
-      return `${place} == ${loaded}`;
+      return `${place} == ${loaded}${marksText(marks)}`;
     case WRITE:
-      return `${place} := ${stored}`;
+      return `${place} := ${stored}${marksText(marks)}`;
     case RMW:
-      return `{ ${place} == ${loaded}; ${place} := ${stored} }`;
+      return `{ ${place} == ${loaded}; ${place} := ${stored} }${marksText(marks)}`;
     case FENCE:
-      return "sync";
+      return marks === 0 ? "sync" : fenceText(fenceSets(marks));
     case ACQUIRE:
       return `acquire ${place} grant ${loaded}`;
     case RELEASE:
@@ -56,6 +70,19 @@ export function operationText(history: History, id: number): string {
     default:
       return kindName(kinds[id]);
   }
+}
+
+function widthText(width: number | undefined): string {
+  return width ? `:${width}` : "";
+}
+
+function marksText(marks: number): string {
+  if (marks === 0) return "";
+  return MARK_WORDS.map(({ word, mark }) => (marks & mark ? ` ${word}` : "")).join("");
+}
+
+function fenceText({ pred, succ, variant }: FenceSets): string {
+  return variant === "isb" ? "isb" : `sync ${variant ?? `${pred},${succ}`}`;
 }
 
 /** The whole trace, up to and with its `check` line. */
@@ -72,11 +99,18 @@ function* axeLines(history: History, options: AxeTextOptions): Generator<string>
   const { name = history.name, comment } = options;
   for (const { text } of history.expectations) yield `# expect: ${commentText(text)}\n`;
   if (name) yield `# ${commentText(name).replace(/^(expect)\s*:/i, "$1")}\n`;
+  const { addresses, addressNames, links, startsUnknown } = history.columns;
+  const positions = links && positionsInThreads(history);
+  if (startsUnknown) yield "init unknown\n";
   yield* memoryLines(history, "initial");
   for (let id = 0; id < history.length; id++) {
     const remark = comment?.(id);
     const ending = remark ? `  # ${commentText(remark)}\n` : "\n";
-    yield `${history.thread(id)}: ${operationText(history, id)}${details(history, id)}${ending}`;
+    // Axe itself reads decimal addresses only.
+    const place = addresses[id] === NONE ? "" : addressText(addressNames[addresses[id]]);
+    const linked = positions ? linksText(links, positions, id) : "";
+    const operation = `${textAt(place, history, id)}${linked}${sourceAndTimes(history, id)}`;
+    yield `${history.thread(id)}: ${operation}${ending}`;
   }
   yield* memoryLines(history, "final");
   yield "check\n";
@@ -84,13 +118,27 @@ function* axeLines(history: History, options: AxeTextOptions): Generator<string>
 
 function* memoryLines(history: History, when: "initial" | "final"): Generator<string> {
   const keyword = when === "initial" ? "init" : "final";
-  for (const [address, { value }] of history.columns[when]) {
+  for (const [address, { value, width }] of history.columns[when]) {
     const place = addressText(history.columns.addressNames[address]);
-    yield `${keyword} ${place} == ${history.value(value)}\n`;
+    yield `${keyword} ${place}${widthText(width)} == ${history.value(value)}\n`;
   }
 }
 
-function details({ columns }: History, id: number): string {
+function positionsInThreads({ columns: { threads, threadIds } }: History): Int32Array {
+  const counts = new Int32Array(threadIds.length);
+  return threads.map((thread) => counts[thread]++);
+}
+
+function linksText(links: Links, positions: Int32Array, id: number): string {
+  if (links.start[id] === links.start[id + 1]) return "";
+  const texts = LINK_WORDS.map(({ word, sort }) => {
+    const distances = linkedFrom(links, id, sort).map((to) => ` ^${positions[id] - positions[to]}`);
+    return distances.length > 0 ? ` ${word}${distances.join("")}` : "";
+  });
+  return texts.join("");
+}
+
+function sourceAndTimes({ columns }: History, id: number): string {
   const source = columns.namedSources?.[id] ?? NONE;
   const request = columns.requestTimes?.[id] ?? NONE;
   const response = columns.responseTimes?.[id] ?? NONE;

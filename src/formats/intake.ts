@@ -1,14 +1,20 @@
 import { NONE, startingFrom, type History } from "../history/history.js";
+import type { HistoryBuilder } from "../history/builder.js";
+import { InputError } from "../history/input-error.js";
 import { keepAddresses } from "./address-range.js";
 import { Decoder } from "./decoder.js";
 import { Detector } from "./detect.js";
 import {
   warn,
+  type AddressRange,
   type FormatName,
   type ReaderClass,
   type Source,
   type TraceReader,
 } from "./reader.js";
+
+const INSTRUCTION_LOGS: string[] = ["gem5", "spike"];
+const WITH_RADIX: string[] = ["axe", "csv", "json"];
 
 /**
  * The way from bytes to histories, the same for a file and for a string. After each `push` or
@@ -17,12 +23,13 @@ import {
 export class Intake {
   /** The format, from when it is known until its reader has been supplied. */
   wanted: FormatName | undefined;
-  private readonly decoder: Decoder;
+  private decoder: Decoder;
   private readonly detector: Detector;
   private reader: TraceReader | undefined;
   private waiting: Uint8Array[] = [];
   private ended = false;
-  private filtersItself = false;
+  private nextFile: string | undefined;
+  private ranges: readonly AddressRange[] | undefined;
   private warnedOfName = false;
   private warnedOfTimes = false;
 
@@ -35,26 +42,58 @@ export class Intake {
     this.accept(this.decoder.push(chunk));
   }
 
-  end(): void {
+  /** With `nextFile`, the trace goes on in the file of that name. */
+  end(nextFile?: string): void {
     this.accept(this.decoder.end());
     if (!this.reader) this.wanted ??= this.detector.end();
-    this.ended = true;
+    this.nextFile = nextFile;
+    this.ended = nextFile === undefined;
   }
 
   supply(Reader: ReaderClass): void {
-    this.reader = new Reader(this.source);
-    // What lies outside the range in a gem5 log may not be readable at all.
-    this.filtersItself = this.wanted === "gem5" && this.source.ranges?.length === 1;
+    const { source, wanted: format = "axe" } = this;
+    const isInstructionLog = INSTRUCTION_LOGS.includes(format);
+    if (source.program && !isInstructionLog) {
+      warn(source, `--program has no effect on the format ${format}, only on instruction logs`);
+    }
+    if (source.radix === 16 && !WITH_RADIX.includes(format)) {
+      warn(source, `--radix has no effect on the format ${format}`);
+    }
+    this.reader = new Reader(source);
+    // What lies outside the ranges in an instruction log may not be readable at all.
+    this.ranges = isInstructionLog && source.ranges?.length === 1 ? undefined : source.ranges;
     this.waiting = this.detector.held.splice(0);
     this.wanted = undefined;
   }
 
   *histories(): Generator<History> {
-    if (!this.reader) return;
+    const { reader, nextFile } = this;
+    if (!reader) return;
     for (const text of this.waiting.splice(0)) {
-      for (const history of this.reader.push(text)) yield this.finished(history);
+      for (const history of reader.push(text)) yield this.finished(history);
     }
-    if (this.ended) for (const history of this.reader.end()) yield this.finished(history);
+    if (this.ended) for (const history of reader.end()) yield this.finished(history);
+    if (nextFile === undefined) return;
+    if (!reader.nextFile) {
+      throw new InputError("only instruction logs can be joined", { file: this.source.file });
+    }
+    reader.nextFile(nextFile);
+    this.decoder = new Decoder(nextFile);
+    this.nextFile = undefined;
+  }
+
+  /** It holds the operations of the unfinished trace, if the format is read line by line. */
+  get builder(): HistoryBuilder | undefined {
+    return (this.reader as { builder?: HistoryBuilder } | undefined)?.builder;
+  }
+
+  /** The ranges that the reader does not apply by itself. */
+  get pendingRanges(): readonly AddressRange[] | undefined {
+    return this.ranges;
+  }
+
+  restrict(history: History): History {
+    return this.ranges ? keepAddresses(history, this.ranges) : history;
   }
 
   private accept(text: Uint8Array): void {
@@ -74,9 +113,7 @@ export class Intake {
       warn(source, "the response time is before the request time", history.line(backwards));
       this.warnedOfTimes = true;
     }
-    const { ranges, initial } = source;
-    const kept = ranges && !this.filtersItself ? keepAddresses(history, ranges) : history;
-    return startingFrom(kept, initial);
+    return startingFrom(source.unfiltered ? history : this.restrict(history), source.initial);
   }
 }
 

@@ -14,6 +14,8 @@ export class Lines {
   number = 0;
   /** Whether the last line of the input lacks a line end, as in a log that was cut short. */
   endsMidLine = false;
+  /** That line, once `end` has been called. */
+  cutLine = "";
   block: Uint8Array = NO_BYTES;
   /** Where the next line starts in the block. */
   position = 0;
@@ -21,8 +23,11 @@ export class Lines {
   private unfinished: Uint8Array[] = [];
   private unfinishedBytes = 0;
   private endedWithCr = false;
+  private file: string | undefined;
 
-  constructor(private readonly source: Source) {}
+  constructor({ file }: Source) {
+    this.file = file;
+  }
 
   /** Call only once `hasNext` is false. */
   push(chunk: Uint8Array): void {
@@ -45,7 +50,17 @@ export class Lines {
 
   end(): void {
     this.endsMidLine = this.unfinishedBytes > 0;
-    if (this.endsMidLine) this.finishLine(Uint8Array.of(LF));
+    if (!this.endsMidLine) return;
+    this.cutLine = textOf(joined(this.unfinished));
+    this.finishLine(Uint8Array.of(LF));
+  }
+
+  /** Goes on with another file, once all lines of the last have been read. */
+  restart(file: string): void {
+    this.file = file;
+    this.number = 0;
+    this.endsMidLine = this.endedWithCr = false;
+    this.cutLine = "";
   }
 
   /** Whether a whole line is waiting at `position` of `block`. Passes over empty lines. */
@@ -75,7 +90,7 @@ export class Lines {
   }
 
   error(cause: string, line = this.number): InputError {
-    return new InputError(cause, { file: this.source.file, line });
+    return new InputError(cause, { file: this.file, line });
   }
 
   private finishLine(last: Uint8Array): void {

@@ -1,60 +1,74 @@
 import { fileURLToPath } from "node:url";
 import type { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
-import { AxeReader } from "./axe-reader.js";
 import { joined, plainBytes } from "./bytes.js";
 import { isGzip } from "./decoder.js";
 import { InputFile, type FileOptions } from "./file.js";
 import { Intake } from "./intake.js";
-import {
-  checkReadOptions,
-  type FormatName,
-  type ReaderClass,
-  type ReadOptions,
-  type Source,
-} from "./reader.js";
+import { checkReadOptions, type ReadOptions, type Source } from "./reader.js";
+import { READERS } from "./readers.js";
 
-/** Only the reader that is needed is loaded. */
-const READERS: Record<FormatName, () => Promise<ReaderClass>> = {
-  axe: async () => AxeReader,
-  gem5: async () => (await import("./gem5-reader.js")).Gem5Reader,
-  rocket: async () => (await import("./rocket-reader.js")).RocketReader,
-  json: async () => (await import("./json-reader.js")).JsonReader,
-};
+type Location = string | URL;
 
-/** The traces of a file, or of standard input for "-", each as soon as it is complete. */
-export function readTraces(path: string | URL, options: ReadOptions = {}): AsyncGenerator<History> {
+/**
+ * The traces of a file, or of standard input for "-", each as soon as it is complete. Several paths
+ * are instruction logs of different harts, which are joined into one trace.
+ */
+export function readTraces(
+  path: string | URL | readonly (string | URL)[],
+  options: ReadOptions = {},
+): AsyncGenerator<History> {
   return streamTraces(path, options, {});
 }
 
 /** @internal */
-export async function* streamTraces(
+export interface Input {
+  source: Source;
+  /** Unpacked. The file is closed when they end, or when their iteration is left. */
+  chunks: AsyncIterable<Uint8Array>;
+}
+
+/** @internal */
+export async function openInput(
   location: string | URL,
   options: ReadOptions,
   fileOptions: FileOptions,
-): AsyncGenerator<History> {
+): Promise<Input> {
   const source: Source = checkReadOptions(options);
   if (options.program !== undefined) source.program = await loadProgram(options.program);
-  const path = typeof location === "string" ? location : pathOf(location);
+  const path = pathOf(location);
   const file = new InputFile(path, (source.file ??= path), fileOptions);
-  const rawChunks = file.chunks();
-  try {
-    const first = await rawChunks.next();
-    let chunks = first.done ? rawChunks : startingWith(first.value, rawChunks);
-    if (first.done || !isGzip(first.value)) source.size = file.size;
-    else chunks = (await import("./gzip.js")).gunzipChunks(chunks, source.file);
+  const rest = file.chunks();
+  const first = await rest.next();
+  if (first.done) return { source, chunks: rest };
+  const chunks = startingWith(first.value, rest);
+  if (!isGzip(first.value)) return { source: { ...source, size: file.size }, chunks };
+  return { source, chunks: (await import("./gzip.js")).gunzipChunks(chunks, source.file) };
+}
 
-    const intake = new Intake(source);
-    for await (const chunk of chunks) {
+/** @internal */
+export async function* streamTraces(
+  locations: Location | readonly Location[],
+  options: ReadOptions,
+  fileOptions: FileOptions & Pick<Source, "takesEmptyTraces">,
+): AsyncGenerator<History> {
+  const [first, ...others] = [locations].flat();
+  const { source, chunks } = await openInput(first, options, fileOptions);
+  const intake = new Intake({ ...source, takesEmptyTraces: fileOptions.takesEmptyTraces });
+  const supply = async (): Promise<void> => {
+    if (intake.wanted) intake.supply(await READERS[intake.wanted]());
+  };
+  for (let next: typeof chunks | undefined = chunks; next;) {
+    for await (const chunk of next) {
       intake.push(chunk);
-      if (intake.wanted) intake.supply(await READERS[intake.wanted]());
+      if (intake.wanted) await supply();
       for (const history of intake.histories()) yield history;
     }
-    intake.end();
-    if (intake.wanted) intake.supply(await READERS[intake.wanted]());
+    const other = others.shift();
+    intake.end(other === undefined ? undefined : pathOf(other));
+    await supply();
     for (const history of intake.histories()) yield history;
-  } finally {
-    await rawChunks.return(undefined);
+    next = other === undefined ? undefined : (await openInput(other, {}, fileOptions)).chunks;
   }
 }
 
@@ -64,7 +78,7 @@ export async function loadProgram(program: Uint8Array | string | URL): Promise<S
   let file = "the program";
   if (ArrayBuffer.isView(program)) chunks.push(program);
   else {
-    file = typeof program === "string" ? program : pathOf(program);
+    file = pathOf(program);
     for await (const chunk of new InputFile(file, file, {}).chunks())
       chunks.push(new Uint8Array(chunk));
   }
@@ -73,12 +87,17 @@ export async function loadProgram(program: Uint8Array | string | URL): Promise<S
   return { bytes: plainBytes((await import("./gzip.js")).gunzipWhole(bytes, file)), file };
 }
 
-async function* startingWith(first: Buffer, rest: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
-  yield first;
-  yield* rest;
+async function* startingWith(first: Buffer, rest: AsyncGenerator<Buffer>): AsyncGenerator<Buffer> {
+  try {
+    yield first;
+    yield* rest;
+  } finally {
+    await rest.return(undefined);
+  }
 }
 
 function pathOf(location: unknown): string {
+  if (typeof location === "string") return location;
   if (location instanceof URL && location.protocol === "file:") return fileURLToPath(location);
   throw new InputError('readTraces needs a path, a file: URL or "-"; parseTraces reads bytes');
 }

@@ -6,6 +6,14 @@ import type { Value } from "../history/operations.js";
 export const FORMAT_NAMES = ["axe", "gem5", "rocket", "json"] as const;
 export type FormatName = (typeof FORMAT_NAMES)[number];
 
+export const KNOWN_FORMATS = `seqcheck reads these formats, and --format chooses one:
+  axe     Axe text, such as "0: M[1] := 5", plain or after #AXE in a log
+  csv     a table whose header names thread, op, addr and value
+  json    a JSON history, or JSON Lines with one operation a line
+  gem5    a log made with --debug-flags=Exec
+  spike   a log made with --log-commits
+  rocket  a log of Rocket Chip's trace generator`;
+
 export type AddressRange = readonly [low: Value, high: Value];
 
 /** How much of the input is handled at a time. */
@@ -40,10 +48,16 @@ export interface Source extends Omit<ReadOptions, "addresses" | "program"> {
   program?: { bytes: Uint8Array; file: string };
   /** The length of the text in bytes, where that is known beforehand. */
   size?: number;
+  /** A `check` with no operation before it gives a history of length 0, in place of an error. */
+  takesEmptyTraces?: boolean;
+  /** The caller applies `ranges` itself, through `Intake.restrict`. */
+  unfiltered?: boolean;
 }
 
 /** @internal Turns UTF-8 text, in chunks of any size, into histories. */
 export interface TraceReader {
+  /** Ends one file of a trace and starts the next. Only a reader that can join files has it. */
+  nextFile?(name: string): void;
   /** Yields the traces that the chunk completes. The caller may then reuse the chunk. */
   push(chunk: Uint8Array): Iterable<History>;
   end(): Iterable<History>;

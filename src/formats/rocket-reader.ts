@@ -48,7 +48,7 @@ interface Request extends Event {
 /** Reads the output of Rocket Chip's trace generator. The whole log is one trace. */
 export class RocketReader implements TraceReader {
   private readonly lines: Lines;
-  private readonly builder: HistoryBuilder;
+  readonly builder: HistoryBuilder;
   private readonly notes = new Notes();
   /** Requests in log order, from the oldest whose outcome is still open. */
   private readonly queue: Request[] = [];

@@ -4,26 +4,24 @@ import type { History, Origin } from "./history.js";
 import { InputError } from "./input-error.js";
 import { checkReferences } from "./references.js";
 import { checkedAddress, checkedCount, checkedOperation, checkedValue } from "./validate.js";
-import { described } from "./words.js";
+import { JSON_VERSION } from "./to-json.js";
 import { checkedWidth } from "./validate-details.js";
-import { isRecord, quoted } from "./words.js";
-
-/** The version of the JSON format that is written, and the newest that is read. */
-export const JSON_VERSION = 1;
+import { described, isRecord, quoted } from "./words.js";
 
 export function checkVersion(version: unknown): void {
-  if (version === JSON_VERSION) return;
+  if (version === 1 || version === JSON_VERSION) return;
   if (typeof version === "number" && version > JSON_VERSION) {
     const known = `this seqcheck reads up to version ${JSON_VERSION}`;
     throw new InputError(`the history has version ${version}, but ${known}; upgrade seqcheck`);
   }
-  throw new InputError(`"version" must be ${JSON_VERSION}, not ${described(version)}`);
+  throw new InputError(`"version" must be 1 or ${JSON_VERSION}, not ${described(version)}`);
 }
 
 /** Validates the parts of a history given thread by thread, and puts them together. */
 export class Assembler {
-  private readonly builder: HistoryBuilder;
-  private thread = -1;
+  readonly builder: HistoryBuilder;
+  /** The index of the thread that was started last. */
+  thread = -1;
   private threadStart = 0;
   private threadIds: number[] | undefined;
   private readonly expectations: History["expectations"] = [];
@@ -73,6 +71,7 @@ export class Assembler {
       if (field === "version") checkVersion(value);
       else if (field === "name") this.builder.origin.name = checkedString(value, field);
       else if (field === "threadIds") this.threadIds = checkedThreadIds(value);
+      else if (field === "startsUnknown") this.builder.startsUnknown = checkedFlag(value, field);
       else if (field === "expect") {
         for (const text of checkedArray(value, field)) {
           this.expectations.push({ text: checkedString(text, "expect[]"), line });
@@ -119,6 +118,11 @@ export class Assembler {
 function checkedString(input: unknown, field: string): string {
   if (typeof input === "string") return input;
   throw new InputError(`"${field}" must be a string, not ${described(input)}`);
+}
+
+function checkedFlag(input: unknown, field: string): boolean {
+  if (typeof input === "boolean") return input;
+  throw new InputError(`"${field}" must be true or false, not ${described(input)}`);
 }
 
 function checkedArray(input: unknown, field: string): unknown[] {

@@ -4,31 +4,22 @@ import { InputError } from "./input-error.js";
 import { LIMITS } from "./limits.js";
 import { counted, withCommas } from "../base/wording.js";
 import { LinkList } from "./links.js";
-import type { Address, Value } from "./operations.js";
+import { Names } from "./names.js";
+import { ThreadPositions } from "./thread-positions.js";
 
-const SPELLED_NUMBER = /^(?:0|-?[1-9]\d*|0x[\da-f]+)$/i;
-
-/** One spelling for each address: a number where that is exact, else a bigint, else the name. */
-export function canonicalAddress(name: Address): Address {
-  if (typeof name === "number") return name + 0;
-  if (typeof name === "string" && !SPELLED_NUMBER.test(name)) return name;
-  const number = BigInt(name);
-  return Number.isSafeInteger(Number(number)) ? Number(number) : number;
-}
-
-// Where a thread or address was last found. A guess is checked before it is used, so builders share
-// these tables and never clear them.
-const threadGuesses = new Int32Array(2 ** 13);
-const addressGuesses = new Int32Array(2 ** 16);
+export { canonicalAddress } from "./names.js";
 
 /** Up to this length, columns double and are copied out; copying costs more beyond it. */
 const SHORT_TRACE = 2 ** 16;
 
 const VALUES_OF_WIDTH = [0, 1, 2, 3, 4, 5, 6].map((width) => 256 ** width);
+const LARGEST_OF_8_BYTES = 2n ** 64n - 1n;
 
 /** Collects operations into the columns of a History. */
-export class HistoryBuilder {
+export class HistoryBuilder extends Names {
   length = 0;
+  /** The operations before this one have been drained. */
+  firstId = 0;
   /** The likely final length. Long columns grow straight to it, rather than by doubling. */
   expectedLength = 0;
   /** See `Columns`. It holds for every trace that the builder makes. */
@@ -49,45 +40,15 @@ export class HistoryBuilder {
   private links: LinkList | undefined;
   private instructions: Int32Array | undefined;
   private notes: InstructionNote[] = [];
-  private threadIds: number[] = [];
-  private addressNames: Address[] = [];
-  private largeValues: bigint[] = [];
-  private readonly threadIndexes = new Map<number, number>();
-  private readonly addressIndexes = new Map<Address, number>();
-  private readonly largeValueIndexes = new Map<bigint, number>();
+  private positions: ThreadPositions | undefined;
   private memory = emptyMemory();
 
   constructor(
     readonly origin: Origin = {},
     capacity = 64,
   ) {
+    super();
     this.allocate(Math.min(capacity, LIMITS.operations));
-  }
-
-  threadIndex(threadId: number): number {
-    const slot = threadId & 0x1fff;
-    const guess = threadGuesses[slot];
-    if (guess < this.threadIds.length && this.threadIds[guess] === threadId) return guess;
-    const index = this.indexIn(this.threadIndexes, this.threadIds, threadId, "threads");
-    return (threadGuesses[slot] = index);
-  }
-
-  addressIndex(name: Address): number {
-    if (typeof name !== "number") {
-      const canonical = canonicalAddress(name);
-      return this.indexIn(this.addressIndexes, this.addressNames, canonical, "addresses");
-    }
-    const slot = Math.imul(name, 0x9e3779b1 | 0) >>> 16;
-    const guess = addressGuesses[slot];
-    if (guess < this.addressNames.length && this.addressNames[guess] === name) return guess;
-    const index = this.indexIn(this.addressIndexes, this.addressNames, name + 0, "addresses");
-    return (addressGuesses[slot] = index);
-  }
-
-  valueCode(value: Value): number {
-    if (value >= 0 && value <= Number.MAX_SAFE_INTEGER) return Number(value) + 0;
-    const { largeValueIndexes, largeValues } = this;
-    return -1 - this.indexIn(largeValueIndexes, largeValues, BigInt(value), "largeValues");
   }
 
   /** Takes indexes and codes, as the columns hold them, and returns the operation's id. */
@@ -99,51 +60,65 @@ export class HistoryBuilder {
     writeValue: number,
     line: number,
   ): number {
-    if (this.length === this.kinds.length) this.grow();
-    const id = this.length++;
-    this.kinds[id] = kind;
-    this.threads[id] = thread;
-    this.addresses[id] = address;
-    this.readValues[id] = readValue;
-    this.writeValues[id] = writeValue;
-    this.lines[id] = line;
-    return id;
+    const row = this.length - this.firstId;
+    if (row === this.kinds.length) this.grow();
+    this.kinds[row] = kind;
+    this.threads[row] = thread;
+    this.addresses[row] = address;
+    this.readValues[row] = readValue;
+    this.writeValues[row] = writeValue;
+    this.lines[row] = line;
+    return this.length++;
   }
 
   /** A missing time is NONE. */
   setTimes(id: number, request: number, response: number): void {
+    const row = this.rowOf(id);
     const requestTimes = (this.requestTimes ??= new Float64Array(this.kinds.length));
     const responseTimes = (this.responseTimes ??= new Float64Array(this.kinds.length));
-    if (id > this.timedLength) this.leaveUntimedUpTo(id);
-    if (id === this.timedLength) this.timedLength++;
-    requestTimes[id] = request;
-    responseTimes[id] = response;
+    if (row > this.timedLength) this.leaveUntimedUpTo(row);
+    if (row === this.timedLength) this.timedLength++;
+    requestTimes[row] = request;
+    responseTimes[row] = response;
   }
 
   hasTimes(id: number): boolean {
-    if (id >= this.timedLength) return false;
-    return this.requestTimes?.[id] !== NONE || this.responseTimes?.[id] !== NONE;
+    const row = this.rowOf(id);
+    if (row >= this.timedLength) return false;
+    return this.requestTimes?.[row] !== NONE || this.responseTimes?.[row] !== NONE;
+  }
+
+  /** The request and response times that are held, as views that can be changed. */
+  timeColumns(): Float64Array[] {
+    const columns = [this.requestTimes, this.responseTimes];
+    return columns.flatMap((times) => (times ? [times.subarray(0, this.timedLength)] : []));
   }
 
   /** Names the write that a read took its value from: an id, or INITIAL. */
   setSource(id: number, source: number): void {
-    (this.namedSources ??= new Int32Array(this.kinds.length).fill(NONE))[id] = source;
+    (this.namedSources ??= new Int32Array(this.kinds.length).fill(NONE))[this.rowOf(id)] = source;
   }
 
   /** A negative value becomes its two's complement. Throws InputError for one that does not fit. */
   setWidth(id: number, width: number): void {
-    (this.widths ??= new Uint8Array(this.kinds.length))[id] = width;
-    this.readValues[id] = this.fitted(this.readValues[id], width, this.lines[id]);
-    this.writeValues[id] = this.fitted(this.writeValues[id], width, this.lines[id]);
+    const row = this.rowOf(id);
+    (this.widths ??= new Uint8Array(this.kinds.length))[row] = width;
+    this.readValues[row] = this.fitted(this.readValues[row], width, this.lines[row]);
+    this.writeValues[row] = this.fitted(this.writeValues[row], width, this.lines[row]);
   }
 
   setMarks(id: number, marks: number): void {
-    if (marks !== 0) (this.marks ??= new Uint16Array(this.kinds.length))[id] = marks;
+    if (marks !== 0) (this.marks ??= new Uint16Array(this.kinds.length))[this.rowOf(id)] = marks;
   }
 
   /** Links an operation to an earlier access of its thread. No later operation may have a link yet. */
   addLink(id: number, target: number, sort: number): void {
-    (this.links ??= new LinkList()).add(id, target, sort);
+    (this.links ??= new LinkList()).add(this.rowOf(id), target, sort);
+  }
+
+  /** The id of the operation that lies so far back in a thread, where 1 is its latest. */
+  idBefore(thread: number, distance: number): number | undefined {
+    return this.positionsSoFar().back(thread, distance);
   }
 
   /** Returns the index for `setInstruction`. The operations of one instruction can share it. */
@@ -152,7 +127,7 @@ export class HistoryBuilder {
   }
 
   setInstruction(id: number, note: number): void {
-    (this.instructions ??= new Int32Array(this.kinds.length).fill(NONE))[id] = note;
+    (this.instructions ??= new Int32Array(this.kinds.length).fill(NONE))[this.rowOf(id)] = note;
   }
 
   setMemory(
@@ -167,7 +142,8 @@ export class HistoryBuilder {
     if (earlier === undefined) {
       this.memory[when].set(address, width ? { value, line, width } : { value, line });
     } else if (earlier.value !== value || earlier.width !== width) {
-      const name = this.addressNames[address];
+      const name =
+        this.spellings()?.known.get(this.addressNames[address]) ?? this.addressNames[address];
       const where = earlier.line ? ` on line ${earlier.line}` : "";
       const cause = `address ${name} already has another ${when} value${where}`;
       throw new InputError(cause, { file: this.origin.file, line });
@@ -176,29 +152,59 @@ export class HistoryBuilder {
 
   /** The history so far. It shares the builder's columns. */
   build(): History {
-    return this.assemble("subarray");
+    const history = this.assemble("subarray");
+    history.columns.threadIds = this.threadIds.slice();
+    history.columns.addressNames = this.addressNames.slice();
+    history.columns.largeValues = history.columns.largeValues.slice();
+    return history;
   }
 
   /** The history so far. The builder is left empty, ready for the next trace of a file. */
   take(): History {
-    const keepsColumns = this.length <= SHORT_TRACE || 4 * this.length < this.kinds.length;
+    const history = this.handOver();
+    this.length = this.firstId = 0;
+    this.positions = undefined;
+    if (this.notes.length > 0) this.notes = [];
+    this.forgetNames();
+    return history;
+  }
+
+  /**
+   * The operations since the last call, which are then freed. The trace goes on, and so do its ids.
+   * The parts share their lists of threads, addresses and notes, which only grow.
+   */
+  drain(): History {
+    this.positionsSoFar().forgetOldest();
+    const part = this.handOver();
+    this.firstId = this.length;
+    return part;
+  }
+
+  private handOver(): History {
+    const held = this.length - this.firstId;
+    const keepsColumns = held <= SHORT_TRACE || 4 * held < this.kinds.length;
     const history = this.assemble(keepsColumns ? "slice" : "subarray");
     if (!keepsColumns) this.allocate(64);
-    this.length = this.timedLength = this.expectedLength = 0;
+    this.timedLength = this.expectedLength = 0;
     this.namedSources = this.instructions = this.widths = this.marks = this.links = undefined;
-    if (this.notes.length > 0) this.notes = [];
-    this.threadIds = [];
-    this.addressNames = [];
-    this.largeValues = [];
-    this.threadIndexes.clear();
-    this.addressIndexes.clear();
-    if (this.largeValueIndexes.size > 0) this.largeValueIndexes.clear();
+    this.largeValues = undefined;
     this.memory = emptyMemory();
     return history;
   }
 
+  private rowOf(id: number): number {
+    if (id >= this.firstId) return id - this.firstId;
+    throw this.refusal("this comes too late for an operation that a live check has passed");
+  }
+
+  private positionsSoFar(): ThreadPositions {
+    const positions = (this.positions ??= new ThreadPositions());
+    positions.catchUp(this.threads, this.firstId, this.length);
+    return positions;
+  }
+
   private assemble(cut: "slice" | "subarray"): History {
-    const { length } = this;
+    const length = this.length - this.firstId;
     const timed = this.timedLength > 0;
     if (timed) this.leaveUntimedUpTo(length);
     return new History(
@@ -219,9 +225,11 @@ export class HistoryBuilder {
           ofOperation: this.instructions[cut](0, length),
           notes: this.notes,
         },
-        threadIds: this.threadIds.slice(),
-        addressNames: this.addressNames.slice(),
-        largeValues: this.largeValues.slice(),
+        firstId: this.firstId || undefined,
+        threadIds: this.threadIds,
+        addressNames: this.addressNames,
+        spellings: this.spellings(),
+        largeValues: this.largeValues?.values ?? [],
         initial: this.memory.initial,
         startsUnknown: this.startsUnknown,
         final: this.memory.final,
@@ -232,7 +240,8 @@ export class HistoryBuilder {
 
   private fitted(code: number, width: number, line: number): number {
     if (code >= 0 && (width > 6 || code < VALUES_OF_WIDTH[width])) return code;
-    const value = code >= 0 ? BigInt(code) : this.largeValues[-1 - code];
+    const value = code >= 0 ? BigInt(code) : (this.largeValues?.values[-1 - code] ?? 0n);
+    if (width === 8 && value >= 0n && value <= LARGEST_OF_8_BYTES) return code;
     const unsigned = BigInt.asUintN(8 * width, value);
     if (value === unsigned) return code;
     if (value === BigInt.asIntN(8 * width, value)) return this.valueCode(unsigned);
@@ -257,7 +266,8 @@ export class HistoryBuilder {
   }
 
   private grow(): void {
-    const { length, expectedLength } = this;
+    const { length } = this.kinds;
+    const expectedLength = this.expectedLength - this.firstId;
     if (length >= LIMITS.operations) throw this.tooMany("operations");
     const expects = length >= SHORT_TRACE && expectedLength > length;
     const wanted = expects ? Math.max(expectedLength, 1.25 * length) : Math.max(64, 2 * length);
@@ -281,26 +291,11 @@ export class HistoryBuilder {
     }
   }
 
-  private indexIn<Key>(indexes: Map<Key, number>, keys: Key[], key: Key, limit: Counted): number {
-    let index = indexes.get(key);
-    if (index === undefined) {
-      if (keys.length >= LIMITS[limit]) throw this.tooMany(limit);
-      indexes.set(key, (index = keys.push(key) - 1));
-    }
-    return index;
-  }
-
-  private tooMany(limit: Counted): InputError {
-    const what = limit === "largeValues" ? "different values below 0 or above 2^53" : limit;
-    return this.refusal(`the trace passes the limit of ${withCommas(LIMITS[limit])} ${what}`);
-  }
-
-  private refusal(cause: string): InputError {
-    return new InputError(cause, { file: this.origin.file, line: this.lines[this.length - 1] });
+  protected refusal(cause: string): InputError {
+    const line = this.lines[this.length - this.firstId - 1];
+    return new InputError(cause, { file: this.origin.file, line });
   }
 }
-
-type Counted = "operations" | "threads" | "addresses" | "largeValues";
 
 function emptyMemory(): Record<"initial" | "final", Map<number, MemoryValue>> {
   return { initial: new Map(), final: new Map() };

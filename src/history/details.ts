@@ -1,6 +1,16 @@
 // The widths, marks and links of an operation, between its plain object and the columns.
 import { FENCE, READ, RMW, WRITE } from "./kinds.js";
-import { DEPENDENCY_SORTS, linkedFrom, PAIRED, type Dependencies, type Links } from "./links.js";
+import {
+  CONTROL,
+  DATA,
+  DEPENDENCY_SORTS,
+  linkedFrom,
+  PAIRED,
+  PICK_CONTROL,
+  PICK_DATA,
+  type Dependencies,
+  type Links,
+} from "./links.js";
 import {
   ACQUIRE_MARK,
   fenceMarks,
@@ -32,6 +42,13 @@ export const FLAGS: Record<number, Partial<Record<Flag, number>> | undefined> = 
     unknownValue: STORED_UNKNOWN,
   },
 };
+
+/** Whether an operation of this kind can have a link of this one sort. */
+export function takesLink(kind: number, sort: number): boolean {
+  if (sort & (CONTROL | PICK_CONTROL)) return kind === FENCE || (kind & RMW) !== 0;
+  if (sort === PAIRED) return kind === WRITE;
+  return (kind & (sort & (DATA | PICK_DATA) ? WRITE : RMW)) !== 0;
+}
 
 export function marksOf(kind: number, details: Details): number {
   if (kind === FENCE) return fenceMarks(details);

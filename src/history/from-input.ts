@@ -18,6 +18,8 @@ export interface ThreadsWithMemory {
   threads: Threads;
   initial?: Readonly<Record<string, MemoryInput>>;
   final?: Readonly<Record<string, MemoryInput>>;
+  /** Each byte that `initial` leaves out starts with some one value, in place of 0. */
+  startsUnknown?: boolean;
   name?: string;
   /** The number of each thread, where that is not its position. */
   threadIds?: readonly number[];

@@ -1,72 +1,16 @@
+import type { Columns, InstructionNote } from "./columns.js";
 import { detailsOfLinks, detailsOfMarks } from "./details.js";
 import { InputError } from "./input-error.js";
 import { kindName } from "./kinds.js";
-import type { Links } from "./links.js";
-import type { Address, Operation, ReadDetails, Value } from "./operations.js";
+import type { Operation, ReadDetails, Value } from "./operations.js";
+import { jsonObject } from "./to-json.js";
+
+export type { Columns, InstructionNote, MemoryValue } from "./columns.js";
 
 /** An empty cell of an integer column or a time column. */
 export const NONE = -1;
 /** In place of a write's id: the value that the address starts with. */
 export const INITIAL = -2;
-
-/** An `init` or `final` line. */
-export interface MemoryValue {
-  /** A value code. */
-  value: number;
-  line: number;
-  /** In bytes. Without it, the value is as wide as the widest access at its address. */
-  width?: number;
-}
-
-/** What a log says of the instruction behind an operation. */
-export interface InstructionNote {
-  /** The program counter, in hexadecimal. */
-  pc: string;
-  text: string;
-  symbol?: string;
-}
-
-/**
- * One array for each field of the operations, indexed by id.
- *
- * Values are held as codes, so that equal codes mean equal values: a value from 0 to 2^53 - 1 is
- * its own code, and any other is `-1 - i`, where `i` is its place in `largeValues`.
- */
-export interface Columns {
-  kinds: Uint8Array;
-  /** Indexes into `threadIds`. */
-  threads: Int32Array;
-  /** Indexes into `addressNames`, or NONE. */
-  addresses: Int32Array;
-  /** The value loaded; for synchronisation, the grant, the barrier or the peer's thread id. */
-  readValues: Float64Array;
-  writeValues: Float64Array;
-  /** From 1; 0 where the history has no text. */
-  lines: Uint32Array;
-  /** Both are absent when no operation has a time. */
-  requestTimes: Float64Array | undefined;
-  responseTimes: Float64Array | undefined;
-  /** The write that a read names: an id, INITIAL or NONE. Absent when none does. */
-  namedSources: Int32Array | undefined;
-  /** In bytes, or 0 where none is stated. This and the next three are absent when unused. */
-  widths: Uint8Array | undefined;
-  /** The bits of marks.ts. */
-  marks: Uint16Array | undefined;
-  links: Links | undefined;
-  /** Indexes into `notes`, or NONE. */
-  instructions: { ofOperation: Int32Array; notes: InstructionNote[] } | undefined;
-  /** In an excerpt, the id of each operation in the whole trace, which a window is measured by. */
-  positions?: ArrayLike<number>;
-  /** The thread numbers of the input. */
-  threadIds: number[];
-  addressNames: Address[];
-  largeValues: bigint[];
-  /** By address index. An address that is not here starts at 0, unless `startsUnknown`. */
-  initial: Map<number, MemoryValue>;
-  /** Each byte that `initial` leaves out starts with some one value that the trace does not state. */
-  startsUnknown: boolean;
-  final: Map<number, MemoryValue>;
-}
 
 /** Where a history came from. */
 export interface Origin {
@@ -121,6 +65,19 @@ export class History {
     if (marks?.[id]) Object.assign(operation, detailsOfMarks(kinds[id], marks[id]));
     if (links) Object.assign(operation, detailsOfLinks(links, id));
     return operation;
+  }
+
+  /** The JSON format, so that `JSON.stringify` writes a history that can be read back. */
+  toJSON(): object {
+    return jsonObject(this);
+  }
+
+  /** @internal An address, by its index, as the input wrote it. */
+  addressSpelling(address: number): string {
+    const { addressNames, spellings } = this.columns;
+    const name = addressNames[address];
+    const inHex = spellings?.othersInHex && typeof name !== "string" && name >= 0;
+    return spellings?.known.get(name) ?? (inHex ? `0x${name.toString(16)}` : String(name));
   }
 
   /** @internal */

@@ -6,21 +6,23 @@ import { LOADED_UNKNOWN, STORED_UNKNOWN } from "./marks.js";
 
 /**
  * Throws unless each `from` names a write of the address and value that its read loads, and each
- * link an earlier access of its thread.
+ * link an earlier access of its thread. References into a drained part of the trace are let pass.
  */
 export function checkReferences(
   history: History,
   errorAt = (id: number, cause: string): InputError => history.errorAt(id, cause),
 ): void {
-  const { namedSources, links } = history.columns;
+  const { namedSources, links, firstId = 0 } = history.columns;
   for (let id = 0; links && id < history.length; id++) {
     for (let link = links.start[id]; link < links.start[id + 1]; link++) {
-      const fault = faultOfLink(history, id, links.targets[link], links.sorts[link]);
+      const fault = faultOfLink(history, id, links.targets[link] - firstId, links.sorts[link]);
       if (fault) throw errorAt(id, fault);
     }
   }
   for (let id = 0; namedSources && id < history.length; id++) {
-    const fault = namedSources[id] === NONE ? undefined : faultOf(history, id, namedSources[id]);
+    const source = namedSources[id];
+    if (source === NONE || (firstId > 0 && source < firstId)) continue;
+    const fault = faultOf(history, id, source - firstId);
     if (fault) throw errorAt(id, `"from" names ${fault}`);
   }
 }
@@ -31,23 +33,24 @@ function faultOfLink(
   target: number,
   sort: number,
 ): string | undefined {
-  const { kinds, threads } = history.columns;
+  const { kinds, threads, firstId = 0 } = history.columns;
+  if (target < 0) return undefined;
   const isEarlier = target < id && threads[target] === threads[id];
   if (isEarlier && (sort & PAIRED ? kinds[target] === READ : kinds[target] & RMW)) return undefined;
   const [subject, wanted] =
     sort & PAIRED ? ["an exclusive pair", "load"] : ["a dependency", "access"];
-  return `${subject} names operation ${target}, which is not an earlier ${wanted} of its thread`;
+  return `${subject} names operation ${firstId + target}, which is not an earlier ${wanted} of its thread`;
 }
 
 function faultOf(history: History, reader: number, source: number): string | undefined {
-  const { kinds, addresses, addressNames, readValues, writeValues, initial } = history.columns;
+  const { kinds, addresses, readValues, writeValues, initial } = history.columns;
   const address = addresses[reader];
   if (source >= history.length) {
     return `no operation: the last id is ${history.length - 1}`;
   }
   if (source === reader) return "the operation itself";
   if (source !== INITIAL && !(kinds[source] & WRITE && addresses[source] === address)) {
-    return `operation ${source}, which is not a write to address ${addressNames[address]}`;
+    return `operation ${source}, which is not a write to address ${history.addressSpelling(address)}`;
   }
   const { widths, marks } = history.columns;
   if (marks && marks[reader] & LOADED_UNKNOWN) return "a source for a value that is unknown";

@@ -1,7 +1,7 @@
 // Checks of widths, marks and dependencies that a caller supplies. The errors have no place.
-import { FLAGS } from "./details.js";
+import { FLAGS, takesLink } from "./details.js";
 import { InputError } from "./input-error.js";
-import { FENCE, READ, RMW, WRITE } from "./kinds.js";
+import { FENCE, RMW, WRITE } from "./kinds.js";
 import { LIMITS } from "./limits.js";
 import { DEPENDENCY_SORTS } from "./links.js";
 import { described, isRecord, quoted } from "./words.js";
@@ -56,10 +56,9 @@ function checkFlag(field: string, operation: Record<string, unknown>): void {
 
 function checkDependencies(kind: number, given: unknown): void {
   demand(isRecord(given), "dependsOn", "an object, such as { address: [0] }", given);
-  const applies = (sort: string): boolean =>
-    /control/i.test(sort) ||
-    (/data/i.test(sort) ? (kind & WRITE) !== 0 : (kind & (READ | WRITE)) !== 0);
-  const sorts = Object.keys(DEPENDENCY_SORTS).filter(applies);
+  const sorts = Object.entries(DEPENDENCY_SORTS).flatMap(([name, sort]) =>
+    takesLink(kind, sort) ? name : [],
+  );
   for (const [sort, ids] of Object.entries(given as object)) {
     if (ids === undefined) continue;
     if (!sorts.includes(sort)) {

@@ -1,0 +1,82 @@
+import type { History } from "../history/history.js";
+import { canonicalAddress } from "../history/names.js";
+import type { Address } from "../history/operations.js";
+import { quoted } from "../history/words.js";
+import { parseStatements, type Statement } from "./axe-syntax.js";
+import { SyntaxFault, tokenize } from "./axe-tokens.js";
+import { Notes } from "./notes.js";
+import type { Source } from "./reader.js";
+
+const KEYWORD = /\b(?:check\s*$|(?:init|final)\s)/i;
+/** After such text, a last word `check` is hardly part of a sentence. */
+const LIKE_A_PREFIX = /[:\])>#\d]\s*$/;
+
+/**
+ * Finds `check`, `init` and `final` among the untagged lines of a log. A simulator gives them the
+ * prefix that it gives the tagged lines, but it also prints such words itself.
+ */
+export class UntaggedLines {
+  /** The last tagged line that the general parser saw, up to its `AXE`. */
+  private tagPrefix = "";
+  private namedValues: { address: Address; text: string; line: number }[] = [];
+  private notes = new Notes();
+
+  constructor(private readonly source: Source) {}
+
+  /** Whether the simulator starts every line with `#`, so that none of them is a comment. */
+  get allLookLikeComments(): boolean {
+    return /^\s*#\s+(?:\S|$)/.test(this.tagPrefix);
+  }
+
+  noteTag(line: string, afterTag: string): void {
+    this.tagPrefix = line.slice(0, line.length - afterTag.length).replace(/axe:?$/i, "");
+  }
+
+  /** Undefined for a line that holds none of them. */
+  statementsOf(text: string, line: number): Statement[] | undefined {
+    const start = text.search(KEYWORD);
+    if (start < 0) return undefined;
+    const statements = parseStatements(tokenize(text.slice(start)).tokens, this.source.radix);
+    if (statements instanceof SyntaxFault) return undefined;
+    const [first] = statements;
+    if (statements.some(({ type }) => type === "operation")) return undefined;
+    const prefix = text.slice(0, start);
+    const isOurs = this.isTagPrefix(prefix);
+    if (first.type === "memory" && !/^\w+\s+(?:m\s*\[|v\d+\b)/i.test(text.slice(start))) {
+      // "final count == 8" is the simulator's own, unless the trace has an address of that name.
+      this.namedValues.push({ address: first.address, text, line });
+    } else if (isOurs) return statements;
+    else if (LIKE_A_PREFIX.test(prefix)) this.passOver(text.slice(start), line);
+    return undefined;
+  }
+
+  /** Warns of the lines that were passed over, but may belong to this trace. */
+  report({ columns }: History): void {
+    const addresses = new Set(this.namedValues.length > 0 ? columns.addressNames : []);
+    for (const { address, text, line } of this.namedValues.splice(0)) {
+      if (addresses.has(canonicalAddress(address))) this.passOver(text, line);
+    }
+    this.notes.report(this.source);
+    this.notes = new Notes();
+  }
+
+  private isTagPrefix(prefix: string): boolean {
+    const { tagPrefix } = this;
+    return ["", tagPrefix, tagPrefix.replace(/#+\s*$/, "")].map(shapeOf).includes(shapeOf(prefix));
+  }
+
+  private passOver(text: string, line: number): void {
+    this.notes.add(
+      `passed over ${quoted(text)}; tag it with #AXE if it belongs to the trace`,
+      line,
+    );
+  }
+}
+
+/** Times and line numbers differ from line to line, and so does the padding before them. */
+function shapeOf(prefix: string): string {
+  return prefix
+    .replace(/\s*\d[\d.]*/g, "0")
+    .replace(/\s+/g, " ")
+    .trimStart();
+}

@@ -1,0 +1,10 @@
+import { AxeReader } from "./axe-reader.js";
+import type { FormatName, ReaderClass } from "./reader.js";
+
+/** Only the reader that is needed is loaded. */
+export const READERS: Record<FormatName, () => Promise<ReaderClass>> = {
+  axe: async () => AxeReader,
+  gem5: async () => (await import("./gem5-reader.js")).Gem5Reader,
+  rocket: async () => (await import("./rocket-reader.js")).RocketReader,
+  json: async () => (await import("./json-reader.js")).JsonReader,
+};

@@ -1,0 +1,70 @@
+import type { Links } from "./links.js";
+import type { Address } from "./operations.js";
+
+/** An `init` or `final` line. */
+export interface MemoryValue {
+  /** A value code. */
+  value: number;
+  line: number;
+  /** In bytes. Without it, the value is as wide as the widest access at its address. */
+  width?: number;
+}
+
+/** What a log says of the instruction behind an operation. */
+export interface InstructionNote {
+  /** The program counter, in hexadecimal. */
+  pc: string;
+  text: string;
+  symbol?: string;
+}
+
+/** How the input wrote its addresses, where that is not in plain decimal. */
+export interface Spellings {
+  known: Map<Address, string>;
+  othersInHex: boolean;
+}
+
+/**
+ * One array for each field of the operations, indexed by id.
+ *
+ * Values are held as codes, so that equal codes mean equal values: a value from 0 to 2^53 - 1 is
+ * its own code, and any other is `-1 - i`, where `i` is its place in `largeValues`.
+ */
+export interface Columns {
+  kinds: Uint8Array;
+  /** Indexes into `threadIds`. */
+  threads: Int32Array;
+  /** Indexes into `addressNames`, or NONE. */
+  addresses: Int32Array;
+  /** The value loaded; for synchronisation, the grant, the barrier or the peer's thread id. */
+  readValues: Float64Array;
+  writeValues: Float64Array;
+  /** From 1; 0 where the history has no text. */
+  lines: Uint32Array;
+  /** Both are absent when no operation has a time. */
+  requestTimes: Float64Array | undefined;
+  responseTimes: Float64Array | undefined;
+  /** The write that a read names: an id, INITIAL or NONE. Absent when none does. */
+  namedSources: Int32Array | undefined;
+  /** In bytes, or 0 where none is stated. This and the next three are absent when unused. */
+  widths: Uint8Array | undefined;
+  /** The bits of marks.ts. */
+  marks: Uint16Array | undefined;
+  links: Links | undefined;
+  /** Indexes into `notes`, or NONE. */
+  instructions: { ofOperation: Int32Array; notes: InstructionNote[] } | undefined;
+  /** In an excerpt, the id of each operation in the whole trace, which a window is measured by. */
+  positions?: ArrayLike<number>;
+  /** In a part of a live trace, the id of its first operation. References hold ids of the whole. */
+  firstId?: number;
+  /** The thread numbers of the input. */
+  threadIds: number[];
+  addressNames: Address[];
+  spellings?: Spellings;
+  largeValues: bigint[];
+  /** By address index. An address that is not here starts at 0, unless `startsUnknown`. */
+  initial: Map<number, MemoryValue>;
+  /** Each byte that `initial` leaves out starts with some one value that the trace does not state. */
+  startsUnknown: boolean;
+  final: Map<number, MemoryValue>;
+}

@@ -1,0 +1,139 @@
+import { withCommas } from "../base/wording.js";
+import type { Spellings } from "./columns.js";
+import type { InputError } from "./input-error.js";
+import { LargeValues, smallValueOf } from "./large-values.js";
+import { LIMITS } from "./limits.js";
+import type { Address, Value } from "./operations.js";
+
+const SPELLED_NUMBER = /^(?:0|-?[1-9]\d*|0x[\da-f]+)$/i;
+
+/** Further addresses are shown in plain hexadecimal, since each spelling costs a string. */
+const MOST_SPELLINGS = 2 ** 16;
+
+/** One spelling for each address: a number where that is exact, else a bigint, else the name. */
+export function canonicalAddress(name: Address): Address {
+  if (typeof name === "number") return name + 0;
+  if (typeof name === "string" && !SPELLED_NUMBER.test(name)) return name;
+  const number = BigInt(name);
+  return Number.isSafeInteger(Number(number)) ? Number(number) : number;
+}
+
+// Where a thread or address was last found. A guess is checked before it is used, so builders share
+// these tables and never clear them.
+const threadGuesses = new Int32Array(2 ** 13);
+const addressGuesses = new Int32Array(2 ** 16);
+
+/** Up to this many names are searched one by one, so that a small trace needs no Map. */
+const FEW_NAMES = 16;
+
+class Numbering<Name> {
+  readonly names: Name[] = [];
+  private indexes: Map<Name, number> | undefined;
+
+  indexOf(name: Name): number {
+    const { names, indexes } = this;
+    const index = indexes ? (indexes.get(name) ?? -1) : names.indexOf(name);
+    if (index >= 0) return index;
+    indexes?.set(name, names.length);
+    names.push(name);
+    if (names.length === FEW_NAMES) this.indexes = new Map(names.map((known, at) => [known, at]));
+    return names.length - 1;
+  }
+}
+
+/** Turns the threads, addresses and values of a trace into the numbers that its columns hold. */
+export abstract class Names {
+  /** Whether messages show addresses in hexadecimal, unless `spell` says otherwise. */
+  spellsInHex = false;
+  private threadNumbering = new Numbering<number>();
+  private addressNumbering = new Numbering<Address>();
+  protected threadIds = this.threadNumbering.names;
+  protected addressNames = this.addressNumbering.names;
+  protected largeValues: LargeValues | undefined;
+  private wideAddresses: { numbers: LargeValues; indexes: number[] } | undefined;
+  private spelled: Map<Address, string> | undefined;
+
+  protected abstract refusal(cause: string): InputError;
+
+  get addressCount(): number {
+    return this.addressNames.length;
+  }
+
+  threadIndex(threadId: number): number {
+    const slot = threadId & 0x1fff;
+    const guess = threadGuesses[slot];
+    if (guess < this.threadIds.length && this.threadIds[guess] === threadId) return guess;
+    return (threadGuesses[slot] = this.within("threads", this.threadNumbering.indexOf(threadId)));
+  }
+
+  addressIndex(name: Address): number {
+    if (typeof name !== "number") {
+      const known = this.addressCount;
+      const canonical = canonicalAddress(name);
+      const index = this.within("addresses", this.addressNumbering.indexOf(canonical));
+      if (index === known && typeof name === "string" && name !== String(canonical)) {
+        this.spell(index, name);
+      }
+      return index;
+    }
+    const slot = Math.imul(name, 0x9e3779b1 | 0) >>> 16;
+    const guess = addressGuesses[slot];
+    if (guess < this.addressNames.length && this.addressNames[guess] === name) return guess;
+    const index = this.within("addresses", this.addressNumbering.indexOf(name + 0));
+    return (addressGuesses[slot] = index);
+  }
+
+  /** The index of an address that no double holds, from its two signed 32-bit halves. */
+  wideAddressIndex(high: number, low: number): number {
+    const wide = (this.wideAddresses ??= { numbers: new LargeValues(), indexes: [] });
+    const position = wide.numbers.indexOfHalves(high, low);
+    return (wide.indexes[position] ??= this.addressIndex(wide.numbers.values[position]));
+  }
+
+  get takesSpellings(): boolean {
+    return (this.spelled?.size ?? 0) < MOST_SPELLINGS;
+  }
+
+  /** Keeps how the input wrote an address, where that is not in plain decimal. */
+  spell(address: number, spelling: string): void {
+    if (this.takesSpellings) (this.spelled ??= new Map()).set(this.addressNames[address], spelling);
+  }
+
+  valueCode(value: Value): number {
+    if (value >= 0 && value <= Number.MAX_SAFE_INTEGER) return Number(value) + 0;
+    const index = (this.largeValues ??= new LargeValues()).indexOf(BigInt(value));
+    return -1 - this.within("largeValues", index);
+  }
+
+  /** The code of an unsigned 64-bit value, from its two 32-bit halves. */
+  wideValueCode(high: number, low: number): number {
+    const small = smallValueOf(high, low);
+    if (small >= 0) return small;
+    const index = (this.largeValues ??= new LargeValues()).indexOfHalves(high | 0, low | 0);
+    return -1 - this.within("largeValues", index);
+  }
+
+  protected spellings(): Spellings | undefined {
+    const { spelled, spellsInHex } = this;
+    if (!spelled && !spellsInHex) return undefined;
+    return { known: spelled ?? new Map(), othersInHex: spellsInHex || !this.takesSpellings };
+  }
+
+  protected forgetNames(): void {
+    this.threadIds = (this.threadNumbering = new Numbering()).names;
+    this.addressNames = (this.addressNumbering = new Numbering()).names;
+    this.spelled = this.wideAddresses = undefined;
+  }
+
+  protected tooMany(limit: Counted): InputError {
+    const what = limit === "largeValues" ? "different values below 0 or above 2^53" : limit;
+    return this.refusal(`the trace passes the limit of ${withCommas(LIMITS[limit])} ${what}`);
+  }
+
+  private within(limit: Counted, index: number): number {
+    if (index >= LIMITS[limit]) throw this.tooMany(limit);
+    return index;
+  }
+}
+
+type Counted = "operations" | "threads" | "addresses" | "largeValues";
