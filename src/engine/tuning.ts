@@ -35,6 +35,10 @@ export const AUTO = {
   saturationSteps: { fixed: 20_000, perNode: 20, perCell: 4 },
   /** The search may waste this share of that cost before saturation is considered. */
   wasteBeforeSaturation: 1 / 4,
+  /** The operations on each side of a thread's stall that are saturated first. It then doubles. */
+  firstStallReach: 24,
+  /** The share of that saturation's cost that the search wastes in one place before it. */
+  wasteBeforeStallSaturation: 1 / 8,
   /** A saturation this cheap, a few hundredths of a second, is worth a better explanation. */
   cheapSaturationSteps: 2_000_000,
   /** The conflicts without progress after which Z3 takes over: about as long as it takes to start. */

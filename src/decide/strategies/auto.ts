@@ -12,10 +12,41 @@ import { AUTO } from "../../engine/tuning.js";
 export async function auto(problem: OrderingProblem, run: Run): Promise<Solution> {
   run.stats.openPairs = countWritePairs(problem);
   const portfolio = await run.perform("search", Portfolio.start(problem));
-  const solution = await searchUntil(() => saturationPays(problem, portfolio), portfolio, run);
-  if (solution && (solution.solved || run.verdictOnly)) return solution;
+  const solution = await searchBeforeSaturating(problem, portfolio, run);
+  if (solution && (solution.solved || solution.refutation.cycle || run.verdictOnly))
+    return solution;
   const { findCycle, saturateAndSolve } = await import("./hard-cases.js");
   return solution ? findCycle(problem, solution.refutation, run) : saturateAndSolve(problem, run);
+}
+
+/** In a large problem, each long stall first gets a saturation of just the part around it. */
+async function searchBeforeSaturating(
+  problem: OrderingProblem,
+  portfolio: Portfolio,
+  run: Run,
+): Promise<Solution | undefined> {
+  for (let reach: number = AUTO.firstStallReach, spent = 0; ;) {
+    const size = 2 * reach * problem.threadCount;
+    const cost =
+      size > problem.size / 4
+        ? Infinity
+        : AUTO.wasteBeforeStallSaturation * saturationSteps({ ...problem, size });
+    const stalls = (): boolean =>
+      portfolio.search.steps - Math.max(spent, portfolio.stepsAtRecord) > cost;
+    const solution = await searchUntil(
+      () => stalls() || saturationPays(problem, portfolio),
+      portfolio,
+      run,
+    );
+    if (solution || !stalls()) return solution;
+    const refuted = await (
+      await import("./stalls.js")
+    ).refuteNearStall(problem, portfolio, reach, run);
+    if (refuted) return refuted;
+    // The next stall may be elsewhere, and no wider.
+    if (spent > portfolio.stepsAtRecord) reach *= 2;
+    spent = portfolio.search.steps;
+  }
 }
 
 /** Whether the search is stuck, or would take longer than saturation to finish at its present pace. */
