@@ -19,3 +19,4 @@ export { StrategiesDisagree } from "./api/compare.js";
 export { LimitReached } from "./base/task.js";
 export { explorationText } from "./report/exploration.js";
 export { explorationHtml } from "./report/html/exploration.js";
+export { formatTrace } from "./formats/format-trace.js";

@@ -4,6 +4,7 @@ import { axeText } from "../../src/formats/axe-writer.js";
 import { simulate } from "../../src/simulator/index.js";
 import { oneWriterClient } from "../../src/simulator/sync/clients/one-writer.js";
 import { SYNC_PROTOCOLS } from "../../src/simulator/sync/table.js";
+import { literalOfc } from "../reference/ofc.js";
 import { operationsOf, rejections, SEEDS, SMALL, variedOptions } from "./runs.js";
 
 const named = (name) => SYNC_PROTOCOLS.find((protocol) => protocol.name === name);
@@ -60,6 +61,7 @@ describe.each(SYNC_PROTOCOLS)("$name", (protocol) => {
 
 test.each([
   ["lc", "sc"],
+  ["ofc", "lc"],
   ["write-cache", "sc"],
   ["dual-write-cache", "rc"],
   ["order-cache", "sc"],
@@ -81,3 +83,12 @@ test.each(["write-cache", "dual-write-cache", "order-cache", "sequencer"])(
   "%s is sequentially consistent for race-free programs",
   (name) => expectAllowed({ ...named(name), client: oneWriterClient }, "sc", SEEDS),
 );
+
+test("small runs of ofc pass the literal definition", () => {
+  for (let seed = 1; seed <= SEEDS; seed++) {
+    const { history } = simulate({ protocol: "ofc", threads: 3, ops: 10, locations: 2, seed });
+    const all = operationsOf(history);
+    const threads = [0, 1, 2].map((id) => all.filter(({ thread }) => thread === id));
+    expect(literalOfc({ threads, final: {} }), history.name).toBe(true);
+  }
+});

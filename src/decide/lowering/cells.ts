@@ -137,8 +137,8 @@ export class Cells {
 
   private lacksWidth(address: number): InputError {
     const { history } = this;
-    const { kinds, addresses, addressNames, widths, initial, final } = history.columns;
-    const cause = `M[${addressNames[address]}] has no width here, but an access with one covers it; give it a width too`;
+    const { kinds, addresses, widths, initial, final } = history.columns;
+    const cause = `M[${history.addressSpelling(address)}] has no width here, but an access with one covers it; give it a width too`;
     const id = addresses.findIndex(
       (at, id) => at === address && (kinds[id] & RMW) !== 0 && !widths?.[id],
     );

@@ -4,18 +4,25 @@ import { restrict } from "../../engine/restrict.js";
 import type { Run } from "../../engine/run.js";
 import { saturateWsc } from "../../engine/saturation/wsc.js";
 import type { Portfolio } from "../../engine/search/portfolio.js";
-import { NONE } from "../../history/history.js";
 
 /** Saturates the operations within `reach` of where each thread is stuck, to find a violation there. */
-export async function refuteNearStall(problem: OrderingProblem, portfolio: Portfolio, reach: number, run: Run): Promise<Solution | undefined> {
+export async function refuteNearStall(
+  problem: OrderingProblem,
+  portfolio: Portfolio,
+  reach: number,
+  run: Run,
+): Promise<Solution | undefined> {
   const byThread = groupByKey(problem.threads, problem.threadCount);
   const near: number[] = [];
-  portfolio.frontier(problem).forEach((stuck, thread) => {
+  portfolio.frontier().forEach((last, thread) => {
     const operations = membersOf(byThread, thread);
-    const place = stuck === NONE ? operations.length : operations.indexOf(stuck);
-    for (const node of operations.subarray(Math.max(0, place - reach), place + reach)) near.push(node);
+    const place = operations.indexOf(last);
+    for (const node of operations.subarray(Math.max(0, place - reach), place + reach))
+      near.push(node);
   });
   const part = restrict(problem, near);
   const saturation = await run.perform("saturation", saturateWsc(part.problem));
-  return saturation.consistent ? undefined : { solved: false, stage: "saturation", refutation: part.lift(saturation.refutation) };
+  return saturation.consistent
+    ? undefined
+    : { solved: false, stage: "saturation", refutation: part.lift(saturation.refutation) };
 }

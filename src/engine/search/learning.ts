@@ -25,6 +25,8 @@ export class LearningSearch {
   private emptyClause = NONE;
   private readonly clauses: Clauses;
   private readonly deadlocks: DeadlockFinder;
+  /** By thread: the last of its operations that has been taken back. */
+  private readonly lastUndone: Int32Array;
   private nextGoal = 0;
   private nextLeftover = 0;
 
@@ -46,6 +48,7 @@ export class LearningSearch {
     this.clauses = new Clauses(blocks.count, problem.size);
     this.schedule = makeSchedule(this.clauses);
     this.deadlocks = new DeadlockFinder(this.schedule, this.clauses);
+    this.lastUndone = new Int32Array(problem.threadCount).fill(NONE);
     this.demanded = new Int32Array(problem.size);
     this.nextEdges = new Int32Array(problem.size);
     this.preferring = new Uint8Array(problem.size);
@@ -62,6 +65,14 @@ export class LearningSearch {
   /** The nodes that the refutation rests on. */
   culprits(): number[] {
     return this.clauses.nodesBehind(this.emptyClause);
+  }
+
+  /** By thread: the last of its operations that has ever run, or NONE. */
+  frontier(): Int32Array {
+    const lasts = this.lastUndone.slice();
+    for (const node of this.schedule.order.subarray(0, this.schedule.length))
+      this.noteReached(node, lasts);
+    return lasts;
   }
 
   /** Goes on under another tactic, after taking back up to `rewind` nodes that the last one ran. */
@@ -179,6 +190,7 @@ export class LearningSearch {
     const { schedule, tactic } = this;
     this.furthest = Math.max(this.furthest, schedule.length);
     while (schedule.length > length) {
+      this.noteReached(schedule.order[schedule.length - 1], this.lastUndone);
       const block = schedule.undo();
       if (block === NONE) continue;
       tactic.reconsider(block);
@@ -186,6 +198,11 @@ export class LearningSearch {
     }
     this.nextLeftover = 0;
     this.firstFreshFrame = this.depth;
+  }
+
+  private noteReached(node: number, lasts: Int32Array): void {
+    const { threads } = this.problem;
+    if (node < threads.length && node > lasts[threads[node]]) lasts[threads[node]] = node;
   }
 
   private unwind(depth: number): void {

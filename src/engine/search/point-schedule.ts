@@ -15,7 +15,7 @@ export class Contraction {
   readonly blocksOfPieces: Blocks;
   /** By point, and then the number of pieces. */
   readonly firstPieces: Int32Array;
-  readonly pointOf: Int32Array;
+  private readonly pointOf: Int32Array;
 
   constructor(
     readonly pieces: OrderingProblem,

@@ -66,14 +66,12 @@ export class Portfolio {
     return { solved: false, stage: "search", refutation: { nodes } };
   }
 
-  /** By thread: its first operation that has not run, or NONE. */
-  frontier({ threads, threadCount }: OrderingProblem): Int32Array {
-    const firsts = new Int32Array(threadCount).fill(NONE);
-    const { ranks } = this.search.schedule;
-    for (let node = threads.length - 1; node >= 0; node--) {
-      if (ranks[this.points ? this.points.pointOf[node] : node] <= 0) firsts[threads[node]] = node;
-    }
-    return firsts;
+  /** By thread: the last of its operations that has ever run, or NONE. */
+  frontier(): Int32Array {
+    const { points } = this;
+    return this.search
+      .frontier()
+      .map((node) => (points && node !== NONE ? points.firstPieces[node] : node));
   }
 
   /** Searches until there is a verdict or `pause` says so. It can be called again. */
@@ -115,10 +113,14 @@ export class Portfolio {
     }
     const isNew = this.turn === this.gains.length;
     if (isNew) this.gains.push(0);
-    this.patienceShare = isNew || this.gains[this.turn] === Math.max(...this.gains) ? 1 : RIVAL_PATIENCE;
+    this.patienceShare =
+      isNew || this.gains[this.turn] === Math.max(...this.gains) ? 1 : RIVAL_PATIENCE;
     this.credit = this.patience;
     // The last tactic's poor choices are the likely cause of the trouble.
-    const rewind = Math.min(SEARCH.rewindShare * this.patience, MOST_REWIND * Math.sqrt(this.stepsForNode));
+    const rewind = Math.min(
+      SEARCH.rewindShare * this.patience,
+      MOST_REWIND * Math.sqrt(this.stepsForNode),
+    );
     this.search.changeTactic(this.tactics[this.turn], Math.floor(rewind));
   }
 }

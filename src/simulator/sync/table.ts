@@ -2,6 +2,7 @@ import type { Protocol } from "../protocol.js";
 import { atomicity } from "./atomicity.js";
 import { dualWriteCache } from "./dual-write-cache.js";
 import { lc } from "./lc.js";
+import { ofc } from "./ofc.js";
 import { orderCache } from "./order-cache.js";
 import { sccBroadcast } from "./scc-broadcast.js";
 import { sccOverlapped } from "./scc-overlapped.js";
@@ -22,4 +23,5 @@ export const SYNC_PROTOCOLS: readonly Protocol[] = [
   sccTimestamp,
   atomicity,
   tsoAtomicity,
+  ofc,
 ];
