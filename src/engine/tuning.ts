@@ -75,21 +75,13 @@ export const POW = {
   /** Below this many operations, searching outright costs less than guessing the fences' order. */
   leastOperationsForGuesses: 64,
   /** WMO can be far harder than POW, so its advice may take this many slices of work... */
-  adviceSlices: 500,
+  adviceSlices: 10_000,
   /** ...and this many more for each operation. */
-  adviceSlicesPerOperation: 1 / 10,
+  adviceSlicesPerOperation: 1 / 5,
   /** Where values repeat there is little hope without the advice, so it gets this many instead. */
-  adviceSlicesForSources: 60_000,
+  adviceSlicesForSources: 100_000,
   /** What trying one choice of sources costs besides the history's operations. */
   workOfTrial: 100,
-} as const;
-
-/** The search for store orders under `rc` and `psc`. */
-export const PROPAGATION = {
-  /** How far guesses go past the first idle rival. Each one that fails costs a walk. */
-  rivalsTried: 64,
-  /** What a lesson costs in cells besides its numbers. */
-  cellsInLesson: 64,
 } as const;
 
 /** Checks of a trace that is still being written. Sizes are in operations. */
@@ -142,13 +134,11 @@ export const LIMITS = {
   solverTableCells: 2 ** 25,
   /** The vector clocks of locks, barriers and signals. */
   syncClockCells: 2 ** 27,
-  /** The lessons of the search under `rc` and `psc`. */
-  lessonCells: 2 ** 26,
   /** Operations in all the histories that `pow` solves while it chooses sources. */
   powSourceWork: 5_000_000,
 } as const;
 
-/** How much work a task does between two pauses. Each comes to about a millisecond. */
+/** How much work a task does between two pauses. Each comes to a millisecond or less. */
 export const SLICES = {
   /** How long a check keeps the event loop to itself. It decides only when timers get a turn. */
   turnMs: 25,

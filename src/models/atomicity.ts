@@ -1,4 +1,9 @@
-import { MEMORY_OPERATIONS, type Model } from "./model.js";
+import { TSO_WITH_REGIONS, type RegionModel } from "./regions.js";
+import { LOAD, STORE } from "./rules.js";
 
-/** Atomicity: TSO, where a region loads and stores at one point that keeps its place like a fence. */
-export const atomicity: Model = { operations: [...MEMORY_OPERATIONS, "begin", "end"] };
+/** Atomicity: a region loads and stores at one point, which keeps its place as an atomic does. */
+export const atomicity: RegionModel = {
+  ...TSO_WITH_REGIONS,
+  countsAs: { begin: LOAD | STORE, end: LOAD | STORE },
+  loadsAt: "end",
+};

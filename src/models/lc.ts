@@ -1,7 +1,8 @@
-import type { Model } from "./model.js";
+import type { SynchronisedModel } from "./synchronised.js";
 
-/**
- * Location consistency: program order and its own lock order the events of a location. A load
- * returns a store that has been issued, and that no store before the load has overwritten.
- */
-export const lc: Model = { operations: ["read", "write", "fence", "acquire", "release"] };
+/** Location consistency: each location is judged alone, and only its own lock orders it. */
+export const lc: SynchronisedModel = {
+  operations: ["read", "write", "fence", "acquire", "release"],
+  locksOrder: "their own location",
+  axioms: ["no stale load", "no load before issue"],
+};

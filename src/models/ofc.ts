@@ -1,7 +1,10 @@
-import { SYNCHRONISATION_OPERATIONS, type Model } from "./model.js";
+import { SYNCHRONISATION_OPERATIONS } from "./model.js";
+import type { SynchronisedModel } from "./synchronised.js";
 
-/**
- * Order-free consistency: program order, signals, barriers and its own lock order the events of a
- * location. A load returns any store that neither follows it nor is overwritten before it.
- */
-export const ofc: Model = { operations: ["read", "write", "fence", ...SYNCHRONISATION_OPERATIONS] };
+/** Order-free consistency: as location consistency, but a store may be seen before it is issued. */
+export const ofc: SynchronisedModel = {
+  operations: ["read", "write", "fence", ...SYNCHRONISATION_OPERATIONS],
+  locksOrder: "their own location",
+  axioms: ["no stale load"],
+  notInSections: ["signal", "wait", "barrier"],
+};

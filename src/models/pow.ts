@@ -1,4 +1,5 @@
-import { MEMORY_OPERATIONS, type Model } from "./model.js";
+import { MEMORY_OPERATIONS, type Model, type ThreadRules } from "./model.js";
+import { ACCESS, FENCES, LOAD, STORE } from "./rules.js";
 
 /**
  * The POWER-like model of the Axe manual, in which a store may reach some threads before others.
@@ -6,9 +7,28 @@ import { MEMORY_OPERATIONS, type Model } from "./model.js";
  * operations that is total on fences, such that:
  *
  * - each thread sees the values of an address in their order, and an atomic's two are adjacent;
- * - operations keep WMO's order within a thread, and a load follows its store;
+ * - operations keep each pair that a rule below names, and a load follows its store;
  * - no value that a thread saw before a fence is newer than one that a thread sees after a later
  *   fence, or after the response to a later load;
  * - with a global clock, a fence follows those of other threads that were answered before it began.
  */
-export const pow: Model = { operations: MEMORY_OPERATIONS, takesRepeatedValues: true };
+export const pow: Model & ThreadRules = {
+  operations: MEMORY_OPERATIONS,
+  takesRepeatedValues: true,
+  forwarding: false,
+  splitsAtomics: true,
+  keeps: {
+    "a load precedes later accesses to its address": {
+      earlier: LOAD,
+      later: ACCESS,
+      when: "same address",
+    },
+    "stores to one address stay in order": { earlier: STORE, later: STORE, when: "same address" },
+    ...FENCES,
+    "a load precedes what is requested after its response": {
+      earlier: LOAD,
+      later: ACCESS,
+      when: "answered first",
+    },
+  },
+};

@@ -1,7 +1,10 @@
-import type { Model } from "./model.js";
+import { LOAD } from "./rules.js";
+import type { SynchronisedModel } from "./synchronised.js";
 
-/**
- * Titanium consistency: each thread sees the stores to a location in an order of its own. A lock
- * passes on the stores of its critical sections; a barrier passes on all, and makes threads agree.
- */
-export const titanium: Model = { operations: ["read", "write", "acquire", "release", "barrier"] };
+/** Titanium consistency: threads may see racing stores in different orders, up to a barrier. */
+export const titanium: SynchronisedModel = {
+  operations: ["read", "write", "acquire", "release", "barrier"],
+  locksOrder: "all locations",
+  releaseAlsoWaitsFor: LOAD,
+  axioms: ["no stale load", "a view for each thread"],
+};

@@ -1,4 +1,10 @@
-import { MEMORY_OPERATIONS, type Model } from "./model.js";
+import { TSO_WITH_REGIONS, type RegionModel } from "./regions.js";
+import { LOAD, STORE } from "./rules.js";
 
-/** TSO-atomicity: TSO, where a region acts like one wide load and then one wide store. */
-export const tsoAtomicity: Model = { operations: [...MEMORY_OPERATIONS, "begin", "end"] };
+/** TSO-atomicity: a region acts like one wide load and then one wide store. */
+export const tsoAtomicity: RegionModel = {
+  ...TSO_WITH_REGIONS,
+  countsAs: { begin: LOAD, end: STORE },
+  loadsAt: "begin",
+  notInRegions: ["fence", "rmw"],
+};

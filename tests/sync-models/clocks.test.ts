@@ -29,10 +29,10 @@ test("the clocks give exactly the order that synchronisation makes", () => {
           arrivesBefore(all, a, b),
       );
       const graph = new SyncGraph(toHistory(history));
-      const sorted = finish(graph.sort());
-      expect(Array.isArray(sorted)).toBe(all.some((a) => precedes(a, a)));
-      if (Array.isArray(sorted)) return;
-      const clocks = finish(SyncClocks.compute(graph, sorted));
+      const { order, deadlock } = finish(graph.sort());
+      expect(deadlock !== undefined).toBe(all.some((a) => precedes(a, a)));
+      if (deadlock) return;
+      const clocks = finish(SyncClocks.compute(graph, order));
       for (const b of all.filter(({ kind }) => kind !== "barrier")) {
         expect(all.map((a) => clocks.precedes(a.id, b.id))).toEqual(all.map((a) => precedes(a, b)));
       }

@@ -1,33 +1,54 @@
+import { IntList } from "../../base/arrays.js";
 import { NONE, type History } from "../../history/history.js";
+import { READ, RMW } from "../../history/kinds.js";
 import { ProblemBuilder } from "../lowering/builder.js";
+import { Cells } from "../lowering/cells.js";
+import { wholeEvents, type Events } from "../lowering/events.js";
+import { cutEvents } from "../lowering/pieces.js";
 import type { Sources } from "../sources.js";
-import { grown } from "../../base/arrays.js";
 
-/** A builder whose further nodes can stand for an operation, which has several moments in POW. */
+/**
+ * A builder over events, where an atomic is a load and then a store. Its further nodes can stand
+ * for an event, which has several moments in POW.
+ */
 export class PowBuilder extends ProblemBuilder {
-  private ownerOfNode: Int32Array;
-  private nodeCount: number;
+  /** The operation that each node stands for, or NONE. */
+  readonly owners: IntList;
 
-  constructor(history: History, sources: Sources) {
-    super(history, sources);
-    this.nodeCount = history.length;
-    this.ownerOfNode = new Int32Array(3 * history.length + 1);
-    for (let id = 0; id < history.length; id++) this.ownerOfNode[id] = id;
+  private constructor(
+    readonly events: Events,
+    sources: Sources,
+  ) {
+    super(events.pieces, sources);
+    this.owners = new IntList(3 * events.traits.length);
+    for (let event = 0; event < events.traits.length; event++)
+      this.owners.push(events.operations[event]);
+  }
+
+  static of(history: History, sources: Sources): PowBuilder {
+    if (!history.columns.kinds.includes(RMW))
+      return new PowBuilder(wholeEvents(history, false), sources);
+    const cells = new Cells(history);
+    const events = cutEvents(history, cells, true);
+    const { kinds } = events.pieces.columns;
+    const lastEvents = new Int32Array(history.length);
+    events.operations.forEach((id, event) => (lastEvents[id] = event));
+    const eventOf = (store: number): number => (store < 0 ? store : lastEvents[store]);
+    const ofRead = events.operations.map((id, event) =>
+      kinds[event] === READ ? eventOf(sources.ofRead[id]) : NONE,
+    );
+    const ofFinal = new Map(
+      Array.from(sources.ofFinal, ([address, store]) => [cells.first(address), eventOf(store)]),
+    );
+    return new PowBuilder(events, { ...sources, ofRead, ofFinal });
   }
 
   override addJunction(): number {
     return this.addNodeFor(NONE);
   }
 
-  addNodeFor(id: number): number {
-    const node = this.nodeCount++;
-    if (node === this.ownerOfNode.length) this.ownerOfNode = grown(this.ownerOfNode, 2 * node);
-    this.ownerOfNode[node] = id;
-    return node;
-  }
-
-  /** The operation that each node stands for, or NONE. */
-  get owners(): Int32Array {
-    return this.ownerOfNode.subarray(0, this.nodeCount);
+  addNodeFor(event: number): number {
+    this.owners.push(event === NONE ? NONE : this.events.operations[event]);
+    return super.addJunction();
   }
 }

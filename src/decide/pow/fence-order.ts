@@ -1,3 +1,4 @@
+import { groupByKey } from "../../base/arrays.js";
 import { NONE } from "../../history/history.js";
 import { findBlocks, type Blocks } from "../../engine/blocks.js";
 import { EdgeList, STORE_ORDER, type Graph } from "../../engine/graph.js";
@@ -103,16 +104,17 @@ function narrow({ after, before }: Windows, graph: Graph, order: Int32Array): vo
 }
 
 function windowsFit(
-  { addressCount, addresses }: PowProblem,
+  { addressCount, addresses, fences }: PowProblem,
   { heads }: Blocks,
   { after, before }: Windows,
   order: Int32Array,
 ): boolean {
   const latestOfAddress = after.slice(0, addressCount);
-  const byMiddle = order
-    .filter((block) => block >= addressCount)
-    .sort((left, right) => after[left] + before[left] - after[right] - before[right]);
-  for (const block of byMiddle) {
+  const middles = order.map((block) =>
+    block < addressCount ? NONE : after[block] + before[block],
+  );
+  for (const place of groupByKey(middles, 2 * fences.length + 2).members) {
+    const block = order[place];
     const address = addresses[heads[block]];
     if (latestOfAddress[address] >= before[block]) return false;
     latestOfAddress[address] = Math.max(latestOfAddress[address], after[block]);

@@ -4,14 +4,8 @@ import type { Sources } from "../sources.js";
 import type { Outcome } from "../../engine/result.js";
 import type { Run } from "../../engine/run.js";
 import { LimitReached } from "../../base/task.js";
-
-/** The search gives up once the histories that it has solved add up to this many operations. */
-const MOST_WORK = 5_000_000;
-/** What solving a history costs besides its operations. */
-const WORK_OF_A_TRIAL = 100;
-
-/** Finds a WMO witness, if it can. */
-export type Advisor = () => Promise<number[] | undefined>;
+import { LIMITS, POW } from "../../engine/tuning.js";
+import type { Advisor } from "./advice.js";
 
 /** Decides a history as if the loads that are still open had returned nothing. */
 type Solve = (chosen: Sources, witness?: number[]) => Promise<Outcome>;
@@ -27,6 +21,9 @@ interface Choice {
  * Decides a history in which several stores could have given a value. It tries those of a WMO
  * witness, if there is one, and then chooses a store for one load after another, backing up
  * whenever the loads chosen so far are forbidden already.
+ *
+ * That witness comes from ../repeated/, which can do no more here: its methods replay and narrow one
+ * memory order, and POW has none.
  */
 export async function chooseSources(
   history: History,
@@ -58,7 +55,7 @@ export async function chooseSources(
       tried[depth--] = 0;
       continue;
     }
-    if ((work += WORK_OF_A_TRIAL + history.length) > MOST_WORK) {
+    if ((work += POW.workOfTrial + history.length) > LIMITS.powSourceWork) {
       throw new LimitReached("size", "too many loads could have their value from several stores");
     }
     const outcome = await solve(chosen);

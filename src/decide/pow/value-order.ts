@@ -1,13 +1,6 @@
 import { INITIAL, NONE } from "../../history/history.js";
-import { FENCE, READ, RMW, WRITE } from "../../history/kinds.js";
-import {
-  DEPENDENCY,
-  FENCE_ORDER,
-  FINAL_VALUE,
-  OVERWRITTEN_BY,
-  PROGRAM_ORDER,
-  STORE_ORDER,
-} from "../../engine/graph.js";
+import { FENCE, READ, WRITE } from "../../history/kinds.js";
+import { DEPENDENCY, FENCE_ORDER, PROGRAM_ORDER, STORE_ORDER } from "../../engine/graph.js";
 import { IntList } from "../../base/arrays.js";
 import { MinHeap } from "../../base/min-heap.js";
 import type { PowBuilder } from "./builder.js";
@@ -26,21 +19,26 @@ export const SIGHTING_CELLS = 4;
  * So commits behave as the writes of an ordering problem, and bindings as its reads.
  */
 export class ValueOrder {
-  /** By id: the commit of a store, else NONE. */
+  /** By event: the commit of a store, else NONE. */
   readonly commits: Int32Array;
-  /** By id: the binding of an access, or NONE where it would add nothing. */
+  /** By event: the binding of an access, or NONE where it would add nothing. */
   readonly bindings: Int32Array;
   /** For each edge that rests on what a thread saw: its two ends, then the two accesses. */
   readonly sightings = new IntList();
   /** By address: the latest access with a known value. Entries of other threads are ignored. */
   private readonly lastAccess: Int32Array;
+  /** By event: the store whose value it sees, or INITIAL. NONE for an open read. */
+  readonly seen: Int32Array;
 
   constructor(private readonly builder: PowBuilder) {
     const { kinds, addressNames } = builder.history.columns;
     this.commits = new Int32Array(kinds.length).fill(NONE);
     this.bindings = this.commits.slice();
-    for (let id = 0; id < kinds.length; id++) {
-      if (kinds[id] & WRITE) this.commits[id] = builder.addNodeFor(id);
+    this.seen = builder.sources.ofRead.slice();
+    for (let event = 0; event < kinds.length; event++) {
+      if (kinds[event] !== WRITE) continue;
+      this.commits[event] = builder.addNodeFor(event);
+      this.seen[event] = event;
     }
     this.lastAccess = new Int32Array(addressNames.length).fill(NONE);
   }
@@ -57,43 +55,9 @@ export class ValueOrder {
     }
   }
 
-  /** Adds what atomics and final values demand, once all threads are in. */
-  finish(): void {
-    const { commits, bindings } = this;
-    const { edges, history, sources } = this.builder;
-    const { kinds, addresses, addressNames } = history.columns;
-    const slotOf = (id: number): number => {
-      const store = this.firstSeen(id);
-      return store === INITIAL ? kinds.length + addresses[id] : store;
-    };
-    const replacedBy = new Int32Array(kinds.length + addressNames.length).fill(NONE);
-    for (let id = 0; id < kinds.length; id++) {
-      if (kinds[id] === RMW && sources.ofRead[id] !== NONE) replacedBy[slotOf(id)] = id;
-    }
-    for (let id = 0; id < kinds.length; id++) {
-      if (kinds[id] === FENCE) continue;
-      const atomic = this.firstSeen(id) === NONE ? NONE : replacedBy[slotOf(id)];
-      if (atomic !== NONE) edges.add(bindings[id], commits[atomic], OVERWRITTEN_BY);
-      if (atomic !== NONE && atomic !== id && kinds[id] === RMW) {
-        edges.add(commits[id], commits[atomic], OVERWRITTEN_BY);
-        edges.add(commits[atomic], commits[id], OVERWRITTEN_BY);
-      }
-      const last = kinds[id] & WRITE ? sources.ofFinal.get(addresses[id]) : undefined;
-      if (last === undefined || last === id) continue;
-      // No store can precede the initial value, which a loop expresses.
-      edges.add(commits[id], commits[last === INITIAL ? id : last], FINAL_VALUE);
-    }
-  }
-
-  /** The store whose value an access sees first: an id, INITIAL, or NONE for an open read. */
-  firstSeen(id: number): number {
-    const { history, sources } = this.builder;
-    return history.columns.kinds[id] & READ ? sources.ofRead[id] : id;
-  }
-
-  private lastSeen(id: number): number {
-    const { history, sources } = this.builder;
-    return history.columns.kinds[id] & WRITE ? id : sources.ofRead[id];
+  /** INITIAL and NONE stand for themselves. */
+  commitOf(store: number): number {
+    return store < 0 ? store : this.commits[store];
   }
 
   /** The accesses of a thread between two fences, either of which may be NONE. */
@@ -103,49 +67,50 @@ export class ValueOrder {
     const inFlight = new MinHeap(responseTimes ?? []);
     let binding = opening;
     let boundSince = opening;
-    for (const id of accesses) {
-      const request = requestTimes ? requestTimes[id] : NONE;
+    for (let position = 0; position < accesses.length; position++) {
+      const event = accesses[position];
+      const request = requestTimes ? requestTimes[event] : NONE;
       const followsResponse = inFlight.smallestKey < request;
-      if (followsResponse) boundSince = id;
-      const last = lastAccess[addresses[id]];
-      const previous = last !== NONE && threads[last] === threads[id] ? last : NONE;
+      if (followsResponse) boundSince = event;
+      const last = lastAccess[addresses[event]];
+      const previous = last !== NONE && threads[last] === threads[event] ? last : NONE;
       // A thread's values only get newer, so one binding covers its later accesses to the address.
       if (previous < boundSince) {
-        const node = (this.bindings[id] = builder.addNodeFor(id));
+        const node = (this.bindings[event] = builder.addNodeFor(event));
         builder.edges.add(binding, node, binding === opening ? FENCE_ORDER : PROGRAM_ORDER);
         while (inFlight.smallestKey < request) builder.edges.add(inFlight.pop(), node, DEPENDENCY);
         binding = node;
       }
-      this.orderValues(previous, id);
-      if (this.lastSeen(id) !== NONE) lastAccess[addresses[id]] = id;
-      if (kinds[id] & READ && responseTimes && responseTimes[id] !== NONE) inFlight.push(id);
+      this.orderValues(previous, event);
+      if (this.seen[event] !== NONE) lastAccess[addresses[event]] = event;
+      if (kinds[event] & READ && responseTimes && responseTimes[event] !== NONE)
+        inFlight.push(event);
     }
     if (closing === NONE) return;
-    for (const id of accesses) {
-      const store = lastAccess[addresses[id]] === id ? this.lastSeen(id) : NONE;
-      if (store >= 0) this.addSighting(this.commits[store], closing, FENCE_ORDER, id, id);
+    for (let position = 0; position < accesses.length; position++) {
+      const event = accesses[position];
+      const store = lastAccess[addresses[event]] === event ? this.seen[event] : NONE;
+      if (store >= 0) this.addSighting(this.commits[store], closing, FENCE_ORDER, event, event);
     }
   }
 
-  private orderValues(previous: number, id: number): void {
+  private orderValues(previous: number, event: number): void {
     const { commits } = this;
-    const seen = this.firstSeen(id);
-    if (seen >= 0 && this.builder.history.columns.kinds[id] === RMW) {
-      this.builder.edges.add(commits[seen], commits[id], STORE_ORDER);
-    }
-    const older = previous === NONE ? INITIAL : this.lastSeen(previous);
-    const newer = seen === NONE ? this.lastSeen(id) : seen;
+    const older = previous === NONE ? INITIAL : this.seen[previous];
+    const newer = this.seen[event];
     if (older === INITIAL || newer === NONE || newer === older) return;
+    // No store can precede the initial value, which a loop expresses.
     const target = commits[newer === INITIAL ? older : newer];
-    this.addSighting(commits[older], target, STORE_ORDER, previous, id);
+    this.addSighting(commits[older], target, STORE_ORDER, previous, event);
   }
 
   private addSighting(from: number, to: number, reason: number, first: number, last: number): void {
     const { sightings } = this;
+    const { operations } = this.builder.events;
     this.builder.edges.add(from, to, reason);
     sightings.push(from);
     sightings.push(to);
-    sightings.push(first);
-    sightings.push(last);
+    sightings.push(operations[first]);
+    sightings.push(operations[last]);
   }
 }

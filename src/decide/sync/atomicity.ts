@@ -1,5 +1,4 @@
-import type { Procedure } from "../procedure.js";
-import { pairingOf } from "./pairing.js";
-import { regionModel } from "./region-model.js";
+import { atomicity } from "../../models/atomicity.js";
+import { regionProcedure } from "./region-model.js";
 
-export const procedure: Procedure = { ...regionModel("one point"), validate: pairingOf };
+export const procedure = regionProcedure(atomicity, "atomicity");

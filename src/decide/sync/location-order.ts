@@ -1,33 +1,20 @@
 import type { History } from "../../history/history.js";
 import { ACQUIRE, READ, RELEASE, WRITE } from "../../history/kinds.js";
-import type { Sources } from "../sources.js";
-import type { Edge, Violation } from "../../engine/result.js";
+import type { Edge } from "../../engine/result.js";
 import type { Task } from "../../base/task.js";
-import { SyncClocks } from "./clocks.js";
+import type { SyncClocks } from "./clocks.js";
 import { Lanes, overPairs } from "./lanes.js";
 import { pairingOf } from "./pairing.js";
-import { findStaleLoad, type AccessOrder } from "./stale-loads.js";
-import { cycleViolation, DEADLOCK } from "./steps.js";
+import type { AccessOrder } from "./stale-loads.js";
 import { SyncGraph } from "./sync-graph.js";
 
 const NEVER = 2 ** 31 - 1;
-
-/** Finds a cycle in the order of a location, or a load that this order does not allow. */
-export function* checkLocations(history: History, sources: Sources): Task<Violation | undefined> {
-  const graph = new SyncGraph(history, () => false);
-  const sorted = yield* graph.sort();
-  if (Array.isArray(sorted)) return cycleViolation(history, sources.ofRead, DEADLOCK, sorted);
-  const order = new LocationOrder(history, yield* SyncClocks.compute(graph, sorted));
-  const cycle = yield* order.placeAmongGrants();
-  if (cycle) return cycleViolation(history, sources.ofRead, DEADLOCK, cycle);
-  return yield* findStaleLoad(history, sources, order);
-}
 
 /**
  * Program order, signals and barriers, and for each location the lock at its own address. A lock's
  * grants form one chain, so two numbers for each access stand in for clocks for each location.
  */
-class LocationOrder implements AccessOrder {
+export class LocationOrder implements AccessOrder {
   /** The highest grant whose acquire precedes an operation without the help of the lock. */
   private readonly lastAcquired: Int32Array;
   /** The lowest grant whose release it precedes in that way. */
@@ -85,11 +72,8 @@ class LocationOrder implements AccessOrder {
 
   private readonly noteReleases = (releases: Int32Array, ids: Int32Array): void => {
     const { clocks, firstReleased } = this;
-    for (
-      let index = ids.length - 1, next = releases.length - 1, grant = NEVER;
-      index >= 0;
-      index--
-    ) {
+    let next = releases.length - 1;
+    for (let index = ids.length - 1, grant = NEVER; index >= 0; index--) {
       for (; next >= 0 && clocks.precedes(ids[index], releases[next]); next--) {
         grant = this.grantOf(releases[next]);
       }

@@ -20,6 +20,13 @@ export const finishOf = (start: number): number => start + 1;
 /** The node that follows a store's finish and all its loads. */
 export const lastUseOf = (start: number): number => start + 2;
 
+/** A node that is or follows the start of each store that some loads of a lane have seen. */
+interface Floor {
+  node: number;
+  /** The load whose store it is the start of, or NONE for a junction. */
+  shownBy: number;
+}
+
 /**
  * Release consistency without a copy of memory for each thread. Copies affect one another only
  * through synchronisation, so two moments of each store are enough: its start, when it first
@@ -94,6 +101,11 @@ export class PropagationGraph {
     return number >= 0 && number < this.stores.length ? number : NONE;
   }
 
+  isStart(node: number): boolean {
+    const number = this.numberAt(node);
+    return number !== NONE && node === this.startOf(number);
+  }
+
   causesOf(edge: number): number[] {
     return [...this.causes.subarray(2 * edge, 2 * edge + 2)].filter((id) => id !== NONE);
   }
@@ -162,7 +174,7 @@ export class PropagationGraph {
   }
 
   private addStore(store: number): void {
-    const { edges, replacedBy } = this;
+    const { edges } = this;
     const address = this.history.columns.addresses[store];
     const start = this.starts[store];
     this.confine(store, start, finishOf(start));
@@ -171,21 +183,20 @@ export class PropagationGraph {
     const isAtomic = this.history.columns.kinds[store] === RMW;
     const earlier = isAtomic ? this.startSeenBy(store) : this.startOf(address);
     edges.add(lastUseOf(earlier), finishOf(start), STORE_ORDER);
-    if (isAtomic) {
-      // Each of two atomics that load one value must come first.
-      const rival = replacedBy.get(earlier);
-      if (rival === undefined) replacedBy.set(earlier, start);
-      else
-        for (const [from, to] of [
-          [rival, start],
-          [start, rival],
-        ])
-          edges.add(from, to, OVERWRITTEN_BY);
-    } else edges.add(earlier, start, STORE_ORDER);
+    if (isAtomic) this.replace(earlier, start);
+    else edges.add(earlier, start, STORE_ORDER);
     const final = this.sources.ofFinal.get(address);
     if (final !== undefined && final !== store) {
       edges.add(start, this.startOfValue(final, address), FINAL_VALUE);
     }
+  }
+
+  private replace(earlier: number, atomic: number): void {
+    const rival = this.replacedBy.get(earlier);
+    if (rival === undefined) return void this.replacedBy.set(earlier, atomic);
+    // Each of two atomics that load one value must come first.
+    this.edges.add(rival, atomic, OVERWRITTEN_BY);
+    this.edges.add(atomic, rival, OVERWRITTEN_BY);
   }
 
   /** Keeps the nodes of an access between its gate and its deadline. */
@@ -195,35 +206,43 @@ export class PropagationGraph {
       this.edges.add(last, this.deadlines[id], SYNCHRONISATION);
   }
 
-  /**
-   * A load whose gate is at or past the deadline of another load sees the same store or a later
-   * one. `floor` is a node that follows the starts of all that such loads have seen.
-   */
+  /** A load whose gate is at or past the deadline of another sees the same store or a later one. */
   private orderLoads(lane: Int32Array): void {
     const { deadlines, gates } = this;
     const loads = lane.filter((id) => this.history.columns.kinds[id] & READ);
     const byDeadline = loads.slice().sort((left, right) => deadlines[left] - deadlines[right]);
-    let [floor, floorCause, settled] = [NONE, NONE, 0];
+    let floor: Floor = { node: NONE, shownBy: NONE };
+    let overdue = 0;
     for (const load of loads) {
-      const first = settled;
-      while (settled < loads.length && deadlines[byDeadline[settled]] <= gates[load]) settled++;
-      if (settled > first) {
-        const batch = byDeadline.subarray(first, settled);
-        // A store that is loaded again from here on is the latest so far, so it is the new floor.
-        const recurs = (id: number): boolean => id !== NONE && this.lastLoadLike(id) >= load;
-        const cause = recurs(floorCause) ? floorCause : (batch.find(recurs) ?? NONE);
-        const raised = cause === NONE ? this.size++ : this.startSeenBy(cause);
-        const again = cause === NONE ? NONE : this.lastLoadLike(cause);
-        if (floor !== raised) this.putBefore(floor, raised, floorCause, again);
-        for (const id of batch) {
-          if (this.startSeenBy(id) !== raised)
-            this.putBefore(this.startSeenBy(id), raised, id, again);
-        }
-        [floor, floorCause] = [raised, cause];
-      }
-      const seen = this.startSeenBy(load);
-      if (floor !== seen) this.putBefore(floor, seen, floorCause, load);
+      const first = overdue;
+      while (overdue < loads.length && deadlines[byDeadline[overdue]] <= gates[load]) overdue++;
+      if (overdue > first) floor = this.raise(floor, byDeadline.subarray(first, overdue), load);
+      this.putAtOrBefore(floor.node, this.startSeenBy(load), floor.shownBy, load);
     }
+  }
+
+  /** The floor for `nextLoad` and later ones, now that some more loads are past their deadline. */
+  private raise(floor: Floor, overdue: Int32Array, nextLoad: number): Floor {
+    // A store that is loaded again from here on is the latest so far, so it can be the floor itself.
+    const isSeenAgain = (id: number): boolean => id !== NONE && this.lastLoadLike(id) >= nextLoad;
+    const shownBy = isSeenAgain(floor.shownBy) ? floor.shownBy : overdue.find(isSeenAgain);
+    const raised: Floor =
+      shownBy === undefined
+        ? { node: this.addJunction(), shownBy: NONE }
+        : { node: this.startSeenBy(shownBy), shownBy };
+    const again = shownBy === undefined ? NONE : this.lastLoadLike(shownBy);
+    this.putAtOrBefore(floor.node, raised.node, floor.shownBy, again);
+    for (const load of overdue)
+      this.putAtOrBefore(this.startSeenBy(load), raised.node, load, again);
+    return raised;
+  }
+
+  private addJunction(): number {
+    return this.size++;
+  }
+
+  private putAtOrBefore(earlier: number, later: number, cause: number, otherCause: number): void {
+    if (earlier !== later) this.putBefore(earlier, later, cause, otherCause);
   }
 
   private lastLoadLike(load: number): number {

@@ -1,209 +1,160 @@
-import { NONE } from "../../history/history.js";
+// The learning search on a PropagationGraph. A block is a plain store or an initial value, with the
+// atomics that replace it one after another, and has the number of that store. Its head is the
+// store's start, and its one follower is the start of its last store.
+import { groupByKey, IntList } from "../../base/arrays.js";
+import type { Task } from "../../base/task.js";
+import type { Blocks } from "../../engine/blocks.js";
+import type { Graph } from "../../engine/graph.js";
 import { PathFinder } from "../../engine/paths.js";
+import type { OrderingProblem } from "../../engine/problem.js";
 import type { Stats } from "../../engine/result.js";
-import { IntList } from "../../base/arrays.js";
-import { LimitReached, type Task } from "../../base/task.js";
-import type { PropagationGraph } from "./propagation-graph.js";
-import { planSearch, type Plan } from "./propagation-plan.js";
-import { FOR_EARLIER_BLOCK, FOR_LESSON, Schedule, type Lesson } from "./propagation-schedule.js";
+import type { Clauses } from "../../engine/search/clauses.js";
+import { LearningSearch } from "../../engine/search/learning.js";
+import { OPEN_BLOCK, Schedule } from "../../engine/search/schedule.js";
+import { InPlannedOrder } from "../../engine/search/tactics.js";
+import { topologicalOrder } from "../../engine/topological-order.js";
+import { SLICES } from "../../engine/tuning.js";
+import { INITIAL, NONE } from "../../history/history.js";
+import { RMW } from "../../history/kinds.js";
+import { finishOf, lastUseOf, type PropagationGraph } from "./propagation-graph.js";
+import { planByLastUse } from "./propagation-plan.js";
 
-const STEPS_IN_A_SLICE = 1 << 14;
-/** How far guesses go past the first idle rival. Each one that fails costs a walk. */
-const RIVALS_TRIED = 64;
-const MOST_CELLS_LEARNED = 2 ** 26;
-/** What a lesson costs in memory besides its numbers. */
-const CELLS_IN_A_LESSON = 64;
+/** The indexes of fixed edges that form a cycle, or else the nodes that the search's proof rests on. */
+export type PropagationRefutation = { cycle: number[] } | { cycle?: undefined; nodes: number[] };
 
-/**
- * Looks for store orders that leave a PropagationGraph without a cycle, and returns a refutation
- * if there are none. The `auto` strategy cannot: it takes a store to be one moment, not two.
- */
-export function* findStoreOrder(graph: PropagationGraph, stats: Stats): Task<Lesson | undefined> {
-  const { edges, size } = graph;
-  const plan = yield* planSearch(graph);
-  if (plan instanceof Int32Array) {
-    const cycle = new PathFinder(edges, size).find((node) => node === plan[0], plan[0]).reverse();
-    const waits = cycle.flatMap((edge) => [edges.from[edge], edges.to[edge], edge]);
-    return { orders: [], waits: Int32Array.from(waits), premises: [] };
+/** Looks for store orders that leave the graph without a cycle. Undefined if there are some. */
+export function* searchStoreOrders(
+  graph: PropagationGraph,
+  stats: Stats,
+): Task<PropagationRefutation | undefined> {
+  const edges = graph.edges.toGraph(graph.size);
+  const sorted = yield* topologicalOrder(edges);
+  if (!sorted.order) {
+    const [start] = sorted.cycle;
+    return { cycle: new PathFinder(graph.edges, graph.size).find((node) => node === start, start) };
   }
-  const search = new Search(graph, plan);
-  while (!search.done) {
-    yield search.schedule.trail.length / size;
-    search.advance();
+  const { problem, blocks } = blocksOf(graph, edges);
+  yield;
+  const tactic = new StartsInPlannedOrder(
+    problem,
+    blocks,
+    planByLastUse(graph, edges, sorted.order, blocks),
+  );
+  const makeSchedule = (clauses: Clauses): Schedule =>
+    new TwoMomentSchedule(problem, blocks, clauses);
+  const search = new LearningSearch(problem, blocks, tactic, makeSchedule);
+  while (!search.solved && !search.refuted) {
+    yield search.furthest / graph.size;
+    search.advance(SLICES.searchSteps);
     stats.conflicts = search.conflicts;
   }
-  return search.refutation;
+  return search.solved ? undefined : { nodes: search.culprits() };
+}
+
+function blocksOf(
+  graph: PropagationGraph,
+  order: Graph,
+): { problem: OrderingProblem; blocks: Blocks } {
+  const { size, stores, replacedBy } = graph;
+  const { kinds, threads, threadIds, addresses: addressOf, addressNames } = graph.history.columns;
+  const byNode = (): Int32Array => new Int32Array(size).fill(NONE);
+  const [addresses, sources, chains, ofNode, followed] = Array.from({ length: 5 }, byNode);
+  const heads = new Int32Array(stores.length).fill(NONE);
+  stores.view().forEach((store, block) => {
+    if (store !== INITIAL && kinds[store] === RMW) return;
+    const start = graph.startOf(block);
+    let last = start;
+    for (let next; (next = replacedBy.get(last)) !== undefined;) last = next;
+    followed[last] = ofNode[last] = block;
+    addresses[last] = store === INITIAL ? block : addressOf[store];
+    if (store === INITIAL) return;
+    heads[block] = start;
+    ofNode[start] = ofNode[finishOf(start)] = block;
+    addresses[start] = addresses[finishOf(start)] = addressOf[store];
+    chains[start] = chains[finishOf(start)] = threads[store];
+  });
+  const counts = {
+    addressCount: addressNames.length,
+    chainCount: threadIds.length,
+    threadCount: threadIds.length,
+  };
+  return {
+    problem: { size, addresses, sources, chains, order, threads, ...counts },
+    blocks: { count: stores.length, heads, ofNode, followers: groupByKey(followed, stores.length) },
+  };
 }
 
 /**
- * Runs each goal after what it waits for. The only choice is the order in which blocks start. A
- * deadlock teaches a lesson, and the search goes back to just before the last start behind it.
+ * A block opens in two steps. It starts once the block before it has started all its stores, which
+ * is what any schedule asks of a head. It finishes after the last use of all earlier blocks.
  */
-class Search {
-  readonly schedule: Schedule;
-  conflicts = 0;
-  refutation: Lesson | undefined;
-  /** Each node on the stack waits for the one above it. */
-  private readonly stack = new IntList();
-  /** By node: its place on the stack, or NONE; and whether only the plan put it there. */
-  private readonly stackPlaces: Int32Array;
-  private readonly guessed: Uint8Array;
-  private readonly goalPlaces: Int32Array;
-  private nextGoal = 0;
-  /** Indexes into the rivals. By block: its own, and the next to try. By address: the first idle. */
-  private readonly rivalPlaces: Int32Array;
-  private readonly nextRivals: Int32Array;
-  private readonly firstRivals: Int32Array;
-  private cellsLearned = 0;
+class TwoMomentSchedule extends Schedule {
+  /** By address: the blocks in the order in which they started. */
+  private readonly started: IntList[];
+  /** By address: about where in that list the oldest block that is still in use stands. */
+  private readonly oldest: Int32Array;
 
-  constructor(
-    private readonly graph: PropagationGraph,
-    private readonly plan: Plan,
-  ) {
-    this.schedule = new Schedule(graph, plan);
-    this.stackPlaces = new Int32Array(graph.size).fill(NONE);
-    this.guessed = new Uint8Array(graph.size);
-    this.goalPlaces = placesIn(plan.goals, graph.size);
-    this.rivalPlaces = placesIn(plan.rivals.members, graph.stores.length);
-    this.nextRivals = new Int32Array(graph.stores.length);
-    this.firstRivals = plan.rivals.start.slice(0, -1);
+  constructor(problem: OrderingProblem, blocks: Blocks, clauses: Clauses) {
+    super(problem, blocks, clauses);
+    this.oldest = new Int32Array(problem.addressCount);
+    this.started = Array.from(this.oldest, () => new IntList(4));
+    this.started.forEach((list, initialBlock) => list.push(initialBlock));
   }
 
-  get done(): boolean {
-    return this.refutation !== undefined || this.schedule.trail.length === this.graph.size;
+  override blockOpenedBy(node: number): number {
+    const block = this.blocks.ofNode[node];
+    const head = block === NONE ? NONE : this.blocks.heads[block];
+    return head !== NONE && (node === head || node === finishOf(head)) ? block : NONE;
   }
 
-  advance(): void {
-    const { schedule, stack, stackPlaces } = this;
-    const { goals } = this.plan;
-    for (schedule.steps = 0; schedule.steps < STEPS_IN_A_SLICE && !this.done;) {
-      if (stack.length === 0) {
-        while (schedule.hasRun(goals[this.nextGoal])) this.nextGoal++;
-        this.push(goals[this.nextGoal], false);
-      }
-      const node = stack.items[stack.length - 1];
-      const awaited = schedule.awaitedBy(node);
-      if (awaited === NONE) {
-        if (this.pushRivalOf(node)) continue;
-        this.unwind(stack.length - 1);
-        schedule.run(node);
-      } else if (stackPlaces[awaited] === NONE) this.push(awaited, false);
-      else if (!this.dropGuess(stackPlaces[awaited])) this.learnFrom(awaited);
-    }
+  override blockerOfHead(block: number, address: number): number {
+    if (!hasStarted(block, this)) return super.blockerOfHead(block, address);
+    const oldest = this.oldestInUse(address);
+    this.reason = OPEN_BLOCK;
+    return oldest === block ? NONE : this.lastUse(oldest);
   }
 
-  private push(node: number, guessed: boolean): void {
-    this.stackPlaces[node] = this.stack.length;
-    this.guessed[node] = guessed ? 1 : 0;
-    this.stack.push(node);
-    this.schedule.reconsider(node);
-    const block = this.schedule.blockStartedBy(node);
-    if (block !== NONE) this.nextRivals[block] = 0;
+  /** Blaming the oldest block keeps the order of those in between out of what is learned. */
+  override blockWaitedFor(node: number): number {
+    if (!hasStarted(this.blocks.ofNode[node], this)) return super.blockWaitedFor(node);
+    return this.oldestInUse(this.problem.addresses[node]);
   }
 
-  private unwind(length: number): void {
-    while (this.stack.length > length) this.stackPlaces[this.stack.pop()] = NONE;
+  override open(block: number, address: number): void {
+    if (hasStarted(block, this)) return;
+    super.open(block, address);
+    this.started[address].push(block);
   }
 
-  /** Tries the next idle block that the plan puts before the one that this node starts. */
-  private pushRivalOf(node: number): boolean {
-    const { firstRivals, nextRivals, graph, schedule } = this;
-    const block = schedule.blockStartedBy(node);
-    if (block === NONE) return false;
-    const rivals = this.plan.rivals.members;
-    const address = this.plan.addresses[block];
-    while (schedule.hasRun(graph.startOf(rivals[firstRivals[address]]))) firstRivals[address]++;
-    nextRivals[block] = Math.max(nextRivals[block], firstRivals[address]);
-    const end = Math.min(this.rivalPlaces[block], firstRivals[address] + RIVALS_TRIED);
-    while (nextRivals[block] < end) {
-      const start = graph.startOf(rivals[nextRivals[block]++]);
-      schedule.steps++;
-      if (schedule.hasRun(start) || this.stackPlaces[start] !== NONE) continue;
-      this.push(start, true);
-      return true;
-    }
-    return false;
+  override undo(): number {
+    const block = super.undo();
+    if (block !== NONE) this.started[this.problem.addresses[this.blocks.heads[block]]].pop();
+    return block;
   }
 
-  /** Breaks a ring of waits, from `bottom` to the top of the stack, if one of them is a guess. */
-  private dropGuess(bottom: number): boolean {
-    for (let place = this.stack.length - 1; place > bottom; place--) {
-      if (this.guessed[this.stack.items[place]] === 0) continue;
-      this.unwind(place);
-      return true;
-    }
-    return false;
+  /** There is one while some block has yet to finish. Last uses come in the order of the blocks. */
+  private oldestInUse(address: number): number {
+    const { items, length } = this.started[address];
+    let place = Math.min(this.oldest[address], length - 1);
+    while (place > 0 && this.ranks[this.lastUse(items[place - 1])] <= 0) place--;
+    while (this.ranks[this.lastUse(items[place])] > 0) place++;
+    this.oldest[address] = place;
+    return items[place];
   }
 
-  /** Gathers the nodes that wait for each other. If one of them can run after all, it runs. */
-  private learnFrom(stuck: number): void {
-    const { graph, schedule } = this;
-    this.unwind(0);
-    const deadlocked = new Set([stuck]);
-    const waits: number[] = [];
-    const premises: Lesson[] = [];
-    const orders = new Map<number, [number, number]>();
-    const blame = (earlier: number, later: number): void => {
-      // An initial value comes first whatever the search does.
-      if (this.plan.addresses[earlier] === NONE) return;
-      orders.set(earlier * graph.stores.length + later, [earlier, later]);
-    };
-    const wait = (awaited: number, node: number): void => {
-      deadlocked.add(awaited);
-      waits.push(awaited, node, schedule.reason);
-    };
-    for (const node of deadlocked) {
-      schedule.reconsider(node);
-      const awaited = schedule.awaitedBy(node);
-      if (awaited === NONE) return schedule.run(node);
-      const block = graph.numberAt(node);
-      if (schedule.reason === FOR_EARLIER_BLOCK) blame(schedule.earlierBlock, block);
-      if (schedule.reason !== FOR_LESSON) {
-        wait(awaited, node);
-        continue;
-      }
-      const lesson = schedule.lesson as Lesson;
-      premises.push(lesson);
-      for (let pair = 0; pair < lesson.orders.length; pair += 2) {
-        const [earlier, later] = [lesson.orders[pair], lesson.orders[pair + 1]];
-        if (earlier === block) wait(graph.startOf(later), node);
-        else blame(earlier, later);
-      }
-    }
-    this.learn({ orders: [...orders.values()].flat(), waits: Int32Array.from(waits), premises });
-  }
-
-  private learn(lesson: Lesson): void {
-    const { schedule } = this;
-    const { orders, waits } = lesson;
-    this.conflicts++;
-    if (orders.length === 0) {
-      this.refutation = lesson;
-      return;
-    }
-    this.cellsLearned += CELLS_IN_A_LESSON + waits.length + 2 * orders.length;
-    if (this.cellsLearned > MOST_CELLS_LEARNED + 16 * this.graph.size) {
-      throw new LimitReached("memory", "no room for more of what the search has learned");
-    }
-    schedule.obey(lesson);
-    let lastStart = 0;
-    for (let pair = 0; pair < orders.length; pair += 2) {
-      lastStart = Math.max(lastStart, schedule.startTime(orders[pair]));
-    }
-    while (schedule.trail.length >= lastStart) this.reopen(schedule.undo());
-  }
-
-  private reopen(node: number): void {
-    this.nextGoal = Math.min(this.nextGoal, this.goalPlaces[node]);
-    const block = this.schedule.blockStartedBy(node);
-    if (block === NONE) return;
-    const address = this.plan.addresses[block];
-    this.firstRivals[address] = Math.min(this.firstRivals[address], this.rivalPlaces[block]);
+  private lastUse(block: number): number {
+    const { start, members } = this.blocks.followers;
+    return lastUseOf(members[start[block]]);
   }
 }
 
-function placesIn(items: Int32Array, size: number): Int32Array {
-  const places = new Int32Array(size);
-  for (let place = 0; place < items.length; place++) places[items[place]] = place;
-  return places;
+/** Only a start is a choice. A finish has nothing to prefer. */
+class StartsInPlannedOrder extends InPlannedOrder {
+  override preferredBefore(block: number, schedule: Schedule): number {
+    return hasStarted(block, schedule) ? NONE : super.preferredBefore(block, schedule);
+  }
+}
+
+function hasStarted(block: number, { ranks, blocks }: Schedule): boolean {
+  return ranks[blocks.heads[block]] > 0;
 }

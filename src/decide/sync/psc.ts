@@ -1,4 +1,4 @@
-import type { Procedure } from "../procedure.js";
-import { releaseModel } from "./release-model.js";
+import { psc } from "../../models/psc.js";
+import { synchronisedProcedure } from "./decide.js";
 
-export const procedure: Procedure = releaseModel("critical section");
+export const procedure = synchronisedProcedure(psc, "psc");

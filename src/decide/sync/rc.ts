@@ -1,4 +1,4 @@
-import type { Procedure } from "../procedure.js";
-import { releaseModel } from "./release-model.js";
+import { rc } from "../../models/rc.js";
+import { synchronisedProcedure } from "./decide.js";
 
-export const procedure: Procedure = releaseModel("all");
+export const procedure = synchronisedProcedure(rc, "rc");

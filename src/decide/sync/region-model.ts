@@ -1,18 +1,20 @@
 import { groupByKey } from "../../base/arrays.js";
 import { auto } from "../strategies/auto.js";
 import type { Procedure } from "../procedure.js";
-import { RegionProblem, type Commit } from "./region-problem.js";
+import type { RegionModel } from "../../models/regions.js";
+import { forbidInside } from "./nesting.js";
+import { RegionProblem } from "./region-problem.js";
 import { describeRefutation } from "./region-violation.js";
 import { findLeak, Units } from "./regions.js";
 
-/** A model in which regions commit in one of two ways, on top of TSO. */
-export function regionModel(commit: Commit): Procedure {
+export function regionProcedure(model: RegionModel, name: string): Procedure {
   return {
+    validate: (history) => forbidInside(history, "region", model.notInRegions ?? [], name),
     async decide(history, sources, run) {
       const units = await run.timed("prepare", () => new Units(history));
       const leak = await run.timed("prepare", () => findLeak(units, sources));
       if (leak) return { verdict: "inconsistent", stage: "prepare", violation: leak };
-      const regions = new RegionProblem(units, sources, commit);
+      const regions = new RegionProblem(units, sources, model);
       const solution = await auto(await run.perform("prepare", regions.build()), run);
       if (solution.solved)
         return { verdict: "consistent", witness: witnessOf(regions, solution.order) };

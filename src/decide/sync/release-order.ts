@@ -1,37 +1,37 @@
+import { IntList } from "../../base/arrays.js";
 import { NONE, type History } from "../../history/history.js";
 import { BARRIER, FENCE, RELEASE, RMW, SIGNAL, WRITE } from "../../history/kinds.js";
 import type { Edge } from "../../engine/result.js";
-import type { Task } from "../../base/task.js";
-import { SyncClocks } from "./clocks.js";
+import type { SyncClocks } from "./clocks.js";
 import { Lanes } from "./lanes.js";
 import { pairingOf } from "./pairing.js";
 import type { AccessOrder } from "./stale-loads.js";
-import { SyncGraph } from "./sync-graph.js";
+import type { SyncGraph } from "./sync-graph.js";
 
 /**
  * For each access, the first operation of its thread that waits for it, or `history.length`. A
- * signal, barrier or fence waits for all earlier accesses. So does a release, but it waits for the
- * kinds in the mask `sectionOnly` only if they follow its acquire.
+ * signal, barrier or fence waits for all earlier accesses. A release waits for those that follow
+ * its acquire, and for earlier ones of the classes in `releaseAlsoWaitsFor`.
  */
-export function deadlinesOf(history: History, sectionOnly: number): Int32Array {
+export function deadlinesOf(history: History, releaseAlsoWaitsFor: number): Int32Array {
   const { kinds, threads, threadIds } = history.columns;
   const { partner } = pairingOf(history);
   const deadlines = new Int32Array(history.length).fill(history.length);
-  // Each thread has two stacks of accesses that nothing has waited for, linked through `below`.
-  const tops = new Int32Array(2 * threadIds.length).fill(NONE);
-  const below = new Int32Array(history.length);
-  const drain = (stack: number, after: number, deadline: number): void => {
-    for (; tops[stack] > after; tops[stack] = below[tops[stack]]) deadlines[tops[stack]] = deadline;
+  // By thread, the accesses that nothing has waited for: those that any release will, and the rest.
+  const forAnyRelease = threadIds.map(() => new IntList(4));
+  const forOwnRelease = threadIds.map(() => new IntList(4));
+  const waitFor = (pending: IntList, since: number, deadline: number): void => {
+    while (pending.length > 0 && pending.items[pending.length - 1] > since) {
+      deadlines[pending.pop()] = deadline;
+    }
   };
   for (let id = 0; id < kinds.length; id++) {
     const kind = kinds[id];
     if (kind & RMW) {
-      const stack = 2 * threads[id] + (kind & sectionOnly ? 1 : 0);
-      below[id] = tops[stack];
-      tops[stack] = id;
+      (kind & releaseAlsoWaitsFor ? forAnyRelease : forOwnRelease)[threads[id]].push(id);
     } else if (kind === RELEASE || kind === SIGNAL || kind === BARRIER || kind === FENCE) {
-      drain(2 * threads[id], NONE, id);
-      drain(2 * threads[id] + 1, kind === RELEASE ? partner[id] : NONE, id);
+      waitFor(forAnyRelease[threads[id]], NONE, id);
+      waitFor(forOwnRelease[threads[id]], kind === RELEASE ? partner[id] : NONE, id);
     }
   }
   return deadlines;
@@ -43,9 +43,9 @@ export class ReleaseOrder implements AccessOrder {
   private readonly carriers: Int32Array;
   private readonly threads: Int32Array;
 
-  private constructor(
-    readonly graph: SyncGraph,
-    readonly clocks: SyncClocks,
+  constructor(
+    private readonly graph: SyncGraph,
+    private readonly clocks: SyncClocks,
     private readonly deadlines: Int32Array,
   ) {
     const { history } = graph;
@@ -65,15 +65,6 @@ export class ReleaseOrder implements AccessOrder {
         }
       }
     }
-  }
-
-  /** The order, or a cycle in the synchronisation. */
-  static *of(history: History, sectionOnly: number): Task<ReleaseOrder | Edge[]> {
-    const graph = new SyncGraph(history);
-    const sorted = yield* graph.sort();
-    if (Array.isArray(sorted)) return sorted;
-    const clocks = yield* SyncClocks.compute(graph, sorted);
-    return new ReleaseOrder(graph, clocks, deadlinesOf(history, sectionOnly));
   }
 
   precedes(earlier: number, later: number): boolean {

@@ -37,12 +37,12 @@ export class SyncGraph {
     return kinds[id] !== ACQUIRE || this.ordersBy(addresses[id]);
   }
 
-  /** All nodes in a topological order, or a cycle. */
-  *sort(): Task<Int32Array | Edge[]> {
+  /** All nodes in a topological order, or operations that wait for each other in a ring. */
+  *sort(): Task<{ order: Int32Array; deadlock?: undefined } | { deadlock: Edge[] }> {
     const sorted = yield* topologicalOrder(this.edges.toGraph(this.size));
-    if (sorted.order) return sorted.order;
+    if (sorted.order) return sorted;
     const start = sorted.cycle.find((node) => node < this.history.length) as number;
-    return throughArrivals(this.history, this.find(start, start));
+    return { deadlock: throughArrivals(this.history, this.find(start, start)) };
   }
 
   /** A path that exists, with few steps. A path to a barrier arrival leads through its meeting. */

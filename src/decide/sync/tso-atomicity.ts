@@ -1,9 +1,4 @@
-import { FENCE, RMW } from "../../history/kinds.js";
-import type { Procedure } from "../procedure.js";
-import { forbidInside } from "./nesting.js";
-import { regionModel } from "./region-model.js";
+import { tsoAtomicity } from "../../models/tso-atomicity.js";
+import { regionProcedure } from "./region-model.js";
 
-export const procedure: Procedure = {
-  ...regionModel("two points"),
-  validate: (history) => forbidInside(history, "region", [FENCE, RMW], "tso-atomicity"),
-};
+export const procedure = regionProcedure(tsoAtomicity, "tso-atomicity");

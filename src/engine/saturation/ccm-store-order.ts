@@ -3,6 +3,7 @@ import { EdgeList, FINAL_VALUE, STORE_ORDER, type Graph } from "../graph.js";
 import type { OrderingProblem } from "../problem.js";
 import type { Task } from "../../base/task.js";
 import { Clocks } from "./clocks.js";
+import { LatestWrites } from "./latest.js";
 import type { WriteLanes } from "./write-lanes.js";
 import { visitEarlierWrites } from "./write-pairs.js";
 import { SLICES } from "../tuning.js";
@@ -38,21 +39,17 @@ function storeOrderRule(
   clocks: Clocks,
   edges: EdgeList,
 ): (node: number) => void {
-  // A write that another of these follows gets its edge by way of that one.
-  let latest: number[] = [];
+  const latest = new LatestWrites(clocks);
   const consider = (_: number, first: number, end: number): void => {
-    if (first === end) return;
-    const write = lanes.writes[end - 1];
-    if (latest.some((other) => clocks.reaches(write, other))) return;
-    latest = latest.filter((other) => !clocks.reaches(other, write));
-    latest.push(write);
+    if (first < end) latest.offer(lanes.writes[end - 1]);
   };
   return (node) => {
     const source = sources[node];
     if (chains[node] === NONE && source < 0) return;
-    latest = [];
+    latest.length = 0;
     visitEarlierWrites(lanes, clocks, node, addresses[node], consider);
-    for (const write of latest) {
+    for (let index = 0; index < latest.length; index++) {
+      const write = latest.items[index];
       if (chains[node] !== NONE) edges.add(write, node, STORE_ORDER);
       if (source >= 0 && !clocks.reaches(write, source)) edges.add(write, source, STORE_ORDER);
     }

@@ -5,6 +5,7 @@ import { topologicalOrder } from "../topological-order.js";
 import { inSlices, type Task } from "../../base/task.js";
 import { BlockGraph } from "./block-graph.js";
 import { Clocks } from "./clocks.js";
+import { LatestWrites } from "./latest.js";
 import { refuteCycle } from "./refute-cycle.js";
 import type { Saturation } from "./saturation.js";
 import { WriteLanes } from "./write-lanes.js";
@@ -50,8 +51,7 @@ export function* saturateWsc(problem: OrderingProblem): Task<Saturation> {
 class WscRule {
   private readonly lanes: WriteLanes;
   /** The earlier writes found for one block that no other one follows. */
-  private readonly latest: Int32Array;
-  private latestCount = 0;
+  private readonly latest: LatestWrites;
   /** For each block, the last block that was found to have an edge from it. */
   private readonly knownBefore: Int32Array;
 
@@ -60,7 +60,7 @@ class WscRule {
     private readonly clocks: Clocks,
   ) {
     this.lanes = new WriteLanes(graph.problem);
-    this.latest = new Int32Array(clocks.width);
+    this.latest = new LatestWrites(clocks);
     this.knownBefore = new Int32Array(graph.blocks.count).fill(NONE);
   }
 
@@ -72,7 +72,7 @@ class WscRule {
       // The initial blocks precede all others already, so a write before one is a cycle.
       if (block < graph.problem.addressCount || clocks.raised[nodes[index]] === 0) continue;
       this.findLatestEarlierWrites(block);
-      if (this.latestCount > 0) this.addMissingEdges(block, happensBefore);
+      if (this.latest.length > 0) this.addMissingEdges(block, happensBefore);
     }
   }
 
@@ -82,26 +82,12 @@ class WscRule {
     const address = graph.problem.addresses[heads[block]];
     const row = graph.endOf(block) * clocks.width - clocks.firstChain;
     const endLane = lanes.laneFrom(address, clocks.firstChain + clocks.width);
-    this.latestCount = 0;
+    this.latest.length = 0;
     for (let lane = lanes.laneFrom(address, clocks.firstChain); lane < endLane; lane++) {
       let index = lanes.endBelow(lane, clocks.cells[row + lanes.chains[lane]]) - 1;
       while (index >= lanes.start[lane] && ofNode[lanes.writes[index]] === block) index--;
-      if (index >= lanes.start[lane]) this.keepIfLatest(lanes.writes[index]);
+      if (index >= lanes.start[lane]) this.latest.offer(lanes.writes[index]);
     }
-  }
-
-  /** A write that another candidate follows gets its edge by way of that candidate. */
-  private keepIfLatest(write: number): void {
-    const { clocks, latest } = this;
-    for (let index = 0; index < this.latestCount; index++) {
-      if (clocks.reaches(write, latest[index])) return;
-    }
-    let kept = 0;
-    for (let index = 0; index < this.latestCount; index++) {
-      if (!clocks.reaches(latest[index], write)) latest[kept++] = latest[index];
-    }
-    latest[kept] = write;
-    this.latestCount = kept + 1;
   }
 
   private addMissingEdges(block: number, { start, from }: Graph): void {
@@ -111,8 +97,8 @@ class WscRule {
       const earlierBlock = graph.blockEndingAt(from[edge]);
       if (earlierBlock >= 0) knownBefore[earlierBlock] = block;
     }
-    for (let index = 0; index < this.latestCount; index++) {
-      const earlierBlock = graph.blocks.ofNode[this.latest[index]];
+    for (let index = 0; index < this.latest.length; index++) {
+      const earlierBlock = graph.blocks.ofNode[this.latest.items[index]];
       if (knownBefore[earlierBlock] === block) continue;
       knownBefore[earlierBlock] = block;
       graph.putBefore(earlierBlock, block);

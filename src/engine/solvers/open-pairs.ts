@@ -5,6 +5,7 @@ import { topologicalOrder } from "../topological-order.js";
 import type { Task } from "../../base/task.js";
 import type { BlockGraph } from "../saturation/block-graph.js";
 import { Clocks } from "../saturation/clocks.js";
+import { LatestWrites } from "../saturation/latest.js";
 import { WriteLanes } from "../saturation/write-lanes.js";
 import { Residual, tooLarge } from "./residual.js";
 import { LIMITS, SLICES } from "../tuning.js";
@@ -33,6 +34,7 @@ class KnownOrder {
   private readonly bounds: Int32Array;
   /** Add a lane to get the index in `bounds`. */
   private readonly rows: Int32Array;
+  private readonly latest = new LatestWrites(this);
 
   constructor(private readonly graph: BlockGraph) {
     const { problem, blocks } = graph;
@@ -68,23 +70,22 @@ class KnownOrder {
 
   /** Adds the edges into a block, and its open pairs with the blocks of later lanes. */
   state(block: number, residual: Residual): void {
-    const { lanes, graph } = this;
+    const { lanes, graph, latest } = this;
     const { ofNode, heads } = graph.blocks;
     const address = graph.problem.addresses[heads[block]];
     const endLane = lanes.firstOfAddress[address + 1];
-    let latest: number[] = [];
+    latest.length = 0;
     for (let lane = lanes.firstOfAddress[address]; lane < endLane; lane++) {
       const firstOpen = lanes.endBelow(lane, this.bounds[this.rows[block] + lane]);
       const last = firstOpen - (lanes.writes[firstOpen - 1] === heads[block] ? 2 : 1);
-      if (last >= lanes.start[lane]) latest = this.withLatest(latest, ofNode[lanes.writes[last]]);
+      if (last >= lanes.start[lane]) latest.offer(lanes.writes[last]);
       if (lane <= this.laneOfBlock[block]) continue;
       for (let index = firstOpen; index < lanes.start[lane + 1]; index++) {
-        const other = ofNode[lanes.writes[index]];
-        if (this.precedes(block, other)) break;
-        residual.addOpenPair(block, other);
+        if (this.reaches(heads[block], lanes.writes[index])) break;
+        residual.addOpenPair(block, ofNode[lanes.writes[index]]);
       }
     }
-    for (const earlier of latest) graph.putBefore(earlier, block);
+    for (const head of latest.view()) graph.putBefore(ofNode[head], block);
   }
 
   private copyBounds({ cells, width, firstChain }: Clocks): void {
@@ -102,14 +103,9 @@ class KnownOrder {
     }
   }
 
-  private precedes(earlier: number, later: number): boolean {
-    const bound = this.bounds[this.rows[later] + this.laneOfBlock[earlier]];
-    return this.graph.blocks.heads[earlier] < bound;
-  }
-
-  /** A block that precedes another of the list needs no edge of its own. */
-  private withLatest(latest: number[], block: number): number[] {
-    if (latest.some((other) => this.precedes(block, other))) return latest;
-    return [...latest.filter((other) => !this.precedes(other, block)), block];
+  /** Whether the block of one head precedes that of another. */
+  reaches(earlier: number, later: number): boolean {
+    const { ofNode } = this.graph.blocks;
+    return earlier < this.bounds[this.rows[ofNode[later]] + this.laneOfBlock[ofNode[earlier]]];
   }
 }
