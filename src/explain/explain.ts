@@ -6,11 +6,11 @@ import { toSettings, type CheckOptions } from "../engine/settings.js";
 import { Run } from "../engine/run.js";
 import { LimitReached } from "../base/task.js";
 import { checkStrongest } from "../api/strongest.js";
+import { hasMemoryOrder } from "../models/table.js";
 import { Excerpt } from "./excerpt.js";
 import type { ExplainedResult, ExplainedViolation, InconsistentResult } from "./explanation.js";
 import { Parts } from "./parts.js";
 import { patternOf } from "./pattern.js";
-import { hasProofs } from "./prover/kept-order.js";
 import { prove } from "./prover/prove.js";
 import { shrink } from "./shrink.js";
 
@@ -84,15 +84,13 @@ async function describe(
   kept: number[],
   run: Run,
 ): Promise<void> {
-  const { model, minimal, window, realTime } = explained;
-  const { widths, marks, links, startsUnknown } = parts.history.columns;
-  if (widths || marks || links || startsUnknown || realTime || window !== undefined) return;
+  const { model, minimal } = explained;
   // For another model, the shape of the proof under sc still names the pattern.
-  const task = hasProofs(model)
-    ? prove(parts, kept, model, PROOF_EFFORT)
-    : prove(parts, kept, "sc", PATTERN_EFFORT);
+  const task = hasMemoryOrder(model)
+    ? prove(parts, kept, { ...explained, model }, PROOF_EFFORT)
+    : prove(parts, kept, { model: "sc" }, PATTERN_EFFORT);
   const proof = await run.perform("search", task);
-  if (proof && hasProofs(model)) explained.proof = proof;
+  if (proof && hasMemoryOrder(model)) explained.proof = proof;
   const pattern = minimal && proof && patternOf(parts, kept, proof.argument);
   if (pattern) explained.pattern = pattern;
 

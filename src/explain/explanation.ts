@@ -4,6 +4,29 @@ import type { Edge, Result } from "../engine/result.js";
 /** What takes a value from memory: the id of a load, or the final value of an address. */
 export type Reader = number | { final: string };
 
+/** What a reader takes from the bytes that start at an offset. Left out, the offset is 0. */
+export interface Reading {
+  reader: Reader;
+  byte?: number;
+}
+
+/**
+ * A part of an operation that has its own place in memory order: the load of an atomic, a byte of a
+ * misaligned access, or the bytes that a wide load may take from its own thread.
+ */
+export type OperationPart = "load" | `byte ${number}` | `forwarded byte ${number}`;
+
+export interface ProofEdge extends Edge {
+  /** The name of the model's rule that keeps this order. */
+  rule?: string;
+  fromPart?: OperationPart;
+  toPart?: OperationPart;
+  /** For `overwritten-by`: the store whose value is overwritten. */
+  source?: number | "init";
+  /** The load that the edge is about, where the rule puts another operation in its place. */
+  through?: number;
+}
+
 /**
  * Two stores to one address that can only be in this order. The path leads from `earlier` to
  * `later`, or to a load that returns the value of `later`.
@@ -11,27 +34,36 @@ export type Reader = number | { final: string };
 export interface StoreOrder {
   earlier: number;
   later: number;
-  path: Edge[];
+  laterPart?: OperationPart;
+  path: ProofEdge[];
 }
 
 /** Each store order may rest on those before it, and the cycle on all of them. */
 export interface CycleArgument {
   kind: "cycle";
   storeOrders: StoreOrder[];
-  cycle: Edge[];
+  cycle: ProofEdge[];
 }
 
 /** Why there is no memory order, given what the enclosing cases assume. */
 export type Argument =
   | CycleArgument
-  | { kind: "unwritten-value"; reader: Reader }
+  | ({ kind: "unwritten-value" } & Reading)
+  /** They have one source, whose value the trace does not show, and different values. */
+  | { kind: "conflicting-values"; readings: [Reading, Reading] }
   /** The first case has the stores in this order, and the second in the other. */
-  | { kind: "store-cases"; stores: [number, number]; cases: [Argument, Argument] }
+  | {
+      kind: "store-cases";
+      stores: [number, number];
+      parts?: (OperationPart | null)[];
+      cases: [Argument, Argument];
+    }
   /** A case for each store that could have given the reader its value. */
-  | { kind: "source-cases"; reader: Reader; sources: (number | "init")[]; cases: Argument[] };
+  | ({ kind: "source-cases"; sources: (number | "init")[]; cases: Argument[] } & Reading);
 
 export interface Proof {
-  version: 1;
+  /** 1 for sc, tso, pso and wmo, on a history with no details and a result with no assumptions. */
+  version: 1 | 2;
   argument: Argument;
 }
 
@@ -54,7 +86,7 @@ export interface Explanation {
   coreFinals: string[];
   /** Whether every part of the core is known to be needed. False when time ran out. */
   minimal: boolean;
-  /** For sc, tso, pso and wmo, unless a limit was reached. */
+  /** For the models with one memory order, unless a limit was reached. */
   proof?: Proof;
   pattern?: Pattern;
   /** The strongest of sc, tso, pso, wmo and pow that allows the core: null if none does. */

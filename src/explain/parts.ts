@@ -114,6 +114,13 @@ export class Parts {
     return (start ?? span.loaded) === span.loaded ? [INITIAL, ...stores] : stores;
   }
 
+  /** As `sourcesOf`, but quick where there are many. */
+  hasSource(part: number, span: Span): boolean {
+    return (
+      this.givers(span).some(({ length }) => length > 1) || this.sourcesOf(part, span).length > 0
+    );
+  }
+
   /**
    * A load needs every store that could have given it some byte: with one of them gone, it could
    * look wrong and not be. A load of an unknown value needs only the stores that it could forward.

@@ -3,6 +3,7 @@ import { READ, RMW, WRITE } from "../history/kinds.js";
 import type { Edge } from "../engine/result.js";
 import type { Argument, Pattern } from "./explanation.js";
 import type { Parts } from "./parts.js";
+import { ATOMICITY } from "./prover/readings.js";
 
 /**
  * Cycles through two addresses, in the usual shorthand: `po` joins operations of one thread, `rf`
@@ -19,6 +20,7 @@ const TWO_ADDRESS_CYCLES: Record<string, Pattern> = {
 /** The name of an argument's shape, if it is a known one. */
 export function patternOf(parts: Parts, core: number[], argument: Argument): Pattern | undefined {
   if (argument.kind === "unwritten-value") return "value from nowhere";
+  if (argument.kind === "conflicting-values") return undefined;
   if (argument.kind !== "cycle") {
     const [first, ...others] = argument.cases.map((each) => patternOf(parts, core, each));
     return others.every((other) => other === first) ? first : undefined;
@@ -35,7 +37,10 @@ export function patternOf(parts: Parts, core: number[], argument: Argument): Pat
   const rotations = shape.map((_, start) =>
     [...shape.slice(start), ...shape.slice(0, start)].join(" "),
   );
+  if (argument.cycle.some(({ reason }) => reason === "window" || reason === "real-time"))
+    return undefined;
   if (addressesOn(argument.cycle) === 1) {
+    if (argument.cycle.some(({ rule }) => rule === ATOMICITY)) return "broken atomicity";
     // This is the one kind of edge that holds only because nothing comes inside an atomic.
     const splitsAtomic = [argument.cycle, ...argument.storeOrders.map(({ path }) => path)]
       .flat()

@@ -1,11 +1,14 @@
-import { toHistory, type HistoryInput } from "../history/from-input.js";
-import type { History } from "../history/history.js";
-import type { Result, Violation } from "../engine/result.js";
 import { finish } from "../base/task.js";
+import type { Result } from "../engine/result.js";
+import { toHistory, type HistoryInput } from "../history/from-input.js";
+import { startingFrom, type History } from "../history/history.js";
+import type { MemoryOrderName } from "../models/table.js";
+import type { InconsistentResult } from "./explanation.js";
 import { Parts } from "./parts.js";
 import { MOST_PARTS, prove } from "./prover/prove.js";
-import { isVerifiable, type VerifiableModel } from "./verifier/axioms.js";
+import { termsOf, type Terms } from "./verifier/axioms.js";
 import { isAscending } from "./verifier/core.js";
+import { fields } from "./verifier/places.js";
 import { isProved } from "./verifier/proof.js";
 import { isWitness } from "./verifier/witness.js";
 
@@ -13,21 +16,24 @@ import { isWitness } from "./verifier/witness.js";
 const PROOF_EFFORT = 3e8;
 
 /**
- * Checks a result against the axioms of sc, tso, pso or wmo, with none of the engine's logic. True
- * means that the verdict is right. A bad history throws InputError; a bad result gives false.
+ * Checks a result against the axioms of its model, with none of the engine's logic. True means that
+ * the verdict is right, given the `initial`, `window` and `realTime` that the result records. A bad
+ * history throws InputError; a bad result, or a model without one memory order, gives false.
  */
 export function verify(input: HistoryInput, result: Result): boolean {
-  const history = toHistory(input);
-  if (typeof result !== "object" || result === null || !isVerifiable(result.model)) return false;
-  if (result.verdict === "consistent") return isWitness(history, result.model, result.witness);
+  const given = toHistory(input);
+  const terms = termsOf(fields(result));
+  if (!terms) return false;
+  const history = startingFrom(given, result.initial ?? "zero");
+  if (result.verdict === "consistent") return isWitness(history, terms, fields(result));
   if (result.verdict !== "inconsistent") return false;
-  if ("core" in result || "proof" in result) return isProved(history, result.model, result);
-  return canBeProved(history, result.model, result.violation);
+  if ("core" in result || "proof" in result) return isProved(history, terms, result);
+  return canBeProved(history, terms, result);
 }
 
 /** The result of `check` has no proof, so one is looked for, and then checked like any other. */
-function canBeProved(history: History, model: VerifiableModel, violation?: Violation): boolean {
-  const { operations, cycle } = violation ?? {};
+function canBeProved(history: History, terms: Terms, result: InconsistentResult): boolean {
+  const { operations, cycle } = fields(result.violation);
   if (!isAscending(operations, history.length)) return false;
   if (cycle !== undefined && !isClosed(cycle, history.length)) return false;
   const parts = new Parts(history);
@@ -39,12 +45,14 @@ function canBeProved(history: History, model: VerifiableModel, violation?: Viola
   return attempts.some((chosen, attempt) => {
     if (attempt > 0 && chosen.length === attempts[0].length) return false;
     const core = parts.withNeeds(chosen);
-    const proof = finish(prove(parts, core, model, PROOF_EFFORT));
-    return isProved(history, model, { ...parts.asCore(core), proof });
+    const proof = finish(
+      prove(parts, core, { ...result, model: result.model as MemoryOrderName }, PROOF_EFFORT),
+    );
+    return isProved(history, terms, { ...parts.asCore(core), proof });
   });
 }
 
-function isClosed(cycle: Violation["cycle"], length: number): boolean {
+function isClosed(cycle: unknown, length: number): boolean {
   if (!Array.isArray(cycle) || cycle.length === 0) return false;
   return Array.from(cycle).every(
     (edge, index) => isAscending([edge?.from], length) && edge.from === cycle.at(index - 1)?.to,

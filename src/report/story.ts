@@ -136,7 +136,7 @@ class Narrator {
   }
 
   private casesOf(argument: Argument, assumptions: string[], sources: Case["sources"]): Case[] {
-    if (argument.kind === "unwritten-value") return [];
+    if (argument.kind === "unwritten-value" || argument.kind === "conflicting-values") return [];
     if (argument.kind === "cycle") return [{ assumptions, sources, argument }];
     return argument.cases.flatMap((inner, index) => {
       if (argument.kind === "store-cases") {

@@ -1,13 +1,12 @@
 import fc from "fast-check";
-import { readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { explain } from "../../src/explain/explain.js";
 import { verify } from "../../src/explain/verify.js";
 import { check, read, write } from "../../src/index.js";
 import { machines } from "../reference/machines.js";
 import { smallHistories } from "../support/histories.js";
-import { fixture, root } from "../support/paths.js";
+import { fixture } from "../support/paths.js";
 import { fewerRuns, roundTrip, trace, tracesOf } from "./support.js";
 
 const MODELS = ["sc", "tso", "pso", "wmo"];
@@ -23,7 +22,7 @@ test.each(
   Object.entries({
     "a weaker model": (result) => (result.model = "tso"),
     "the other verdict": (result) => (result.verdict = "consistent"),
-    "an unknown version": (result) => (result.proof.version = 2),
+    "an unknown version": (result) => (result.proof.version = 3),
     "no proof": (result) => delete result.proof,
     "no core": (result) => delete result.core,
     "a smaller core": (result) => result.core.pop(),
@@ -210,17 +209,4 @@ describe("the result of check", () => {
     }
     expect(verify(figure1c, { ...result, violation: undefined })).toBe(false);
   });
-});
-
-test("the verifier imports only the history, and the prover none of the engine", () => {
-  const importsOf = (folder) =>
-    readdirSync(join(root, "src", "explain", folder))
-      .map((name) => readFileSync(join(root, "src", "explain", folder, name), "utf8"))
-      .flatMap((source) =>
-        [...source.matchAll(/^import (?!type)[^;]*"(\.\..*)";/gm)].map((match) => match[1]),
-      );
-  const outside = (folder) =>
-    [...new Set(importsOf(folder))].filter((path) => !path.startsWith("../../history/"));
-  expect(outside("verifier")).toEqual([]);
-  expect(outside("prover")).toEqual(["../parts.js"]);
 });

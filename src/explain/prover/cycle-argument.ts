@@ -1,29 +1,29 @@
-import { NONE } from "../../history/history.js";
-import type { Edge } from "../../engine/result.js";
-import type { CycleArgument, StoreOrder } from "../explanation.js";
+import { alg, Graph } from "@dagrejs/graphlib";
+import { INITIAL, NONE } from "../../history/history.js";
+import type { CycleArgument, ProofEdge, StoreOrder } from "../explanation.js";
 import type { Fact, Knowledge } from "./knowledge.js";
 
 const CYCLES_TRIED = 32;
+/** What looking at one fact in a search for a path counts as, in the words of `Reachability`. */
+const WORK_OF_FACT = 32;
+
+type FactGraph = Graph<string, string, Fact>;
 
 /** Roughly the lines that a fact adds to a proof. */
 const costOf = ({ derived, round }: Fact): number => (derived ? 3 + Math.min(round, 4) : 1);
 const total = (path: Fact[]): number => path.reduce((sum, fact) => sum + costOf(fact), 0);
 
 /** The name of a case split, by which an argument tells whether it needed the split. */
-export const sourceQuestion = (reader: number): string => `${reader}`;
+export const sourceQuestion = (reading: number): string => `${reading}`;
 export const orderQuestion = (one: number, other: number): string =>
   `${Math.min(one, other)} ${Math.max(one, other)}`;
 
 /** Writes down a short cycle of contradictory knowledge, with the store orders that it needs. */
 export class CycleWriter {
   readonly questionsUsed = new Set<string>();
-  private readonly factsFrom: Fact[][];
   private readonly storeOrders = new Map<string, StoreOrder>();
 
-  constructor(private readonly knowledge: Knowledge) {
-    this.factsFrom = knowledge.nodes.map(() => []);
-    for (const fact of knowledge.facts) this.factsFrom[fact.from].push(fact);
-  }
+  constructor(private readonly knowledge: Knowledge) {}
 
   write(): CycleArgument {
     const facts = this.retold(this.shortestCycle());
@@ -35,8 +35,12 @@ export class CycleWriter {
   private shortestCycle(): Fact[] {
     const { facts, order } = this.knowledge;
     const onCycles = facts.filter(({ from, to }) => order.has(to, from));
-    const newest = [...new Set(onCycles.reverse().map(({ from }) => from))].slice(0, CYCLES_TRIED);
-    const cycles = newest.map((node) => this.shortestPath(node, node, Infinity));
+    const newest = [...new Set(onCycles.toReversed().map(({ from }) => from))].slice(
+      0,
+      CYCLES_TRIED,
+    );
+    const graph = graphOf(onCycles);
+    const cycles = newest.map((node) => this.shortestPath(graph, node, node));
     return cycles.reduce((best, cycle) => (total(cycle) < total(best) ? cycle : best));
   }
 
@@ -46,12 +50,13 @@ export class CycleWriter {
    * through more addresses, and otherwise the load, which is how the known patterns are drawn.
    */
   private retold(cycle: Fact[]): Fact[] {
-    const { parts, nodes, source } = this.knowledge;
+    const { parts, events, readings, source } = this.knowledge;
     const addressesOn = (path: Fact[]): number =>
-      new Set(path.flatMap(({ from, to }) => [from, to].map((at) => parts.addressOf(nodes[at]))))
-        .size;
+      new Set(
+        path.flatMap(({ from, to }) => [from, to].map((at) => parts.addressOf(events[at].id))),
+      ).size;
     const [longest] = cycle
-      .filter(({ derived }) => derived)
+      .filter(({ derived, rule }) => derived && rule === undefined)
       .map((fact) => ({ fact, path: this.pathBehind(fact) }))
       .sort((left, right) => total(right.path) - total(left.path));
     if (!longest) return cycle;
@@ -59,67 +64,92 @@ export class CycleWriter {
     const index = cycle.indexOf(fact);
     const rest = [...cycle.slice(index + 1), ...cycle.slice(0, index)];
     const gain = addressesOn(path) - addressesOn(rest);
-    const [older, toLoad] = [source[fact.reader], fact.reason === "store-order"];
+    const [older, toLoad] = [source[fact.reading], fact.reason === "store-order"];
     if (toLoad ? gain < 0 : gain <= 0) return cycle;
-    const closing: Edge = toLoad
-      ? { from: fact.reader, to: fact.from, reason: "overwritten-by" }
-      : { from: fact.to, to: older, reason: "store-order" };
+    const closing: Fact = toLoad
+      ? { ...fact, from: readings[fact.reading].node, to: fact.from, reason: "overwritten-by" }
+      : { ...fact, from: fact.to, to: older, reason: "store-order" };
     this.establish(toLoad ? older : fact.to, closing.to, () => rest);
-    return [...path, { ...fact, ...closing, derived: false }];
+    return [...path, { ...closing, derived: false }];
   }
 
-  private pathBehind({ from, to, reason, reader, round }: Fact): Fact[] {
-    if (reason === "store-order") return this.shortestPath(from, reader, round);
-    return this.shortestPath(this.knowledge.source[reader], to, round);
+  private pathBehind({ from, to, reason, reading, round }: Fact): Fact[] {
+    const { facts, order, readings, source } = this.knowledge;
+    const [start, goal] =
+      reason === "store-order" ? [from, readings[reading].node] : [source[reading], to];
+    const isOnTheWay = (fact: Fact): boolean =>
+      fact.round < round &&
+      (fact.from === start || order.has(start, fact.from)) &&
+      (fact.to === goal || order.has(fact.to, goal));
+    return this.shortestPath(graphOf(facts.filter(isOnTheWay)), start, goal);
   }
 
-  private edgesOf(path: Fact[]): Edge[] {
-    const { nodes, source } = this.knowledge;
+  private edgesOf(path: Fact[]): ProofEdge[] {
+    const { source } = this.knowledge;
     return path.map((fact) => {
-      const { from, to, reason, reader, derived } = fact;
-      if (reader !== NONE) this.questionsUsed.add(sourceQuestion(reader));
+      const { from, to, reason, reading, otherReading, derived } = fact;
+      if (reading !== NONE) this.questionsUsed.add(sourceQuestion(reading));
       else if (reason === "store-order") this.questionsUsed.add(orderQuestion(from, to));
-      const earlier = reason === "store-order" ? from : source[from];
+      if (otherReading !== undefined) this.questionsUsed.add(sourceQuestion(otherReading));
+      const earlier = reason === "store-order" ? from : source[reading];
       if (derived) this.establish(earlier, to, () => this.pathBehind(fact));
-      return { from: nodes[from], to: nodes[to], reason };
+      return this.edgeOf(fact);
     });
   }
 
-  private establish(earlier: number, later: number, findPath: () => Fact[]): void {
-    const { nodes } = this.knowledge;
-    const key = `${earlier} ${later}`;
-    if (this.storeOrders.has(key) || this.knowledge.precedesInThread(earlier, later)) return;
-    const path = this.edgesOf(findPath());
-    const restates =
-      path.length === 1 && path[0].reason === "store-order" && path[0].to === nodes[later];
-    if (restates || this.storeOrders.has(key)) return;
-    this.storeOrders.set(key, { earlier: nodes[earlier], later: nodes[later], path });
+  private edgeOf({ from, to, reason, rule, reading }: Fact): ProofEdge {
+    const { events, readings, source } = this.knowledge;
+    const edge: ProofEdge = { from: events[from].id, to: events[to].id, reason };
+    if (rule) edge.rule = rule;
+    if (events[from].part) edge.fromPart = events[from].part;
+    if (events[to].part) edge.toPart = events[to].part;
+    if (reason === "overwritten-by")
+      edge.source = source[reading] === INITIAL ? "init" : events[source[reading]].id;
+    if (rule && (reason === "overwritten-by" || reason === "reads-from"))
+      edge.through = events[readings[reading].node].id;
+    return edge;
   }
 
-  /** Dijkstra's algorithm with a bucket for each distance. The path has at least one fact. */
-  private shortestPath(start: number, goal: number, beforeRound: number): Fact[] {
-    const arrivals = new Map<number, Fact>();
-    const buckets: Fact[][] = [];
-    const leave = (node: number, distance: number): void => {
-      for (const fact of this.factsFrom[node]) {
-        if (fact.round < beforeRound && !arrivals.has(fact.to)) {
-          (buckets[distance + costOf(fact)] ??= []).push(fact);
-        }
-      }
-      this.knowledge.order.work += 8 * this.factsFrom[node].length;
-    };
-    leave(start, 0);
-    for (let distance = 1; distance < buckets.length && !arrivals.has(goal); distance++) {
-      for (const fact of buckets[distance] ?? []) {
-        if (arrivals.has(fact.to)) continue;
-        arrivals.set(fact.to, fact);
-        leave(fact.to, distance);
-      }
-    }
-    const path: Fact[] = [];
-    for (let node = goal; path.length === 0 || node !== start; node = path[path.length - 1].from) {
-      path.push(arrivals.get(node) as Fact);
-    }
-    return path.reverse();
+  private establish(earlier: number, later: number, findPath: () => Fact[]): void {
+    const { events } = this.knowledge;
+    const key = `${earlier} ${later}`;
+    if (this.storeOrders.has(key) || this.knowledge.precedesInThread(earlier, later)) return;
+    const facts = findPath();
+    const path = this.edgesOf(facts);
+    const restates =
+      facts.length === 1 && facts[0].reason === "store-order" && facts[0].to === later;
+    if (restates || this.storeOrders.has(key)) return;
+    const { id, part: laterPart } = events[later];
+    this.storeOrders.set(key, {
+      earlier: events[earlier].id,
+      later: id,
+      ...(laterPart && { laterPart }),
+      path,
+    });
   }
+
+  /** The path has at least one fact. */
+  private shortestPath(graph: FactGraph, start: number, goal: number): Fact[] {
+    this.knowledge.order.work += WORK_OF_FACT * graph.edgeCount();
+    const reached = alg.dijkstra(graph, `${start}`, (edge) => costOf(graph.edge(edge)));
+    const lengthBy = (last: Fact): number => reached[last.from].distance + costOf(last);
+    const lastFacts = (graph.inEdges(`${goal}`) ?? []).map((edge): Fact => graph.edge(edge));
+    const path = [
+      lastFacts.reduce((best, fact) => (lengthBy(fact) < lengthBy(best) ? fact : best)),
+    ];
+    while (path[0].from !== start) {
+      path.unshift(graph.edge(reached[path[0].from].predecessor, `${path[0].from}`));
+    }
+    return path;
+  }
+}
+
+/** Each edge is labelled with the cheapest of its facts. */
+function graphOf(facts: Fact[]): FactGraph {
+  const graph: FactGraph = new Graph();
+  for (const fact of facts) {
+    const known: Fact | undefined = graph.edge(`${fact.from}`, `${fact.to}`);
+    if (!known || costOf(fact) < costOf(known)) graph.setEdge(`${fact.from}`, `${fact.to}`, fact);
+  }
+  return graph;
 }

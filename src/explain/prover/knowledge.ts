@@ -1,65 +1,74 @@
-import { INITIAL, NONE } from "../../history/history.js";
-import { WRITE } from "../../history/kinds.js";
-import type { ModelName } from "../../models/table.js";
-import type { Edge } from "../../engine/result.js";
 import type { Task } from "../../base/task.js";
+import type { Assumptions, EdgeReason } from "../../engine/result.js";
+import { INITIAL, NONE } from "../../history/history.js";
+import type { ThreadRules } from "../../models/model.js";
+import { STORE } from "../../models/rules.js";
 import type { Parts } from "../parts.js";
-import { keptOrder } from "./kept-order.js";
+import { covers, inThreadOrder, type Event } from "./events.js";
+import { KeptOrder, type KeptEdge } from "./kept-order.js";
+import { synchronisedOrder, timeOrder } from "./outside-order.js";
 import { Reachability } from "./reachability.js";
+import { ATOMICITY, LOAD_VALUE, ruleFor, storesByCell, type Reading } from "./readings.js";
 
-/** An edge between nodes, which are indexes into `Knowledge.nodes`. */
-export interface Fact extends Edge {
+/** An edge between nodes, which are indexes of events. */
+export interface Fact extends KeptEdge {
   /** It follows from the facts of earlier rounds. */
   round: number;
-  /** The load or final value on whose source it rests, or NONE. */
-  reader: number;
+  /** The index of the reading on whose source it rests, or NONE. */
+  reading: number;
+  /** For a rule that compares the sources of two. */
+  otherReading?: number;
   /** Whether it rests on a path as well. */
   derived: boolean;
 }
 
-/** What is known of the memory order of a few parts, under the assumptions made so far. */
+/** What is known of the memory order of a few events, under the assumptions made so far. */
 export class Knowledge {
   readonly facts: Fact[] = [];
-  /** By node: a store, INITIAL, or NONE while that is open. */
+  /** By reading: a node, INITIAL, or NONE while that is open. */
   readonly source: Int32Array;
-  /** The possible sources of each reader. One whose stores are not all here is left free. */
-  readonly choices = new Map<number, number[]>();
-  readonly storesTo = new Map<number, number[]>();
+  readonly storesTo: Map<number, number[]>;
   readonly order: Reachability;
   contradictory = false;
+  /** Two readings that take different values from one source, if that is the contradiction. */
+  conflict: [number, number] | undefined;
   private round = 0;
-  private readonly nodeOf: Map<number, number>;
+  private readonly readingsOfCell = new Map<number, number[]>();
+  private readonly differentSources: string | undefined;
 
-  /** `nodes` are parts, in ascending order. */
   constructor(
     readonly parts: Parts,
-    readonly nodes: number[],
+    private readonly model: ThreadRules,
+    readonly events: Event[],
+    readonly readings: Reading[],
   ) {
-    this.source = new Int32Array(nodes.length).fill(NONE);
-    this.order = new Reachability(nodes.length);
-    this.nodeOf = new Map(nodes.map((part, node) => [part, node])).set(INITIAL, INITIAL);
-    nodes.forEach((part, node) => {
-      const stores = this.storesBeside(node);
-      if (parts.history.columns.kinds[part] & WRITE) stores.push(node);
-      this.storesTo.set(parts.addressOf(part), stores);
-      if (!parts.reads(part)) return;
-      const choices = parts
-        .sourcesOf(part, parts.spansOf(part)[0])
-        .map((source) => this.nodeOf.get(source) ?? NONE);
-      if (!choices.includes(NONE)) this.choices.set(node, choices);
-    });
+    this.source = new Int32Array(readings.length).fill(NONE);
+    this.order = new Reachability(events.length);
+    this.storesTo = storesByCell(events);
+    this.differentSources = ruleFor(model, "different sources");
+    for (const cell of this.storesTo.keys()) this.readingsOfCell.set(cell, []);
+    readings.forEach(({ span }, reading) => this.readingsOfCell.get(span.cell)?.push(reading));
   }
 
   /** Learns what needs no assumption and no path. */
-  *start(model: ModelName): Task<void> {
-    const ids = this.nodes.filter((part) => !this.parts.isFinal(part));
-    for (const { from, to, reason } of keptOrder(this.parts, model, ids)) {
-      this.note(this.nodeOf.get(from) as number, this.nodeOf.get(to) as number, reason, NONE);
-      if (this.facts.length % 4096 === 0) yield;
+  *start(assumptions: Assumptions): Task<void> {
+    const { parts, events } = this;
+    const kept = new KeptOrder(parts, this.model, events, assumptions.realTime === true);
+    // From the back, so that most edges are implied already when they come.
+    const ofThreads = [...events.keys()].reverse().map((node) => kept.edgesFrom(node));
+    const others = [
+      synchronisedOrder(parts.history, events),
+      timeOrder(parts.history, events, assumptions),
+    ];
+    for (const edges of [...ofThreads, ...others]) {
+      for (const { from, to, reason, rule } of edges as Iterable<KeptEdge>) {
+        this.note(from, to, reason, NONE, rule);
+        if (this.facts.length % 4096 === 0) yield;
+      }
     }
-    for (const [reader, choices] of this.choices) {
-      if (choices.length === 1) this.noteSource(reader, choices[0]);
-    }
+    this.readings.forEach(({ choices }, reading) => {
+      if (choices.length === 1) this.noteSource(reading, choices[0]);
+    });
   }
 
   assumeOrder(earlier: number, later: number): void {
@@ -67,9 +76,9 @@ export class Knowledge {
     this.note(earlier, later, "store-order", NONE);
   }
 
-  assumeSource(reader: number, source: number): void {
+  assumeSource(reading: number, source: number): void {
     this.round++;
-    this.noteSource(reader, source);
+    this.noteSource(reading, source);
   }
 
   /** Applies the two rules until they give nothing new, or a cycle. */
@@ -84,7 +93,7 @@ export class Knowledge {
 
   /** Returns a function, to be called once, that forgets what is learnt from now on. */
   mark(): () => void {
-    const { round, contradictory } = this;
+    const { round, contradictory, conflict } = this;
     const [known, source, forgetOrder] = [
       this.facts.length,
       this.source.slice(),
@@ -94,80 +103,105 @@ export class Knowledge {
       forgetOrder();
       this.source.set(source);
       this.facts.length = known;
-      this.round = round;
-      this.contradictory = contradictory;
+      Object.assign(this, { round, contradictory, conflict });
     };
   }
 
   precedesInThread(earlier: number, later: number): boolean {
-    const { threads } = this.parts.history.columns;
-    const sameThread = threads[this.nodes[earlier]] === threads[this.nodes[later]];
-    return earlier !== INITIAL && earlier < later && sameThread;
+    return earlier !== INITIAL && inThreadOrder(this.events[earlier], this.events[later]);
   }
 
-  private storesBeside(node: number): number[] {
-    return this.storesTo.get(this.parts.addressOf(this.nodes[node])) ?? [];
+  /** The stores to a reading's cell, but for its source and its own operation. */
+  private rivalsOf(reading: number): number[] {
+    const { node, span } = this.readings[reading];
+    const isRival = (store: number): boolean =>
+      store !== this.source[reading] && this.events[store].id !== this.events[node].id;
+    return (this.storesTo.get(span.cell) as number[]).filter(isRival);
   }
 
-  private noteSource(reader: number, source: number): void {
-    this.source[reader] = source;
-    const others = this.storesBeside(reader).filter((node) => node !== source && node !== reader);
-    if (this.parts.isFinal(this.nodes[reader])) {
-      for (const store of others) {
-        this.note(store, source === INITIAL ? store : source, "final-value", reader);
+  private noteSource(reading: number, source: number): void {
+    const { events } = this;
+    const { node, span, guards } = this.readings[reading];
+    this.source[reading] = source;
+    this.compareWithOthers(reading);
+    if (events[node].thread === NONE) {
+      for (const store of this.rivalsOf(reading)) {
+        this.note(store, source === INITIAL ? store : source, "final-value", reading);
       }
       return;
     }
     // A load may take a store of its own thread from the buffer, before that reaches memory.
-    const forwarded = this.precedesInThread(source, reader);
-    if (source !== INITIAL && !forwarded) this.note(source, reader, "reads-from", reader);
-    for (const store of others) {
-      if (this.precedesInThread(store, reader) && !(forwarded && store < source)) {
-        this.note(store, reader, "program-order", reader);
+    const forwarded = this.precedesInThread(source, node);
+    if (source !== INITIAL && !forwarded) this.note(source, node, "reads-from", reading);
+    for (const guard of forwarded ? guards : []) {
+      if (guard.rule !== ATOMICITY || covers(events[guard.node], span.cell)) continue;
+      this.note(source, guard.node, "reads-from", reading, ATOMICITY);
+    }
+    for (const store of this.rivalsOf(reading)) {
+      if (this.precedesInThread(store, node) && !(forwarded && store < source)) {
+        this.note(store, node, "program-order", reading, LOAD_VALUE);
       }
-      if (source === INITIAL || this.precedesInThread(source, store)) {
-        this.note(reader, store, "overwritten-by", reader);
+      if (source !== INITIAL && !this.precedesInThread(source, store)) continue;
+      this.note(node, store, "overwritten-by", reading);
+      for (const guard of events[store].thread === events[node].thread ? [] : guards) {
+        this.note(guard.node, store, "overwritten-by", reading, guard.rule);
+      }
+    }
+  }
+
+  /** What follows from the sources of two readings of one cell. */
+  private compareWithOthers(reading: number): void {
+    const { events, readings, source, round, differentSources: rule } = this;
+    const { node, span, ownStore } = readings[reading];
+    for (const otherReading of this.readingsOfCell.get(span.cell) as number[]) {
+      const other = readings[otherReading];
+      const [from, to] = [Math.min(node, other.node), Math.max(node, other.node)];
+      if (source[otherReading] === NONE) continue;
+      if (source[otherReading] === source[reading]) {
+        if ((other.span.loaded ?? span.loaded) === (span.loaded ?? other.span.loaded)) continue;
+        this.conflict ??= [otherReading, reading];
+        this.contradictory = true;
+      } else if (rule && other.ownStore === ownStore && this.precedesInThread(from, to)) {
+        if (events[to].thread === NONE || events[from].traits & STORE) continue;
+        this.learn({
+          from,
+          to,
+          reason: "program-order",
+          rule,
+          round,
+          reading,
+          otherReading,
+          derived: false,
+        });
       }
     }
   }
 
   private consequences(): Fact[] {
-    const { order } = this;
+    const { order, events } = this;
     const round = ++this.round;
     const found: Fact[] = [];
-    for (const reader of this.choices.keys()) {
-      const source = this.source[reader];
-      if (source < 0 || this.parts.isFinal(this.nodes[reader])) continue;
-      for (const store of this.storesBeside(reader)) {
+    this.readings.forEach(({ node, guards }, reading) => {
+      const source = this.source[reading];
+      const derive = (from: number, to: number, reason: EdgeReason, rule?: string): void => {
+        if (!order.has(from, to))
+          found.push({ from, to, reason, rule, round, reading, derived: true });
+      };
+      if (source < 0 || events[node].thread === NONE) return;
+      for (const store of this.rivalsOf(reading)) {
         order.work += 8;
-        if (store === source || store === reader) continue;
-        if (order.has(source, store) && !order.has(reader, store)) {
-          found.push({
-            from: reader,
-            to: store,
-            reason: "overwritten-by",
-            round,
-            reader,
-            derived: true,
-          });
-        }
-        if (order.has(store, reader) && !order.has(store, source)) {
-          found.push({
-            from: store,
-            to: source,
-            reason: "store-order",
-            round,
-            reader,
-            derived: true,
-          });
-        }
+        if (order.has(store, node)) derive(store, source, "store-order");
+        if (!order.has(source, store)) continue;
+        derive(node, store, "overwritten-by");
+        if (events[store].thread === events[node].thread) continue;
+        for (const guard of guards) derive(guard.node, store, "overwritten-by", guard.rule);
       }
-    }
+    });
     return found;
   }
 
-  private note(from: number, to: number, reason: Edge["reason"], reader: number): void {
-    this.learn({ from, to, reason, round: this.round, reader, derived: false });
+  private note(from: number, to: number, reason: EdgeReason, reading: number, rule?: string): void {
+    this.learn({ from, to, reason, rule, round: this.round, reading, derived: false });
   }
 
   private learn(fact: Fact): void {

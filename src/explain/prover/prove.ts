@@ -1,10 +1,14 @@
-import { INITIAL, NONE } from "../../history/history.js";
-import type { ModelName } from "../../models/table.js";
 import type { Task } from "../../base/task.js";
-import type { Argument, Proof, Reader } from "../explanation.js";
+import type { Assumptions } from "../../engine/result.js";
+import { INITIAL, NONE } from "../../history/history.js";
+import { MODELS, type MemoryOrderName } from "../../models/table.js";
+import type { Argument, Proof, Reading } from "../explanation.js";
 import { ascending, type Parts } from "../parts.js";
+import type { Span } from "../spans.js";
 import { CycleWriter, orderQuestion, sourceQuestion } from "./cycle-argument.js";
+import { eventsOf } from "./events.js";
 import { Knowledge } from "./knowledge.js";
+import { readingsOf } from "./readings.js";
 
 /** The most parts that a proof is looked for among. */
 export const MOST_PARTS = 2000;
@@ -13,6 +17,12 @@ const MOST_QUESTIONS_WEIGHED = 256;
 /** Above this size, a core is mostly a chain of atomics, of which a proof needs only the end. */
 const SMALL_CORE = 256;
 const CHAIN_LENGTHS = [2, 32, 512];
+
+/** The models that a verifier of version 1 knows. */
+const FIRST_MODELS: MemoryOrderName[] = ["sc", "tso", "pso", "wmo"];
+
+/** What a violation is one of. */
+export type Terms = Assumptions & { model: MemoryOrderName };
 
 /** A case split. */
 interface Question {
@@ -30,28 +40,39 @@ interface Finding {
 export function* prove(
   parts: Parts,
   core: number[],
-  model: ModelName,
+  terms: Terms,
   effort: number,
 ): Task<Proof | undefined> {
-  const unwritten = core.find(
-    (part) =>
-      parts.reads(part) &&
-      parts.needs(part).every(({ length }) => length < 2) &&
-      !parts.sourcesOf(part, parts.spansOf(part)[0]).length,
-  );
-  if (unwritten !== undefined) {
-    return {
-      version: 1,
-      argument: { kind: "unwritten-value", reader: readerOf(parts, unwritten) },
-    };
-  }
-  for (const nodes of selections(parts, core)) {
-    if (nodes.length > MOST_PARTS) break;
-    const knowledge = new Knowledge(parts, ascending(nodes));
-    yield* knowledge.start(model);
+  const version = versionFor(parts, terms);
+  const unwritten = unwrittenValue(parts, core);
+  if (unwritten) return { version, argument: { kind: "unwritten-value", ...unwritten } };
+  const model = MODELS[terms.model];
+  for (const chosen of selections(parts, core)) {
+    if (chosen.length > MOST_PARTS) break;
+    const events = eventsOf(parts, model, ascending(core), ascending(chosen));
+    const readings = readingsOf(parts, model, events, chosen === core);
+    const knowledge = new Knowledge(parts, model, events, readings);
+    yield* knowledge.start(terms);
     const finding = yield* refute(knowledge, 0, effort);
-    if (finding) return { version: 1, argument: finding.argument };
+    if (finding) return { version, argument: finding.argument };
     effort -= knowledge.order.work;
+  }
+  return undefined;
+}
+
+/** A verifier of version 1 would take no account of details or assumptions. */
+function versionFor({ history }: Parts, { model, window, realTime }: Terms): Proof["version"] {
+  const { widths, marks, links, startsUnknown } = history.columns;
+  const isPlain = !(widths || marks || links || startsUnknown || realTime) && window === undefined;
+  return isPlain && FIRST_MODELS.includes(model) ? 1 : 2;
+}
+
+function unwrittenValue(parts: Parts, core: number[]): Reading | undefined {
+  for (const part of core) {
+    const span = parts
+      .spansOf(part)
+      .find((each) => each.loaded !== undefined && !parts.hasSource(part, each));
+    if (span) return readingOf(parts, part, span);
   }
   return undefined;
 }
@@ -73,12 +94,27 @@ function* selections(parts: Parts, core: number[]): Generator<number[]> {
   yield core;
 }
 
-function readerOf(parts: Parts, part: number): Reader {
-  return parts.isFinal(part) ? { final: parts.nameOf(part) } : part;
+function readingOf(parts: Parts, part: number, { offset }: Span): Reading {
+  const reader = parts.isFinal(part) ? { final: parts.nameOf(part) } : part;
+  return offset > 0 ? { reader, byte: offset } : { reader };
+}
+
+function named({ parts, events, readings }: Knowledge, reading: number): Reading {
+  return readingOf(parts, events[readings[reading].node].id, readings[reading].span);
 }
 
 function* refute(knowledge: Knowledge, depth: number, effort: number): Task<Finding | undefined> {
   yield* knowledge.saturate();
+  if (knowledge.conflict) {
+    const [one, other] = knowledge.conflict;
+    return {
+      argument: {
+        kind: "conflicting-values",
+        readings: [named(knowledge, one), named(knowledge, other)],
+      },
+      questionsUsed: new Set(knowledge.conflict.map(sourceQuestion)),
+    };
+  }
   if (knowledge.contradictory) {
     const writer = new CycleWriter(knowledge);
     return { argument: writer.write(), questionsUsed: writer.questionsUsed };
@@ -132,16 +168,16 @@ function* bestQuestion(
 }
 
 function* openQuestions(knowledge: Knowledge): Generator<Question> {
-  const { parts, nodes, choices, source, order } = knowledge;
-  for (const [reader, sources] of choices) {
-    if (source[reader] !== NONE) continue;
+  const { events, readings, source, order } = knowledge;
+  for (const [reading, { choices }] of readings.entries()) {
+    if (source[reading] !== NONE) continue;
     yield {
-      name: sourceQuestion(reader),
-      answers: sources.map((store) => () => knowledge.assumeSource(reader, store)),
+      name: sourceQuestion(reading),
+      answers: choices.map((store) => () => knowledge.assumeSource(reading, store)),
       argue: (cases) => ({
         kind: "source-cases",
-        reader: readerOf(parts, nodes[reader]),
-        sources: sources.map((store) => (store === INITIAL ? "init" : nodes[store])),
+        ...named(knowledge, reading),
+        sources: choices.map((store) => (store === INITIAL ? "init" : events[store].id)),
         cases,
       }),
     };
@@ -153,6 +189,7 @@ function* openQuestions(knowledge: Knowledge): Generator<Question> {
         // The order of two stores that nobody loads makes no difference.
         if (!loaded.has(one) && !loaded.has(other)) continue;
         if (order.has(one, other) || order.has(other, one)) continue;
+        const parts = [events[one].part ?? null, events[other].part ?? null];
         yield {
           name: orderQuestion(one, other),
           answers: [
@@ -161,7 +198,8 @@ function* openQuestions(knowledge: Knowledge): Generator<Question> {
           ],
           argue: ([first, second]) => ({
             kind: "store-cases",
-            stores: [nodes[one], nodes[other]],
+            stores: [events[one].id, events[other].id],
+            ...(parts.some(Boolean) && { parts }),
             cases: [first, second],
           }),
         };

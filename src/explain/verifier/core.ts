@@ -1,73 +1,166 @@
-import { INITIAL, NONE, type History } from "../../history/history.js";
+import { INITIAL, NONE } from "../../history/history.js";
 import { READ, WRITE } from "../../history/kinds.js";
+import { CONTROL, PICK_CONTROL } from "../../history/links.js";
+import type { Value } from "../../history/operations.js";
+import { linksOf, type Event, type Events, type Link } from "./events.js";
 
 /** A load's id, or the name of an address for its final value. */
 export type ReaderKey = number | string;
 
-/** A core that has been checked against its history. */
+/** What a reader took from one cell. */
+export interface Reading {
+  reader: ReaderKey;
+  cell: number;
+  offset: number;
+  value: Value | undefined;
+}
+
+/**
+ * Operations that hold every store which could have given one of their loads a byte, and for a load
+ * of an unknown value, every store that it could forward. If a model allows a history then it allows
+ * such a core by itself, so a proof reasons about the core alone.
+ */
 export class Core {
-  readonly ids: Set<unknown>;
-  /** By the name of each address whose final value is in the core. */
-  private readonly finalAddresses = new Map<unknown, number>();
-  /** The stores of the core, by address and value. */
-  private readonly stores = new Map<string, number[]>();
+  readonly finals: Reading[] = [];
+  private readonly eventsById = new Map<unknown, Event[]>();
+  private readonly links = new Map<number, Link[]>();
+  private readonly readings = new Map<ReaderKey, Reading[]>();
+  /** By cell: the value that each store of the core gives it. */
+  private readonly stores = new Map<number, Map<number, Value | undefined>>();
+  private readonly sources = new Map<Reading, number[]>();
 
   private constructor(
-    readonly history: History,
-    readonly sortedIds: number[],
+    readonly events: Events,
+    readonly ids: number[],
   ) {
-    this.ids = new Set(sortedIds);
+    for (const id of ids) this.add(id);
   }
 
-  /** Undefined unless the core holds every store that could have given one of its values. */
-  static of(history: History, ids: unknown, finals: unknown): Core | undefined {
-    if (!isAscending(ids, history.length) || !Array.isArray(finals)) return undefined;
-    const core = new Core(history, ids);
+  /** Undefined unless these are such a core. */
+  static of(events: Events, ids: unknown, finals: unknown): Core | undefined {
+    const { length, columns } = events.history;
+    if (!isAscending(ids, length) || !Array.isArray(finals)) return undefined;
+    const core = new Core(events, ids);
     const named = new Set(finals);
-    for (const address of history.columns.final.keys()) {
-      const name = String(history.columns.addressNames[address]);
-      if (named.has(name)) core.finalAddresses.set(name, address);
-    }
-    return core.finalAddresses.size === finals.length && core.collectStores() ? core : undefined;
+    const addresses = [...columns.final.keys()].filter((at) =>
+      named.has(String(columns.addressNames[at])),
+    );
+    for (const address of addresses) core.addFinal(address);
+    core.gatherLinks();
+    return addresses.length === finals.length && core.hasItsStores() ? core : undefined;
   }
 
-  /** All that could have given a reader its value. Undefined if that is no reader of the core. */
-  possibleSources(reader: ReaderKey): number[] | undefined {
-    const { namedSources, initial } = this.history.columns;
-    const [address, value] = this.valueReadBy(reader) ?? [];
-    if (address === undefined) return undefined;
-    const named = typeof reader === "number" ? (namedSources?.[reader] ?? NONE) : NONE;
-    if (named !== NONE) return [named];
-    const stores = (this.stores.get(`${address} ${value}`) ?? []).filter((id) => id !== reader);
-    return value === (initial.get(address)?.value ?? 0) ? [INITIAL, ...stores] : stores;
+  eventsOf(id: unknown): Event[] {
+    return this.eventsById.get(id) ?? [];
   }
 
-  private valueReadBy(reader: ReaderKey): [address: number, value: number] | undefined {
-    const { kinds, addresses, readValues, final } = this.history.columns;
-    if (typeof reader === "number") {
-      const loads = this.ids.has(reader) && kinds[reader] & READ;
-      return loads ? [addresses[reader], readValues[reader]] : undefined;
-    }
-    const address = this.finalAddresses.get(reader) ?? NONE;
-    const value = final.get(address)?.value;
-    return value === undefined ? undefined : [address, value];
+  /** With the branches of the operations that are left out before it. */
+  linksOf(id: number): readonly Link[] {
+    return this.links.get(id) ?? [];
   }
 
-  private collectStores(): boolean {
-    const { kinds, addresses, writeValues, namedSources } = this.history.columns;
-    const valuesRead = new Map<number, Set<number>>();
-    for (const reader of [...this.sortedIds, ...this.finalAddresses.keys()] as ReaderKey[]) {
-      const [address, value = 0] = this.valueReadBy(reader) ?? [];
-      const named = typeof reader === "number" ? (namedSources?.[reader] ?? NONE) : NONE;
-      if (named >= 0 && !this.ids.has(named)) return false;
-      if (address === undefined || named !== NONE) continue;
-      valuesRead.set(address, (valuesRead.get(address) ?? new Set<number>()).add(value));
-      this.stores.set(`${address} ${value}`, []);
+  readingsOf(reader: ReaderKey): Reading[] {
+    return this.readings.get(reader) ?? [];
+  }
+
+  possibleSources(reading: Reading): number[] {
+    let possible = this.sources.get(reading);
+    if (possible) return possible;
+    const { reader, cell, value } = reading;
+    const couldGive = (id: number): boolean =>
+      id !== reader && (value === undefined || (this.valueOf(id, cell) ?? value) === value);
+    const named = this.namedSourceOf(reader);
+    possible =
+      named === NONE
+        ? [INITIAL, ...(this.stores.get(cell)?.keys() ?? [])].filter(couldGive)
+        : [named];
+    this.sources.set(reading, possible);
+    return possible;
+  }
+
+  private valueOf(store: number, cell: number): Value | undefined {
+    return store === INITIAL
+      ? this.events.memory.initialValue(cell)
+      : this.stores.get(cell)?.get(store);
+  }
+
+  private namedSourceOf(reader: ReaderKey): number {
+    return typeof reader === "number"
+      ? (this.events.history.columns.namedSources?.[reader] ?? NONE)
+      : NONE;
+  }
+
+  private add(id: number): void {
+    const { events } = this;
+    const ofOperation = events.stepsOf(id).flat();
+    const readings: Reading[] = [];
+    for (const { spans, loads, stores } of ofOperation) {
+      for (const span of spans) {
+        const { cell, offset } = span;
+        if (loads) readings.push({ reader: id, cell, offset, value: events.loadedIn(span, id) });
+        if (stores)
+          this.stores.set(
+            cell,
+            (this.stores.get(cell) ?? new Map()).set(id, events.storedIn(span, id)),
+          );
+      }
     }
+    this.eventsById.set(id, ofOperation);
+    this.readings.set(id, readings);
+  }
+
+  private addFinal(address: number): void {
+    const { history, memory } = this.events;
+    const reader = String(history.columns.addressNames[address]);
+    const readings = memory
+      .stated("final", address)
+      .map(([{ cell, offset }, value]) => ({ reader, cell, offset, value }));
+    this.readings.set(reader, readings);
+    this.finals.push(...readings);
+  }
+
+  private gatherLinks(): void {
+    const { history } = this.events;
+    const { links, threads, threadIds } = history.columns;
+    const waiting = threadIds.map((): Link[] => []);
+    for (let id = 0; links && id < history.length; id++) {
+      const stays = this.eventsById.has(id);
+      for (const { target, sort: given } of linksOf(history, id)) {
+        const sort = stays ? given : given & (CONTROL | PICK_CONTROL);
+        if (sort !== 0 && this.eventsById.has(target)) waiting[threads[id]].push({ target, sort });
+      }
+      if (stays) this.links.set(id, waiting[threads[id]].splice(0));
+    }
+  }
+
+  private hasItsStores(): boolean {
+    const { events } = this;
+    const { kinds, threads, addresses, widths } = events.history.columns;
+    /** By cell. */
+    const valuesRead = new Map<number, Set<Value | undefined>>();
+    for (const { reader, cell, value } of [...this.readings.values()].flat()) {
+      const named = this.namedSourceOf(reader);
+      if (named >= 0 && !this.eventsById.has(named)) return false;
+      if (named === NONE) valuesRead.set(cell, (valuesRead.get(cell) ?? new Set()).add(value));
+    }
+    /** The threads and cells whose last store is left out. */
+    const unforwarded = new Set<string>();
     for (let id = 0; id < kinds.length; id++) {
-      if (!(kinds[id] & WRITE) || !valuesRead.get(addresses[id])?.has(writeValues[id])) continue;
-      if (!this.ids.has(id)) return false;
-      this.stores.get(`${addresses[id]} ${writeValues[id]}`)?.push(id);
+      const stays = this.eventsById.has(id);
+      for (const { cell, value } of stays && kinds[id] & READ ? this.readingsOf(id) : []) {
+        if (value === undefined && unforwarded.has(`${threads[id]} ${cell}`)) return false;
+      }
+      if (!(kinds[id] & WRITE)) continue;
+      for (const span of events.memory.spansOf(addresses[id], widths?.[id] ?? 0)) {
+        const read = valuesRead.get(span.cell);
+        if (!read) continue;
+        if (read.has(undefined))
+          unforwarded[stays ? "delete" : "add"](`${threads[id]} ${span.cell}`);
+        const value = events.storedIn(span, id);
+        const isRead =
+          value === undefined ? read.size > Number(read.has(undefined)) : read.has(value);
+        if (isRead && !stays) return false;
+      }
     }
     return true;
   }

@@ -1,6 +1,11 @@
 import type { History } from "../../history/history.js";
-import { ACQUIRE, BARRIER, RELEASE, SIGNAL, WAIT } from "../../history/kinds.js";
-import { idsByThread } from "./axioms.js";
+import { ACQUIRE, BARRIER, FENCE, RELEASE, RMW, SIGNAL, WAIT } from "../../history/kinds.js";
+import { idsByThread } from "./events.js";
+
+/** Whether a history has anything besides accesses and fences. */
+export function synchronises({ columns }: History): boolean {
+  return columns.kinds.some((kind) => !(kind & RMW) && kind !== FENCE);
+}
 
 /** Whether locks, signals and barriers let the operations run one at a time in this order. */
 export function respectsSynchronisation(

@@ -1,146 +1,204 @@
 import { INITIAL, NONE, type History } from "../../history/history.js";
-import { FENCE, READ, WRITE } from "../../history/kinds.js";
-import { idsByThread, type VerifiableModel } from "./axioms.js";
-import { respectsSynchronisation } from "./synchronisation.js";
+import { WRITE } from "../../history/kinds.js";
+import type { Value } from "../../history/operations.js";
+import { endTime, logPosition, type Terms } from "./axioms.js";
+import { Events, idsByThread, isPartialFence, pairedLoads, type Event } from "./events.js";
+import { placesOf, type Places } from "./places.js";
+import { countBelow } from "./sweeps.js";
+import { respectsSynchronisation, synchronises } from "./synchronisation.js";
+import { Walk, type Observer } from "./walk.js";
 
-/** Whether `order` is a memory order that satisfies the model's local axioms and value axiom. */
-export function isWitness(history: History, model: VerifiableModel, order: unknown): boolean {
-  const positions = positionsIn(order, history.length);
-  if (positions === undefined) return false;
-  const witness = order as number[];
+/** Whether a result's witness is a memory order that the model allows. It takes time n log n. */
+export function isWitness(
+  history: History,
+  terms: Terms,
+  result: Record<string, unknown>,
+): boolean {
+  const events = new Events(history, terms.axioms.splitsAtomics ?? false);
+  const places = placesOf(events, result.witness, result.earlyParts);
+  if (!places) return false;
   const threads = idsByThread(history);
-  if (history.columns.kinds.some((kind) => kind > FENCE)) {
-    if (model !== "sc" || !respectsSynchronisation(history, threads, witness)) return false;
+  if (synchronises(history)) {
+    const order = result.witness as number[];
+    if (!terms.takesSynchronisation || !respectsSynchronisation(history, threads, order))
+      return false;
   }
-  const ownStores = ownEarlierStores(history, threads);
+  const run = new Execution(events, places);
   return (
-    keepsThreadOrder(history, model, threads, positions) &&
-    (model !== "wmo" || threads.every((ids) => keepsDependencies(history, ids, positions))) &&
-    givesTheValues(history, witness, positions, ownStores)
+    threads.every((ids) => run.keepsRules(terms, ids)) &&
+    run.leavesFinalValues() &&
+    run.keepsWindow(terms.window) &&
+    (!terms.realTime || run.keepsRealTime())
   );
 }
 
-/** The place of each id, if `order` holds every id once. */
-function positionsIn(order: unknown, length: number): Int32Array | undefined {
-  if (!Array.isArray(order) || order.length !== length) return undefined;
-  const positions = new Int32Array(length).fill(NONE);
-  for (let position = 0; position < length; position++) {
-    const id: unknown = order[position];
-    if (typeof id !== "number" || !Number.isInteger(id) || positions[id] !== NONE) return undefined;
-    positions[id] = position;
-  }
-  return positions;
+interface Store {
+  /** Or INITIAL. */
+  id: number;
+  thread: number;
+  place: number;
+  /** One that the trace does not show is fixed by the first load of it. */
+  value: Value | undefined;
+  next?: Store;
+  /** The first later store of another thread than this one's. */
+  nextForeign?: Store;
 }
 
-/** For each access, the last store to its address that precedes it in its thread. */
-function ownEarlierStores({ length, columns }: History, threads: Int32Array[]): Int32Array {
-  const { kinds, addresses, addressNames } = columns;
-  const ownStores = new Int32Array(length).fill(NONE);
-  const lastStore = new Int32Array(addressNames.length).fill(NONE);
-  for (const ids of threads) {
-    for (const id of ids) {
-      if (kinds[id] & READ) ownStores[id] = lastStore[addresses[id]];
-      if (kinds[id] & WRITE) lastStore[addresses[id]] = id;
+/** The stores to one cell in memory order, from its initial value on. */
+interface Coherence {
+  stores: Store[];
+  places: number[];
+}
+
+class Execution implements Observer {
+  private holds = true;
+  private readonly byCell = new Map<number, Coherence>();
+  /** By id: the first and the last place of its events. */
+  private readonly starts: Float64Array;
+  private readonly finishes: Int32Array;
+  /** By load: the latest of its sources, and the first store of another thread after one of them. */
+  private readonly lastSources: Int32Array;
+  private readonly deadlines: Float64Array;
+  /** By cell: the latest load of it in the thread at hand, where the model has hazards. */
+  private readonly latestLoads = new Map<number, number>();
+  private hasHazards = false;
+
+  constructor(
+    private readonly events: Events,
+    private readonly places: Places,
+  ) {
+    const { length } = events.history;
+    this.starts = new Float64Array(length).fill(Infinity);
+    this.finishes = new Int32Array(length).fill(NONE);
+    this.lastSources = this.finishes.slice();
+    this.deadlines = this.starts.slice();
+    this.orderStores();
+  }
+
+  keepsRules({ axioms }: Terms, ids: Int32Array): boolean {
+    this.hasHazards = axioms.hazard !== undefined;
+    this.latestLoads.clear();
+    new Walk(this.events, axioms, ids, this).run(Object.values(axioms.rules));
+    return this.holds;
+  }
+
+  placeOf(event: Event, bound: number, walk: Walk): number {
+    if (isPartialFence(event)) return NONE;
+    const { id } = event;
+    const place = event.forwarded ? Math.max(this.finishes[id], bound) : this.places.of(event);
+    if (!event.forwarded) {
+      this.holds &&= bound < place && this.completesPairs(event, place);
+      if (event.loads) this.checkLoad(event, walk);
     }
-    for (const id of ids) if (kinds[id] & WRITE) lastStore[addresses[id]] = NONE;
-  }
-  return ownStores;
-}
-
-function keepsThreadOrder(
-  { columns: { kinds, addresses, addressNames } }: History,
-  model: VerifiableModel,
-  threads: Int32Array[],
-  positions: Int32Array,
-): boolean {
-  // Each of these is the latest position among the thread's operations of some kind so far.
-  const loadOf = new Int32Array(addressNames.length).fill(NONE);
-  const storeTo = loadOf.slice();
-  for (const ids of threads) {
-    let [any, fence, load, store] = [NONE, NONE, NONE, NONE];
-    for (const id of ids) {
-      const kind = kinds[id];
-      const address = addresses[id];
-      const position = positions[id];
-      if (model === "sc" || kind === FENCE) {
-        if (position < any) return false;
-        any = fence = position;
-        continue;
+    if (this.hasHazards && event.loads) {
+      for (const { cell } of event.spans) {
+        this.latestLoads.set(cell, Math.max(this.latestLoads.get(cell) ?? NONE, place));
       }
-      if (position < fence || position < (model === "wmo" ? loadOf[address] : load)) return false;
-      if (kind & WRITE) {
-        if (position < (model === "tso" ? store : storeTo[address])) return false;
-        store = storeTo[address] = position;
+    }
+    this.starts[id] = Math.min(this.starts[id], place);
+    this.finishes[id] = Math.max(this.finishes[id], place);
+    return place;
+  }
+
+  sourceOf(load: Event, cell: number, walk: Walk): number {
+    return this.storeSeenBy(load, cell, walk).id;
+  }
+
+  leavesFinalValues(): boolean {
+    const { history, memory } = this.events;
+    return [...history.columns.final.keys()].every((address) =>
+      memory.stated("final", address).every(([{ cell }, value]) => {
+        const last = this.coherenceOf(cell).stores.at(-1) as Store;
+        return (last.value ??= value) === value;
+      }),
+    );
+  }
+
+  keepsWindow(window: number): boolean {
+    const { history } = this.events;
+    for (let id = 0, oldest = 0, past = NONE; id < history.length; id++) {
+      while (logPosition(history, id) - logPosition(history, oldest) > window) {
+        past = Math.max(past, this.finishes[oldest++]);
       }
-      if (kind & READ) load = loadOf[address] = position;
-      any = Math.max(any, position);
+      if (past >= this.starts[id]) return false;
     }
-    for (const id of ids) {
-      if (addresses[id] !== NONE) loadOf[addresses[id]] = storeTo[addresses[id]] = NONE;
-    }
+    return true;
   }
-  return true;
-}
 
-/** A load precedes each later operation of its thread that was requested after its response. */
-function keepsDependencies({ columns }: History, ids: Int32Array, positions: Int32Array): boolean {
-  const { kinds, requestTimes, responseTimes } = columns;
-  if (!requestTimes || !responseTimes) return true;
-  const isAnsweredLoad = (id: number): boolean =>
-    (kinds[id] & READ) !== 0 && responseTimes[id] !== NONE;
-  const responses = Float64Array.from(ids.filter(isAnsweredLoad), (id) => responseTimes[id]).sort();
-  // A Fenwick tree over the ranks of the responses: the latest position of the loads so far.
-  const latest = new Int32Array(responses.length + 1).fill(NONE);
-  let answered = 0;
-  for (const id of ids) {
-    // An operation with no request time has the last one given in its thread.
-    if (requestTimes[id] !== NONE) answered = countBelow(responses, requestTimes[id]);
-    for (let node = answered; node > 0; node -= node & -node) {
-      if (latest[node] > positions[id]) return false;
-    }
-    if (!isAnsweredLoad(id)) continue;
-    const rank = countBelow(responses, responseTimes[id]) + 1;
-    for (let node = rank; node < latest.length; node += node & -node) {
-      latest[node] = Math.max(latest[node], positions[id]);
-    }
+  keepsRealTime(): boolean {
+    const { history } = this.events;
+    const { requestTimes } = history.columns;
+    if (!requestTimes) return true;
+    const endTimes = requestTimes.map((_, id) => Math.min(endTime(history, id), Number.MAX_VALUE));
+    const byEnd = [...endTimes.keys()].sort((left, right) => endTimes[left] - endTimes[right]);
+    let past = NONE;
+    const latestSoFar = byEnd.map((id) => (past = Math.max(past, this.finishes[id])));
+    endTimes.sort();
+    return requestTimes.every(
+      (request, id) => (latestSoFar[countBelow(endTimes, request) - 1] ?? NONE) < this.starts[id],
+    );
   }
-  return true;
-}
 
-function countBelow(sorted: Float64Array, limit: number): number {
-  let low = 0;
-  for (let high = sorted.length; low < high;) {
-    const middle = (low + high) >>> 1;
-    if (sorted[middle] < limit) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
-/** A load returns the latest of the stores that precede it in memory order or in its thread. */
-function givesTheValues(
-  { columns }: History,
-  order: number[],
-  positions: Int32Array,
-  ownStores: Int32Array,
-): boolean {
-  const { kinds, addresses, addressNames, readValues, writeValues, namedSources } = columns;
-  const memory = new Int32Array(addressNames.length).fill(INITIAL);
-  const valueOf = (store: number, address: number): number =>
-    store === INITIAL ? (columns.initial.get(address)?.value ?? 0) : writeValues[store];
-  for (let position = 0; position < order.length; position++) {
-    const id = order[position];
-    const address = addresses[id];
-    if (kinds[id] & READ) {
-      const own = ownStores[id];
-      const source = own !== NONE && positions[own] > position ? own : memory[address];
-      if (valueOf(source, address) !== readValues[id]) return false;
-      if (namedSources && namedSources[id] !== NONE && namedSources[id] !== source) return false;
+  private checkLoad(load: Event, walk: Walk): void {
+    const { id, thread } = load;
+    const named = this.events.history.columns.namedSources?.[id] ?? NONE;
+    let [deadline, earlierLoads] = [Infinity, NONE];
+    for (const span of load.spans) {
+      const source = this.storeSeenBy(load, span.cell, walk);
+      const value = this.events.loadedIn(span, id);
+      this.holds &&= value === undefined || (source.value ??= value) === value;
+      this.holds &&= named === NONE || named === source.id;
+      const intruder = source.next?.thread === thread ? source.next.nextForeign : source.next;
+      deadline = Math.min(deadline, intruder?.place ?? Infinity);
+      earlierLoads = Math.max(earlierLoads, this.latestLoads.get(span.cell) ?? NONE);
+      this.lastSources[id] = Math.max(this.lastSources[id], source.place);
     }
-    if (kinds[id] & WRITE) memory[address] = id;
+    this.deadlines[id] = Math.min(this.deadlines[id], deadline);
+    this.holds &&= earlierLoads < deadline;
   }
-  for (const [address, { value }] of columns.final) {
-    if (valueOf(memory[address], address) !== value) return false;
+
+  private completesPairs(event: Event, place: number): boolean {
+    return pairedLoads(event).every(
+      (load) => this.lastSources[load] < place && place < this.deadlines[load],
+    );
   }
-  return true;
+
+  /** The latest of the stores that precede a load in memory order or in its thread. */
+  private storeSeenBy(load: Event, cell: number, { ownStores }: Walk): Store {
+    const { stores, places } = this.coherenceOf(cell);
+    const limit = Math.max(this.places.of(load), (ownStores.get(cell)?.place ?? NONE) + 1);
+    return stores[countBelow(places, limit) - 1];
+  }
+
+  private coherenceOf(cell: number): Coherence {
+    let coherence = this.byCell.get(cell);
+    if (coherence) return coherence;
+    const value = this.events.memory.initialValue(cell);
+    coherence = { stores: [{ id: INITIAL, thread: NONE, place: NONE, value }], places: [NONE] };
+    this.byCell.set(cell, coherence);
+    return coherence;
+  }
+
+  private orderStores(): void {
+    const { events } = this;
+    events.history.columns.kinds.forEach((kind, id) => {
+      if (!(kind & WRITE)) return;
+      for (const event of events.stepsOf(id).at(-1) as Event[]) {
+        const [{ thread }, place] = [event, this.places.of(event)];
+        for (const span of event.spans) {
+          const value = events.storedIn(span, id);
+          this.coherenceOf(span.cell).stores.push({ id, thread, place, value });
+        }
+      }
+    });
+    for (const coherence of this.byCell.values()) {
+      const stores = coherence.stores.sort((left, right) => left.place - right.place);
+      coherence.places = stores.map(({ place }) => place);
+      for (let index = stores.length - 2; index >= 0; index--) {
+        const [store, next] = [stores[index], stores[index + 1]];
+        store.next = next;
+        store.nextForeign = next.thread === store.thread ? next.nextForeign : next;
+      }
+    }
+  }
 }
