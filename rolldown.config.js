@@ -8,7 +8,8 @@ const FOLDER = "dist/bin";
 const bundle = (name, input, plugins) => ({
   input: { [name]: input },
   platform: "node",
-  external: (id) => /^[@a-z]/.test(id) && id !== input,
+  // A require() of graphlib would be hoisted out of the prover, and slow every start.
+  external: (id) => /^[@a-z]/.test(id) && id !== input && id !== "@dagrejs/graphlib",
   checks: { ineffectiveDynamicImport: false },
   plugins,
   output: {

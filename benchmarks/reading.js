@@ -16,8 +16,8 @@ const plain = (n) => access(n, (n * 7) % 32, n >> 2);
 const hex = (n) => n.toString(16).padStart(8, "0");
 
 const CASES = [
-  { name: "Axe text, short", lines: 32_768, line: plain },
   { name: "Axe text", lines: MILLION, line: plain },
+  { name: "Axe text, short", lines: 32_768, line: plain },
   { name: "Axe text, long", lines: 10 * MILLION, line: plain },
   { name: "Axe text, gzip", lines: MILLION, line: plain, encode: gzipSync },
   { name: "Axe text with times", lines: MILLION, line: (n) => `${plain(n)} @ ${n}:${n + 9}` },
@@ -31,6 +31,39 @@ const CASES = [
     name: "Axe text, 64-bit values",
     lines: MILLION,
     line: (n) => access(n, n % 32, `0xfeedf00d${hex(n >> 2)}`),
+  },
+  {
+    name: "Axe text, 64-bit decimal values",
+    lines: MILLION,
+    line: (n) => access(n, n % 32, 2n ** 63n + BigInt(n >> 2)),
+  },
+  {
+    name: "Axe text, 64-bit addresses",
+    lines: MILLION,
+    line: (n) => access(n, `0xffffffc0${hex(8 * (n % 32))}`, n >> 2),
+  },
+  {
+    name: "Axe text with widths, marks and dependencies",
+    lines: MILLION,
+    line: (n) =>
+      `${n % 32}: M[${8 * (n % 29)}]:4 ${stores(n) ? `:= ${n} rel` : `== ${n}`}${n > 32 && n % 2 ? " addr ^1" : ""}`,
+  },
+  {
+    name: "CSV",
+    lines: MILLION,
+    line: (n) =>
+      `${n === 0 ? "time,core,op,addr,data\n" : ""}${n},${n % 32},${stores(n) ? "W" : "R"},0x${hex(8 * (n % 29))},${n >> 2}`,
+  },
+  {
+    name: "JSON Lines",
+    lines: MILLION,
+    line: (n) =>
+      JSON.stringify({
+        thread: n % 32,
+        kind: stores(n) ? "write" : "read",
+        addr: n % 29,
+        value: n >> 2,
+      }),
   },
   { name: "`#AXE` log", lines: MILLION, line: (n) => `#AXE ${plain(n)}` },
   {
@@ -78,18 +111,32 @@ function write(path, { lines, line, encode = (text) => text }) {
 const words = process.argv.slice(2);
 const folder = mkdtempSync(join(tmpdir(), "seqcheck-"));
 try {
-  console.log("| Input | File (MB) | Operations | Time (ms) | CPU (ms) | Peak memory (MB) |");
-  console.log("| --- | ---: | ---: | ---: | ---: | ---: |");
+  const titles = [
+    "File (MB)",
+    "Operations",
+    "Time (ms)",
+    "CPU (ms)",
+    "Peak memory (MB)",
+    "MB/s of CPU",
+    "To plain Axe text",
+  ];
+  console.log(`| Input | ${titles.join(" | ")} |\n| --- |${" ---: |".repeat(titles.length)}`);
+  let plainRate;
   for (const input of CASES) {
-    if (words.length > 0 && !words.some((word) => input.name.includes(word))) continue;
+    const isYardstick = input === CASES[0];
+    if (!isYardstick && words.length > 0 && !words.some((word) => input.name.includes(word)))
+      continue;
     const path = join(folder, "trace");
     write(path, input);
     const args = ["--input-type=module", "-e", CHILD, path];
     const figures = JSON.parse(execFileSync(process.execPath, args, { encoding: "utf8" }));
     if (figures[0] !== input.lines) throw new Error(`${input.name}: read ${figures[0]} operations`);
-    const cells = figures.map((figure) => Math.round(figure).toLocaleString("en"));
+    const megabytes = statSync(path).size / MILLION;
+    const rate = (1000 * megabytes) / figures[2];
+    plainRate ??= rate;
+    const cells = [...figures, rate].map((figure) => Math.round(figure).toLocaleString("en"));
     console.log(
-      `| ${input.name} | ${(statSync(path).size / MILLION).toFixed(1)} | ${cells.join(" | ")} |`,
+      `| ${input.name} | ${megabytes.toFixed(1)} | ${cells.join(" | ")} | ${(rate / plainRate).toFixed(2)} |`,
     );
   }
 } finally {

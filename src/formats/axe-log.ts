@@ -11,6 +11,8 @@ const KEYWORD = /\b(?:check\s*$|(?:init|final)\s)/i;
 /** After such text, a last word `check` is hardly part of a sentence. */
 const LIKE_A_PREFIX = /[:\])>#\d]\s*$/;
 
+const LONGEST_PREFIX = 256;
+
 /**
  * Finds `check`, `init` and `final` among the untagged lines of a log. A simulator gives them the
  * prefix that it gives the tagged lines, but it also prints such words itself.
@@ -29,7 +31,10 @@ export class UntaggedLines {
   }
 
   noteTag(line: string, afterTag: string): void {
-    this.tagPrefix = line.slice(0, line.length - afterTag.length).replace(/axe:?$/i, "");
+    this.tagPrefix = line
+      .slice(0, line.length - afterTag.length)
+      .slice(-LONGEST_PREFIX)
+      .replace(/axe:?$/i, "");
   }
 
   /** Undefined for a line that holds none of them. */
@@ -76,6 +81,7 @@ export class UntaggedLines {
 /** Times and line numbers differ from line to line, and so does the padding before them. */
 function shapeOf(prefix: string): string {
   return prefix
+    .slice(-LONGEST_PREFIX)
     .replace(/\s*\d[\d.]*/g, "0")
     .replace(/\s+/g, " ")
     .trimStart();

@@ -244,7 +244,7 @@ export class AxeReader implements TraceReader {
     if (this.style === undefined && log) return log;
     const fault = this.style === undefined ? plain : undefined;
     const detail = fault ? `; as Axe text: ${fault.cause}` : "";
-    const formats = fault && !this.source.format ? `\n${KNOWN_FORMATS}` : "";
+    const formats = fault && !this.source.format ? `; ${KNOWN_FORMATS}` : "";
     return this.lines.error(`the input has no operations${detail}${formats}`, fault?.line ?? 0);
   }
 }

@@ -1,6 +1,7 @@
 import { afterTag, isStatement } from "./axe-noise.js";
 import { Lines } from "./lines.js";
 import type { FormatName, Source } from "./reader.js";
+import { delimiterOfHeader } from "./tables/header.js";
 
 /** Past this much text with no operation, the Axe reader takes over. It need not hold noise. */
 const MOST_HELD_BYTES = 2 ** 26;
@@ -18,6 +19,8 @@ export class Detector {
   private heldBytes = 0;
   /** The first two characters that are not white space. */
   private opening = "";
+  /** Of the last line, if that may be the header of a table. */
+  private delimiter: string | undefined;
   private readonly lines: Lines;
 
   constructor(private readonly source: Source) {
@@ -33,7 +36,7 @@ export class Detector {
 
   end(): FormatName {
     this.lines.end();
-    return this.source.format ?? this.examineLines() ?? "axe";
+    return this.source.format ?? this.examineLines() ?? (this.delimiter ? "csv" : "axe");
   }
 
   private examine(chunk: Uint8Array): FormatName | undefined {
@@ -50,8 +53,12 @@ export class Detector {
   private examineLines(): FormatName | undefined {
     while (this.lines.hasNext()) {
       const line = this.lines.next().trim();
-      const format = line === "" ? undefined : formatOf(line);
+      if (line === "") continue;
+      const format = formatOf(line);
       if (format) return format;
+      // A simulator may print a line like a header among its noise, so a row must follow.
+      if (this.delimiter && line.split(this.delimiter, 3).length === 3) return "csv";
+      if (line[0] !== "#" || !this.delimiter) this.delimiter = delimiterOfHeader(line);
     }
     return undefined;
   }

@@ -21,8 +21,9 @@ const STRING_OR_LONG_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.e+-]{15,}/gi;
  */
 export class JsonScanner {
   line = 1;
-  private bytes: Uint8Array = NO_BYTES;
-  private position = 0;
+  /** The current chunk, and the place in it. */
+  bytes: Uint8Array = NO_BYTES;
+  position = 0;
   private ended = false;
   // The ends of this chunk and the one before, for a CRLF that two chunks share.
   private lastByte = 0;

@@ -17,12 +17,14 @@ import {
   type Source,
 } from "./reader.js";
 import { RocketReader } from "./rocket-reader.js";
+import { CsvReader } from "./tables/csv-reader.js";
 
 const READERS: Record<FormatName, ReaderClass> = {
   axe: AxeReader,
   gem5: Gem5Reader,
   rocket: RocketReader,
   json: JsonReader,
+  csv: CsvReader,
 };
 
 /** The traces in a text, or in the bytes of a file. */
@@ -45,7 +47,7 @@ export function parseTraces(input: string | Uint8Array, options: ReadOptions = {
   return histories;
 }
 
-function programOf(program: unknown): Source["program"] {
+export function programOf(program: unknown): Source["program"] {
   const file = "the program";
   if (ArrayBuffer.isView(program)) return { bytes: unpacked(plainBytes(program), file), file };
   throw new InputError(`program must be the bytes of the file; only readTraces takes a path`);

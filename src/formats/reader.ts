@@ -3,16 +3,11 @@ import { INITIAL_NAMES, type History, type InitialName } from "../history/histor
 import { InputError, type Place } from "../history/input-error.js";
 import type { Value } from "../history/operations.js";
 
-export const FORMAT_NAMES = ["axe", "gem5", "rocket", "json"] as const;
+export const FORMAT_NAMES = ["axe", "gem5", "rocket", "json", "csv"] as const;
 export type FormatName = (typeof FORMAT_NAMES)[number];
 
-export const KNOWN_FORMATS = `seqcheck reads these formats, and --format chooses one:
-  axe     Axe text, such as "0: M[1] := 5", plain or after #AXE in a log
-  csv     a table whose header names thread, op, addr and value
-  json    a JSON history, or JSON Lines with one operation a line
-  gem5    a log made with --debug-flags=Exec
-  spike   a log made with --log-commits
-  rocket  a log of Rocket Chip's trace generator`;
+export const KNOWN_FORMATS =
+  "the formats are axe (also after #AXE in a log), csv (with a header of thread, op, addr and value), json, and logs of gem5, spike and rocket";
 
 export type AddressRange = readonly [low: Value, high: Value];
 

@@ -7,4 +7,5 @@ export const READERS: Record<FormatName, () => Promise<ReaderClass>> = {
   gem5: async () => (await import("./gem5-reader.js")).Gem5Reader,
   rocket: async () => (await import("./rocket-reader.js")).RocketReader,
   json: async () => (await import("./json-reader.js")).JsonReader,
+  csv: async () => (await import("./tables/csv-reader.js")).CsvReader,
 };

@@ -1,0 +1,98 @@
+import type { HistoryBuilder } from "../../history/builder.js";
+import { NONE } from "../../history/history.js";
+import { FENCE, READ, RMW, WRITE } from "../../history/kinds.js";
+import { codeOf, MISS, scanCount, scanHex, ScannedAddress, scanNumber, Words } from "../cursor.js";
+import type { Column, Role } from "./header.js";
+
+// What the fast paths do with a cell. Each is a bit of `ScannedRow.present`.
+export const THREAD = 1 << 0;
+export const KIND = 1 << 1;
+export const ADDR = 1 << 2;
+export const VALUE = 1 << 3;
+export const OLD = 1 << 4;
+const LOADED = 1 << 5;
+const STORED = 1 << 6;
+export const REQUEST = 1 << 7;
+export const RESPONSE = 1 << 8;
+export const WIDTH = 1 << 9;
+/** A cell that only the general parser takes, unless it is empty. */
+export const RARE = 1 << 10;
+/** A cell of a column that is passed over. */
+export const EXTRA = 1 << 11;
+
+const SLOTS: Partial<Record<Role, number>> = {
+  thread: THREAD,
+  op: KIND,
+  writes: KIND,
+  addr: ADDR,
+  value: VALUE,
+  old: OLD,
+  loaded: LOADED,
+  stored: STORED,
+  request: REQUEST,
+  response: RESPONSE,
+  width: WIDTH,
+  bytes: WIDTH,
+};
+
+export function slotOf(column: Column | undefined): number {
+  if (!column) return EXTRA;
+  return column.unit === "" ? (SLOTS[column.role] ?? RARE) : RARE;
+}
+
+/** The common cells of a row or of a JSON object, straight from its bytes. */
+export class ScannedRow {
+  present = 0;
+  kind = 0;
+  thread = 0;
+  /** The general parser adds each word that it meets for a plain access or a full fence. */
+  readonly kinds = new Words<number>();
+  /** Once there is one, threads have labels in place of numbers. */
+  labels: Words<number> | undefined;
+  private readonly address = new ScannedAddress();
+  /** Value codes and times, by the position of their slot's bit. */
+  private readonly numbers = new Float64Array(16);
+
+  /** False for a cell that needs the general parser. */
+  scan(slot: number, bytes: Uint8Array, builder: HistoryBuilder, inHex: boolean): boolean {
+    this.present |= slot;
+    if (slot === ADDR) return this.address.scan(bytes, inHex);
+    if (slot === KIND) return (this.kind = this.kinds.scan(bytes) ?? MISS) !== MISS;
+    if (slot === THREAD) {
+      return (
+        (this.thread = this.labels ? (this.labels.scan(bytes) ?? MISS) : scanNumber(bytes)) >= 0
+      );
+    }
+    if (slot >= RARE) return false;
+    const number = slot >= REQUEST ? scanCount(bytes) : inHex ? scanHex(bytes) : scanNumber(bytes);
+    if (number === MISS) return false;
+    this.numbers[31 - Math.clz32(slot)] = codeOf(number, builder);
+    return true;
+  }
+
+  /** Adds the operation to the thread with this index. False if it needs the general parser. */
+  commit(builder: HistoryBuilder, bytes: Uint8Array, thread: number, line: number): boolean {
+    const { present, kind } = this;
+    const loadedSlot = kind === READ ? present & LOADED || VALUE : present & OLD || LOADED;
+    const storedSlot = present & STORED || VALUE;
+    const loadedNeeds = kind & READ ? loadedSlot : 0;
+    const needed = KIND | (kind & RMW ? ADDR : 0) | loadedNeeds | (kind & WRITE ? storedSlot : 0);
+    if ((present & needed) !== needed) return false;
+    const width = kind !== FENCE && present & WIDTH ? this.number(WIDTH) : NONE;
+    if (width !== NONE && width !== 1 && width !== 2 && width !== 4 && width !== 8) return false;
+    const address = kind === FENCE ? NONE : this.address.indexIn(builder, bytes);
+    const loaded = kind & READ ? this.number(loadedSlot) : 0;
+    const stored = kind & WRITE ? this.number(storedSlot) : 0;
+    const id = builder.add(kind, thread, address, loaded, stored, line);
+    if (present & (REQUEST | RESPONSE)) {
+      const request = present & REQUEST ? this.number(REQUEST) : NONE;
+      builder.setTimes(id, request, present & RESPONSE ? this.number(RESPONSE) : NONE);
+    }
+    if (width !== NONE) builder.setWidth(id, width);
+    return true;
+  }
+
+  private number(slot: number): number {
+    return this.numbers[31 - Math.clz32(slot)];
+  }
+}

@@ -1,0 +1,144 @@
+import type { HistoryBuilder } from "../../history/builder.js";
+import { NONE, type History } from "../../history/history.js";
+import { InputError } from "../../history/input-error.js";
+import { FENCE, KIND_CODES, type KindName } from "../../history/kinds.js";
+import { quoted } from "../../history/words.js";
+import { Words } from "../cursor.js";
+import { warn, type Source } from "../reader.js";
+import { TextTrace } from "../text-trace.js";
+import { chooseColumns } from "./columns.js";
+import type { Column } from "./header.js";
+import { Row } from "./row.js";
+import { KIND, REQUEST, RESPONSE, ScannedRow, slotOf, THREAD } from "./scanned-row.js";
+
+/** Makes traces of rows, be they those of a CSV file or the objects of JSON Lines. */
+export class Table {
+  readonly trace: TextTrace;
+  readonly builder: HistoryBuilder;
+  readonly scanned = new ScannedRow();
+  private readonly threadOfLabel = new Map<string, number>();
+  private readonly labelledThreads = new Set<number>();
+  private readonly warned = new Set<string>();
+  private memoryLine = 0;
+
+  constructor(private readonly source: Source) {
+    this.trace = new TextTrace(source);
+    this.builder = this.trace.builder;
+  }
+
+  columnsOf(titles: string[], line: number): (Column | undefined)[] {
+    return this.located(line, () => chooseColumns(titles, (cause) => this.warnOnce(cause, line)));
+  }
+
+  /** Returns the trace that a `check` row ends. */
+  addRow(
+    columns: (Column | undefined)[],
+    cells: unknown[],
+    line: number,
+    delimiter?: string,
+  ): History | undefined {
+    return this.located(line, () => {
+      const row = new Row(columns, cells, { radix: this.trace.radix, delimiter });
+      const meaning = row.meaning();
+      if (meaning.kind === "check") return this.finishTrace(line);
+      if (meaning.kind === "init" || meaning.kind === "final") {
+        this.trace.setMemory(row.memory(meaning.kind === "init" ? "initial" : "final"), line);
+        this.memoryLine ||= line;
+        return undefined;
+      }
+      this.trace.add(row.operation(meaning, this.threadNumber(row.thread())), line);
+      const word = cells[columns.findIndex((column) => slotOf(column) === KIND)];
+      const kind = KIND_CODES[meaning.kind as KindName];
+      if (
+        kind <= FENCE &&
+        Object.keys(meaning).length === 1 &&
+        /^\w+$/.test(String(word)) &&
+        !/^barrier$/i.test(String(word))
+      ) {
+        this.scanned.kinds.add(String(word), kind);
+      }
+      return undefined;
+    });
+  }
+
+  /** Adds the row that a fast path has scanned. False if it needs the general parser. */
+  commitScanned(bytes: Uint8Array, line: number): boolean {
+    const { scanned, builder } = this;
+    if (!(scanned.present & THREAD)) return false;
+    if (scanned.present & (REQUEST | RESPONSE) && !this.trace.clock.isPlain) return false;
+    return scanned.commit(builder, bytes, builder.threadIndex(scanned.thread), line);
+  }
+
+  /** The last trace, unless a `check` row has ended it. */
+  end(): History | undefined {
+    if (this.builder.length > 0 || this.memoryLine || this.trace.index === 0) {
+      return this.located(this.memoryLine, () => this.finishTrace(0));
+    }
+    this.trace.warnOfLeftovers();
+    return undefined;
+  }
+
+  warnOnce(cause: string, line: number | undefined): void {
+    if (!this.warned.has(cause)) warn(this.source, cause, line);
+    this.warned.add(cause);
+  }
+
+  private finishTrace(line: number): History {
+    if (this.builder.length === 0) {
+      throw new InputError(`the ${line || this.memoryLine ? "trace" : "input"} has no operations`);
+    }
+    this.memoryLine = 0;
+    const history = this.trace.finish(true);
+    const backwards = firstRequestedEarly(history);
+    if (backwards !== NONE) {
+      const cause =
+        "the time goes back within a thread, whose rows are still taken as its program order";
+      this.warnOnce(cause, history.line(backwards));
+    }
+    return history;
+  }
+
+  /** A label keeps the number that it ends with, unless another has taken that. */
+  private threadNumber(thread: number | string): number {
+    const { threadOfLabel, labelledThreads, scanned } = this;
+    const isFirst = this.trace.index === 0 && this.builder.length === 0;
+    if (!isFirst && (typeof thread === "string") !== threadOfLabel.size > 0) {
+      throw new InputError(
+        `the thread ${quoted(String(thread))} is unlike the others; give all threads numbers, or all labels`,
+      );
+    }
+    if (typeof thread === "number") return thread;
+    const label = thread.toLowerCase().replace(/\s/g, "");
+    let number = threadOfLabel.get(label);
+    if (number === undefined) {
+      number = Number(/\d{1,9}$/.exec(label)?.[0] ?? threadOfLabel.size);
+      while (labelledThreads.has(number)) number++;
+      threadOfLabel.set(label, number);
+      labelledThreads.add(number);
+    }
+    if (/^[\w. ]+$/.test(thread)) (scanned.labels ??= new Words()).add(thread, number);
+    else scanned.labels ??= new Words();
+    return number;
+  }
+
+  private located<T>(line: number, work: () => T): T {
+    try {
+      return work();
+    } catch (error) {
+      if (!(error instanceof InputError) || error.line !== undefined) throw error;
+      throw new InputError(error.cause, { file: this.source.file, line });
+    }
+  }
+}
+
+/** A spreadsheet that was sorted by another column shows in this way. */
+function firstRequestedEarly({ columns: { requestTimes, threads, threadIds } }: History): number {
+  if (!requestTimes) return NONE;
+  const latest = new Float64Array(threadIds.length);
+  for (let id = 0; id < requestTimes.length; id++) {
+    if (requestTimes[id] === NONE) continue;
+    if (requestTimes[id] < latest[threads[id]]) return id;
+    latest[threads[id]] = requestTimes[id];
+  }
+  return NONE;
+}
