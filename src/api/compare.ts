@@ -23,7 +23,7 @@ import { loadStrategy, strategyApplies } from "../decide/strategies/table.js";
 export const COMPARE_TIMEOUT_MS = 10_000;
 
 export interface CompareOptions extends Pick<CheckOptions, "model" | "signal" | "onProgress"> {
-  /** By default, all that apply to the model. */
+  /** By default, all that apply to the model and the history. */
   strategies?: readonly StrategyName[];
   /** Each `+enum` strategy runs once with each of these: both by default. */
   solvers?: readonly SolverName[];
@@ -74,13 +74,15 @@ export async function compare(input: HistoryInput, options?: CompareOptions): Pr
   const { settings, contenders } = await planComparison(options);
   const { model } = settings;
   const history = toHistory(input);
-  const { pieces } = lower(history, model as MemoryOrderName);
+  const { pieces, events } = lower(history, model as MemoryOrderName);
   const sources = finish(findSources(pieces));
-  // One procedure decides all histories with repeated values, whatever the strategy.
+  // Of the paper's strategies only one takes repeated values, and then by other rules.
   if (hasOpenSources(sources)) throw repeatedValueError(pieces, sources, "a comparison");
 
   const runs: StrategyRun[] = [];
   for (const contender of contenders) {
+    // DBCOP takes no access that covers several cells, which is an error only if it was asked for.
+    if (events.joinsNext && contender.strategy.endsWith("dbcop") && !options?.strategies) continue;
     const startUpMs = contender.solver ? await startSolver(contender.solver, settings) : 0;
     const result = await check(history, { ...settings, ...contender });
     const { verdict, stats } = result;

@@ -1,5 +1,6 @@
 import { toHistory, type HistoryInput } from "../history/from-input.js";
 import { InputError } from "../history/input-error.js";
+import { PAIRED } from "../history/links.js";
 import { admitUnique, scProblem } from "../decide/admit.js";
 import { toSettings, type CheckOptions } from "../engine/settings.js";
 import type { Graph } from "../engine/graph.js";
@@ -40,6 +41,11 @@ export async function kernel(input: HistoryInput, options: KernelOptions = {}): 
   run.verdictOnly = true;
   const notConsistent: Kernel = { consistent: false, pairs: () => [] };
   const sources = admitUnique(history, "sc", "the kernel");
+  if (history.columns.links?.sorts.some((sort) => sort & PAIRED)) {
+    throw new InputError("the kernel is not defined for a trace with exclusive pairs", {
+      file: history.file,
+    });
+  }
   if (sources.unwritten) return notConsistent;
   const problem = scProblem(history, sources);
   const wsc = await run.perform("saturation", saturateWsc(problem));

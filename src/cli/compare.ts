@@ -1,12 +1,10 @@
 import type { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
 import { SOLVER_NAMES, STRATEGY_NAMES } from "../engine/settings.js";
-import {
-  comparisonCsv,
-  comparisonText,
-  ComparisonTotals,
-  CSV_HEADER,
-} from "../report/comparison.js";
+import { checkWritable, replaceFile } from "../formats/replace-file.js";
+import { MEMORY_ORDER_NAMES } from "../models/table.js";
+import type { TitledComparison } from "../report/comparison-page.js";
+import { comparisonCsv, comparisonText, CSV_HEADER, summaryText } from "../report/comparison.js";
 import { terminalText } from "../report/escape.js";
 import type { Verdict } from "../engine/result.js";
 import {
@@ -22,19 +20,27 @@ import { milliseconds } from "./arguments.js";
 import { forEachTrace, settingsFrom } from "./checking.js";
 import { defineCommand, EXIT_BAD_INPUT } from "./command.js";
 import { INPUT_OPTIONS } from "./input.js";
-import { print, printProblem } from "./output.js";
+import { print, printProblem, printWarning, warnOfNoEffect } from "./output.js";
 import { ProgressBar } from "./progress.js";
 
 export const command = defineCommand({
-  usage: "FILE... [options]",
+  usage: "PATH... [options]",
   description:
     "Checks each trace with every strategy, and tabulates their verdicts, times and effort.\n" +
     'The "net" time leaves out the start-up of a solver. Strategies that disagree are an error,\n' +
     "with exit code 2.",
   options: {
-    model: { value: "MODEL", help: "sc, tso, pso, wmo (default: sc)" },
-    strategy: { value: "A,B,...", help: `${STRATEGY_NAMES.join(", ")} (default: all that apply)` },
-    solver: { value: "A,B", help: `${SOLVER_NAMES.join(", ")}: for +enum (default: both)` },
+    model: { value: "MODEL", help: `${MEMORY_ORDER_NAMES.join(", ")} (default: sc)` },
+    strategy: {
+      value: "A,B,...",
+      list: true,
+      help: `${STRATEGY_NAMES.join(", ")} (default: all that apply)`,
+    },
+    solver: {
+      value: "A,B",
+      list: true,
+      help: `${SOLVER_NAMES.join(", ")}: for +enum (default: both)`,
+    },
     timeout: {
       value: "SECONDS",
       help: `for each strategy on each trace (default: ${COMPARE_TIMEOUT_MS / 1000})`,
@@ -42,9 +48,14 @@ export const command = defineCommand({
     ...INPUT_OPTIONS,
     json: { help: "print one JSON object for each trace" },
     csv: { help: "print one CSV line for each strategy on each trace" },
+    html: {
+      value: "FILE",
+      help: "also write a page with plots of time by operations and by threads",
+    },
   },
   examples: [
     "seqcheck compare trace.axe",
+    "seqcheck compare runs --html strategies.html",
     "seqcheck compare runs/*.axe --strategy wsc+enum,dbcop --solver z3 --timeout 2 --csv",
   ],
   async run(files, values) {
@@ -62,12 +73,16 @@ export const command = defineCommand({
       strategy: undefined,
       solver: undefined,
     });
-    await planComparison(options);
-    const totals = new ComparisonTotals();
+    const { contenders } = await planComparison(options);
+    if (values.solver && !contenders.some(({ solver }) => solver)) {
+      warnOfNoEffect("--solver", "without a +enum strategy");
+    }
+    if (values.html) checkWritable(values.html);
+    const comparisons: TitledComparison[] = [];
     const show = (history: History, file: string, comparison: Comparison): void => {
       progress.clear();
-      const isFirst = totals.traces === 0;
-      totals.add(comparison);
+      const isFirst = comparisons.length === 0;
+      comparisons.push({ ...comparison, title: traceTitle(history) });
       if (values.json) print(jsonLine(history, file, comparison));
       else if (values.csv)
         print((isFirst ? CSV_HEADER : "") + comparisonCsv(file, history, comparison));
@@ -89,10 +104,19 @@ export const command = defineCommand({
       }
     };
     const exitCode = await forEachTrace(files, values, progress, { onTrace });
-    if (!values.json && !values.csv && totals.traces > 1) print(`\n${totals.text()}`);
+    if (!values.json && !values.csv && comparisons.length > 0)
+      print(`\n${summaryText(comparisons)}`);
+    if (values.html) await writePage(values.html, comparisons);
     return disagreed ? EXIT_BAD_INPUT : exitCode;
   },
 });
+
+async function writePage(path: string, comparisons: TitledComparison[]): Promise<void> {
+  if (comparisons.length === 0)
+    return printWarning(`no trace was compared, so ${path} was not written`);
+  const { comparisonHtml } = await import("../report/comparison-page.js");
+  replaceFile(path, await comparisonHtml(comparisons));
+}
 
 function jsonLine({ index, name }: History, file: string, comparison: Comparison): string {
   const { model, verdict, runs } = comparison;

@@ -13,7 +13,7 @@ import { ProgressBar } from "./progress.js";
 const CHARACTERS_IN_A_CHUNK = 1 << 16;
 
 export const command = defineCommand({
-  usage: "FILE... [options]",
+  usage: "PATH... [options]",
   description:
     "Finds the SC kernel of each trace: the pairs of writes to one address that every SC witness\n" +
     "orders the same way. Shows how much of it, and of all write pairs, wSC and CCM find.",

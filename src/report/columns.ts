@@ -2,6 +2,8 @@ import type { History } from "../history/history.js";
 import { traceTitle } from "./wording.js";
 import { terminalText } from "./escape.js";
 
+const PAGE_WIDTH = 80;
+
 /** Indented lines of aligned cells: the first `textColumns` to the left, numbers to the right. */
 export function alignColumns(rows: string[][], textColumns: number): string {
   const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
@@ -10,7 +12,16 @@ export function alignColumns(rows: string[][], textColumns: number): string {
   return rows.map((row) => `  ${row.map(pad).join("  ").trimEnd()}\n`).join("");
 }
 
-/** The line above a trace's table. */
+/** A line, broken at spaces where it would not fit. */
+export function fitted(text: string, indent = ""): string {
+  const width = PAGE_WIDTH - indent.length;
+  const lines = terminalText(text).match(new RegExp(`\\S.{0,${width - 1}}(?= |$)|\\S+`, "g")) ?? [];
+  return lines.map((line) => `${indent}${line}\n`).join("");
+}
+
+/** What stands above a trace's table. A long title leaves the finding a line of its own. */
 export function tableHeading(history: History, finding: string): string {
-  return `${terminalText(`${traceTitle(history)}: ${finding}`)}\n`;
+  const title = `${traceTitle(history)}:`;
+  const whole = `${title} ${finding}`;
+  return whole.length <= PAGE_WIDTH ? fitted(whole) : fitted(title) + fitted(finding);
 }

@@ -1,83 +1,146 @@
+import {
+  contenderName,
+  type Comparison,
+  type Contender,
+  type StrategyRun,
+} from "../api/compare.js";
+import { counted, withCommas } from "../base/wording.js";
 import type { History } from "../history/history.js";
-import { withCommas } from "../base/wording.js";
-import { contenderName, type Comparison, type StrategyRun } from "../api/compare.js";
-import { alignColumns, tableHeading } from "./columns.js";
-import { csvField, terminalText } from "./escape.js";
+import { alignColumns, fitted, tableHeading } from "./columns.js";
+import { csvField } from "./escape.js";
+import { tallyText } from "./wording.js";
 
 /** A solver starts once for many checks, so its start-up would distort a comparison. */
-function netMs({ stats: { timeMs } }: StrategyRun): number {
+export function netMs({ stats: { timeMs } }: StrategyRun): number {
   return timeMs.total - timeMs.solverStart;
 }
 
-const TIMES: [heading: string, field: string, of: (run: StrategyRun) => number][] = [
-  ["prepare", "prepare_ms", (run) => run.stats.timeMs.prepare],
-  ["saturation", "saturation_ms", (run) => run.stats.timeMs.saturation],
-  ["search", "search_ms", (run) => run.stats.timeMs.search],
-  ["solver", "solver_ms", (run) => run.stats.timeMs.solver],
-  ["net", "net_ms", netMs],
-  ["start-up", "solver_start_ms", (run) => run.stats.timeMs.solverStart],
-];
-
-const COUNTS: typeof TIMES = [
-  ["open pairs", "open_pairs", (run) => run.stats.openPairs],
-  ["states", "states", (run) => run.stats.states],
-  ["conflicts", "conflicts", (run) => run.stats.conflicts],
-];
-
-const MEASURES = [...TIMES, ...COUNTS];
-const measure = (run: StrategyRun): number[] => MEASURES.map(([, , of]) => of(run));
-
-function table(second: string, rows: [name: string, second: string, values: number[]][]): string {
-  const cell = (value: number, column: number): string =>
-    value === 0 ? "-" : column < TIMES.length ? value.toFixed(1) : withCommas(value);
-  const headings = ["strategy", second, ...MEASURES.map(([heading]) => heading)];
-  const cells = rows.map(([name, text, values]) => [name, text, ...values.map(cell)]);
-  return alignColumns([headings, ...cells], 2);
+interface Measure {
+  heading: string;
+  csvName: string;
+  of(run: StrategyRun): number;
+  /** Absent if every strategy has it. */
+  appliesTo?(contender: Contender): boolean;
 }
 
+const saturates = ({ strategy }: Contender): boolean => strategy !== "dbcop";
+const searches = ({ solver }: Contender): boolean => solver === undefined;
+const solves = ({ strategy, solver }: Contender): boolean =>
+  strategy === "auto" || solver !== undefined;
+const visitsStates = ({ strategy }: Contender): boolean => strategy.endsWith("dbcop");
+
+const NET: Measure = { heading: "net", csvName: "net_ms", of: netMs };
+const START_UP: Measure = {
+  heading: "start-up",
+  csvName: "solver_start_ms",
+  of: (run) => run.stats.timeMs.solverStart,
+  appliesTo: solves,
+};
+const STAGES: Measure[] = [
+  { heading: "prepare", csvName: "prepare_ms", of: (run) => run.stats.timeMs.prepare },
+  {
+    heading: "saturation",
+    csvName: "saturation_ms",
+    of: (run) => run.stats.timeMs.saturation,
+    appliesTo: saturates,
+  },
+  {
+    heading: "search",
+    csvName: "search_ms",
+    of: (run) => run.stats.timeMs.search,
+    appliesTo: searches,
+  },
+  {
+    heading: "solver",
+    csvName: "solver_ms",
+    of: (run) => run.stats.timeMs.solver,
+    appliesTo: solves,
+  },
+];
+const COUNTS: Measure[] = [
+  { heading: "open pairs", csvName: "open_pairs", of: (run) => run.stats.openPairs },
+  { heading: "states", csvName: "states", of: (run) => run.stats.states, appliesTo: visitsStates },
+  { heading: "conflicts", csvName: "conflicts", of: (run) => run.stats.conflicts },
+];
+const MEASURES = [...STAGES, NET, START_UP, ...COUNTS];
+
+export const NOT_APPLICABLE = "-";
+
+/** The sum over some runs of one strategy. */
+function cell(measure: Measure, runs: StrategyRun[]): string {
+  if (measure.appliesTo?.(runs[0]) === false) return NOT_APPLICABLE;
+  const sum = runs.reduce((total, run) => total + measure.of(run), 0);
+  return COUNTS.includes(measure) ? withCommas(sum) : millisecondsText(sum);
+}
+
+/** Only no time at all is "0". */
+export function millisecondsText(ms: number): string {
+  if (ms === 0) return "0";
+  return ms < 100 ? Math.max(ms, 0.1).toFixed(1) : withCommas(Math.round(ms));
+}
+
+const headingsOf = (measures: Measure[]): string[] => measures.map(({ heading }) => heading);
+
 export function comparisonText(history: History, { model, verdict, runs }: Comparison): string {
-  const size = `${withCommas(history.length)} operations`;
-  const limits = runs
-    .filter((run) => run.verdict === "unknown")
-    .map((run) => `  ${terminalText(`${contenderName(run)}: ${run.message}`)}\n`);
+  const measures = [NET, ...COUNTS];
+  const rows = runs.map((run) => [
+    contenderName(run),
+    run.verdict,
+    ...measures.map((measure) => cell(measure, [run])),
+  ]);
+  const limits = runs.filter((run) => run.verdict === "unknown");
   return [
-    tableHeading(history, `${verdict} under ${model}, ${size}; times in ms`),
-    table(
-      "verdict",
-      runs.map((run) => [contenderName(run), run.verdict, measure(run)]),
+    tableHeading(
+      history,
+      `${verdict} under ${model}, ${counted(history.length, "operation")}; times in ms`,
     ),
-    ...limits,
+    alignColumns([["strategy", "verdict", ...headingsOf(measures)], ...rows], 2),
+    ...limits.map((run) => fitted(`${contenderName(run)}: ${run.message}`, "  ")),
   ].join("");
 }
 
-/** Sums over the traces, for each strategy. */
-export class ComparisonTotals {
-  traces = 0;
-  private readonly rows = new Map<string, { decided: number; sums: number[] }>();
-
-  add({ runs }: Comparison): void {
-    this.traces++;
+/** Each is a row of headings and then a row for each strategy. */
+export function summaryTables(comparisons: Comparison[]): string[][][] {
+  const byName = new Map<string, StrategyRun[]>();
+  const fastest = new Set<StrategyRun>();
+  for (const { runs } of comparisons) {
+    const decided = runs.filter((run) => run.verdict !== "unknown");
+    fastest.add(decided.sort((left, right) => netMs(left) - netMs(right))[0]);
     for (const run of runs) {
-      const row = this.rows.get(contenderName(run));
-      this.rows.set(contenderName(run), {
-        decided: (row?.decided ?? 0) + (run.verdict === "unknown" ? 0 : 1),
-        sums: measure(run).map((value, column) => value + (row?.sums[column] ?? 0)),
-      });
+      const name = contenderName(run);
+      if (!byName.get(name)?.push(run)) byName.set(name, [run]);
     }
   }
+  const table = (headings: string[], cellsOf: (runs: StrategyRun[]) => string[]): string[][] => [
+    ["strategy", ...headings],
+    ...Array.from(byName, ([name, runs]) => [name, ...cellsOf(runs)]),
+  ];
+  const times = [...STAGES, NET, START_UP];
+  return [
+    table(headingsOf(times), (runs) => times.map((measure) => cell(measure, runs))),
+    table(["decided", "fastest", ...headingsOf(COUNTS)], (runs) => [
+      withCommas(runs.filter((run) => run.verdict !== "unknown").length),
+      withCommas(runs.filter((run) => fastest.has(run)).length),
+      ...COUNTS.map((measure) => cell(measure, runs)),
+    ]),
+  ];
+}
 
-  text(): string {
-    const rows = table(
-      "decided",
-      [...this.rows].map(([name, { decided, sums }]) => [name, withCommas(decided), sums]),
-    );
-    return `Totals for ${withCommas(this.traces)} traces; times in ms\n${rows}`;
-  }
+export function verdictsText(comparisons: Comparison[]): string {
+  const counts = { consistent: 0, inconsistent: 0, unknown: 0 };
+  for (const { verdict } of comparisons) counts[verdict]++;
+  return tallyText(counts);
+}
+
+export function summaryText(comparisons: Comparison[]): string {
+  const heading = `Totals for ${counted(comparisons.length, "trace")}; times in ms, and "${NOT_APPLICABLE}" does not apply\n`;
+  const tables = summaryTables(comparisons).map((rows) => alignColumns(rows, 1));
+  return `${heading}${tables.join("\n")}\n${verdictsText(comparisons)}\n`;
 }
 
 export const CSV_HEADER = `${[
   "file,index,name,model,operations,threads,strategy,solver,verdict,reason",
-  ...MEASURES.map(([, field]) => field),
+  ...MEASURES.map(({ csvName }) => csvName),
 ].join(",")}\n`;
 
 /** A line for each run. */
@@ -85,7 +148,7 @@ export function comparisonCsv(file: string, history: History, { model, runs }: C
   const trace = [csvField(file), history.index, csvField(history.name ?? ""), model];
   const line = (run: StrategyRun): string => {
     const { strategy, solver, verdict, reason, stats } = run;
-    const values = measure(run).map((value) => Number(value.toFixed(3)));
+    const values = MEASURES.map((measure) => Number(measure.of(run).toFixed(3)));
     const outcome = [stats.operations, stats.threads, strategy, solver, verdict, reason];
     return `${[...trace, ...outcome, ...values].join(",")}\n`;
   };

@@ -1,8 +1,10 @@
+import { copyFileSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { InputError, read, write } from "../../src/index.js";
 import { compare, contenderName } from "../../src/api/compare.js";
 import { jsonLines, seqcheck } from "../support/cli.js";
-import { fixture } from "../support/paths.js";
+import { fixture, scratchFolder } from "../support/paths.js";
 import { fixtureTraces, wideViolation } from "./histories.js";
 
 const [, figure1b, figure1c] = fixtureTraces("paper");
@@ -58,12 +60,53 @@ test("refuses repeated values, on which the strategies do not differ", async () 
   await expect(compare(repeated)).rejects.toThrow(/a comparison needs unique values/);
 });
 
-test("the command prints a table for each trace, and totals", () => {
-  const { status, stdout } = seqcheck(["compare", figure1, ...SEARCHES]);
-  expect(status).toBe(1);
-  expect(stdout).toContain("trace 1 (Figure 1b): inconsistent under sc, 8 operations");
-  expect(stdout).toMatch(/strategy +verdict +prepare +saturation +search +solver +net +start-up/);
-  expect(stdout).toMatch(/Totals for 3 traces.*\n.*\n +dbcop +3 /);
+test("the command prints a table for each trace and a summary, within 80 columns", () => {
+  const input = readFileSync(fixture("gem5", "in-order.axe"), "utf8");
+  const { status, stdout } = seqcheck(["compare", "-", "--solver", "sat"], { input });
+  expect(status).toBe(0);
+  expect(stdout.split("\n").filter((line) => line.length > 80)).toEqual([]);
+  expect(stdout).toContain("consistent under sc, 800 operations");
+  const summary = stdout.slice(stdout.indexOf("Totals for 4 traces"));
+  expect(summary).toMatch(/strategy +prepare +saturation +search +solver +net +start-up/);
+  // auto could have used a solver and did not, while dbcop has neither a solver nor saturation.
+  expect(summary).toMatch(/\n +auto +[\d.]+ +[\d.]+ +[\d.]+ +0 +[\d.]+ +0\n/);
+  expect(summary).toMatch(/\n +dbcop +[\d.]+ +- +[\d.,]+ +- +[\d.,]+ +-\n/);
+  expect(summary).toMatch(/\n4 traces: 4 consistent\n$/);
+});
+
+test("the command takes a folder, joins repeated lists and warns of a solver with no use", () => {
+  const folder = scratchFolder();
+  copyFileSync(figure1, join(folder, "figure.axe"));
+  const options = ["--strategy", "dbcop", "--strategy", "auto", "--solver", "sat", "--json"];
+  const { stdout, stderr } = seqcheck(["compare", folder, ...options]);
+  const runs = [{ strategy: "dbcop" }, { strategy: "auto" }];
+  expect(jsonLines(stdout)).toMatchObject([{ runs }, { runs }, { runs }]);
+  expect(stderr).toContain("--solver has no effect");
+});
+
+test("the command writes a page that plots each strategy by operations and by threads", () => {
+  const page = join(scratchFolder(), "page.html");
+  const input =
+    "# <b>mine</b>\n0: M[0] := 1\ncheck\n0: M[0] := 1\n1: M[0] == 1\n2: M[0] == 0\ncheck\n";
+  expect(seqcheck(["compare", "-", ...SEARCHES, "--html", page], { input }).status).toBe(0);
+  const html = readFileSync(page, "utf8");
+  const points = (unit) => {
+    const label = new RegExp(`aria-label="${unit}: (\\d+);[^"]*series: ([^";]+)[^>]*="point"`, "g");
+    return Array.from(html.matchAll(label), ([, x, series]) => `${series} ${x}`).sort();
+  };
+  for (const unit of ["operations", "threads"]) {
+    expect(points(unit)).toEqual(["dbcop 1", "dbcop 3", "wsc+dbcop 1", "wsc+dbcop 3"]);
+  }
+  expect(html).toContain("&#60;b&#62;mine");
+  const unwritable = seqcheck(["compare", figure1, "--html", join(page, "absent", "page.html")]);
+  expect([unwritable.status, unwritable.stdout]).toEqual([2, ""]);
+});
+
+test("leaves out DBCOP where accesses of different widths overlap", async () => {
+  const history = [[{ ...write(0, 0x0201), width: 2 }], [{ ...read(1, 2), width: 1 }]];
+  const { verdict, runs } = await compare(history, { solvers: ["sat"] });
+  expect(verdict).toBe("consistent");
+  expect(runs.map((run) => run.strategy)).toEqual(["auto", "wsc+enum", "ccm+enum"]);
 });
 
 test("the command prints a JSON line for each trace", () => {

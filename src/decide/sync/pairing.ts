@@ -51,9 +51,9 @@ function join({ partner }: Pairing, first: number, second: number): void {
 }
 
 function pairLocks(history: History, pairing: Pairing): void {
-  const { kinds, threads, addresses, addressNames } = history.columns;
+  const { kinds, threads, addresses } = history.columns;
   for (const uses of grouped(history, [ACQUIRE, RELEASE], (id) => addresses[id])) {
-    const lock = `M[${addressNames[addresses[uses[0]]]}]`;
+    const lock = `M[${history.addressSpelling(addresses[uses[0]])}]`;
     const holds = new Map<number, number>();
     const acquires: number[] = [];
     for (const id of uses) {

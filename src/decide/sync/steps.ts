@@ -67,7 +67,7 @@ export function listed(history: History, ids: number[]): string {
 
 /** Such as "M[3]". */
 export function placeName(history: History, address: number): string {
-  return `M[${history.columns.addressNames[address]}]`;
+  return `M[${history.addressSpelling(address)}]`;
 }
 
 export function idsOn(path: Edge[]): number[] {
