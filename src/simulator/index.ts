@@ -1,7 +1,7 @@
 export type { Clock } from "./clock.js";
 export type { AccessEvent, EventLog, ProtocolEvent, TransitionEvent } from "./events/event.js";
 export { protocolEvents, type EventOptions } from "./events/log.js";
-export type { Network } from "./network.js";
+export type { Label, Network } from "./network.js";
 export type { SimulateOptions } from "./options.js";
 export type { Settings } from "./protocol.js";
 export type { CoreName, GreedyName } from "./run-options.js";

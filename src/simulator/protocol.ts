@@ -43,7 +43,7 @@ export interface Machine {
   network: Network;
   /** Ends the run with a SimulationError, for a state that the protocol cannot be in. */
   fail(problem: string): never;
-  /** Present only in a replay. A protocol without tables can report its own events to it. */
+  /** Present only in a replay. A protocol without tables can report its state changes to it. */
   record?(event: TransitionEvent): void;
   /** Present if the caller wants to know which of the protocol's `cells` are used. */
   reached?: Set<string>;

@@ -37,7 +37,8 @@ const MOST_DETAILS = 20;
 
 /** What a replay needs to know of a run. None of it changes the run. */
 export interface Watcher extends Pick<Machine, "record" | "reached"> {
-  onBuilt?(memory: MemorySystem, machine: Machine): void;
+  /** Returns what the cores are to use in its place. */
+  watch?(memory: MemorySystem, machine: Machine): MemorySystem;
   onRetire?(request: Request, id: number): void;
   onStuck?(): void;
 }
@@ -69,7 +70,7 @@ export function run(settings: Settings, trace: HistoryBuilder, watcher: Watcher)
     throw new SimulationError(problem, settings.seed, clock.now);
   };
   const { record, reached } = watcher;
-  const network = new Network(clock, random);
+  const network = new Network(clock, random, record && { home: settings.threads, record });
   const machine = { settings, random, clock, network, fail, record, reached };
   runToEnd(machine, trace, watcher);
   return machine;
@@ -87,8 +88,8 @@ function runToEnd(machine: Machine, trace: HistoryBuilder, watcher: Watcher): vo
     (program, id) =>
       new ProgramThread(id, program, machine, trace, () => running--, watcher.onRetire),
   );
-  const memory = settings.protocol.build(machine);
-  watcher.onBuilt?.(memory, machine);
+  const built = settings.protocol.build(machine);
+  const memory = watcher.watch?.(built, machine) ?? built;
   (settings.core === "weak" ? startWeakCores : startCores)(machine, memory, threads);
 
   const giveUp = (problem: string): never => {

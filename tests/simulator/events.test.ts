@@ -3,6 +3,7 @@ import { explain } from "../../src/index.js";
 import { eventsHtml } from "../../src/report/protocol/chart.js";
 import { eventsText } from "../../src/report/protocol/text.js";
 import { actions, protocolEvents, simulate, tableProtocol } from "../../src/simulator/index.js";
+import { SYNC_PROTOCOLS } from "../../src/simulator/sync/table.js";
 import { mesi } from "../../src/simulator/tables/mesi.js";
 import { mi } from "../../src/simulator/tables/mi.js";
 import { moesi } from "../../src/simulator/tables/moesi.js";
@@ -70,6 +71,13 @@ test.each([
   expect(logs.filter(({ events }) => events.some(isFaulty)).length).toBeGreaterThanOrEqual(4);
 });
 
+test.each(SYNC_PROTOCOLS)("a failure of $name shows its messages", async ({ name, faults }) => {
+  const [log] = await failures({ protocol: name, fault: Object.keys(faults).at(-1) }, 1, 30);
+  expect(eventsText(log)).toMatch(/from (home|cache \d), sent at/);
+  expect(eventsText(log)).toMatch(/operation \d+: M/);
+  expect(eventsHtml(log)).not.toMatch(/NaN|undefined/);
+});
+
 test("a deadlock shows the line that is stuck, not the one that waits for its room", () => {
   const protocol = editedMi({ MI_A: { ...mi.cache.MI_A, PutAck: [] } });
   const client = () => [
@@ -95,7 +103,6 @@ test("a protocol without tables shows the events that it records, and their name
   expect(eventsText(log)).toMatch(/cache 0 +<b>\\x1b +A -> B\n/);
   expect(eventsHtml(log)).toContain("&#60;b&#62;\\x1b");
   expect(eventsHtml(log)).not.toContain("<b>");
-  expect(protocolEvents({ protocol: "lc" }).events).toEqual([]);
 });
 
 test.each([

@@ -3,7 +3,15 @@ import type { EventLog, ProtocolEvent, TransitionEvent } from "../../simulator/e
 import { markupText, terminalText } from "../escape.js";
 import { element, pageHtml, picture } from "../html/shell.js";
 import { eventsText } from "./text.js";
-import { accessName, eventName, introduction, linesOf, nodeName, stateChange } from "./wording.js";
+import {
+  accessName,
+  eventName,
+  introduction,
+  lineName,
+  linesOf,
+  nodeName,
+  stateChange,
+} from "./wording.js";
 
 // In pixels.
 const ROW = 38;
@@ -100,7 +108,7 @@ class Chart {
   private row(event: ProtocolEvent, row: number): Record<"band" | "arrow" | "labels", string> {
     const [x, y] = [this.laneX.get(event.node) as number, rowY(row)];
     const isNotable = this.isNotable(event, row);
-    const ink = isNotable ? "red" : LINE_INKS[this.lines.indexOf(event.line) % LINE_INKS.length];
+    const ink = isNotable ? "red" : LINE_INKS.at(this.lines.indexOf(event.line) % LINE_INKS.length);
     const group = (content: string): string =>
       `<g class="event${isNotable ? " notable" : ""}" style="--ink:var(--${ink})">${content}</g>`;
     const [name, state] = this.labelsOf(event);
@@ -115,7 +123,7 @@ class Chart {
         : "",
       labels: group(
         text("gutter", GUTTER - 50, y + 4, `${event.cycle}`) +
-          text("gutter", GUTTER - 18, y + 4, `${event.line}`) +
+          text("gutter", GUTTER - 18, y + 4, lineName(event.line)) +
           `<circle class="mark" cx="${x}" cy="${y}" r="${isAccess ? 5 : 3}"/>` +
           text(isAccess ? "name" : "caption name", x + LABEL_GAP, y - 4, name) +
           text(isAccess ? "state" : "caption state", x + LABEL_GAP, y + 13, state),
@@ -129,8 +137,8 @@ class Chart {
       const remark = event.operation === log.stale?.access ? ", stale" : "";
       return [accessName(log, event.operation), `operation ${event.operation}${remark}`];
     }
-    const remark = event.overtakes ? `, overtakes ${event.overtakes}` : "";
-    return [eventName(event), stateChange(event, "→") + remark];
+    const remarks = [stateChange(event, "→"), event.overtakes && `overtakes ${event.overtakes}`];
+    return [eventName(event), remarks.filter(Boolean).join(", ")];
   }
 
   /** The stale access, a missing cell, and both messages of a race at the stale cache. */

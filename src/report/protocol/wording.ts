@@ -1,5 +1,6 @@
 // The words for a protocol's events, which the text and the chart share.
 import { counted } from "../../base/wording.js";
+import { NONE } from "../../history/history.js";
 import type { EventLog, TransitionEvent } from "../../simulator/events/event.js";
 import { displayedOperation } from "../display.js";
 
@@ -10,7 +11,11 @@ export const nodeName = ({ home }: EventLog, node: number): string =>
   node === home ? "home" : `cache ${node}`;
 
 export const linesOf = ({ events }: EventLog): number[] =>
-  [...new Set(events.map(({ line }) => line))].sort((one, other) => one - other);
+  [...new Set(events.map(({ line }) => line))]
+    .filter((line) => line !== NONE)
+    .sort((one, other) => one - other);
+
+export const lineName = (line: number): string => (line === NONE ? "" : `${line}`);
 
 /** Such as "Data [0, 5]". */
 export function eventName({ event, message }: TransitionEvent): string {
@@ -38,7 +43,7 @@ export function introduction(log: EventLog): string[] {
   };
   const subject = lines.length > 4 ? counted(lines.length, "line") : lines.map(holds).join(", ");
   const share = omitted > 0 ? `, in ${events.length} of ${events.length + omitted} events` : "";
-  const sentences = [`What the protocol did with ${subject}${share}.`];
+  const sentences = [`What the protocol did${subject && ` with ${subject}`}${share}.`];
   if (stale) {
     const named = (id: number): string =>
       `${id} (thread ${history.thread(id)}: ${accessName(log, id)})`;

@@ -4,7 +4,7 @@ interface Place {
   cycle: number;
   /** A cache, by the number of its thread, or the home, which has the next number. */
   node: number;
-  /** The index of the cache line. */
+  /** The index of the cache line, or -1 for a fence or synchronisation. */
   line: number;
 }
 
@@ -12,7 +12,7 @@ interface Place {
 export interface TransitionEvent extends Place {
   kind: "transition";
   event: string;
-  /** The line's states. `after` is left out if the table has no cell for the event. */
+  /** The line's states, or empty. `after` is left out if the table has no cell for the event. */
   before: string;
   after?: string;
   /** The cache whose access or eviction led to this. */
@@ -31,7 +31,7 @@ export interface TransitionEvent extends Place {
   overtakes?: string;
 }
 
-/** A load or a store took effect. */
+/** An operation took effect. */
 export interface AccessEvent extends Place {
   kind: "access";
   /** Its id in the history. */

@@ -1,4 +1,5 @@
 // A run has thousands of events. These functions say which of them bear on its failure, and how much.
+import { NONE } from "../../history/history.js";
 import type { TransitionEvent } from "./event.js";
 import type { Performance, Replay } from "./replay.js";
 
@@ -34,11 +35,11 @@ export function findStaleness({ answered }: Replay, core: Performance[]): Stalen
   let latest: Staleness | undefined;
   for (const access of answered) {
     if (inCore.size === 0) break;
-    if (!lines.has(access.line)) continue;
+    const belongs = inCore.delete(access);
+    if (access.line === NONE || !lines.has(access.line)) continue;
     const { kind, addr } = access.request;
     const word = words.get(addr) ?? { stores: [] };
     words.set(addr, word);
-    const belongs = inCore.delete(access);
     const missed = kind === "write" ? undefined : storeAfter(word.stores, access.found);
     if (missed) {
       latest = byMissed.get(missed) ?? { access, missed, lastFresh: word.lastFresh ?? missed };
@@ -75,10 +76,41 @@ export function rankViolation(all: Happening[], core: Performance[], stale?: Sta
     } else if (core.some((access) => serves(happening, access)))
       ranks.set(happening, RANKS.elsewhere);
   }
-  for (const [happening, rank] of stale ? rankStaleLine(all, stale) : []) {
+  for (const [happening, rank] of stale ? rankStaleLine(all, stale) : rankNearCore(all, core)) {
     ranks.set(happening, Math.min(rank, ranks.get(happening) ?? Infinity));
   }
   return ranks;
+}
+
+/** What happened on the core's lines while it ran, by its distance from an operation of the core. */
+function rankNearCore(all: Happening[], core: Performance[]): Ranks {
+  const start = core.reduce((earliest, { asked }) => Math.min(earliest, asked), Infinity);
+  const threads = new Set(core.map(({ request }) => request.thread));
+  const inCore = new Set<Happening>(core);
+  const story = all.filter(
+    (each) => inCore.has(each) || (each.line !== NONE && cycleOf(each) >= start),
+  );
+  const anchors = story.flatMap((each, place) => (inCore.has(each) ? place : []));
+  return rankByDistance(story, anchors, (happening) => {
+    if (inCore.has(happening)) return RANKS.stale;
+    return isTransition(happening) && threads.has(happening.origin) ? RANKS.involved : RANKS.other;
+  });
+}
+
+function rankByDistance(
+  story: Happening[],
+  anchors: number[],
+  rankOf: (happening: Happening) => number,
+): Ranks {
+  return new Map(
+    story.map((happening, place) => {
+      const distance = anchors.reduce(
+        (least, at) => Math.min(least, Math.abs(at - place)),
+        Infinity,
+      );
+      return [happening, rankOf(happening) + RANKS.distance * distance];
+    }),
+  );
 }
 
 /** A copy was not taken away for the store, or the store was lost before the reader fetched one. */
@@ -110,19 +142,13 @@ function rankStaleLine(all: Happening[], { access, missed, lastFresh }: Stalenes
     if (!isChange && !overtakes) return origin === reader ? RANKS.change : RANKS.other;
     return origin === reader || origin === writer ? RANKS.involved : RANKS.change;
   };
-  const ranks: Ranks = new Map(
-    story.map((happening, place) => {
-      const distance = Math.min(...anchors.map((anchor) => Math.abs(anchor - place)));
-      return [happening, rankOf(happening) + RANKS.distance * distance];
-    }),
-  );
-  return ranks.set(access, RANKS.stale).set(missed, RANKS.stale);
+  return rankByDistance(story, anchors, rankOf).set(access, RANKS.stale).set(missed, RANKS.stale);
 }
 
 /** The last events of the line that broke, or of the lines that are stuck. */
 export function rankEnding(all: Happening[], { ending, unanswered }: Replay): Ranks {
   const transitions = all.filter(isTransition);
-  const waiting = unanswered.map(({ line }) => line);
+  const waiting = unanswered.map(({ line }) => line).filter((line) => line !== NONE);
   const lines = ending === "stuck" ? stuckLines(transitions, waiting) : [transitions.at(-1)?.line];
   const ranks: Ranks = new Map();
   for (const line of lines) {

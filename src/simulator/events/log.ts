@@ -13,7 +13,7 @@ import {
   type Ranks,
   type Staleness,
 } from "./focus.js";
-import { replay, type Replay } from "./replay.js";
+import { replay, wordsInLine, type Replay } from "./replay.js";
 
 /** Of a long run, at least this many of the latest events are kept to choose from. */
 const KEPT_EVENTS = 200_000;
@@ -46,13 +46,17 @@ export function protocolEvents(
   const failed = first.ending !== "finished";
   let all: Happening[] = [];
   const run = replay(settings, (happening) => {
-    if (core && !failed && !(lines.has(happening.line) && cycleOf(happening) <= end)) return;
+    // A message that is still on its way when the core ends may be just what was overtaken.
+    const began = (isTransition(happening) && happening.message?.sent) || cycleOf(happening);
+    if (core && !failed && !(lines.has(happening.line) && began <= end)) return;
     if (all.push(happening) > 2 * KEPT_EVENTS && (core || failed)) all = all.slice(-KEPT_EVENTS);
   });
   markOvertaking(all.filter(isTransition), settings.threads);
   all = all.some(isTransition) ? all.filter((happening) => !isHit(happening)) : [];
 
-  const stale = failed ? undefined : findStaleness(run, coreOf(run));
+  // Under a weaker model an access may rightly miss a store.
+  const isCoherent = (settings.protocol.model ?? "sc") === "sc";
+  const stale = isCoherent && !failed ? findStaleness(run, coreOf(run)) : undefined;
   const ranks: Ranks = failed
     ? rankEnding(all, run)
     : core
@@ -65,7 +69,7 @@ export function protocolEvents(
     history: run.history,
     finished: !failed,
     home: settings.threads,
-    lineSize: settings.lineWords * (settings.core === "weak" ? WORD_BYTES : 1),
+    lineSize: wordsInLine(settings) * (settings.core === "weak" ? WORD_BYTES : 1),
     stale: stale && idsOf(stale),
     omitted: ranks.size - chosen.size,
   };

@@ -1,8 +1,8 @@
 // Nothing is recorded while a run is tested. Its seed gives the same run again, with a listener.
-import type { History } from "../../history/history.js";
+import { NONE, type History } from "../../history/history.js";
 import { HistoryBuilder } from "../../history/builder.js";
 import { InputError } from "../../history/input-error.js";
-import type { MemorySystem, Request, Settings } from "../protocol.js";
+import type { Machine, MemorySystem, Request, Settings } from "../protocol.js";
 import { run } from "../simulate.js";
 import type { TransitionEvent } from "./event.js";
 
@@ -27,6 +27,10 @@ export interface Replay {
   ending: "finished" | "stuck" | "broke";
 }
 
+/** A protocol that has no lines keeps each word by itself. */
+export const wordsInLine = ({ protocol, lineWords }: Settings): number =>
+  protocol.unsupported?.includes("lineWords") ? 1 : lineWords;
+
 /** The listener hears of each transition, and of each access as it is answered. */
 export function replay(
   settings: Settings,
@@ -34,34 +38,52 @@ export function replay(
 ): Replay {
   const answered: Performance[] = [];
   const unanswered = new Set<Performance>();
-  // A core may copy a request, but no two of a thread are issued in one cycle.
-  const keyOf = ({ thread, issued }: Request): number => issued * settings.threads + thread;
-  const performances: [number, Performance][] = [];
-  const ids = new Map<number, number>();
+  // The weak core copies its requests, and takes up one in a cycle at most.
+  const keyOf = (request: Request): unknown =>
+    settings.core === "weak" ? request.issued * settings.threads + request.thread : request;
+  const performances: [unknown, Performance][] = [];
+  const ids = new Map<unknown, number>();
   const trace = new HistoryBuilder();
   let ending: Replay["ending"] = "finished";
 
-  const watched = (memory: MemorySystem, now: () => number): MemorySystem["perform"] => {
-    const perform = memory.perform?.bind(memory);
-    return (request, done) => {
-      if (!["read", "write", "rmw"].includes(request.kind)) return perform(request, done);
-      const line = Math.floor(request.addr / settings.lineWords);
-      const performance: Performance = { request, line, asked: now() };
-      performances.push([keyOf(request), performance]);
-      unanswered.add(performance);
-      perform(request, (found) => {
-        unanswered.delete(performance);
-        answered.push(Object.assign(performance, { answered: now(), found }));
-        listener?.(performance);
-        done(found);
-      });
+  let machine: Machine;
+  let hasOwnCores = false;
+
+  const begin = (request: Request, asked: number): ((found?: number) => void) => {
+    const isAccess = ["read", "write", "rmw"].includes(request.kind);
+    const line = isAccess ? Math.floor(request.addr / wordsInLine(settings)) : NONE;
+    const performance: Performance = { request, line, asked };
+    performances.push([keyOf(request), performance]);
+    unanswered.add(performance);
+    return (found) => {
+      unanswered.delete(performance);
+      answered.push(Object.assign(performance, { answered: machine.clock.now, found }));
+      listener?.(performance);
+    };
+  };
+  const watch = (memory: MemorySystem, builtFor: Machine): MemorySystem => {
+    [machine, hasOwnCores] = [builtFor, memory.run !== undefined];
+    if (hasOwnCores) return memory;
+    return {
+      misses: memory.misses?.bind(memory),
+      perform(request, done) {
+        const end = begin(request, machine.clock.now);
+        memory.perform(request, (found) => {
+          end(found);
+          done(found);
+        });
+      },
     };
   };
   try {
     run(settings, trace, {
       record: listener,
-      onBuilt: (memory, { clock }) => void (memory.perform = watched(memory, () => clock.now)),
-      onRetire: (request, id) => ids.set(keyOf(request), id),
+      watch,
+      onRetire(request, id) {
+        ids.set(keyOf(request), id);
+        // Such a core performs nothing that could be watched.
+        if (hasOwnCores) begin(request, request.issued)();
+      },
       onStuck: () => (ending = "stuck"),
     });
   } catch (error) {

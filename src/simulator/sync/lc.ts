@@ -3,6 +3,7 @@
 import type { Machine, Protocol, Request } from "../protocol.js";
 import { ownLock, racingClient } from "./clients/racing.js";
 import { LineStore } from "./parts/line-store.js";
+import { link } from "./parts/link.js";
 import { Memory } from "./parts/memory.js";
 import { Outstanding } from "./parts/outstanding.js";
 import { connect, forEachThread, SYNCHRONISED, type Processor } from "./parts/processor.js";
@@ -52,7 +53,6 @@ class LcCache implements Processor {
 
   read({ addr }: Request, done: (value: number) => void): void {
     const { entries } = this;
-    const { network } = this.machine;
     const finish = (value: number): void => {
       if (!entries.get(addr)) entries.put(addr, { value, dirty: false });
       entries.touch(addr);
@@ -60,9 +60,10 @@ class LcCache implements Processor {
     };
     const local = entries.get(addr)?.value ?? this.writebacks.get(addr)?.latest;
     if (local !== undefined) return finish(local);
-    network.send(() => {
+    const home = link(this.machine, this.id, addr);
+    home.there("Read", () => {
       const value = this.memory.read(addr);
-      network.send(() => finish(value));
+      home.back("Data", () => finish(value), [value]);
     });
   }
 
@@ -94,15 +95,15 @@ class LcCache implements Processor {
     this.writebacks.set(addr, { latest: value, active });
     active.add();
 
-    const { network, settings } = this.machine;
+    const home = link(this.machine, this.id, addr);
     const complete = (): void => {
       this.memory.write(addr, value);
-      network.send(() => {
+      home.back("Ack", () => {
         active.acknowledge();
         if (active.isIdle) this.writebacks.delete(addr);
       });
     };
-    if (settings.fault === "reordered-writebacks") network.send(complete);
-    else network.sendInOrder(this.id, settings.threads, complete);
+    const isOrdered = this.machine.settings.fault !== "reordered-writebacks";
+    (isOrdered ? home.thereInOrder : home.there)("WriteBack", complete, [value]);
   }
 }

@@ -3,6 +3,7 @@
 // the tag of a load says which of them it may read.
 import type { Machine, Protocol, Request, Thread } from "../protocol.js";
 import { ownLock, racingClient } from "./clients/racing.js";
+import { link } from "./parts/link.js";
 import { SYNCHRONISED } from "./parts/processor.js";
 import { Synchroniser } from "./parts/synchroniser.js";
 
@@ -163,18 +164,19 @@ class OrderFreeCore {
     tag: Tag,
     complete: (value?: number) => void,
   ): void {
-    const { clock, network, random } = this.machine;
+    const { clock, random } = this.machine;
     const { accesses, stores } = tag[thread];
     this.tags.set(
       addr,
       tag.with(thread, { accesses: accesses + 1, stores: stores + Number(kind === "write") }),
     );
     const pomset = this.pomsetOf(addr);
-    const arrive = (): void => {
-      if (kind === "write") pomset.store(thread, { value, tag });
-      else pomset.load(thread, tag, (found) => network.send(() => complete(found)));
-    };
-    clock.after(random.between(1, LONGEST_STAY), () => network.send(arrive));
+    const { there, back } = link(this.machine, thread, addr);
+    const answer = (found: number): void => back("Data", () => complete(found), [found]);
+    clock.after(random.between(1, LONGEST_STAY), () => {
+      if (kind === "write") there("Write", () => pomset.store(thread, { value, tag }), [value]);
+      else there("Read", () => pomset.load(thread, tag, answer));
+    });
     if (kind === "write") complete();
   }
 

@@ -4,6 +4,7 @@
 import type { Machine, Protocol, Request } from "../protocol.js";
 import { racingClient, stripedLock } from "./clients/racing.js";
 import { displacer } from "./parts/line-store.js";
+import { link, type Link } from "./parts/link.js";
 import { lineOf, Memory, offsetOf } from "./parts/memory.js";
 import { Outstanding } from "./parts/outstanding.js";
 import { connect, forEachThread, SYNCHRONISED, type Processor } from "./parts/processor.js";
@@ -94,6 +95,10 @@ class OrderCache implements Processor {
     return this.memories[line % this.memories.length];
   }
 
+  private linkTo(line: number): Link {
+    return link(this.machine, this.id, line, line % this.memories.length);
+  }
+
   /** Makes the slot of an address hold its line, though perhaps with no valid word. */
   private withSlot(addr: number, use: (slot: Slot) => void): void {
     const line = lineOf(this.machine, addr);
@@ -123,32 +128,35 @@ class OrderCache implements Processor {
   }
 
   private writeBack(slot: Slot): void {
-    const { network, settings } = this.machine;
+    const { settings } = this.machine;
     const { line, dirty, writing } = slot;
     slot.dirty = new Map();
     writing.add();
     this.writes.add();
-    network.send(() => {
+    const { there, back } = this.linkTo(line);
+    const arrive = (): void => {
       const home = this.homeOf(line);
       for (const [offset, value] of dirty) home.write(line * settings.lineWords + offset, value);
-      network.send(() => {
+      back("Ack", () => {
         writing.acknowledge();
         this.writes.acknowledge();
       });
-    });
+    };
+    there("WriteBack", arrive, [...dirty.values()]);
   }
 
   private fill(slot: Slot, proceed: () => void): void {
-    const { network, settings } = this.machine;
+    const { settings } = this.machine;
     const receive = (words: number[]): void => {
       words.forEach((value, offset) => slot.words.set(offset, slot.dirty.get(offset) ?? value));
       slot.filling = false;
       proceed();
     };
+    const { there, back } = this.linkTo(slot.line);
     const ask = (): void =>
-      network.send(() => {
+      there("Read", () => {
         const words = this.homeOf(slot.line).readLine(slot.line);
-        network.send(() => receive(words));
+        back("Data", () => receive(words), words);
       });
     slot.filling = true;
     // The report makes only writes wait for the bit, but a read can overtake a write as well.

@@ -1,4 +1,5 @@
 import type { Machine, Protocol } from "../protocol.js";
+import { link } from "./parts/link.js";
 import { Memory } from "./parts/memory.js";
 import { forEachThread } from "./parts/processor.js";
 import { SOFTWARE_COHERENT, withControllers, type Controller } from "./parts/shared-objects.js";
@@ -13,19 +14,20 @@ export const sccTimestamp: Protocol = {
   },
   build(machine) {
     const counters = new Memory(machine);
-    const controllers = forEachThread(machine, () => timestampController(machine, counters));
+    const controllers = forEachThread(machine, (id) => timestampController(machine, id, counters));
     return withControllers(machine, controllers);
   },
 };
 
 /** `counters` is the on-chip SRAM, which is not cached. */
-function timestampController({ network }: Machine, counters: Memory): Controller {
+function timestampController(machine: Machine, id: number, counters: Memory): Controller {
   const lastSeen = new Map<number, number>();
   return {
     open(object, answer) {
-      network.send(() => {
+      const { there, back } = link(machine, id, object);
+      there("ReadCounter", () => {
         const counter = counters.read(object);
-        network.send(() => {
+        back(`Counter ${counter}`, () => {
           const isStale = counter !== lastSeen.get(object);
           lastSeen.set(object, counter);
           answer(isStale);
@@ -37,9 +39,10 @@ function timestampController({ network }: Machine, counters: Memory): Controller
       const counter = (lastSeen.get(object) ?? 0) + 1;
       lastSeen.set(object, counter);
       notices.add();
-      network.send(() => {
+      const { there, back } = link(machine, id, object);
+      there(`SetCounter ${counter}`, () => {
         counters.write(object, counter);
-        network.send(notices.acknowledge);
+        back("Ack", notices.acknowledge);
       });
     },
   };

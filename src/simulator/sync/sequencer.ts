@@ -3,6 +3,7 @@
 // not wait for their answers; loads do.
 import type { Machine, Protocol, Request } from "../protocol.js";
 import { racingClient, stripedLock } from "./clients/racing.js";
+import { link, type Link } from "./parts/link.js";
 import { Memory } from "./parts/memory.js";
 import { Outstanding } from "./parts/outstanding.js";
 import {
@@ -34,6 +35,8 @@ export const sequencer: Protocol = {
 interface Packet {
   request: Request;
   number: number;
+  /** From the client to the server. */
+  route: Link;
   /** Runs at the client when the answer arrives. */
   answered: (value: number) => void;
 }
@@ -70,7 +73,10 @@ class Sequencer implements Processor {
     if (server === this.servers[this.id]) return answered(server.apply(request));
     const number = (this.outbound.get(server) ?? 0) + 1;
     this.outbound.set(server, number);
-    this.machine.network.send(() => server.receive({ request, number, answered }));
+    const route = link(this.machine, this.id, request.addr, this.servers.indexOf(server));
+    const deliver = (): void => server.receive({ request, number, route, answered });
+    if (request.kind === "read") route.there(`Read ${number}`, deliver);
+    else route.there(`Write ${number}`, deliver, [request.value]);
   }
 }
 
@@ -125,9 +131,9 @@ class Server {
       });
   }
 
-  private dispatch({ request }: Packet, answered: (value: number) => void): void {
+  private dispatch({ request, route }: Packet, answered: (value: number) => void): void {
     const value = this.apply(request);
-    this.machine.network.send(() => answered(value));
+    route.back("Answer", () => answered(value), [value]);
   }
 }
 

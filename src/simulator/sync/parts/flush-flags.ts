@@ -1,4 +1,5 @@
 import type { Machine } from "../../protocol.js";
+import { link } from "./link.js";
 import type { Outstanding } from "./outstanding.js";
 import { forEachThread } from "./processor.js";
 import type { Controller } from "./shared-objects.js";
@@ -8,17 +9,17 @@ export function broadcastControllers(
   machine: Machine,
   when: "openForWriting" | "closeAfterWriting",
 ): Controller[] {
-  const { network } = machine;
   const flagsOfCores = forEachThread(machine, () => new Set<number>());
-  return flagsOfCores.map((own) => ({
+  return flagsOfCores.map((own, id) => ({
     open: (object, answer) => answer(own.delete(object)),
     [when](object: number, notices: Outstanding) {
-      for (const flags of flagsOfCores) {
+      for (const [other, flags] of flagsOfCores.entries()) {
         if (flags === own) continue;
         notices.add();
-        network.send(() => {
+        const { there, back } = link(machine, id, object, other);
+        there("NeedsFlush", () => {
           flags.add(object);
-          network.send(notices.acknowledge);
+          back("Ack", notices.acknowledge);
         });
       }
     },

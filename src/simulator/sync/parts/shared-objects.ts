@@ -4,6 +4,7 @@
 import type { Machine, MemorySystem, Protocol, Request } from "../../protocol.js";
 import { oneWriterClient } from "../clients/one-writer.js";
 import { LineStore } from "./line-store.js";
+import { link } from "./link.js";
 import { lineOf, Memory, offsetOf } from "./memory.js";
 import { Outstanding } from "./outstanding.js";
 import { connect, SYNCHRONISED, type Processor } from "./processor.js";
@@ -103,9 +104,11 @@ class SccCore implements Processor {
     };
     const line = this.cache.get(object);
     if (line) return finish(line);
-    this.toMemory(() => {
+    // In order, so that a miss cannot overtake the write-back of its line.
+    const { thereInOrder, back } = link(this.machine, this.id, object);
+    thereInOrder("Read", () => {
       const words = this.memory.readLine(object);
-      this.machine.network.send(() => finish(this.cache.put(object, { words, dirty: false })));
+      back("Data", () => finish(this.cache.put(object, { words, dirty: false })), words);
     });
   }
 
@@ -114,14 +117,11 @@ class SccCore implements Processor {
     line.dirty = false;
     const words = line.words.slice();
     this.writebacks.add();
-    this.toMemory(() => {
+    const { thereInOrder, back } = link(this.machine, this.id, object);
+    const arrive = (): void => {
       this.memory.writeLine(object, words);
-      this.machine.network.send(this.writebacks.acknowledge);
-    });
-  }
-
-  /** In order, so that a miss cannot overtake the write-back of its line. */
-  private toMemory(deliver: () => void): void {
-    this.machine.network.sendInOrder(this.id, this.machine.settings.threads, deliver);
+      back("Ack", this.writebacks.acknowledge);
+    };
+    thereInOrder("WriteBack", arrive, words);
   }
 }

@@ -1,3 +1,4 @@
+import type { Label } from "../../network.js";
 import type { Machine } from "../../protocol.js";
 import { LineStore } from "./line-store.js";
 import { Memory } from "./memory.js";
@@ -10,6 +11,8 @@ export interface Snooper {
   /** Whether a line has a speculative bit, and so must not be replaced. */
   speculatesOn(line: number): boolean;
 }
+
+type Note = Omit<Label, "from" | "to">;
 
 interface Line {
   words: number[];
@@ -35,7 +38,10 @@ export class SnoopingCache {
       machine,
       machine.settings.cacheLines,
       (index, { words, exclusive }) => {
-        if (exclusive) this.send(() => directory.writeBack(index, words));
+        if (exclusive)
+          this.send({ event: "WriteBack", line: index, words }, () =>
+            directory.writeBack(index, words),
+          );
       },
       (index) => core.speculatesOn(index),
     );
@@ -50,7 +56,10 @@ export class SnoopingCache {
     }
     const retries = this.misses.get(index) ?? [];
     this.misses.set(index, retries);
-    if (retries.push(retry) === 1) this.send(() => this.directory.request(index, this, exclusive));
+    if (retries.push(retry) > 1) return undefined;
+    this.send({ event: exclusive ? "GetM" : "GetS", line: index }, () =>
+      this.directory.request(index, this, exclusive),
+    );
     return undefined;
   }
 
@@ -68,19 +77,19 @@ export class SnoopingCache {
     const modified = line?.exclusive ? line.words.slice() : undefined;
     if (exclusive) this.lines.drop(index);
     else if (line) line.exclusive = false;
-    this.send(() => {
+    this.send({ event: "ProbeAck", line: index, words: modified }, () => {
       if (modified) this.directory.writeBack(index, modified);
       acknowledge();
     });
   }
 
   /** Carries a message from the directory to this cache. */
-  receive(deliver: () => void): void {
-    this.machine.network.sendInOrder(this.machine.settings.threads, this.id, deliver);
+  receive(note: Note, deliver: () => void): void {
+    this.machine.network.sendInOrder(this.machine.settings.threads, this.id, deliver, note);
   }
 
-  private send(deliver: () => void): void {
-    this.machine.network.sendInOrder(this.id, this.machine.settings.threads, deliver);
+  private send(note: Note, deliver: () => void): void {
+    this.machine.network.sendInOrder(this.id, this.machine.settings.threads, deliver, note);
   }
 }
 
@@ -114,12 +123,16 @@ export class Directory {
       const answers = new Outstanding();
       for (const rival of rivals) {
         answers.add();
-        rival.receive(() => rival.probe(index, exclusive, answers.acknowledge));
+        rival.receive({ event: exclusive ? "ProbeM" : "ProbeS", line: index }, () =>
+          rival.probe(index, exclusive, answers.acknowledge),
+        );
       }
       serving.add();
       answers.whenIdle(() => {
         const words = this.memory.readLine(index);
-        requester.receive(() => requester.fill(index, { words, exclusive }));
+        requester.receive({ event: "Data", line: index, words }, () =>
+          requester.fill(index, { words, exclusive }),
+        );
         serving.acknowledge();
       });
     });
