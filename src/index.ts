@@ -20,3 +20,5 @@ export { LimitReached } from "./base/task.js";
 export { explorationText } from "./report/exploration.js";
 export { explorationHtml } from "./report/html/exploration.js";
 export { formatTrace } from "./formats/format-trace.js";
+export { checkLive, type LiveOptions } from "./api/live/check-live.js";
+export type { LiveReport } from "./api/live/watch.js";

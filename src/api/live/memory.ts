@@ -1,0 +1,177 @@
+import { offsetBy } from "../../decide/lowering/cells.js";
+import { INITIAL, type History } from "../../history/history.js";
+import { InputError } from "../../history/input-error.js";
+import { RMW } from "../../history/kinds.js";
+import type { Address, Value } from "../../history/operations.js";
+import type { AccessFilter } from "./backlog.js";
+import type { Slice } from "./slice.js";
+
+/** An `init` or `final` line. */
+interface Stated {
+  value: Value;
+  width: number | undefined;
+  line: number;
+}
+
+const UNKNOWN = null;
+
+/**
+ * What a trace states of its memory, and what memory holds after the settled operations. Those with
+ * a width are held byte by byte, since later accesses may cut them differently.
+ */
+export class Memory {
+  private readonly stated = {
+    initial: new Map<Address, Stated>(),
+    final: new Map<Address, Stated>(),
+  };
+  /** The widest access so far at each address, where accesses have widths. */
+  private readonly widest = new Map<Address, number>();
+  private readonly contents = new Map<Address, Value | typeof UNKNOWN>();
+  /** The id of each address's last settled store, once some load has named its source. */
+  private writers: Map<Address, number> | undefined;
+  /** Initial values that are not in `contents` yet, for want of a width. */
+  private readonly unplaced = new Set<Address>();
+
+  constructor(private readonly startsUnknown: boolean) {}
+
+  /** Takes in what the next part of the trace states. */
+  learn(part: History, keeps?: AccessFilter): void {
+    const { columns } = part;
+    if (columns.namedSources) this.writers ??= new Map();
+    if (columns.widths) {
+      widestAccesses(part).forEach((width, address) => {
+        const name = columns.addressNames[address];
+        if (width > (this.widest.get(name) ?? 0)) this.widest.set(name, width);
+      });
+    }
+    for (const when of ["initial", "final"] as const) {
+      for (const [address, { value, width, line }] of columns[when]) {
+        const name = columns.addressNames[address];
+        if (keeps?.(name, width) !== false)
+          this.state(when, name, { value: part.value(value), width, line }, part.file);
+      }
+    }
+  }
+
+  /** The value of an address without a width, if it is known. */
+  get(address: Address): Value | undefined {
+    const held = this.contents.get(address);
+    return held === undefined ? (this.startsUnknown ? undefined : 0) : (held ?? undefined);
+  }
+
+  /** A width of 0 is that of an access without one. */
+  set(address: Address, width: number, value: Value | undefined, writer?: number): void {
+    if (writer !== undefined) this.writers?.set(address, writer);
+    if (width === 0) return void this.contents.set(address, value ?? UNKNOWN);
+    for (let offset = 0; offset < width; offset++) {
+      this.contents.set(
+        offsetBy(address, offset),
+        value === undefined ? UNKNOWN : byteOf(value, offset),
+      );
+    }
+  }
+
+  /** Whether a load may take a settled store that it names for the start of its slice. */
+  isLastWriter(address: Address, id: number): boolean {
+    if (this.widest.size > 0) return id === INITIAL && this.contents.size === 0;
+    return (
+      (this.writers?.get(address) ??
+        (this.contents.has(address) && !this.stated.initial.has(address) ? NaN : INITIAL)) === id
+    );
+  }
+
+  /** Starts a slice from what the settled operations left. */
+  continueInto(slice: Slice, isLast: boolean): void {
+    if (isLast) this.copyStated("final", slice);
+    const { columns } = slice;
+    const widths = widestAccesses(slice);
+    for (const [address, { width = 0 }] of columns.final)
+      widths[address] = Math.max(widths[address], width);
+    columns.startsUnknown = false;
+    widths.forEach((width, address) => {
+      const name = columns.addressNames[address];
+      if (this.unplaced.delete(name)) this.place(name, this.stated.initial.get(name) as Stated);
+      if (width === 0) this.start(slice, name, this.get(name), undefined);
+      else this.startBytes(slice, name, width);
+    });
+  }
+
+  /** Starts a slice as the whole trace starts. */
+  restartInto(slice: Slice, isLast: boolean): void {
+    slice.columns.startsUnknown = this.startsUnknown;
+    this.copyStated("initial", slice);
+    if (isLast) this.copyStated("final", slice);
+  }
+
+  private state(when: "initial" | "final", address: Address, stated: Stated, file?: string): void {
+    const earlier = this.stated[when].get(address);
+    const refuse = (cause: string): never => {
+      throw new InputError(cause, { file, line: stated.line });
+    };
+    if (earlier && earlier.value !== stated.value)
+      refuse(`address ${address} already has another ${when} value`);
+    if (earlier) return;
+    this.stated[when].set(address, stated);
+    if (when === "final") return;
+    if (stated.width) return this.place(address, stated);
+    if (this.contents.has(address))
+      refuse("with a window, an initial value must come before the accesses to its address");
+    this.unplaced.add(address);
+  }
+
+  private place(address: Address, { value, width = this.widest.get(address) }: Stated): void {
+    if (!width) return void this.contents.set(address, value);
+    for (let offset = 0; offset < width; offset++) {
+      const byte = offsetBy(address, offset);
+      if (!this.contents.has(byte)) this.contents.set(byte, byteOf(value, offset));
+    }
+  }
+
+  private copyStated(when: "initial" | "final", slice: Slice): void {
+    for (const [name, { value, width = this.widest.get(name), line }] of this.stated[when]) {
+      slice.columns[when].set(slice.addressIndex(name), {
+        value: slice.valueCode(value),
+        width,
+        line,
+      });
+    }
+  }
+
+  private startBytes(slice: Slice, address: Address, width: number): void {
+    const bytes = Array.from({ length: width }, (_, offset) => this.get(offsetBy(address, offset)));
+    if (!bytes.includes(undefined)) {
+      const value = bytes.reduceRight<bigint>((high, byte) => (high << 8n) | BigInt(byte ?? 0), 0n);
+      return this.start(slice, address, value, width);
+    }
+    bytes.forEach((byte, offset) => this.start(slice, offsetBy(address, offset), byte, 1));
+  }
+
+  private start(
+    slice: Slice,
+    address: Address,
+    value: Value | undefined,
+    width: number | undefined,
+  ): void {
+    if (value === undefined) return void (slice.columns.startsUnknown = true);
+    const index = slice.addressIndex(address);
+    const isCovered =
+      width !== undefined && (slice.columns.initial.get(index)?.width ?? 0) >= width;
+    if (!isCovered)
+      slice.columns.initial.set(index, { value: slice.valueCode(value), width, line: 0 });
+  }
+}
+
+function byteOf(value: Value, offset: number): number {
+  return Number(BigInt.asUintN(8, BigInt(value) >> BigInt(8 * offset)));
+}
+
+/** By address index; 0 where no access has a width. */
+function widestAccesses({
+  columns: { kinds, addresses, addressNames, widths },
+}: History): Uint8Array {
+  const widest = new Uint8Array(addressNames.length);
+  for (let id = 0; widths && id < kinds.length; id++) {
+    if (kinds[id] & RMW && widths[id] > widest[addresses[id]]) widest[addresses[id]] = widths[id];
+  }
+  return widest;
+}

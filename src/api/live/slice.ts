@@ -1,0 +1,145 @@
+import { firstAtLeast } from "../../base/arrays.js";
+import { canonicalAddress } from "../../history/builder.js";
+import type { Columns } from "../../history/columns.js";
+import { History, NONE, type Origin } from "../../history/history.js";
+import { READ } from "../../history/kinds.js";
+import { CONTROL, LinkList, PAIRED, PICK_ADDRESS, PICK_CONTROL } from "../../history/links.js";
+import { LOADED_UNKNOWN } from "../../history/marks.js";
+import type { Address, Value } from "../../history/operations.js";
+import { pick, type Backlog } from "./backlog.js";
+
+/** Some rows of a backlog as a history of their own. It starts with no initial or final values. */
+export class Slice extends History {
+  /** By id: the id in the whole trace. */
+  readonly ids: Float64Array;
+  readonly positions: Float64Array;
+  /** Whether a store-conditional has lost its load. */
+  lacksPair = false;
+  /** The loads that name a store outside the slice, with its id in the whole trace. */
+  readonly strayNames: [id: number, source: number][] = [];
+  private readonly addressIndexes = new Map<Address, number>();
+  private largeCodes: Map<bigint, number> | undefined;
+
+  constructor(
+    backlog: Backlog,
+    readonly rows: Int32Array,
+    origin: Origin,
+  ) {
+    super(pickColumns(backlog.columns, rows), origin);
+    this.ids = pick(backlog.ids, rows);
+    this.columns.positions = this.positions = pick(backlog.positions, rows);
+    this.renumberAddresses(backlog.columns.addressNames);
+    this.resolveNamedSources();
+    this.resolveLinks(backlog);
+  }
+
+  addressIndex(name: Address): number {
+    const { addressIndexes, columns } = this;
+    const canonical = canonicalAddress(name);
+    if (!addressIndexes.has(canonical))
+      addressIndexes.set(canonical, columns.addressNames.push(canonical) - 1);
+    return addressIndexes.get(canonical) as number;
+  }
+
+  valueCode(value: Value): number {
+    if (value >= 0 && value <= Number.MAX_SAFE_INTEGER) return Number(value);
+    const { columns } = this;
+    if (!this.largeCodes) {
+      columns.largeValues = columns.largeValues.slice();
+      this.largeCodes = new Map(columns.largeValues.map((large, index) => [large, -1 - index]));
+    }
+    if (!this.largeCodes.has(BigInt(value)))
+      this.largeCodes.set(BigInt(value), -columns.largeValues.push(BigInt(value)));
+    return this.largeCodes.get(BigInt(value)) as number;
+  }
+
+  private renumberAddresses(names: Address[]): void {
+    const { addresses } = this.columns;
+    const newIndexes = new Int32Array(names.length).fill(NONE);
+    for (let id = 0; id < addresses.length; id++) {
+      const old = addresses[id];
+      if (old === NONE) continue;
+      if (newIndexes[old] === NONE) newIndexes[old] = this.addressIndex(names[old]);
+      addresses[id] = newIndexes[old];
+    }
+  }
+
+  /** NONE if the slice does not have that operation. */
+  private idOf(wholeId: number): number {
+    const { ids } = this;
+    const guess = ids.length - 1 - (ids[ids.length - 1] - wholeId);
+    if (guess >= 0 && guess < ids.length && ids[guess] === wholeId) return guess;
+    const id = firstAtLeast(ids, 0, ids.length, wholeId);
+    return ids[id] === wholeId ? id : NONE;
+  }
+
+  private resolveNamedSources(): void {
+    this.columns.namedSources?.forEach((source, id, namedSources) => {
+      if (source < 0) return;
+      namedSources[id] = this.idOf(source);
+      if (namedSources[id] === NONE) this.strayNames.push([id, source]);
+    });
+  }
+
+  private resolveLinks({ columns: { links, threads } }: Backlog): void {
+    const { rows } = this;
+    if (!links || rows.length === 0) return;
+    const resolved = new LinkList();
+    // What holds for the rest of a thread moves on from an operation that is left out.
+    const handedOn = new Map<number, [target: number, sort: number][]>();
+    for (let row = rows[0], id = 0; id < rows.length; row++) {
+      const isKept = rows[id] === row;
+      if (isKept && handedOn.size > 0) {
+        for (const [target, sort] of handedOn.get(threads[row]) ?? [])
+          resolved.add(id, target, sort);
+        handedOn.delete(threads[row]);
+      }
+      for (let link = links.start[row]; link < links.start[row + 1]; link++) {
+        const [target, sort] = [this.idOf(links.targets[link]), links.sorts[link]];
+        if (target === NONE) this.lacksPair ||= isKept && (sort & PAIRED) !== 0;
+        else if (isKept) resolved.add(id, target, sort);
+        else if (sort & (CONTROL | PICK_CONTROL | PICK_ADDRESS)) {
+          const lasting = sort & CONTROL ? CONTROL : PICK_CONTROL;
+          handedOn.set(threads[row], [...(handedOn.get(threads[row]) ?? []), [target, lasting]]);
+        }
+      }
+      if (isKept) id++;
+    }
+    this.columns.links = resolved.toLinks(rows.length);
+  }
+}
+
+/** Takes the value of a load as unknown. The columns must be the caller's own. */
+export function hideLoadedValue(columns: Columns, id: number): void {
+  if (!(columns.kinds[id] & READ)) return;
+  (columns.marks ??= new Uint16Array(columns.kinds.length))[id] |= LOADED_UNKNOWN;
+  columns.readValues[id] = 0;
+  if (columns.namedSources) columns.namedSources[id] = NONE;
+}
+
+function pickColumns(columns: Columns, rows: Int32Array): Columns {
+  const { requestTimes, responseTimes, namedSources, widths, marks, instructions } = columns;
+  return {
+    ...columns,
+    kinds: pick(columns.kinds, rows),
+    threads: pick(columns.threads, rows),
+    addresses: pick(columns.addresses, rows),
+    readValues: pick(columns.readValues, rows),
+    writeValues: pick(columns.writeValues, rows),
+    lines: pick(columns.lines, rows),
+    requestTimes: requestTimes && pick(requestTimes, rows),
+    responseTimes: responseTimes && pick(responseTimes, rows),
+    namedSources: namedSources && pick(namedSources, rows),
+    widths: widths && pick(widths, rows),
+    marks: marks && pick(marks, rows),
+    links: undefined,
+    instructions: instructions && {
+      ...instructions,
+      ofOperation: pick(instructions.ofOperation, rows),
+    },
+    firstId: undefined,
+    addressNames: [],
+    initial: new Map(),
+    final: new Map(),
+  };
+}

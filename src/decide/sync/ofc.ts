@@ -1,4 +1,0 @@
-import { ofc } from "../../models/ofc.js";
-import { synchronisedProcedure } from "./decide.js";
-
-export const procedure = synchronisedProcedure(ofc, "ofc");

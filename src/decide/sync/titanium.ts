@@ -1,4 +1,0 @@
-import { titanium } from "../../models/titanium.js";
-import { synchronisedProcedure } from "./decide.js";
-
-export const procedure = synchronisedProcedure(titanium, "titanium");
