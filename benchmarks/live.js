@@ -1,9 +1,9 @@
 // A long run of a TSO machine through a pipe with a window, beside a check of a file in one piece.
 // node benchmarks/live.js [MILLIONS OF OPERATIONS] [ADDRESSES]
-import { spawn, spawnSync } from "node:child_process";
+import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { Random } from "../dist/src/base/random.js";
-import { saveTrace, seqcheck } from "./measure.js";
+import { peakMegabytes, saveTrace, seqcheck, timeInTurn } from "./measure.js";
 import { count, megabytes, ratio, seconds, table } from "./table.js";
 
 const [millions = 100, addresses = 16] = process.argv.slice(2).map(Number);
@@ -47,41 +47,34 @@ function* tsoLog(operations) {
   }
 }
 
-const timed = (...args) => ["-f", "%M", ...seqcheck("check", "--model", "tso", "--json", ...args)];
-const peakOf = (stderr) => Number(stderr.trim().split("\n").at(-1)) / 1024;
+const checking = (...args) => seqcheck("check", "--model", "tso", "--json", ...args);
 
-function inOnePiece(operations) {
-  const args = timed(saveTrace(Buffer.concat([...tsoLog(operations)])));
-  const runs = [1, 2, 3].map(() => {
-    const start = performance.now();
-    const { stdout, stderr } = spawnSync("/usr/bin/time", args, { encoding: "utf8" });
-    return { ms: performance.now() - start, peak: peakOf(stderr), ...JSON.parse(stdout) };
-  });
-  return runs.sort((left, right) => left.ms - right.ms)[1];
+async function inOnePiece(operations) {
+  const file = saveTrace(Buffer.concat([...tsoLog(operations)]));
+  const { batch } = await timeInTurn({ batch: checking(file) }, 3);
+  return { ms: 1000 * batch.seconds, peak: batch.megabytes, ...JSON.parse(batch.output) };
 }
 
 async function throughPipe(operations) {
   const start = performance.now();
-  const child = spawn("/usr/bin/time", timed("-", "--window", "2000"));
-  const output = { stdout: "", stderr: "" };
-  for (const name in output) child[name].on("data", (data) => (output[name] += data));
+  const [program, ...args] = checking("-", "--window", "2000");
+  const child = spawn(program, args, { stdio: ["pipe", "pipe", "inherit"] });
+  let [output, peak] = ["", NaN];
+  child.stdout.on("data", (data) => (output += data));
   // The next chunk is made while the last is being checked.
   let writing;
   for (const chunk of tsoLog(operations)) {
     await writing;
     writing = new Promise((resolve) => child.stdin.write(chunk, resolve));
     await new Promise(setImmediate);
+    peak = peakMegabytes(child.pid) || peak;
   }
   child.stdin.end();
   await once(child, "close");
-  return {
-    ms: performance.now() - start,
-    peak: peakOf(output.stderr),
-    ...JSON.parse(output.stdout),
-  };
+  return { ms: performance.now() - start, peak, ...JSON.parse(output) };
 }
 
-const batch = inOnePiece(1_000_000);
+const batch = await inOnePiece(1_000_000);
 const runs = [
   ["A file, in one piece", batch],
   ["A pipe, with `--window 2000`", await throughPipe(1e6 * millions)],

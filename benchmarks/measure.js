@@ -29,7 +29,7 @@ export function median(numbers) {
 }
 
 /** Linux keeps a process's peak memory only while it lives, so that is read until it ends. */
-function peakMegabytes(pid) {
+export function peakMegabytes(pid) {
   try {
     return (/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))[1] * 1024) / 1e6;
   } catch {

@@ -12,7 +12,7 @@ type Column = Uint8Array | Uint16Array | Int32Array | Uint32Array | Float64Array
 export function pick<T extends Column>(column: T, rows: Int32Array, length = rows.length): T {
   const picked = new (column.constructor as new (length: number) => T)(length);
   // Rows mostly come in long runs, which are copied whole.
-  for (let start = 0, end = 0; start < rows.length; start = end) {
+  for (let start = 0, end; start < rows.length; start = end) {
     end = endOfRun(rows, start);
     if (end - start > SHORT_RUN) picked.set(column.subarray(rows[start], rows[end - 1] + 1), start);
     else for (let index = start; index < end; index++) picked[index] = column[rows[index]];

@@ -47,7 +47,7 @@ export class GrowingOrder {
   /** False if what is settled cannot be continued, which may or may not be a violation. */
   async advance(run: Run, isLast: boolean): Promise<boolean> {
     const rows = rowsWhere(this.backlog.length, (row) => this.backlog.settled[row] === 0);
-    let slice = this.sliceOf(rows, isLast);
+    const slice = this.sliceOf(rows, isLast);
     if (slice.lacksPair || (run.settings.realTime && this.endsBeforeSettled(slice))) return false;
     let solved = await this.solve(slice, run);
     if (!solved && !this.races.isEmpty) {
@@ -57,7 +57,7 @@ export class GrowingOrder {
         !(await this.races.reopenFor(slice, this.firstHidden(slice, isLast), this.memory, reorder))
       )
         return false;
-      solved = await this.solve((slice = this.sliceOf(rows, isLast)), run);
+      solved = await this.solve(this.sliceOf(rows, isLast), run);
     }
     if (solved && !isLast) this.settle(solved);
     return solved !== undefined;

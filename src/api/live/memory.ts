@@ -29,6 +29,7 @@ export class Memory {
   private readonly contents = new Map<Address, Value | typeof UNKNOWN>();
   /** The id of each address's last settled store, once some load has named its source. */
   private writers: Map<Address, number> | undefined;
+  private knowsAllWriters = false;
   /** Initial values that are not in `contents` yet, for want of a width. */
   private readonly unplaced = new Set<Address>();
 
@@ -37,7 +38,10 @@ export class Memory {
   /** Takes in what the next part of the trace states. */
   learn(part: History, keeps?: AccessFilter): void {
     const { columns } = part;
-    if (columns.namedSources) this.writers ??= new Map();
+    if (columns.namedSources && !this.writers) {
+      this.writers = new Map();
+      this.knowsAllWriters = this.contents.size === 0;
+    }
     if (columns.widths) {
       widestAccesses(part).forEach((width, address) => {
         const name = columns.addressNames[address];
@@ -71,13 +75,10 @@ export class Memory {
     }
   }
 
-  /** Whether a load may take a settled store that it names for the start of its slice. */
+  /** Whether a store, or INITIAL, is known to be the last settled one to an address. */
   isLastWriter(address: Address, id: number): boolean {
     if (this.widest.size > 0) return id === INITIAL && this.contents.size === 0;
-    return (
-      (this.writers?.get(address) ??
-        (this.contents.has(address) && !this.stated.initial.has(address) ? NaN : INITIAL)) === id
-    );
+    return (this.writers?.get(address) ?? (this.knowsAllWriters ? INITIAL : undefined)) === id;
   }
 
   /** Starts a slice from what the settled operations left. */
