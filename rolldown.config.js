@@ -1,15 +1,38 @@
 // The command is bundled as CommonJS because Node's ES module loader alone would use up most of
 // the start-up budget. Each `import()` stays a chunk that is loaded on demand.
 import { execFileSync } from "node:child_process";
-import { chmodSync, readFileSync, rmSync } from "node:fs";
+import { chmodSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { resolve } from "node:path";
 
 const FOLDER = "dist/bin";
+
+/** Installed, these would take 30 MB. Their own one-file builds go into a chunk instead. */
+const BUILT_IN = Object.fromEntries(
+  ["vega", "vega-lite"].map((name) => [name, resolve(`node_modules/${name}/build/${name}.min.js`)]),
+);
+/** A require() of graphlib would be hoisted out of the prover, and slow every start. */
+const BUNDLED = [...Object.keys(BUILT_IN), "@dagrejs/graphlib"];
+
+/** The licences of those packages, and of all that they are made of, go wherever their code does. */
+function storeLicences() {
+  const names = new Set(BUNDLED);
+  const notices = [];
+  for (const name of names) {
+    const manifest = `node_modules/${name}/package.json`;
+    const licence = `node_modules/${name}/LICENSE`;
+    if (!existsSync(manifest)) continue;
+    if (existsSync(licence)) notices.push(`${name}\n\n${readFileSync(licence, "utf8")}`);
+    const { dependencies = {} } = JSON.parse(readFileSync(manifest, "utf8"));
+    for (const other of Object.keys(dependencies)) names.add(other);
+  }
+  writeFileSync(`${FOLDER}/LICENSES.txt`, notices.join("\n"));
+}
 
 const bundle = (name, input, plugins) => ({
   input: { [name]: input },
   platform: "node",
-  // A require() of graphlib would be hoisted out of the prover, and slow every start.
-  external: (id) => /^[@a-z]/.test(id) && id !== input && id !== "@dagrejs/graphlib",
+  external: (id) => /^[@a-z]/.test(id) && id !== input && !BUNDLED.includes(id),
+  resolve: { alias: BUILT_IN },
   checks: { ineffectiveDynamicImport: false },
   plugins,
   output: {
@@ -28,9 +51,9 @@ function storeCompiledCode() {
   }
   const warmUp = `
     process.argv = ["node", "seqcheck", "check", "fixtures/gem5/out-of-order.axe"];
-    const { script, cacheFile } = require("./${FOLDER}/seqcheck.cjs");
+    const { storeCode } = require("./${FOLDER}/seqcheck.cjs");
     process.on("exit", () => {
-      fs.writeFileSync(cacheFile, script.createCachedData());
+      storeCode();
       process.exitCode = 0;
     });`;
   execFileSync(process.execPath, ["-e", warmUp]);
@@ -39,7 +62,7 @@ function storeCompiledCode() {
 rmSync(FOLDER, { recursive: true, force: true });
 
 export default [
-  bundle("main", "src/cli/main.ts"),
+  bundle("main", "src/cli/main.ts", [{ name: "licences", writeBundle: storeLicences }]),
   bundle("worker", "src/regression/worker.ts"),
   bundle("seqcheck", "src/cli/launcher.ts", [
     { name: "compile", writeBundle: storeCompiledCode },

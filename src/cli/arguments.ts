@@ -2,6 +2,7 @@ import { parseArgs } from "node:util";
 import { InputError } from "../history/input-error.js";
 import type { Options, OptionValues } from "./command.js";
 import { printWarning } from "./output.js";
+import { suggestion } from "./suggest.js";
 
 interface Parsed {
   operands: string[];
@@ -22,7 +23,10 @@ export function parseArguments(name: string, args: string[], declared: Options):
   for (const token of tokens) {
     if (token.kind !== "option") continue;
     if (!Object.hasOwn(known, token.name)) {
-      throw new InputError(`unknown option ${token.rawName}; see "seqcheck ${name} --help"`);
+      // "-model" has been taken apart into letters.
+      const typed = token.rawName.startsWith("--") ? token.rawName : args[token.index];
+      const hint = suggestion(typed.replace(/^-+/, ""), Object.keys(known), "--");
+      throw new InputError(`unknown option ${typed}${hint || `; see "seqcheck ${name} --help"`}`);
     }
     const expected = known[token.name].value;
     if (expected && (!token.value || (!token.inlineValue && token.value.startsWith("--")))) {

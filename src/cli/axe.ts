@@ -7,9 +7,10 @@ import { toSettings } from "../engine/settings.js";
 import { oneOf } from "../history/choices.js";
 import { now, Run } from "../engine/run.js";
 import { LimitReached } from "../base/task.js";
+import { printWarningsOf } from "./checking.js";
 import { EXIT_UNKNOWN, type VerbatimCommand } from "./command.js";
 import { tracesIn } from "./input.js";
-import { print, printProblem } from "./output.js";
+import { print, printProblem, printWarning, warnOfNoEffect } from "./output.js";
 
 // Axe's exit codes. A trace that is forbidden is no failure.
 const EXIT_ANSWERED = 0;
@@ -18,6 +19,8 @@ const EXIT_USAGE_OR_WRONG_ANSWER = 255;
 
 const SMALL_TRACE = 64;
 const HOLD_MS = 100;
+/** A testbench waits for an answer to every `check`. */
+const READING = { takesEmptyTraces: true };
 
 /** What Axe prints when its arguments do not fit. */
 const AXE_USAGE = `Usage:
@@ -115,7 +118,7 @@ class Answerer {
 }
 
 async function answerAll(answerer: Answerer): Promise<number> {
-  for await (const history of tracesIn(answerer.file)) {
+  for await (const history of tracesIn(answerer.file, READING)) {
     answerer.print((await answerer.allows(history)) ? "OK\n" : "NO\n");
   }
   return EXIT_ANSWERED;
@@ -130,10 +133,16 @@ function judge(model: string, flags: string[]): Judge {
     model: oneOf("model", model, HIERARCHY),
     globalClock: flags.includes("-g"),
   });
+  if (settings.globalClock && settings.model !== "pow") warnOfNoEffect("-g", "except under POW");
   return async (history) => {
+    if (history.length === 0) {
+      printWarning(`${history.file}: trace ${history.index} has no operations, so it is OK`);
+      return true;
+    }
     const run = new Run(history, settings);
     run.verdictOnly = true;
     const result = await checkInRun(flags.includes("-i") ? withoutTimes(history) : history, run);
+    printWarningsOf(result, history);
     if (result.verdict === "unknown") {
       const trace = `${history.file}: the trace that starts at ${history.where(0)}`;
       throw new LimitReached(result.reason, `${trace} is undecided: ${result.message}`);
@@ -153,7 +162,7 @@ function withoutTimes(history: History): History {
 async function test(answerer: Answerer, answerFile: string): Promise<number> {
   const { file, isFile } = answerer;
   const answers = readLines(answerFile);
-  const traces = tracesIn(file);
+  const traces = tracesIn(file, READING);
   try {
     for (const [index, answer] of answers.entries()) {
       answerer.print(`${index}\r`);
@@ -171,7 +180,7 @@ async function test(answerer: Answerer, answerFile: string): Promise<number> {
     answerer.flush();
     // A pipe may stay open for ever, so only a file is searched for more.
     if (isFile && (await hasMore(traces))) {
-      printProblem(`warning: ${file} goes on after the last answer; the rest was not checked`);
+      printWarning(`${file} goes on after the last answer; the rest was not checked`);
     }
     return EXIT_ANSWERED;
   } finally {

@@ -1,5 +1,6 @@
 import { check } from "../api/check.js";
-import type { History } from "../history/history.js";
+import type { LiveReport } from "../api/live/watch.js";
+import { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
 import { MODEL_NAMES } from "../models/table.js";
 import type { Settings } from "../engine/settings.js";
@@ -7,10 +8,17 @@ import { oneOf } from "../history/choices.js";
 import { terminalText } from "../report/escape.js";
 import type { Result } from "../engine/result.js";
 import { tallyText, traceTitle, verdictText } from "../report/wording.js";
-import { CHECKING_OPTIONS, forEachTrace, printWarningsOf, settingsFrom } from "./checking.js";
+import {
+  CHECKING_OPTIONS,
+  forEachTrace,
+  isPipe,
+  printWarningsOf,
+  settingsFrom,
+} from "./checking.js";
 import { defineCommand, type OptionValues } from "./command.js";
 import type { Explanations } from "./explanations.js";
-import { print } from "./output.js";
+import { JOIN_OPTION } from "./input.js";
+import { print, warnOfNoEffect } from "./output.js";
 import { ProgressBar } from "./progress.js";
 
 const MODELS = [...MODEL_NAMES, "strongest"];
@@ -21,6 +29,8 @@ const OPTIONS = {
     value: "MODEL",
     help: `${MODEL_NAMES.join(", ")}, or strongest (default: sc)`,
   },
+  ...JOIN_OPTION,
+  bail: { help: "stop at the first violation, on a pipe as soon as it shows" },
   json: { help: "print one JSON object for each trace" },
   witness: { help: "for a consistent trace, print an allowed order of its operations" },
   quiet: { short: "q", help: "print the verdicts with no explanations" },
@@ -44,11 +54,13 @@ export const command = defineCommand({
   ],
   async run(files, values) {
     const strongest = oneOf("model", values.model ?? "sc", MODELS) === "strongest";
-    const settings = await settingsFrom(
-      "check",
-      files,
-      strongest ? { ...values, model: "sc" } : values,
-    );
+    // Of the five models, pow uses the global clock.
+    const underSc = { ...values, model: "sc", "global-clock": undefined };
+    const settings = await settingsFrom("check", files, strongest ? underSc : values);
+    settings.globalClock = values["global-clock"] ?? false;
+    if (values.witness && (values.html === "-" || values.dot === "-")) {
+      warnOfNoEffect("--witness", "when a report takes the place of the text");
+    }
     return new Checker(files, values, settings, strongest).run();
   },
 });
@@ -69,13 +81,17 @@ class Checker {
   async run(): Promise<number> {
     const { files, values, progress, counts } = this;
     if (values.html ?? values.dot) await this.loadExplanations();
-    const exitCode = await forEachTrace(files, values, progress, {
-      onTrace: async (history, file) => {
-        const result = await this.decide(history);
+    const exitCode = await forEachTrace<History | LiveReport>(files, values, progress, {
+      tracesOf: (file) => this.followed(file),
+      onTrace: async (trace, file) => {
+        const { history, result, ids } =
+          trace instanceof History
+            ? { history: trace, result: await this.decide(trace), ids: undefined }
+            : trace;
         progress.makeRoom();
         printWarningsOf(result, history);
         counts[result.verdict]++;
-        await this.report(history, file, result);
+        await this.report(history, file, result, ids);
         return result.verdict;
       },
       onProblem: (message) => this.explanations?.addProblem(message),
@@ -83,7 +99,21 @@ class Checker {
     const several = counts.consistent + counts.inconsistent + counts.unknown > 1;
     if (several && this.printsText && !values.quiet) print(`${tallyText(counts)}\n`);
     await this.explanations?.finish();
+    // The program that feeds a pipe may go on for ever.
+    if (values.bail && counts.inconsistent > 0) process.exit(exitCode);
     return exitCode;
+  }
+
+  /** A pipe is checked as it comes, and with a window so is a file. */
+  private followed(file: string): AsyncIterable<History | LiveReport> | undefined {
+    const { values, settings, progress } = this;
+    const looksEarly = isPipe(file);
+    if (this.strongest || values.join || (!looksEarly && settings.window === undefined))
+      return undefined;
+    const following = { looksEarly, bail: values.bail, quiet: values.quiet };
+    return (async function* () {
+      yield* (await import("./live.js")).followTraces(file, values, settings, progress, following);
+    })();
   }
 
   /** A report may take the place of the text on standard output. */
@@ -98,15 +128,21 @@ class Checker {
     return (await import("../api/strongest.js")).checkStrongest(history, options);
   }
 
-  private async report(history: History, file: string, checked: Result): Promise<void> {
+  private async report(
+    history: History,
+    file: string,
+    checked: Result,
+    ids: LiveReport["ids"],
+  ): Promise<void> {
     const { values, printsText, strongest } = this;
     if (checked.verdict === "consistent" && !values.witness) delete checked.witness;
     if (printsText) {
       print(`${terminalText(`${traceTitle(history)}: ${verdictText(checked, strongest)}`)}\n`);
       if (checked.verdict === "consistent" && values.witness) {
-        print(
-          `  witness: ${checked.witness?.join(" ") ?? "none, as the model has no single order"}\n`,
-        );
+        const reason = ids
+          ? "the start of the trace is forgotten"
+          : "the model has no single order";
+        print(`  witness: ${checked.witness?.join(" ") ?? `none, as ${reason}`}\n`);
       }
     }
     if (checked.verdict === "inconsistent" && !values.quiet) await this.loadExplanations();

@@ -1,9 +1,9 @@
 // What the commands check and shrink share.
 
-import { statSync } from "node:fs";
+import { fstatSync, statSync, type Stats } from "node:fs";
 import type { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
-import { MODEL_NAMES } from "../models/table.js";
+import { hasMemoryOrder, MODEL_NAMES } from "../models/table.js";
 import {
   SOLVER_NAMES,
   STRATEGY_NAMES,
@@ -23,7 +23,7 @@ import {
   type OptionValues,
 } from "./command.js";
 import { INPUT_OPTIONS, readOptionsFrom, tracesIn, type InputOptionValues } from "./input.js";
-import { printProblem, printWarning } from "./output.js";
+import { printProblem, printWarning, warnOfNoEffect } from "./output.js";
 import type { ProgressBar } from "./progress.js";
 
 export const CHECKING_OPTIONS = {
@@ -60,6 +60,16 @@ export async function settingsFrom(
   } as CheckOptions);
   await loadStrategy(settings.strategy, settings.model);
   readOptionsFrom(values);
+  // The traces of a suite may name models of their own.
+  if (settings.globalClock && settings.model !== "pow" && command !== "test") {
+    const hint = hasMemoryOrder(settings.model)
+      ? "; --real-time orders operations by their times"
+      : "";
+    warnOfNoEffect("--global-clock", `under ${settings.model}, only under pow${hint}`);
+  }
+  if (values.solver !== undefined && !settings.strategy.endsWith("+enum")) {
+    warnOfNoEffect("--solver", "without a +enum strategy, such as --strategy wsc+enum");
+  }
   if (files.length === 0) {
     throw new InputError(
       `${command} needs a file, or "-" for standard input; see "seqcheck ${command} --help"`,
@@ -68,9 +78,11 @@ export async function settingsFrom(
   return settings;
 }
 
-interface Handlers {
-  onTrace(history: History, file: string): Promise<Verdict>;
+interface Handlers<Trace> {
+  onTrace(trace: Trace | History, file: string): Promise<Verdict>;
   onProblem?(message: string): void;
+  /** In place of the file's histories. */
+  tracesOf?(file: string): AsyncIterable<Trace> | undefined;
 }
 
 /** The paths in their order, with each folder replaced by the traces in it. */
@@ -89,10 +101,21 @@ async function filesIn(
 }
 
 function isFolder(path: string): boolean {
+  return path !== "-" && statsOf(path)?.isDirectory() === true;
+}
+
+/** Whether the input may keep us waiting. */
+export function isPipe(path: string): boolean {
+  const stats = statsOf(path);
+  return stats !== undefined && !stats.isFile() && !stats.isDirectory();
+}
+
+/** Reading the path will say what is wrong with it. */
+function statsOf(path: string): Stats | undefined {
   try {
-    return path !== "-" && statSync(path).isDirectory();
+    return path === "-" ? fstatSync(0) : statSync(path);
   } catch {
-    return false;
+    return undefined;
   }
 }
 
@@ -108,12 +131,13 @@ export function printWarningsOf({ warnings = [] }: Result, history: History): vo
 const printedWarnings = new Set<string>();
 
 /** Takes files and folders. Reports bad input, goes on with the next trace or file, and returns the exit code. */
-export async function forEachTrace(
+export async function forEachTrace<Trace = History>(
   paths: string[],
-  values: InputOptionValues,
+  values: InputOptionValues & { join?: boolean; bail?: boolean },
   progress: ProgressBar,
-  { onTrace, onProblem }: Handlers,
+  { onTrace, onProblem, tracesOf }: Handlers<Trace>,
 ): Promise<number> {
+  progress.clearsOnInterrupt = true;
   const seen = new Set<Verdict | "bad input">();
   const complain = (error: unknown): "bad input" => {
     progress.clear();
@@ -122,10 +146,18 @@ export async function forEachTrace(
     onProblem?.(error.message);
     return "bad input";
   };
-  for (const file of await filesIn(paths, (problem) => seen.add(complain(problem)))) {
+  const files = await filesIn(paths, (problem) => seen.add(complain(problem)));
+  const hasBailed = (): boolean => !!values.bail && seen.has("inconsistent");
+  for (const file of values.join ? files.slice(0, 1) : files) {
+    if (hasBailed()) break;
     try {
-      for await (const history of tracesIn(file, values, progress.onReading)) {
-        seen.add(await onTrace(history, file).catch(complain));
+      const source =
+        tracesOf?.(file) ?? tracesIn(values.join ? files : file, values, progress.onReading);
+      // Leaving a `for await` would wait for a pipe that may never speak again.
+      const traces = source[Symbol.asyncIterator]();
+      for (let next; !hasBailed() && !(next = await traces.next()).done;) {
+        seen.add(await onTrace(next.value, file).catch(complain));
+        await progress.letInterrupt();
       }
     } catch (error) {
       seen.add(complain(error));

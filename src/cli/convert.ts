@@ -7,7 +7,7 @@ import { MODEL_NAMES, type ModelName } from "../models/table.js";
 import { oneOf } from "../history/choices.js";
 import type { FormulaFormat } from "../api/formula.js";
 import { defineCommand } from "./command.js";
-import { INPUT_OPTIONS, tracesIn } from "./input.js";
+import { INPUT_OPTIONS, JOIN_OPTION, tracesIn } from "./input.js";
 import { print } from "./output.js";
 
 const TARGETS = ["axe", "json", "smt2", "dimacs"] as const;
@@ -21,6 +21,7 @@ export const command = defineCommand({
     to: { value: "FORMAT", help: TARGETS.join(", ") },
     model: { value: "MODEL", help: "for smt2 and dimacs: sc, tso, pso, wmo (default: sc)" },
     ...INPUT_OPTIONS,
+    ...JOIN_OPTION,
   },
   examples: [
     "seqcheck convert exec.log --addresses 0x10000000-0x1fffffff --to axe",
@@ -28,10 +29,11 @@ export const command = defineCommand({
     "seqcheck convert trace.axe --to smt2 --model tso | z3 -in",
   ],
   async run(files, options) {
-    if (files.length !== 1) throw new InputError('convert needs one FILE; "-" is standard input');
+    if (files.length === 0 || (files.length > 1 && !options.join))
+      throw new InputError('convert needs one FILE; "-" is standard input');
     if (options.to === undefined) throw new InputError(`--to needs one of ${TARGETS.join(", ")}`);
     const target = oneOf("format", options.to, TARGETS);
-    const histories = tracesIn(files[0], options);
+    const histories = tracesIn(files, options);
     if (target === "smt2" || target === "dimacs") {
       await printFormulas(histories, target, oneOf("model", options.model ?? "sc", MODEL_NAMES));
     } else if (options.model !== undefined) {

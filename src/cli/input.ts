@@ -10,6 +10,7 @@ import { InputError } from "../history/input-error.js";
 import { parseNumber } from "../history/words.js";
 import type { Options, OptionValues } from "./command.js";
 import { printWarning } from "./output.js";
+import { isTerminal } from "./progress.js";
 
 /** The options of every command that reads traces. */
 export const INPUT_OPTIONS = {
@@ -46,14 +47,28 @@ export function readOptionsFrom(values: InputOptionValues): ReadOptions {
   return { format, addresses, initial, program: values.program, radix };
 }
 
-/** The traces of a file, or of standard input for "-". Warnings go to standard error. */
+export const JOIN_OPTION = {
+  join: { help: "the files are instruction logs of different harts, and make one trace" },
+} satisfies Options;
+
+/**
+ * The traces of a file, or of standard input for "-". Several files are joined. Warnings go to
+ * standard error.
+ */
 export function tracesIn(
-  file: string,
-  values: InputOptionValues = {},
+  file: string | string[],
+  values: InputOptionValues & { takesEmptyTraces?: boolean } = {},
   onFraction?: (fraction: number) => void,
 ): AsyncGenerator<History> {
   const options = { ...readOptionsFrom(values), onWarning: printWarning };
-  return streamTraces(file, options, { blocking: true, onFraction });
+  return streamTraces(file, options, {
+    // On a terminal, the progress bar waits for Ctrl-C, which a blocked process would not notice.
+    get blocking() {
+      return !isTerminal(2);
+    },
+    onFraction,
+    takesEmptyTraces: values.takesEmptyTraces,
+  });
 }
 
 function addressRange(text: string, radix: number | undefined): AddressRange {

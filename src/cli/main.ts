@@ -1,14 +1,16 @@
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { InputError } from "../history/input-error.js";
 import { parseArguments } from "./arguments.js";
 import { EXIT_BAD_INPUT } from "./command.js";
 import { COMMANDS } from "./commands.js";
 import { print, printAside, printProblem } from "./output.js";
+import { suggestion } from "./suggest.js";
 // What a usual check needs is bundled with this file, so that the launcher has it compiled.
 import "../decide/strategies/auto.js";
 import "../decide/strategies/hard-cases.js";
 import "./check.js";
 import "./explanations.js";
+import "./live.js";
 
 function version(): string {
   const manifest = readFileSync(new URL("../../package.json", import.meta.url), "utf8");
@@ -29,8 +31,7 @@ async function main([name, ...args]: string[]): Promise<number> {
 
 async function runCommand(name: string, args: string[]): Promise<number> {
   if (!Object.hasOwn(COMMANDS, name)) {
-    const names = Object.keys(COMMANDS).join(", ");
-    throw new InputError(`unknown command "${name}"; choose from ${names}`);
+    throw new InputError(`unknown command "${name}"${commandHint([name, ...args])}`);
   }
   const { command } = await COMMANDS[name].load();
   if ("runVerbatim" in command) return command.runVerbatim(args);
@@ -38,6 +39,21 @@ async function runCommand(name: string, args: string[]): Promise<number> {
   if (!values.help) return command.run(operands, values);
   print((await import("./help.js")).commandHelp(name, command));
   return 0;
+}
+
+function commandHint(args: string[]): string {
+  const [first] = args;
+  const names = Object.keys(COMMANDS);
+  const mistyped = suggestion(first, [...names, "help"]);
+  const isPath = /^-|[./\\]/.test(first) || (!mistyped && existsSync(first));
+  if (!isPath) return mistyped || `; choose from ${names.join(", ")}`;
+  const byEnding = /\.litmus$/.test(first)
+    ? "litmus"
+    : /\.[cm]?js$/.test(first)
+      ? "explore"
+      : "check";
+  const name = args.find((arg) => names.includes(arg)) ?? byEnding;
+  return `; did you mean "seqcheck ${[name, ...args.filter((arg) => arg !== name)].join(" ")}"?`;
 }
 
 main(process.argv.slice(2)).then(

@@ -33,6 +33,11 @@ export class ProgressBar {
   private printsToFile: boolean | undefined;
   private lastResultAt = -Infinity;
   private fractionRead: number | undefined;
+  private listens = false;
+  private turnedAt = 0;
+
+  /** Set it only if the work lets the event loop turn, or else Ctrl-C would go unnoticed. */
+  clearsOnInterrupt = false;
 
   readonly onReading = (fraction: number): void =>
     this.showStep("reading", (this.fractionRead = fraction));
@@ -44,6 +49,7 @@ export class ProgressBar {
     const time = now();
     if (time - this.startedAt < QUIET_MS || time - (this.drawnAt ?? -Infinity) < REDRAW_MS) return;
     if (!(this.onTerminal ??= isTerminal(2))) return;
+    if (this.clearsOnInterrupt && !this.listens) this.listen();
     this.drawnAt = time;
     const seconds = ((time - this.startedAt) / 1000).toFixed(1);
     const line = `${bar(fraction, time)} ${activity}, ${seconds} s`;
@@ -62,6 +68,21 @@ export class ProgressBar {
     if (this.drawnAt !== undefined) printAside(ERASE_LINE);
     this.drawnAt = undefined;
     this.startedAt = now();
+  }
+
+  /** Between quick pieces of work, gives Ctrl-C its chance. */
+  async letInterrupt(): Promise<void> {
+    if (!this.listens || now() - this.turnedAt < REDRAW_MS) return;
+    await new Promise((resume) => setImmediate(resume));
+    this.turnedAt = now();
+  }
+
+  private listen(): void {
+    this.listens = true;
+    process.once("SIGINT", () => {
+      this.clear();
+      process.kill(process.pid, "SIGINT");
+    });
   }
 
   /** The stages of quick traces would only flicker. */

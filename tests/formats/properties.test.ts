@@ -10,7 +10,7 @@ import { parseTraces } from "../../src/formats/parse.js";
 import { RocketReader } from "../../src/formats/rocket-reader.js";
 import { toHistory } from "../../src/history/from-input.js";
 import { InputError } from "../../src/history/input-error.js";
-import { anyHistory, contents, parseInPieces, sample } from "./support.js";
+import { anyHistory, contents, parseInPieces, sample, warnings } from "./support.js";
 
 const SAMPLES = Object.entries({
   "forms.axe": AxeReader,
@@ -134,7 +134,8 @@ describe.each(SAMPLES)("%s", (name, Reader) => {
           // Losing the line end of a comment makes the next line part of the comment.
           if (text[at] === "\n" && name === "forms.axe") continue;
           try {
-            if (accesses(parseTraces(damaged)) < expected)
+            const isUnnoticed = () => String(warnings(damaged)) === String(warnings(text));
+            if (accesses(parseTraces(damaged)) < expected && isUnnoticed())
               vanished.push(damaged.slice(Math.max(0, at - 30), at + 30));
           } catch (error) {
             if (!(error instanceof InputError)) throw error;
