@@ -3,26 +3,20 @@ import { describe, expect, test } from "vitest";
 import { check } from "../../src/api/check.js";
 import { parseTraces } from "../../src/formats/parse.js";
 import { fixture } from "../support/paths.js";
-import { contents, parseRefusal, sample, statements, warnings } from "./support.js";
+import { alu, gem5, load, operations, store, verdict } from "./instruction-logs.js";
+import { contents, parseRefusal, sample, warnings } from "./support.js";
 
 const shared = { addresses: [0x10000000, 0x1fffffff] };
 const realLog = (name) => readFileSync(fixture("gem5-logs", name));
 
-let pc = 0x1000;
-const line = (instruction, result = "No_OpClass : ", cpu = "system.cpu0: T0") =>
-  ` 500: ${cpu} : 0x${(pc += 4).toString(16)} @main    : ${instruction}   : ${result}\n`;
-const store = (instruction, value, offset = 0, cpu = undefined) =>
-  line(instruction, `MemWrite :  D=0x${value} A=0x1000000${offset}`, cpu);
-const load = (instruction, value, offset = 0) =>
-  line(instruction, `MemRead :  D=0x${value} A=0x1000000${offset}`);
-const SD = store("sd t1, 0(s0)", "1");
+const SD = gem5(0, store("sd t1, 0(s0)", 1, 8));
 
 describe("real logs", () => {
   test.each([
     ["mesi-timing", "consistent"],
     ["hammer-o3", "inconsistent"],
     ["mi-minor", "inconsistent"],
-  ])("%s has the accesses and verdicts of its twin", async (name, verdict) => {
+  ])("%s has the accesses and verdicts of its twin", async (name, expected) => {
     const [log] = parseTraces(realLog(`${name}.log`), shared);
     const [twin] = parseTraces(realLog(`${name}.axe`));
     const accesses = (history) =>
@@ -30,115 +24,134 @@ describe("real logs", () => {
         .operations.map((operation, id) => ({ ...operation, addr: history.columns.addresses[id] }))
         .filter(({ kind }) => kind !== "fence");
     expect(accesses(log)).toEqual(accesses(twin));
-    expect((await check(log, { model: "sc" })).verdict).toBe(verdict);
+    expect((await check(log, { model: "sc" })).verdict).toBe(expected);
     expect((await check(log, { model: "tso" })).verdict).toBe("consistent");
     expect(warnings(realLog(`${name}.log`), shared)).toEqual([]);
   });
 
-  test("amoswap is refused, unless its address is left out", () => {
-    expect(parseRefusal(realLog("amoswap.log"), shared)).toMatch(
-      /^line 51: .*amoswap_d shows the value read but not the value stored/,
-    );
-    expect(parseTraces(realLog("amoswap.log"), { addresses: [0x11000, 0x11040] })).toHaveLength(1);
+  test("a whole log needs no range, and a wrong range is an error", async () => {
+    expect(await verdict(realLog("amoswap.log"), "sc")).toBe("consistent");
+    expect(await verdict(realLog("mi-minor.log"), "sc")).toBe("inconsistent");
+    expect(await verdict(realLog("mi-minor.log"), "rvwmo")).toBe("consistent");
+    expect(parseRefusal(realLog("mi-minor.log"), { addresses: [1, 2] })).toMatch("no access has");
   });
 
-  test("with no range there is advice, and with a wrong one an error", () => {
-    expect(warnings(realLog("mi-minor.log"))).toEqual([expect.stringContaining("--addresses")]);
-    expect(parseRefusal(realLog("mi-minor.log"), { addresses: [1, 2] })).toMatch("no access has");
+  test("two exclusive pairs of gem5's Arm O3 core succeed on one value", async () => {
+    const [log] = parseTraces(readFileSync(fixture("instruction-logs", "arm-o3-stack.log")));
+    const { violation } = await check(log, { model: "armv8" });
+    const lines = violation.operations.map((id) => log.line(id) + 18849);
+    expect(lines).toEqual(expect.arrayContaining([18860, 18890, 18893, 18917]));
   });
 });
 
 test("x86 lines", () => {
-  expect(statements(sample("gem5-x86.log"), shared)).toEqual([
-    "1: M[268435456] := 7",
+  expect(operations(sample("gem5-x86.log")).slice(2)).toEqual([
     "1: sync",
-    "1: M[268435472] := 156",
-    "0: sync",
-    "0: { M[268435464] == 0; M[268435464] := 3 }",
-    "0: sync",
-    "0: M[268435456] == 7",
-    "0: M[268435472] == 156",
+    "1: { M[4961092]:4 == 0; M[4961092]:4 := 1 }",
+    "1: sync",
   ]);
-  expect(warnings(sample("gem5-x86.log"), shared)).toEqual([
-    expect.stringMatching(/^line 21: left out a partial fence/),
-  ]);
+  expect(warnings(sample("gem5-x86.log"))).toEqual([]);
 });
 
 test("Arm lines", () => {
-  expect(statements(sample("gem5-arm.log"), shared)).toEqual([
-    "0: M[268435456] := 1",
+  expect(operations(sample("gem5-arm.log"))).toEqual([
+    "0: M[549755747808]:8 := 0",
+    "0: M[549755747816]:8 := 4195888",
     "0: sync",
-    "0: M[268435464] := 65534",
-    "1: M[268435464] == 65534",
-    "1: M[268435456] == 1",
+    "0: M[4879413]:1 := 0",
   ]);
-  expect(warnings(sample("gem5-arm.log"), shared)).toEqual([
-    expect.stringMatching(/^line 2: took a barrier for a full fence/),
-    expect.stringMatching(/^line 10: read an acquire or release as a plain access/),
+  expect(warnings(sample("gem5-arm.log"))).toEqual([
+    expect.stringMatching(
+      /^line 5: .* the option of 1 barrier.* --program FILE would supply the true/,
+    ),
   ]);
 });
 
 test("a narrow load is cut to its width", () => {
-  const log = store("c_sw a0, 0(a1)", "80000001") + load("lw a0, 0(a1)", "ffffffff80000001");
-  expect(statements(log)).toEqual([
-    "0: M[268435456] := 2147483649",
-    "0: M[268435456] == 2147483649",
+  const log = gem5(0, store("c_sw a0, 0(a1)", 0x80000001, 8), load("lw a0, 0(a1)", -0x7fffffff, 8));
+  expect(operations(log, { addresses: [0, 99] })).toEqual([
+    "0: M[8] := 2147483649",
+    "0: M[8] == 2147483649",
   ]);
+  const high = load("  MOV_R_M : ld   ah, DS:[rdi]", 0x9c07, 8);
+  expect(operations(gem5(0, high))).toEqual(["0: M[8]:1 == 156"]);
 });
 
 test.each([
-  ["fence rw, rw", 1],
-  ["fence iorw, iorw", 1],
-  ["dmb ish", 1],
-  ["fence r, rw", 0],
-  ["fence rw, w", 0],
-  ["fence w, r", 0],
-  ["fence_i", 0],
-  ["fence.tso", 0],
-  ["sfence_vma zero, zero", 0],
-  ["0x0c73ae2f fence", 0],
-  ["lfence", 0],
-  ["dmb ishst", 0],
-])("%s is %i full fences", (instruction, count) => {
-  expect(statements(SD + line(instruction))).toHaveLength(1 + count);
+  ["fence rw, rw", {}],
+  ["fence iorw, iorw", {}],
+  ["fence iorw, ow", { pred: "rw", succ: "w" }],
+  ["fence r, rw", { pred: "r", succ: "rw" }],
+  ["fence.tso", { variant: "tso" }],
+  ["  dmb", {}],
+  ["  dmb.w   #0", {}],
+  ["  dmb   ishst", { pred: "w", succ: "w" }],
+  ["  isb", { variant: "isb" }],
+  ["\tOR_LOCKED_M_I.mfence", {}],
+  ["  SFENCE", { pred: "w", succ: "w" }],
+  ["fence i, o", undefined],
+  ["fence_i", undefined],
+  ["sfence_vma zero, zero", undefined],
+  ["0x0c73ae2f fence", undefined],
+])("%s is the fence %j", (text, sets) => {
+  const { operations: all } = contents(parseTraces(SD + gem5(0, alu(text)))[0]);
+  expect(all.slice(1)).toEqual(sets ? [{ thread: 0, kind: "fence", ...sets }] : []);
 });
 
 test("threads are told apart by CPU and T number", () => {
   const cpus = ["system.cpu10: T0", "system.cpu2: T1", "system.cpu2: T0"];
-  const [history] = parseTraces(cpus.map((cpu) => store("sd t1, 0(s0)", "1", 0, cpu)).join(""));
+  const [history] = parseTraces(cpus.map((cpu) => gem5(cpu, store("sd t1, 0(s0)", 1, 8))).join(""));
   expect([0, 1, 2].map((id) => history.thread(id))).toEqual([2, 1, 0]);
 });
 
+test.each([
+  ["system.cpu1", "system.switch_cpus1", "inconsistent"],
+  ["system.cpu", "system.switch_cpus", "inconsistent"],
+  ["board.processor.start0.core", "board.processor.switch0.core", "inconsistent"],
+  ["system.big.cpus0", "system.little.cpus0", "consistent"],
+])("a store on %s that a load on %s misses is %s", async (before, after, expected) => {
+  const log =
+    gem5(`${before}: T0`, store("sd a1, 0(a0)", 3, 8)) +
+    gem5(`${after}: T0`, load("ld a2, 0(a0)", 0, 8));
+  expect(await verdict(log, "sc", { initial: "zero" })).toBe(expected);
+});
+
 test("what did not happen is passed over", () => {
-  const retried = load("ld t1, 0(s0)", "1");
-  const log = [
-    "gem5 Simulator System.\n 400: system.cpu0.dcache: access for ReadReq [40:47] hit\n",
-    SD,
-    retried.replace("D=0x1", ""),
-    retried,
-    line("streq   r1, [r0]", "MemWrite : Predicated False"),
-  ];
-  expect(statements(log.join(""))).toHaveLength(2);
+  const faultedStore = store("sd a1, 8(a0)", 2, 16);
+  const lines = gem5(
+    0,
+    ...[load("ld t1, 0(s0)", undefined, 8), -4, load("ld t1, 0(s0)", 1, 8)],
+    ...[faultedStore, -4, faultedStore],
+    `${store("sd a1, 16(a0)", 3, 24)}  FAULTING`,
+    "fsd fa0, 8(sp) : FloatMemWrite : ",
+    "  streq   r1, [r0] : MemWrite : Predicated False",
+    load("  prfm   PLDL1KEEP, [x0]", undefined, 8),
+  );
+  const log = `gem5 Simulator System.\n 400: system.cpu0.dcache: access for ReadReq [40:47] hit\n${lines}`;
+  expect(operations(log)).toEqual(["0: M[8]:8 == 1", "0: M[16]:8 := 2"]);
+  expect(warnings(log)).toEqual([]);
 });
 
 test.each([
-  [load("lw t1, 0(s0)", "1"), "4-byte access at 0x10000000 overlaps the 8-byte one"],
-  [store("sb t1, 7(s0)", "1", 7), "overlapping accesses of different widths"],
-  [store("sc_d t2, t1, (s0)", "0"), "not the value stored"],
-  [store("stxr   w2, x1, [x0]", "0"), "not the value stored"],
-  [load("ldadd   x1, x2, [x0]", "0"), "not the value stored"],
-  [load("ldp_uop   x1,x2, [ureg0, #0]", "0"), "does not show the width and value"],
-  [load("MOVSD_XMM_M : ldfp   %xmm0_low, DS:[rax]", "0"), "does not show the width and value"],
-  [load("XCHG_M_R : ldstl   t1, DS:[rsi]", "1"), "this locked load has no locked store"],
+  [
+    gem5(0, load("XCHG_M_R : ldstl   t1, DS:[rsi]", 1, 8), load("POP_R : ld   t1, SS:[rsp]", 1, 8)),
+    "this locked load has no locked store",
+  ],
+  [gem5(0, store("XCHG_M_R : stul   rax, DS:[rsi]", 1, 8)), "this locked store has no locked load"],
   [SD.replace(/ A=.*/, ""), "shows no address"],
-  [SD.replace("D=0x1", ""), "shows no value"],
-  [SD.replace("D=0x1", "D=0xq"), "damaged"],
+  [SD.replace("D=0x0", "D=0xq"), "damaged"],
   [SD.replace("T0 :", ""), "damaged"],
   [SD.replace(/ +: MemW.*/, ""), "damaged"],
   [SD.replace("\n", "") + SD, "damaged"],
-  [line("fence rw, rw").replace(/w +: No.*/, ""), "damaged"],
+  [gem5(0, "fence rw, r"), "damaged"],
 ])("%s is refused", (bad, cause) => {
-  const message = parseRefusal(SD + bad, shared);
+  const message = parseRefusal(SD + bad);
   expect(message).toMatch(/^line 2: /);
   expect(message).toContain(cause);
+});
+
+test("a log without micro-ops is refused, since it lacks their stores", () => {
+  expect(parseRefusal(gem5(0, "stp", load("  ldrb   w0, [w1]", 1, 8)))).toMatch(
+    /^line 2: the micro-ops of "stp"/,
+  );
 });

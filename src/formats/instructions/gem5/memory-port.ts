@@ -1,0 +1,125 @@
+import { RELEASE_MARK } from "../../../history/marks.js";
+import type { Value } from "../../../history/operations.js";
+import { NO_ORIGINS } from "../../../isa/dependencies.js";
+import { applied } from "../../../isa/operators.js";
+import type { Place, Recorder } from "../recorder.js";
+import type { Access, Thread } from "../thread.js";
+import { cutTo, fromBigInt, plus } from "../values.js";
+import { ByteSet, certainWidth } from "./doubts.js";
+import type { Finding, Outcome } from "./outcome.js";
+
+/** Enough to hold the structure that a thread fills in just before a system call. */
+const RECENT_STORES = 128;
+
+/** Records as much of one thread's accesses as is certain. Values are whole, not yet cut. */
+export class MemoryPort {
+  /** See `certainWidth`. After a full fence, a load no longer returns its thread's stores early. */
+  readonly guessed = new ByteSet();
+  private readonly recentPlaces: Place[] = [];
+  private readonly recentValues: (Value | undefined)[] = [];
+  private storeCount = 0;
+
+  constructor(
+    private readonly recorder: Recorder,
+    private readonly thread: Thread,
+    private readonly zeroed: ByteSet,
+  ) {}
+
+  load(access: Access, value: Value | undefined): void {
+    const width = value === undefined ? 0 : certainWidth(access, value, this.guessed, this.zeroed);
+    if (width > 0) access.width = width;
+    this.thread.load(access, value === undefined || width === 0 ? undefined : cutTo(value, width));
+  }
+
+  /** `doubtfulBytes` more may have been stored to. */
+  store(access: Access, value: Value | undefined, doubtfulBytes: number): void {
+    const slot = this.storeCount++ % RECENT_STORES;
+    this.recentPlaces[slot] = access;
+    this.recentValues[slot] = value;
+    if (!this.guessed.isEmpty) this.guessed.delete(access);
+    this.thread.store(access, value === undefined ? value : cutTo(value, access.width));
+    if (doubtfulBytes > 0) this.mayStoreAfter(access, doubtfulBytes, value);
+  }
+
+  atomic(access: Access, old: Value | undefined, stored: Value | undefined): void {
+    const isCertain =
+      old !== undefined && certainWidth(access, old, this.guessed, this.zeroed) === access.width;
+    if (!this.guessed.isEmpty) this.guessed.delete(access);
+    this.thread.atomic(access, isCertain ? old : undefined, stored);
+  }
+
+  /** An atomic other than compare-and-swap, whose stored value follows from its operator. */
+  combine(access: Access, old: Value | undefined, operand: Value | undefined): void {
+    const { operator = "cas" } = access.site.instruction;
+    const left = operator === "swap" ? 0 : old;
+    const isKnown = left !== undefined && operand !== undefined && operator !== "cas";
+    const stored = isKnown
+      ? applied(operator, BigInt(left), BigInt(operand), access.width)
+      : undefined;
+    this.atomic(access, old, stored === undefined ? stored : fromBigInt(stored));
+  }
+
+  /** Records an Arm atomic or store-exclusive, once no more will be learnt of it. */
+  settle(
+    { access, operand, expected }: Outcome,
+    { is, isNot }: Finding,
+    doubtfulBytes: number,
+  ): void {
+    const { kind, operator } = access.site.instruction;
+    if (kind === "store") {
+      if (is === 0) this.store(access, operand, doubtfulBytes);
+      else if (is === undefined && isNot !== 0) this.mayHaveSucceeded(access, doubtfulBytes);
+      return;
+    }
+    if (operator !== "cas") this.combine(access, is, operand);
+    else if (expected !== undefined && is === expected) {
+      this.atomic(access, is, operand === undefined ? operand : cutTo(operand, access.width));
+    } else {
+      // Only one that succeeds is a release, and stores its data.
+      access.marks &= ~RELEASE_MARK;
+      access.dataOrigins = NO_ORIGINS;
+      if (expected !== undefined && (is !== undefined || isNot === expected))
+        return this.load(access, is);
+      this.atomic(access, is, undefined);
+    }
+    const copiesOperand = operator === "swap" || operator === "cas";
+    if (doubtfulBytes > 0)
+      this.mayStoreAfter(access, doubtfulBytes, copiesOperand ? operand : undefined);
+  }
+
+  mayStore(place: Place): boolean {
+    const isKept = this.thread.mayStore(place);
+    if (isKept) this.guessed.add(place);
+    return isKept;
+  }
+
+  /** The word that one of the thread's last stores put at an address. */
+  lastStored(address: Value): Value | undefined {
+    for (let age = 1; age <= Math.min(this.storeCount, RECENT_STORES); age++) {
+      const slot = (this.storeCount - age) % RECENT_STORES;
+      const { address: start, width } = this.recentPlaces[slot];
+      if (start === address && width === 8) return this.recentValues[slot];
+      if (start < plus(address, 8) && plus(start, width) > address) break;
+    }
+    return undefined;
+  }
+
+  /** With no pair, no mark and no value, the store can also stand for one that failed. */
+  private mayHaveSucceeded(access: Access, doubtfulBytes: number): void {
+    if (this.mayStore({ ...access, width: access.width + doubtfulBytes }))
+      this.recorder.gaps.add("outcome", access.line);
+  }
+
+  /**
+   * The bytes after a store of unknown width. An unknown store there would let a lock or a test word
+   * beside it take any value, so where they can only have been cleared, loads of zero give way.
+   */
+  private mayStoreAfter(access: Access, width: number, value: Value | undefined): void {
+    const rest = { ...access, address: plus(access.address, access.width), width };
+    const isZero = value !== undefined && cutTo(value, access.width) === value;
+    const { marks, pairing, operator } = access.site.instruction;
+    const synchronises = marks !== 0 || pairing !== undefined || operator !== undefined;
+    if (isZero && (synchronises || this.recorder.isRestricted)) this.zeroed.add(rest);
+    else this.mayStore(rest);
+  }
+}

@@ -1,0 +1,42 @@
+// Unsigned values and addresses of up to 64 bits. Each is a number wherever that is exact.
+import type { Value } from "../../history/operations.js";
+
+const SAFE_HIGH_HALF = 2 ** 21;
+const halves = new DataView(new ArrayBuffer(8));
+
+export function fromHalves(high: number, low: number): Value {
+  if (high >>> 0 < SAFE_HIGH_HALF) return high * 2 ** 32 + (low >>> 0);
+  halves.setInt32(0, high);
+  halves.setInt32(4, low);
+  return halves.getBigUint64(0);
+}
+
+/** The lowest `width` bytes of two halves, for a width of 1, 2, 4 or 8. */
+export function lowBytes(high: number, low: number, width: number): Value {
+  if (width >= 8) return fromHalves(high, low);
+  return width === 4 ? low >>> 0 : low & ((1 << (8 * width)) - 1);
+}
+
+export function fromBigInt(value: bigint): Value {
+  return value > Number.MAX_SAFE_INTEGER ? value : Number(value);
+}
+
+export function cutTo(value: Value, width: number): Value {
+  if (typeof value === "number") return width >= 8 ? value : value % 2 ** (8 * width);
+  return fromBigInt(BigInt.asUintN(8 * width, value));
+}
+
+export function plus(address: Value, bytes: number): Value {
+  if (typeof address === "number" && address + bytes <= Number.MAX_SAFE_INTEGER)
+    return address + bytes;
+  return fromBigInt(BigInt(address) + BigInt(bytes));
+}
+
+/** How far an address lies past a multiple of `size`. */
+export function offsetIn(address: Value, size: number): number {
+  return typeof address === "number" ? address % size : Number(address % BigInt(size));
+}
+
+export function hex(value: Value): string {
+  return `0x${value.toString(16)}`;
+}
