@@ -2,7 +2,7 @@ import { availableParallelism } from "node:os";
 import { resolve } from "node:path";
 import { InputError } from "../history/input-error.js";
 import { Baseline } from "../regression/baseline.js";
-import { discover } from "../regression/discover.js";
+import { discover, TRACE_NAMES } from "../regression/discover.js";
 import { Plan, type Selection } from "../regression/plan.js";
 import type { ReplayArguments } from "../regression/replay.js";
 import { runSuite, type Summary } from "../regression/suite.js";
@@ -20,6 +20,7 @@ import {
   type OptionValues,
 } from "./command.js";
 import { readOptionsFrom } from "./input.js";
+import { printWarning, warnOfNoEffect } from "./output.js";
 import { SIMULATOR_OPTIONS, toSeedRange, type SeedRange } from "./simulator-options.js";
 import { LiveReporter, openHtmlReport } from "./test-reporter.js";
 
@@ -52,7 +53,7 @@ export const command = defineCommand({
   description:
     "Checks traces, or a range of simulator seeds, against what is expected of them: a comment\n" +
     'such as "# expect: sc=NO tso=OK", an entry in the baseline, or else consistency under --model.\n' +
-    "In folders it takes *.axe, *.trace, *.log and *.json, also with .gz.\n\n" +
+    `In folders it takes ${TRACE_NAMES}.\n\n` +
     "Exit codes: 0 all as expected, 1 some failure, 2 bad usage or input,\n" +
     "3 some test unknown and no failure.",
   options: OPTIONS,
@@ -75,7 +76,8 @@ export const command = defineCommand({
         : new Baseline(values.baseline, setup.update, values.protocol);
     if (setup.update) baseline?.prepareUpdate();
     const outputs = OUTPUTS.flatMap((name) => values[name] ?? []);
-    const { files, problems } = discover(paths, outputs);
+    const { files, problems, warnings } = discover(paths, outputs);
+    warnings.forEach((warning) => printWarning(warning));
     if (files.length === 0 && !seeds && problems.length === 0) {
       throw new InputError("the paths name only the baseline or the report, and no traces");
     }
@@ -112,6 +114,7 @@ export const command = defineCommand({
     } finally {
       reporter.finish(summary);
     }
+    if (!partial && !summary.bailed) warnOfIdleOptions(setup, summary);
     return exitCodeOf(summary);
   },
 });
@@ -191,6 +194,17 @@ function replayArguments(values: Values): ReplayArguments {
     ),
     files: given("model", "baseline", ...READING),
   };
+}
+
+/** Traces may name their own models, so this is known only when all have been read. */
+function warnOfIdleOptions({ model, checking }: Setup, { models }: Summary): void {
+  if (models.size === 0) return;
+  if (model && !models.has(model)) {
+    warnOfNoEffect("--model", 'where every trace has an "# expect:" comment');
+  }
+  if (checking.globalClock && !models.has("pow")) {
+    warnOfNoEffect("--global-clock", "where no trace is checked under pow");
+  }
 }
 
 function exitCodeOf({ counts }: Summary): number {

@@ -10,24 +10,29 @@ import {
   type Dirent,
 } from "node:fs";
 import { join, resolve, sep } from "node:path";
+import { delimiterOfHeader, missingColumns } from "../formats/tables/header.js";
 import { InputError } from "../history/input-error.js";
 import { BASELINE_FORMAT } from "./baseline.js";
 
-const TRACE_NAME = /\.(?:axe|trace|log|json)(?:\.gz)?$/i;
-const TRACE_NAMES = "*.axe, *.trace, *.log and *.json, also with .gz";
+const TRACE_NAME = /\.(?:axe|trace|log|json|jsonl|csv|tsv)(?:\.gz)?$/i;
+export const TRACE_NAMES = "*.axe, *.trace, *.log, *.json, *.jsonl, *.csv and *.tsv, also with .gz";
 /** Names that seqcheck's own output is often given. */
-const AMBIGUOUS_NAME = /\.(?:log|json)$/i;
-/** The start of a baseline, of JSON results and of the text report. */
+const AMBIGUOUS_NAME = /\.(?:log|json|jsonl|csv|tsv)$/i;
+/** Names that a simulator's statistics have as often as its traces. */
+const TABLE_NAME = /\.(?:jsonl|csv|tsv)$/i;
+/** The start of a baseline, of JSON results, of the text report and of a comparison as CSV. */
 const OWN_OUTPUT = new RegExp(
-  `^\\s*\\{\\s*"(?:format":\\s*"${BASELINE_FORMAT}"|status":|file":)|^seqcheck test: `,
+  `^\\s*\\{\\s*"(?:format":\\s*"${BASELINE_FORMAT}"|status":|file":)|^seqcheck test: |^file,index,`,
 );
-const HEAD_BYTES = 80;
+const HEAD_BYTES = 2 ** 14;
 
 export interface Found {
   /** In the same order on every machine, and each only once. */
   files: string[];
   /** What could not be searched, or held no traces. */
   problems: InputError[];
+  /** Of tables that were passed over. */
+  warnings: string[];
 }
 
 /** The files that paths name, and the traces in the folders that they name, but for `outputs`. */
@@ -35,13 +40,14 @@ export function discover(paths: string[], outputs: string[]): Found {
   const search = new Search(outputs);
   for (const path of paths) search.add(path);
   const files = [...search.files.keys()].sort().map((key) => search.files.get(key) as string);
-  return { files, problems: search.problems };
+  return { files, problems: search.problems, warnings: search.warnings };
 }
 
 class Search {
   /** By absolute path. */
   readonly files = new Map<string, string>();
   readonly problems: InputError[] = [];
+  readonly warnings: string[] = [];
   private readonly outputs: Set<string>;
   /** A file that the shell has just made for our output is still empty. */
   private readonly streams = [1, 2].map((descriptor) =>
@@ -84,7 +90,7 @@ class Search {
       const path = join(folder, entry.name);
       const kind = entry.isFile() ? "file" : kindOf(path);
       if (kind === "folder") count += this.walk(path, [...ancestors, real]);
-      else if (kind === "file" && TRACE_NAME.test(path) && !this.isOutput(path)) {
+      else if (kind === "file" && this.isTrace(path)) {
         this.take(path);
         count++;
       }
@@ -101,21 +107,35 @@ class Search {
     this.problems.push(new InputError(cause, { file }));
   }
 
-  private isOutput(path: string): boolean {
-    if (!AMBIGUOUS_NAME.test(path)) return false;
-    if (this.outputs.has(resolve(path))) return true;
+  private isTrace(path: string): boolean {
+    if (!AMBIGUOUS_NAME.test(path)) return TRACE_NAME.test(path);
+    if (this.outputs.has(resolve(path))) return false;
+    let head: string;
     let descriptor: number | undefined;
     try {
       descriptor = openSync(path, "r");
-      if (this.streams.includes(identity(fstatSync(descriptor, { bigint: true })))) return true;
-      const head = Buffer.alloc(HEAD_BYTES);
-      return OWN_OUTPUT.test(head.toString("latin1", 0, readSync(descriptor, head)));
+      if (this.streams.includes(identity(fstatSync(descriptor, { bigint: true })))) return false;
+      const bytes = Buffer.alloc(HEAD_BYTES);
+      // Without its zero bytes, UTF-16 shows its header too.
+      head = bytes.toString("latin1", 0, readSync(descriptor, bytes)).replaceAll("\0", "");
     } catch {
-      return false;
+      return true;
     } finally {
       if (descriptor !== undefined) closeSync(descriptor);
     }
+    if (OWN_OUTPUT.test(head)) return false;
+    if (!TABLE_NAME.test(path) || namesOperations(head)) return true;
+    this.warnings.push(
+      `${path}: passed over, since it has no columns for thread, op, addr and value`,
+    );
+    return false;
   }
+}
+
+/** Whether the start of a file has the header of a table of operations, or their fields in JSON. */
+function namesOperations(head: string): boolean {
+  const fields = Array.from(head.matchAll(/"([^"]*)"\s*:/g), ([, field]) => field);
+  return missingColumns(fields).length <= 1 || head.split(/[\r\n]+/).some(delimiterOfHeader);
 }
 
 /** What cannot be looked at counts as a file, and reading it will say why. */

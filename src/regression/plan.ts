@@ -13,7 +13,7 @@ export interface Selection {
   /** Only the trace at this position in each file. */
   index?: number;
   seeds?: { first: number; count: number };
-  reading: ReadOptions;
+  reading?: ReadOptions;
   jobs: number;
 }
 
@@ -80,7 +80,7 @@ export class Plan {
     this.position = ordinal;
     const stride = this.strideOf(ordinal);
     if (!stride) return;
-    const { format, program, radix } = this.selection.reading;
+    const { format, program, radix } = this.selection.reading ?? {};
     const cuts = program === undefined && radix !== 16 ? findCuts(file, format) : undefined;
     if (!cuts) {
       const bytes = sizeOf(file);

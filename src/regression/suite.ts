@@ -1,4 +1,5 @@
 import type { InputError } from "../history/input-error.js";
+import type { ModelName } from "../models/table.js";
 import type { Baseline } from "./baseline.js";
 import { Ledger } from "./ledger.js";
 import type { Plan } from "./plan.js";
@@ -27,6 +28,8 @@ export interface Reporter {
 export interface Summary {
   counts: Record<Status, number>;
   bailed: boolean;
+  /** Those that some test was checked under. */
+  models: Set<ModelName>;
   /** What `--update` did. */
   updates?: Ledger["counts"];
   coverage?: { cells: string[]; reached: Set<string> };
@@ -35,11 +38,16 @@ export interface Summary {
 /** Runs every test of a suite, and updates its baseline if that was asked for. */
 export async function runSuite(suite: Suite, reporter: Reporter): Promise<Summary> {
   const { setup, plan, baseline } = suite;
-  const summary: Summary = { counts: { pass: 0, fail: 0, unknown: 0, error: 0 }, bailed: false };
+  const summary: Summary = {
+    counts: { pass: 0, fail: 0, unknown: 0, error: 0 },
+    bailed: false,
+    models: new Set(),
+  };
   const ledger = baseline && new Ledger(baseline);
   const report = (result: TestResult): void => {
     if (summary.bailed) return;
     summary.counts[result.status]++;
+    if (result.model) summary.models.add(result.model);
     summary.bailed = suite.bail && (result.status === "fail" || result.status === "error");
     if (setup.update) ledger?.record(result);
     reporter.onResult(result);
