@@ -84,6 +84,12 @@ const CASES = [
       `${n}: system.cpu${n % 32}: T0 : 0x106f0 @main+60    : sd t1, 64(s0)   : MemWrite :  D=0x00000000${hex(n)} A=0x${hex(8 * (n % 32))}`,
   },
   {
+    name: "Spike log",
+    lines: MILLION,
+    line: (n) =>
+      `core   ${n % 8}: 3 0x0000000080000100 (0x00b53023) mem 0x00000000${hex(8 * (n % 32))} 0x00000000${hex(n)}`,
+  },
+  {
     name: "Rocket Chip log",
     lines: MILLION,
     line: (n) =>

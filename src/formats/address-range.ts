@@ -8,9 +8,8 @@ import type { Operation, Value } from "../history/operations.js";
 import { renumber, type Details } from "../history/details.js";
 import type { AddressRange } from "./reader.js";
 
-export function noAccessIn(ranges: AddressRange | readonly AddressRange[]): string {
-  const spans = (Array.isArray(ranges[0]) ? ranges : [ranges]) as AddressRange[];
-  const texts = spans.map(([low, high]) => `from 0x${low.toString(16)} to 0x${high.toString(16)}`);
+export function noAccessIn(ranges: readonly AddressRange[]): string {
+  const texts = ranges.map(([low, high]) => `from 0x${low.toString(16)} to 0x${high.toString(16)}`);
   return `no access has an address ${texts.join(", or ")}`;
 }
 

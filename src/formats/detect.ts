@@ -9,6 +9,7 @@ const MOST_HELD_BYTES = 2 ** 26;
 /** The start of an instruction in a gem5 Exec log. It captures the CPU and the thread. */
 export const GEM5_HEADER =
   /^\s*(?:\d+:\s*)?(?:ExecEnable:\s*)?([a-z][\w.[\]-]*):?\s+(?:A\d+\s+)?T(\d+)\s+:\s+(?=0x|@)/i;
+const SPIKE_LINE = /^core\s+\d+:\s+(?:\d\s+)?0x[\da-f]+\s+\(0x/i;
 const ROCKET_LINE =
   /\d\s*:\s*(?:(?:load|load-reserve|store|store-cond|swap|fence)-req|resp\s+\d+\s*#)/i;
 
@@ -70,6 +71,7 @@ function formatOf(line: string): FormatName | undefined {
   if (line[0] === "#") return undefined;
   if (/^(?:\d+\s*:\s*(?:M\[|v\d+ ==|[\w.]+\s*:=)|check$)/i.test(line)) return "axe";
   if (GEM5_HEADER.test(line)) return "gem5";
+  if (SPIKE_LINE.test(line)) return "spike";
   // JSON behind other text, which its reader then points out.
   if (/^"threads": ?\[/.test(line)) return "json";
   if (ROCKET_LINE.test(line)) return "rocket";

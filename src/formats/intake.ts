@@ -13,8 +13,8 @@ import {
   type TraceReader,
 } from "./reader.js";
 
-const INSTRUCTION_LOGS: string[] = ["gem5", "spike"];
-const WITH_RADIX: string[] = ["axe", "csv", "json"];
+const INSTRUCTION_LOGS: FormatName[] = ["gem5", "spike"];
+const WITH_RADIX: FormatName[] = ["axe", "csv", "json"];
 
 /**
  * The way from bytes to histories, the same for a file and for a string. After each `push` or
@@ -61,7 +61,7 @@ export class Intake {
     }
     this.reader = new Reader(source);
     // What lies outside the ranges in an instruction log may not be readable at all.
-    this.ranges = isInstructionLog && source.ranges?.length === 1 ? undefined : source.ranges;
+    this.ranges = isInstructionLog ? undefined : source.ranges;
     this.waiting = this.detector.held.splice(0);
     this.wanted = undefined;
   }
@@ -84,7 +84,7 @@ export class Intake {
 
   /** It holds the operations of the unfinished trace, if the format is read line by line. */
   get builder(): HistoryBuilder | undefined {
-    return (this.reader as { builder?: HistoryBuilder } | undefined)?.builder;
+    return this.reader?.builder;
   }
 
   /** The ranges that the reader does not apply by itself. */

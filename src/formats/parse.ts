@@ -4,8 +4,9 @@ import { described } from "../history/words.js";
 import { AxeReader } from "./axe-reader.js";
 import { bytesOf, plainBytes } from "./bytes.js";
 import { isGzip } from "./decoder.js";
-import { Gem5Reader } from "./gem5-reader.js";
 import { gunzipWhole } from "./gzip.js";
+import { Gem5Reader } from "./instructions/gem5/reader.js";
+import { SpikeReader } from "./instructions/spike/reader.js";
 import { Intake } from "./intake.js";
 import { JsonReader } from "./json-reader.js";
 import {
@@ -22,6 +23,7 @@ import { CsvReader } from "./tables/csv-reader.js";
 const READERS: Record<FormatName, ReaderClass> = {
   axe: AxeReader,
   gem5: Gem5Reader,
+  spike: SpikeReader,
   rocket: RocketReader,
   json: JsonReader,
   csv: CsvReader,

@@ -1,9 +1,10 @@
+import type { HistoryBuilder } from "../history/builder.js";
 import { oneOf, unknownName } from "../history/choices.js";
 import { INITIAL_NAMES, type History, type InitialName } from "../history/history.js";
 import { InputError, type Place } from "../history/input-error.js";
 import type { Value } from "../history/operations.js";
 
-export const FORMAT_NAMES = ["axe", "gem5", "rocket", "json", "csv"] as const;
+export const FORMAT_NAMES = ["axe", "gem5", "spike", "rocket", "json", "csv"] as const;
 export type FormatName = (typeof FORMAT_NAMES)[number];
 
 export const KNOWN_FORMATS =
@@ -37,8 +38,6 @@ export interface ReadOptions {
 /** Checked options, and what is known of the input. */
 export interface Source extends Omit<ReadOptions, "addresses" | "program"> {
   ranges?: readonly AddressRange[];
-  /** From the lowest address of `ranges` to the highest. */
-  addresses?: AddressRange;
   /** The ELF file, unpacked, and what messages call it. */
   program?: { bytes: Uint8Array; file: string };
   /** The length of the text in bytes, where that is known beforehand. */
@@ -51,6 +50,8 @@ export interface Source extends Omit<ReadOptions, "addresses" | "program"> {
 
 /** @internal Turns UTF-8 text, in chunks of any size, into histories. */
 export interface TraceReader {
+  /** Between two chunks, it holds the operations of the unfinished trace. */
+  readonly builder?: HistoryBuilder;
   /** Ends one file of a trace and starts the next. Only a reader that can join files has it. */
   nextFile?(name: string): void;
   /** Yields the traces that the chunk completes. The caller may then reuse the chunk. */
@@ -83,14 +84,9 @@ export function checkReadOptions(options: ReadOptions): Omit<Source, "program"> 
   if (onWarning !== undefined && typeof onWarning !== "function") {
     throw new InputError("onWarning must be a function");
   }
-  const ranges = addresses === undefined ? undefined : checkedRanges(addresses);
   return {
     format: format === undefined ? undefined : oneOf("format", format, FORMAT_NAMES),
-    ranges,
-    addresses: ranges?.reduce(([low, high], next) => [
-      next[0] < low ? next[0] : low,
-      next[1] > high ? next[1] : high,
-    ]),
+    ranges: addresses === undefined ? undefined : checkedRanges(addresses),
     initial: initial === undefined ? undefined : oneOf("initial memory", initial, INITIAL_NAMES),
     radix,
     file,

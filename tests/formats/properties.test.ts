@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { AxeReader } from "../../src/formats/axe-reader.js";
 import { axeText } from "../../src/formats/axe-writer.js";
-import { Gem5Reader } from "../../src/formats/gem5-reader.js";
+import { Gem5Reader } from "../../src/formats/instructions/gem5/reader.js";
 import { JsonReader } from "../../src/formats/json-reader.js";
 import { jsonText } from "../../src/formats/json-writer.js";
 import { parseTraces } from "../../src/formats/parse.js";

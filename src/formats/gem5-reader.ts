@@ -1,1 +1,0 @@
-export { Gem5Reader } from "./instructions/gem5/reader.js";
