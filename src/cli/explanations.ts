@@ -1,4 +1,4 @@
-import { closeSync, openSync, statSync, writeFileSync } from "node:fs";
+import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { explainBriefly } from "../explain/explain.js";
 import type { ExplainedViolation } from "../explain/explanation.js";
@@ -7,17 +7,14 @@ import { InputError } from "../history/input-error.js";
 import type { Settings } from "../engine/settings.js";
 import { storyDot } from "../report/dot.js";
 import { Page } from "../report/html/page.js";
+import { readLines } from "../report/html/source-lines.js";
 import { storyOf } from "../report/story.js";
 import { storyText } from "../report/text.js";
 import type { Result } from "../engine/result.js";
 import { traceTitle } from "../report/wording.js";
 import { print } from "./output.js";
 import { isTerminal, type ProgressBar } from "./progress.js";
-
-interface Report {
-  write(text: string): void;
-  close(): void;
-}
+import { openReport, type Report } from "./report-file.js";
 
 /** The part of `seqcheck check` that explains violations: as text, and in the reports. */
 export class Explanations {
@@ -70,7 +67,7 @@ export class Explanations {
   }
 
   async finish(): Promise<void> {
-    if (this.page) this.html?.write(await this.page.render());
+    if (this.page) this.html?.write(await this.page.htmlWithSource(readLines));
     this.html?.close();
     this.dot?.close();
   }
@@ -96,17 +93,5 @@ function identityOf(path: string): string | undefined {
     return stats.isFile() ? `${stats.dev} ${stats.ino}` : undefined;
   } catch {
     return undefined;
-  }
-}
-
-function openReport(path: string): Report {
-  if (path === "-") return { write: print, close: () => {} };
-  try {
-    const descriptor = openSync(path, "w");
-    return { write: (text) => writeFileSync(descriptor, text), close: () => closeSync(descriptor) };
-  } catch (error) {
-    const { code, message } = error as NodeJS.ErrnoException;
-    const cause = code === "ENOENT" ? "its folder does not exist" : message;
-    throw new InputError(`cannot be written: ${cause}`, { file: path });
   }
 }

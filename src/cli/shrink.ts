@@ -1,4 +1,6 @@
 import { check } from "../api/check.js";
+import { Run } from "../engine/run.js";
+import { Budget } from "../explain/budget.js";
 import { Excerpt } from "../explain/excerpt.js";
 import { Parts } from "../explain/parts.js";
 import { shrink } from "../explain/shrink.js";
@@ -8,13 +10,13 @@ import type { Settings } from "../engine/settings.js";
 import { terminalText } from "../report/escape.js";
 import type { Verdict } from "../engine/result.js";
 import { traceTitle, verdictText } from "../report/wording.js";
-import { CHECKING_OPTIONS, forEachTrace, settingsFrom } from "./checking.js";
+import { CHECKING_OPTIONS, forEachTrace, printWarningsOf, settingsFrom } from "./checking.js";
 import { defineCommand } from "./command.js";
 import { print, printAside } from "./output.js";
 import { ProgressBar } from "./progress.js";
 
 export const command = defineCommand({
-  usage: "FILE... [options]",
+  usage: "PATH... [options]",
   description:
     "Prints the minimal core of each violation as Axe text, with the original lines in comments.\n" +
     "The core still violates the model, and stops doing so when any operation goes.\n" +
@@ -40,19 +42,24 @@ async function printCore(
 ): Promise<Verdict> {
   const title = terminalText(traceTitle(history));
   const result = await check(history, { ...settings, onProgress: progress.onChecking });
+  progress.clear();
+  printWarningsOf(result, history);
   if (result.verdict !== "inconsistent") {
-    progress.clear();
     printAside(`${title}: ${terminalText(verdictText(result))}; nothing to shrink\n`);
     return result.verdict;
   }
   const parts = new Parts(startingFrom(history, settings.initial));
-  const { kept, minimal } = await shrink(parts, result.violation, {
+  const run = new Run(history, {
     ...settings,
     timeoutMs: settings.timeoutMs - result.stats.timeMs.total,
     onProgress: progress.onExplaining,
   });
+  const { kept, minimal } = await shrink(parts, result.violation, new Budget(run, Infinity));
   progress.clear();
   if (!minimal) printAside(`${title}: a limit was reached, so the core may not be minimal\n`);
+  if (result.window !== undefined) {
+    printAside(`${title}: the window is measured in the whole trace, so the core alone may pass\n`);
+  }
   const core = new Excerpt(parts, kept);
   const name = `${minimal ? "minimal core" : "core, not known to be minimal,"} under ${result.model} of ${title}`;
   for (const chunk of axeChunks(core, { name, comment: (id) => core.where(id) })) print(chunk);

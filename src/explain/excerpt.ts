@@ -14,8 +14,9 @@ export class Excerpt extends History {
     const sorted = ascending(kept);
     super(copyParts(parts, sorted).columns, parts.history);
     this.ids = sorted.slice(0, this.length);
-    const { positions, instructions } = parts.history.columns;
+    const { positions, instructions, spellings } = parts.history.columns;
     this.columns.positions = positions ? this.ids.map((id) => positions[id]) : this.ids;
+    this.columns.spellings = spellings;
     this.columns.instructions = instructions && {
       ofOperation: Int32Array.from(this.ids, (id) => instructions.ofOperation[id]),
       notes: instructions.notes,

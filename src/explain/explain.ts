@@ -1,30 +1,51 @@
 import { check } from "../api/check.js";
-import { toHistory, type HistoryInput } from "../history/from-input.js";
-import { startingFrom, type History } from "../history/history.js";
-import { InputError } from "../history/input-error.js";
-import { toSettings, type CheckOptions } from "../engine/settings.js";
-import { Run } from "../engine/run.js";
 import { LimitReached } from "../base/task.js";
-import { checkStrongest } from "../api/strongest.js";
-import { hasMemoryOrder } from "../models/table.js";
+import { Run } from "../engine/run.js";
+import { toSettings, type CheckOptions } from "../engine/settings.js";
+import { toHistory, type HistoryInput } from "../history/from-input.js";
+import { NONE, startingFrom, type History } from "../history/history.js";
+import { hasMemoryOrder, MODELS } from "../models/table.js";
+import { Budget } from "./budget.js";
+import { restsOnInitial, strongestAllowing, timeBases } from "./context.js";
 import { Excerpt } from "./excerpt.js";
-import type { ExplainedResult, ExplainedViolation, InconsistentResult } from "./explanation.js";
+import type {
+  ExplainedResult,
+  ExplainedViolation,
+  InconsistentResult,
+  Proof,
+} from "./explanation.js";
+import { outlineOf } from "./outline.js";
 import { Parts } from "./parts.js";
 import { patternOf } from "./pattern.js";
 import { prove } from "./prover/prove.js";
-import { shrink } from "./shrink.js";
+import { isSprawling, shrink } from "./shrink.js";
+import { withSuspect } from "./suspect.js";
 
-/** A brief explanation may take this long, or as long as its check did. */
-const BRIEF_MS = 3000;
-/** Shrinking leaves the rest of the time to the proof. */
+/** Work on checks is counted as in budget.ts, and work on a proof as in `Reachability`. */
+interface Effort {
+  checking: (length: number) => number;
+  proving: number;
+}
+
+/** The proof gets tens of seconds. One that takes more would be too long to read. */
+const THOROUGH: Effort = { checking: () => Infinity, proving: 5e9 };
+/** A few seconds, and a few passes over a long trace. */
+const BRIEF: Effort = { checking: (length) => 1_000_000 + 4 * length, proving: 5e8 };
+/** For excerpts that repeated values make large. An outline needs only a suspect. */
+const SPRAWLING_WORK = { withSuspect: 2000, without: 30_000 };
+/** For a proof that is unlikely to exist or to be shown. */
+const SLIGHT_PROVING = 1e7;
+/** For a suspect, and again for the context of a core, besides two checks of the whole trace. */
+const CONTEXT_WORK = 100_000;
+/** Shrinking leaves the rest of a timeout to the proof. */
 const SHRINKING_SHARE = 0.75;
-/** Tens of seconds. A proof that takes more would be too long to read. */
-const PROOF_EFFORT = 5e9;
-const PATTERN_EFFORT = 1e7;
+/** A larger core is outlined, unless its proof is one cycle. */
+const READABLE_CORE = 20;
 
 /**
  * As `check`, and a violation comes with a minimal core and a proof. `timeoutMs` covers both: if it
- * runs out after the verdict, the core is not known to be minimal and the proof may be missing.
+ * runs out after the verdict, the core is not known to be minimal and the proof may be missing. So
+ * it may be where repeated values make the core large; the explanation then has an outline.
  */
 export async function explain(
   input: HistoryInput,
@@ -34,8 +55,7 @@ export async function explain(
   const history = toHistory(input);
   const result = await check(history, settings);
   if (result.verdict !== "inconsistent") return result;
-  const timeoutMs = Math.max(0, settings.timeoutMs - result.stats.timeMs.total);
-  return explainViolation(history, result, { ...settings, timeoutMs });
+  return explainViolation(history, result, withTimeLeft(result, settings));
 }
 
 /** Explains the result of a check with these options, where other traces are waiting. */
@@ -44,12 +64,14 @@ export function explainBriefly(
   result: InconsistentResult,
   options?: CheckOptions,
 ): Promise<ExplainedViolation> {
-  const spent = result.stats.timeMs.total;
-  const left = Math.max(0, (options?.timeoutMs ?? Infinity) - spent);
-  return explainViolation(history, result, {
+  return explainViolation(history, result, withTimeLeft(result, options), BRIEF);
+}
+
+function withTimeLeft({ stats }: InconsistentResult, options?: CheckOptions): CheckOptions {
+  return {
     ...options,
-    timeoutMs: Math.min(left, Math.max(BRIEF_MS, spent)),
-  });
+    timeoutMs: Math.max(0, (options?.timeoutMs ?? Infinity) - stats.timeMs.total),
+  };
 }
 
 /** Explains the result of a check with these options, in at most `timeoutMs`. */
@@ -57,48 +79,105 @@ export async function explainViolation(
   given: History,
   result: InconsistentResult,
   options?: CheckOptions,
+  effort = THOROUGH,
 ): Promise<ExplainedViolation> {
   const { model, window, realTime, initial = "zero" } = result;
   const history = startingFrom(given, initial);
-  const run = new Run(history, toSettings({ ...options, model, window, realTime, initial }));
-  const timeoutMs = SHRINKING_SHARE * run.settings.timeoutMs;
-  const parts = new Parts(history);
-  const { kept, violation, minimal } = await shrink(parts, result.violation, {
-    ...run.settings,
-    timeoutMs,
+  const settings = toSettings({ ...options, model, window, realTime, initial });
+  const run = new Run(history, settings);
+  const shrinking = new Run(history, {
+    ...settings,
+    timeoutMs: SHRINKING_SHARE * settings.timeoutMs,
   });
+  const budget = new Budget(shrinking, effort.checking(history.length));
+  const parts = new Parts(history);
+  const sprawlingWork =
+    SPRAWLING_WORK[result.violation.suspect === undefined ? "without" : "withSuspect"];
+  const { kept, violation, minimal } = await shrink(parts, result.violation, budget, sprawlingWork);
   const explained: ExplainedViolation = { ...result, violation, ...parts.asCore(kept), minimal };
   try {
-    await describe(explained, parts, kept, run);
+    const sprawls = isSprawling(parts, kept);
+    if (minimal || !sprawls)
+      await addProof(explained, parts, kept, run, sprawls ? SLIGHT_PROVING : effort.proving);
+    await addOutline(explained, parts, result, run);
+    await addContext(explained, parts, kept, run);
   } catch (error) {
-    // Not every model of the hierarchy takes synchronisation, or repeated values.
-    if (!(error instanceof LimitReached || error instanceof InputError)) throw error;
+    if (!(error instanceof LimitReached)) throw error;
   }
   return explained;
 }
 
-/** Adds the proof, the pattern and the strongest model, as far as time allows. */
-async function describe(
+async function addProof(
+  explained: ExplainedViolation,
+  parts: Parts,
+  kept: number[],
+  run: Run,
+  effort: number,
+): Promise<void> {
+  const { model, minimal } = explained;
+  // For another model, the shape of the proof under sc still names the pattern.
+  const task = hasMemoryOrder(model)
+    ? prove(parts, kept, { ...explained, model }, effort)
+    : prove(parts, kept, { model: "sc" }, SLIGHT_PROVING);
+  const proof = await run.perform("search", task);
+  if (proof && hasMemoryOrder(model)) explained.proof = proof;
+  const pattern = minimal && proof && patternOf(parts, kept, proof.argument);
+  if (pattern) explained.pattern = pattern;
+}
+
+async function addContext(
   explained: ExplainedViolation,
   parts: Parts,
   kept: number[],
   run: Run,
 ): Promise<void> {
-  const { model, minimal } = explained;
-  // For another model, the shape of the proof under sc still names the pattern.
-  const task = hasMemoryOrder(model)
-    ? prove(parts, kept, { ...explained, model }, PROOF_EFFORT)
-    : prove(parts, kept, { model: "sc" }, PATTERN_EFFORT);
-  const proof = await run.perform("search", task);
-  if (proof && hasMemoryOrder(model)) explained.proof = proof;
-  const pattern = minimal && proof && patternOf(parts, kept, proof.argument);
-  if (pattern) explained.pattern = pattern;
+  const { history } = parts;
+  const core =
+    kept.length >= history.length && !explained.minimal ? history : new Excerpt(parts, kept);
+  const budget = new Budget(run, CONTEXT_WORK + 2 * history.length);
+  const bases = await timeBases(explained, core, budget);
+  if (explained.minimal || !isSprawling(parts, kept)) {
+    const strongest = await strongestAllowing(core, budget);
+    if (strongest !== undefined) explained.coreAllowedBy = strongest;
+    if (await restsOnInitial(parts, kept, budget)) bases.push("initial");
+  }
+  if (bases.length > 0) explained.restsOn = bases;
+}
 
-  run.throwIfStopped();
-  const { globalClock, signal } = run.settings;
-  const core = new Excerpt(parts, kept);
-  const timeoutMs = Math.max(0, run.remainingMs);
-  const strongest = await checkStrongest(core, { globalClock, signal, timeoutMs });
-  if (strongest.verdict === "unknown") return;
-  explained.coreAllowedBy = strongest.verdict === "consistent" ? strongest.model : null;
+async function addOutline(
+  explained: ExplainedViolation,
+  parts: Parts,
+  checked: InconsistentResult,
+  run: Run,
+): Promise<void> {
+  const { model, proof, core } = explained;
+  if (!hasMemoryOrder(model) || (proof && isReadable(proof, core))) return;
+  // The whole trace tells the search which sources are likely, so its violation is often the shorter.
+  const inCore = new Set(core);
+  const candidates = [checked.violation, explained.violation].filter(
+    ({ operations }) => operations.length > 0 && operations.every((id) => inCore.has(id)),
+  );
+  const shortest = candidates
+    .toSorted((left, right) => left.operations.length - right.operations.length)
+    .at(0);
+  let violation = [checked.violation, ...candidates].find(({ suspect }) =>
+    inCore.has(suspect ?? NONE),
+  );
+  if (!violation && shortest && !shortest.cycle && shortest.operations.length > READABLE_CORE) {
+    violation = await withSuspect(
+      parts,
+      shortest,
+      new Budget(run, CONTEXT_WORK + 2 * parts.history.length),
+    );
+  }
+  explained.violation = violation ?? shortest ?? explained.violation;
+  const outline = violation && outlineOf(parts, MODELS[model], violation);
+  if (outline) explained.outline = outline;
+}
+
+function isReadable({ argument }: Proof, core: number[]): boolean {
+  if (core.length <= READABLE_CORE) return true;
+  return argument.kind === "cycle"
+    ? argument.cycle.length <= READABLE_CORE
+    : !("cases" in argument);
 }

@@ -79,16 +79,32 @@ export type Pattern =
   | "value from the future"
   | "value from nowhere";
 
+/** The heart of a violation whose proof is missing or long. It proves nothing by itself. */
+export interface Outline {
+  /** The load that went wrong. */
+  load: number;
+  /** A store to its bytes that it must come after, and does not return. */
+  missed: number;
+  /** From that store to the load. Where several stores have a load's value, one stands for all. */
+  chain: ProofEdge[];
+}
+
+/** An assumption of a check: the window, real time, or that memory starts at 0. */
+export type Basis = "window" | "real-time" | "initial";
+
 export interface Explanation {
   /** The ids of operations that violate the model by themselves, ascending. */
   core: number[];
   /** The addresses whose final values belong to the core. */
   coreFinals: string[];
-  /** Whether every part of the core is known to be needed. False when time ran out. */
+  /** Whether every part of the core is known to be needed. False when a limit was reached. */
   minimal: boolean;
   /** For the models with one memory order, unless a limit was reached. */
   proof?: Proof;
+  outline?: Outline;
   pattern?: Pattern;
+  /** The assumptions without which the model would not have this violation, if there are any. */
+  restsOn?: Basis[];
   /** The strongest of sc, tso, pso, wmo and pow that allows the core: null if none does. */
   coreAllowedBy?: ModelName | null;
 }

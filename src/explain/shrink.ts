@@ -1,18 +1,18 @@
-import { check } from "../api/check.js";
-import { InputError } from "../history/input-error.js";
-import { FENCE, RMW } from "../history/kinds.js";
-import { removalGroups, withCompanions } from "../decide/sync/removal.js";
-import type { Settings } from "../engine/settings.js";
-import type { Violation } from "../engine/result.js";
-import { Run } from "../engine/run.js";
 import { LimitReached } from "../base/task.js";
+import { removalGroups, withCompanions } from "../decide/sync/removal.js";
+import type { Violation } from "../engine/result.js";
+import { FENCE, RMW } from "../history/kinds.js";
+import { Budget } from "./budget.js";
 import { Excerpt } from "./excerpt.js";
 import { ascending, type Parts } from "./parts.js";
+import { renumberedViolation } from "./renumber.js";
 
 /** How many operations of its thread, on each side, a starting point is widened by. */
 const WIDENINGS = [8, 128, 2048];
 /** Up to this size, each part is tried by itself in the end, whatever is known of it. */
 const FEW_PARTS = 64;
+/** With more parts than this and repeated values, checks are slow and a proof is out of reach. */
+const MANY_PARTS = 300;
 
 export interface Shrunk {
   /** Parts that violate the model by themselves. */
@@ -22,15 +22,28 @@ export interface Shrunk {
   minimal: boolean;
 }
 
-/** Cuts down the violation of a whole history by checking excerpts, until the timeout. */
+/**
+ * Cuts down the violation of a whole history by checking excerpts, until the budget or its time is
+ * spent. If the violation names any operations, sprawling excerpts get only `sprawlingWork`.
+ */
 export async function shrink(
   parts: Parts,
   violation: Violation,
-  settings: Settings,
+  budget: Budget,
+  sprawlingWork = Infinity,
 ): Promise<Shrunk> {
-  const shrinker = new Shrinker(parts, violation, new Run(parts.history, settings));
+  const work = violation.operations.length > 0 ? sprawlingWork : Infinity;
+  const shrinker = new Shrinker(parts, violation, budget, new Budget(budget.run, work, budget));
   await shrinker.shrink();
   return shrinker;
+}
+
+export function isSprawling(parts: Parts, kept: number[]): boolean {
+  return kept.length > MANY_PARTS && repeatsValues(parts, kept);
+}
+
+function repeatsValues(parts: Parts, kept: number[]): boolean {
+  return kept.some((part) => parts.needs(part).some(({ length }) => length > 1));
 }
 
 class Shrinker implements Shrunk {
@@ -42,7 +55,8 @@ class Shrinker implements Shrunk {
   constructor(
     private readonly parts: Parts,
     public violation: Violation,
-    private readonly run: Run,
+    private readonly budget: Budget,
+    private readonly sprawlingBudget: Budget,
   ) {
     this.synchronises = parts.history.columns.kinds.some((kind) => !(kind & RMW) && kind !== FENCE);
   }
@@ -59,6 +73,12 @@ class Shrinker implements Shrunk {
     } catch (error) {
       if (!(error instanceof LimitReached)) throw error;
     }
+  }
+
+  private budgetFor(candidate: number[]): Budget {
+    const budget = isSprawling(this.parts, candidate) ? this.sprawlingBudget : this.budget;
+    if (!budget.affords(candidate.length)) throw new LimitReached("size", "the work is spent");
+    return budget;
   }
 
   /** Looks for a violation in and around the operations that the engine named. */
@@ -107,6 +127,7 @@ class Shrinker implements Shrunk {
    */
   private async dropChunks(pointedAt: boolean): Promise<void> {
     this.undecided = false;
+    this.budgetFor(this.kept);
     let untried = this.latestFirst();
     // What the engine pointed at is close to a core already.
     let searches = pointedAt ? 2 : 0;
@@ -177,30 +198,14 @@ class Shrinker implements Shrunk {
   }
 
   private async violates(candidate: number[]): Promise<boolean> {
-    const { run } = this;
-    // Small checks never give the event loop a turn, and a signal could not arrive.
-    await run.perform("prepare", pause());
+    if (candidate.every((part) => this.parts.isFinal(part))) return false;
+    const budget = this.budgetFor(candidate);
     const excerpt = new Excerpt(this.parts, candidate);
-    if (excerpt.length === 0) return false;
-    const timeoutMs = Math.max(0, run.remainingMs);
-    const options = { ...run.settings, strategy: "auto", timeoutMs } as const;
-    const result = await check(excerpt, options).catch((error: unknown) => {
-      // An excerpt that the model cannot read must not cost the verdict.
-      if (!(error instanceof InputError)) throw error;
-    });
-    this.undecided ||= !result || result.verdict === "unknown";
+    const result = await budget.check(excerpt, {}, repeatsValues(this.parts, candidate));
+    this.undecided ||= !result;
     if (result?.verdict !== "inconsistent") return false;
     this.smallest = candidate;
-    this.violation = withOriginalIds(result.violation, excerpt.ids);
+    this.violation = renumberedViolation(result.violation, excerpt.ids);
     return true;
   }
-}
-
-function* pause(): Generator<undefined, void> {
-  yield;
-}
-
-function withOriginalIds({ operations, cycle, ...rest }: Violation, ids: number[]): Violation {
-  const edges = cycle?.map(({ from, to, reason }) => ({ from: ids[from], to: ids[to], reason }));
-  return { ...rest, operations: operations.map((id) => ids[id]), ...(edges && { cycle: edges }) };
 }

@@ -1,22 +1,28 @@
-import { addressText, operationText } from "../formats/axe-writer.js";
+import { operationText, placeText } from "../formats/axe-writer.js";
 import { NONE, type History } from "../history/history.js";
 
 const LONGEST_NAME = 40;
-/** Addresses from here up are real ones, which people read in hexadecimal. */
-const HEXADECIMAL_FROM = 2 ** 24;
+const LONGEST_INSTRUCTION = 90;
 
-/** An operation as in a trace, but for long names and real addresses. */
+/** An operation as in a trace, but for long names. */
 export function displayedOperation(history: History, id: number): string {
-  const { addresses, addressNames } = history.columns;
+  const address = history.columns.addresses[id];
   const text = operationText(history, id);
-  if (addresses[id] === NONE) return text;
-  const shown = displayedAddress(history, addresses[id]);
-  return text.replaceAll(addressText(addressNames[addresses[id]]), () => shown);
+  if (address === NONE) return text;
+  return text.replaceAll(placeText(history, address), () => displayedAddress(history, address));
 }
 
-export function displayedAddress({ columns }: History, address: number): string {
-  const name = columns.addressNames[address];
-  if (typeof name !== "string" && name >= HEXADECIMAL_FROM) return `M[0x${name.toString(16)}]`;
-  const text = addressText(name);
+export function displayedAddress(history: History, address: number): string {
+  const text = placeText(history, address);
   return text.length > LONGEST_NAME ? `${text.slice(0, 18)}...${text.slice(-18)}` : text;
+}
+
+/** Such as "ld a0, 16(a7) at 0x107cc <ring+206>". Empty where the log has no instructions. */
+export function displayedInstruction(history: History, id: number): string {
+  const note = history.instruction(id);
+  if (!note) return "";
+  const pc = note.pc.replace(/^(?:0x)?0*(?=.)/i, "0x");
+  const text =
+    `${note.text.replace(/\s+/g, " ")} at ${pc}${note.symbol ? ` <${note.symbol}>` : ""}`.trim();
+  return text.length > LONGEST_INSTRUCTION ? `${text.slice(0, LONGEST_INSTRUCTION - 3)}...` : text;
 }

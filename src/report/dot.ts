@@ -1,6 +1,7 @@
 import { dotString } from "./escape.js";
 import { INKS, REASON_INKS } from "./palette.js";
-import { lanesOf, REASON_LABELS, type Scene, type Story } from "./story.js";
+import type { Scene } from "./scenes.js";
+import { lanesOf, REASON_LABELS, type Story } from "./story.js";
 
 /** A Graphviz graph for each case of a proof, with a cluster for each thread. */
 export function storyDot(title: string, story: Story): string {
@@ -8,11 +9,17 @@ export function storyDot(title: string, story: Story): string {
   return scenes.map((scene) => sceneDot(title, story, scene)).join("");
 }
 
-function sceneDot(title: string, story: Story, { assumptions, chains }: Scene): string {
+function sceneDot(
+  title: string,
+  story: Story,
+  { assumptions, chains, remark = "" }: Scene,
+): string {
   const { headline, memory, introduction, operations } = story;
-  const caption = [title, headline, ...memory, ...introduction, assumptions].filter(Boolean);
+  const caption = [title, headline, ...memory, ...introduction, assumptions, remark].filter(
+    Boolean,
+  );
   const lines = [
-    `graph [label=${dotString(...caption)}, labelloc=t, fontname=Helvetica, nodesep=0.9, ranksep=0.7];`,
+    `graph [label=${dotString(...caption)}, labelloc=t, fontname=Helvetica, nodesep=1.4, ranksep=1];`,
     "node [shape=box, style=rounded, fontname=Courier];",
     "edge [fontname=Helvetica, fontsize=11];",
   ];
@@ -20,7 +27,10 @@ function sceneDot(title: string, story: Story, { assumptions, chains }: Scene): 
     lines.push(
       `subgraph cluster_${lane[0].thread} {`,
       `  label="thread ${lane[0].thread}"; color=gray;`,
-      ...lane.map(({ id, place, text }) => `  op${id} [label=${dotString(text, place)}];`),
+      ...lane.map(
+        ({ id, place, text, instruction }) =>
+          `  op${id} [label=${dotString(...[text, instruction, place].filter(Boolean))}];`,
+      ),
       ...lane.slice(1).map(({ id }, index) => `  op${lane[index].id} -> op${id} [style=invis];`),
       "}",
     );
@@ -28,7 +38,8 @@ function sceneDot(title: string, story: Story, { assumptions, chains }: Scene): 
   const drawn = new Set<string>();
   for (const { steps, isCycle } of chains) {
     for (const { from, to, reason } of steps) {
-      const edge = `op${from} -> op${to} [label="${REASON_LABELS[reason]}"`;
+      // With `label` on edges between clusters, Graphviz 2.43 crashes at a file's second graph.
+      const edge = `op${from} -> op${to} [xlabel="${REASON_LABELS[reason]}"`;
       if (drawn.has(edge)) continue;
       drawn.add(edge);
       const ink = INKS[REASON_INKS[reason]];

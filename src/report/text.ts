@@ -2,14 +2,8 @@ import type { ExplainedViolation } from "../explain/explanation.js";
 import type { History } from "../history/history.js";
 import type { EdgeReason } from "../engine/result.js";
 import { terminalText } from "./escape.js";
-import {
-  lanesOf,
-  REASON_LABELS,
-  storyOf,
-  type Chain,
-  type ShownOperation,
-  type Story,
-} from "./story.js";
+import type { Chain } from "./scenes.js";
+import { lanesOf, REASON_LABELS, storyOf, type ShownOperation, type Story } from "./story.js";
 
 export interface TextOptions {
   colour?: boolean;
@@ -32,6 +26,9 @@ const REASON_COLOURS: Record<EdgeReason, number> = {
   "overwritten-by": 35,
 };
 const LANE_GAP = 4;
+/** The most lines for one violation, with the empty ones. */
+const MOST_LINES = 98;
+const LEFT_OUT = "More is left out to keep this short; --json has it all.";
 
 /** Escapes a text, pads it, and gives it a style if there is colour. */
 type Paint = (text: string, style?: number, width?: number) => string;
@@ -52,27 +49,39 @@ export function storyText(story: Story, { colour = false, width = 120 }: TextOpt
     return (colour && style && safe ? `\x1b[${style}m${safe}\x1b[0m` : safe) + padding;
   };
   const byId = new Map(story.operations.map((operation) => [operation.id, operation]));
-  const paragraphs = [
-    [paint(story.headline, BOLD)],
-    ...laneBlocks(story.operations, width, paint),
-    story.memory.map((line) => paint(line)),
-    story.introduction
-      .flatMap((sentence) => wrapped(sentence, width - 2))
-      .map((line) => paint(line)),
-    ...story.scenes.flatMap(({ assumptions, chains }) =>
-      chains.map((chain, index) => {
-        const lines = chainLines(chain, byId, paint);
-        if (!assumptions) return lines;
-        const heading = index === 0 ? [paint(assumptions, BOLD)] : [];
-        return [...heading, ...lines.map((line) => `  ${line}`)];
-      }),
-    ),
-    story.omissions.map((line) => paint(line, FAINT)),
-  ];
-  return paragraphs
+  const sentences = (texts: string[], style?: number): string[] =>
+    texts.flatMap((text) => wrapped(text, width - 2)).map((line) => paint(line, style));
+  const lanes = laneBlocks(story.operations, width, paint);
+  const [cycle = [], ...supports] = story.scenes.flatMap(({ assumptions, chains, remark }) => {
+    const bodies = remark
+      ? [sentences([remark])]
+      : chains.map((chain) => chainLines(chain, byId, paint));
+    if (!assumptions) return bodies;
+    return bodies.map((lines, index) => [
+      ...(index === 0 ? [paint(assumptions, BOLD)] : []),
+      ...lines.map((line) => `  ${line}`),
+    ]);
+  });
+  const headline = [paint(story.headline, BOLD)];
+  const middle = [story.memory.map((line) => paint(line)), sentences(story.introduction), cycle];
+  const omissions = sentences(story.omissions, FAINT);
+
+  // The first cycle comes before the lanes, and those before the rest of the proof.
+  let room = MOST_LINES - 2 - sizeOf([headline, ...middle, omissions]);
+  const shownLanes = lanes.map((lines) =>
+    lines.slice(0, Math.max(0, (room -= lines.length + 1) + lines.length)),
+  );
+  const shownSupports = supports.filter((lines) => (room -= lines.length + 1) >= 0);
+  if (room < 0) omissions.unshift(paint(LEFT_OUT, FAINT));
+  return [headline, ...shownLanes, ...middle, ...shownSupports, omissions]
     .filter((lines) => lines.length > 0)
     .map((lines) => lines.map((line) => `  ${line.trimEnd()}\n`).join(""))
     .join("\n");
+}
+
+/** In lines, with an empty one after each paragraph. */
+function sizeOf(paragraphs: string[][]): number {
+  return paragraphs.reduce((sum, { length }) => sum + (length && length + 1), 0);
 }
 
 function wrapped(sentence: string, width: number): string[] {
@@ -95,9 +104,14 @@ function laneBlocks(operations: ShownOperation[], width: number, paint: Paint): 
   for (const lane of lanesOf(operations)) {
     const heading = `thread ${lane[0].thread}`;
     const placeWidth = widest(lane.map(({ place }) => place)) + 2;
-    const laneWidth = placeWidth + widest(lane.map(({ text }) => text)) + LANE_GAP;
+    const textWidth = widest(lane.map(({ text }) => text));
+    const noteWidth = widest(lane.map(({ instruction }) => instruction && `  ${instruction}`));
+    const laneWidth = placeWidth + textWidth + noteWidth + LANE_GAP;
     const cells = lane.map(
-      ({ place, text }) => paint(place, FAINT, placeWidth) + paint(text, 0, laneWidth - placeWidth),
+      ({ place, text, instruction }) =>
+        paint(place, FAINT, placeWidth) +
+        paint(text, 0, textWidth) +
+        paint(instruction && `  ${instruction}`, FAINT, noteWidth + LANE_GAP),
     );
     if (used + laneWidth > width + 2) {
       blocks.push([]);

@@ -8,7 +8,7 @@ export function traceTitle({
   index,
   name,
 }: Pick<History, "file" | "index" | "name">): string {
-  return `${file}, trace ${index}${name ? ` (${name.length > 200 ? `${name.slice(0, 197)}...` : name})` : ""}`;
+  return `${file === undefined ? "" : `${file}, `}trace ${index}${name ? ` (${name.length > 200 ? `${name.slice(0, 197)}...` : name})` : ""}`;
 }
 
 export function verdictText(result: Result, strongest = false): string {

@@ -51,7 +51,7 @@ test("the page stays small for thousands of violations, and draws each pattern",
   const result = await explain(buffering);
   for (let count = 0; count < 5000; count++) page.add(buffering, result);
   page.add(passing, await explain(passing));
-  const html = await page.render();
+  const html = page.html();
   expect(html).toContain("5,001 traces: 5,001 inconsistent");
   expect(html).toContain("Message passing.");
   expect(html.length).toBeLessThan(400_000);

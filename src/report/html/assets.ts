@@ -16,6 +16,7 @@ export const STYLE = `
 .operation rect { fill: var(--card); stroke: var(--faint) }
 .operation text { font: 14px var(--mono) }
 .operation .place { font: 11px system-ui, Arial, sans-serif; fill: var(--faint) }
+.operation .instruction { font-size: 11px; fill: var(--faint) }
 .shaft { fill: none; stroke: var(--reason); stroke-width: 2.4 }
 .support .shaft { stroke-width: 1.4; stroke-dasharray: 5 4 }
 .head, .label circle, .label text { fill: var(--reason) }

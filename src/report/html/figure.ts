@@ -3,7 +3,7 @@ import { markupText, terminalText } from "../escape.js";
 import { REASON_LABELS, type ShownOperation } from "../story.js";
 import { routeArrows, type Route } from "./arrows.js";
 import type { Box, Point } from "./geometry.js";
-import { layOut } from "./layout.js";
+import { layOut, NOTE_HEIGHT } from "./layout.js";
 
 const LABEL_CHARACTER_WIDTH = 6.4;
 const MARGIN = 6;
@@ -54,9 +54,14 @@ export function figure(operations: ShownOperation[], arrows: Arrow[]): string {
     ...arrows.map(
       (arrow, index) => `<g ${attributesOf(arrow, "arrow")}>${shaft(routes[index])}</g>`,
     ),
-    ...operations.map(({ id, place, text: content }) => {
+    ...operations.map(({ id, place, text: content, instruction }) => {
       const box = boxOf(id);
-      const inside = rectangle(box, 6) + text(box, -2, content) + text(box, 14, place, "place");
+      const spread = instruction ? NOTE_HEIGHT / 2 : 0;
+      const inside =
+        rectangle(box, 6) +
+        text(box, -2 - spread, content) +
+        (instruction && text(box, 6, instruction, "instruction")) +
+        text(box, 14 + spread, place, "place");
       return `<g class="operation" data-operation="${id}">${inside}</g>`;
     }),
     ...arrows.map(

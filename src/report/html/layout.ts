@@ -4,7 +4,10 @@ import { lanesOf, type ShownOperation } from "../story.js";
 import { between, cross, distance, type Box, type Point } from "./geometry.js";
 
 const CHARACTER_WIDTH = 8.5;
+const NOTE_CHARACTER_WIDTH = 6.7;
 const BOX_HEIGHT = 44;
+/** The further line of a box that shows an instruction. */
+export const NOTE_HEIGHT = 16;
 const ROW_HEIGHT = 132;
 const PAGE_WIDTH = 1140;
 /** Room for the labels of arrows between neighbouring lanes. */
@@ -24,8 +27,12 @@ type Arrangement = { operations: ShownOperation[]; rows: number[] }[];
 /** A lane for each thread, in program order from the top, arranged to keep the arrows clear. */
 export function layOut(operations: ShownOperation[], edges: Edge[]): Layout {
   const lanes = arrange(operations, edges);
-  const widthOf = ({ text, place }: ShownOperation): number =>
-    22 + CHARACTER_WIDTH * Math.max(terminalText(text).length, place.length);
+  const widthOf = ({ text, place, instruction }: ShownOperation): number =>
+    22 +
+    Math.max(
+      CHARACTER_WIDTH * Math.max(terminalText(text).length, place.length),
+      NOTE_CHARACTER_WIDTH * terminalText(instruction).length,
+    );
   const widths = lanes.map((lane) => Math.max(...lane.operations.map(widthOf)));
   const spare = widths.reduce((left, width) => left - width, PAGE_WIDTH) / (lanes.length - 1);
   const gap = Math.min(Math.max(spare, LANE_GAPS.least), LANE_GAPS.most);
@@ -37,7 +44,8 @@ export function layOut(operations: ShownOperation[], edges: Edge[]): Layout {
     const x = left + widths[place] / 2;
     lane.forEach((operation, index) => {
       const y = rows[index] * ROW_HEIGHT;
-      layout.boxes.set(operation.id, { x, y, width: widthOf(operation), height: BOX_HEIGHT });
+      const height = BOX_HEIGHT + (operation.instruction ? NOTE_HEIGHT : 0);
+      layout.boxes.set(operation.id, { x, y, width: widthOf(operation), height });
     });
     const [y, height] = [(top + bottom) / 2 - 14, bottom - top + BOX_HEIGHT + 60];
     layout.lanes.push({ thread: lane[0].thread, x, y, width: widths[place] + 32, height });

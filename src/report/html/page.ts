@@ -5,7 +5,7 @@ import { tallyText, traceTitle, verdictText } from "../wording.js";
 import { counted } from "../../base/wording.js";
 import { storyOf, type Story } from "../story.js";
 import { SCRIPT, STYLE } from "./assets.js";
-import { readLines, Surroundings } from "./source-lines.js";
+import { Surroundings } from "./surroundings.js";
 import { element, listing, pageHtml } from "./shell.js";
 import { violationHtml } from "./violation.js";
 
@@ -64,7 +64,10 @@ export class Page {
     if (this.problems.length < MOST_PROBLEMS) this.problems.push(message);
   }
 
-  async render(): Promise<string> {
+  /** `readLines` gives those of some lines of a file that can be read again. */
+  async htmlWithSource(
+    readLines: (file: string, wanted: Set<number>) => Promise<Map<number, string>>,
+  ): Promise<string> {
     for (const file of new Set(this.drawn.map((drawn) => drawn.file))) {
       const places = this.drawn
         .filter((drawn) => drawn.file === file)
@@ -75,6 +78,10 @@ export class Page {
       );
       for (const place of places) place.useText(texts);
     }
+    return this.html();
+  }
+
+  html(): string {
     const violations = this.drawn.map(
       ({ title, story, surroundings }, index) =>
         `<section id="violation-${index + 1}">${element("h2", title)}\n${violationHtml(story, surroundings)}</section>`,

@@ -1,13 +1,8 @@
-import {
-  REASON_LABELS,
-  type Chain,
-  type Scene,
-  type ShownOperation,
-  type Story,
-} from "../story.js";
+import type { Chain, Scene } from "../scenes.js";
+import { REASON_LABELS, type ShownOperation, type Story } from "../story.js";
 import { figure, type Arrow } from "./figure.js";
 import { element, picture } from "./shell.js";
-import type { Surroundings } from "./source-lines.js";
+import type { Surroundings } from "./surroundings.js";
 
 /** The pictures, the proof and the source lines of one violation. */
 export function violationHtml(story: Story, surroundings: Surroundings): string {
@@ -23,7 +18,9 @@ export function violationHtml(story: Story, surroundings: Surroundings): string 
   ].join("\n");
 }
 
-function sceneHtml({ assumptions, chains }: Scene, operations: ShownOperation[]): string {
+function sceneHtml({ assumptions, chains, remark }: Scene, operations: ShownOperation[]): string {
+  const heading = assumptions && element("h3", assumptions);
+  if (remark && assumptions) return heading + element("p", remark);
   const arrows = new Map<string, Arrow>();
   const byId = new Map(operations.map((operation) => [operation.id, operation]));
   const named = (id: number): string => element("b", byId.get(id)?.place ?? "");
@@ -46,7 +43,7 @@ function sceneHtml({ assumptions, chains }: Scene, operations: ShownOperation[])
     const ending = conclusion && element("p", conclusion, "conclusion");
     return `<div>${element("h4", title)}<ol>${items.join("")}</ol>${ending}</div>`;
   };
-  const proof = chains.map(chainHtml).join("");
+  const proof = chains.map(chainHtml).join("") + (remark ? element("p", remark) : "");
   const edges = [...arrows.values()];
   const isUsed = ({ id, thread }: ShownOperation): boolean =>
     edges.some(({ from, to, reason }) =>
@@ -56,7 +53,6 @@ function sceneHtml({ assumptions, chains }: Scene, operations: ShownOperation[])
     );
   // One case of several shows only the operations that it uses.
   const svg = figure(assumptions ? operations.filter(isUsed) : operations, edges);
-  const heading = assumptions && element("h3", assumptions);
   return `${heading}<div class="scene">${picture(svg)}<div class="proof">${proof}</div></div>`;
 }
 

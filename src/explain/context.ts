@@ -1,0 +1,84 @@
+// What a violation is measured against: other models, and the check's own assumptions.
+import type { Result } from "../engine/result.js";
+import type { History } from "../history/history.js";
+import { RMW } from "../history/kinds.js";
+import { HIERARCHY, type ModelName } from "../models/table.js";
+import type { Budget } from "./budget.js";
+import { Excerpt } from "./excerpt.js";
+import type { Argument, Basis, ExplainedViolation } from "./explanation.js";
+import type { Parts } from "./parts.js";
+
+const UNTIMED = { window: undefined, realTime: false };
+const UNKNOWN_START = { initial: "unknown" } as const;
+
+const allows = (result: Result | undefined): boolean => result?.verdict === "consistent";
+
+/** Null if no model of the hierarchy allows the core, and undefined if that was not decided. */
+export async function strongestAllowing(
+  core: History,
+  budget: Budget,
+): Promise<ModelName | null | undefined> {
+  for (const model of HIERARCHY) {
+    const result = await budget.check(core, { ...UNTIMED, model });
+    // A model that passes over some details of the core has not judged it.
+    if (!result || (allows(result) && result.warnings)) return undefined;
+    if (allows(result)) return model;
+  }
+  return null;
+}
+
+/** Those of the window and real time without which the model allows a core. */
+export async function timeBases(
+  explained: ExplainedViolation,
+  core: History,
+  budget: Budget,
+): Promise<Basis[]> {
+  const { window, realTime, proof, violation } = explained;
+  const inUse = [window !== undefined && "window", realTime && "real-time"].filter(
+    Boolean,
+  ) as Basis[];
+  if (inUse.length === 0 || !allows(await budget.check(core, UNTIMED))) return [];
+  const reasons = proof
+    ? reasonsIn(proof.argument)
+    : (violation.cycle ?? []).map(({ reason }) => reason);
+  const cited = inUse.filter((basis) => reasons.includes(basis));
+  return cited.length > 0 ? cited : inUse;
+}
+
+/** Whether unknown initial memory removes a violation, given that the rest of the trace may tell it. */
+export async function restsOnInitial(
+  parts: Parts,
+  core: number[],
+  budget: Budget,
+): Promise<boolean> {
+  const { history } = parts;
+  if (history.columns.startsUnknown) return false;
+  // Each thread's first access mostly settles it, and saves a check of the whole.
+  const widened = parts.withNeeds([...core, ...firstAccesses(parts, core)]);
+  if (!allows(await budget.check(new Excerpt(parts, widened), UNKNOWN_START))) return false;
+  const result = await budget.check(history, UNKNOWN_START);
+  if (result?.verdict !== "inconsistent") return allows(result);
+  const [{ operations }, inCore] = [result.violation, new Set(core)];
+  return operations.length > 0 && !operations.some((id) => inCore.has(id));
+}
+
+/** Of each thread, to each address that some parts read. */
+function firstAccesses(parts: Parts, core: number[]): number[] {
+  const { kinds, threads, addresses } = parts.history.columns;
+  const read = core.filter((part) => parts.reads(part)).map((part) => parts.addressOf(part));
+  const threadsSeen = new Map(read.map((address) => [address, new Set<number>()]));
+  const first: number[] = [];
+  for (let id = 0; id < kinds.length; id++) {
+    const seen = kinds[id] & RMW ? threadsSeen.get(addresses[id]) : undefined;
+    if (seen && seen.size < seen.add(threads[id]).size) first.push(id);
+  }
+  return first;
+}
+
+function reasonsIn(argument: Argument): string[] {
+  if ("cases" in argument) return argument.cases.flatMap(reasonsIn);
+  if (argument.kind !== "cycle") return [];
+  return [...argument.cycle, ...argument.storeOrders.flatMap(({ path }) => path)].map(
+    ({ reason }) => reason,
+  );
+}

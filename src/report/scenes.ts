@@ -1,0 +1,208 @@
+// A proof or an outline in words, cut to a size that a person can read.
+import type { Edge } from "../engine/result.js";
+import type {
+  Argument,
+  CycleArgument,
+  ExplainedViolation,
+  Outline,
+  ProofEdge,
+  Reading,
+} from "../explain/explanation.js";
+import type { Parts } from "../explain/parts.js";
+import { addressText } from "../formats/axe-writer.js";
+import { withCommas } from "../base/wording.js";
+
+/** Further cases are left out once those before them have this many steps. */
+const ENOUGH_STEPS = 60;
+const MOST_CHAINS = 12;
+const MOST_STEPS = 40;
+
+export interface Step extends Edge {
+  /** What the reason alone does not say. */
+  note: string;
+}
+
+/** The cycle, or a path that forces a store order. */
+export interface Chain {
+  title: string;
+  isCycle: boolean;
+  steps: Step[];
+  conclusion: string;
+}
+
+/** One case of a proof, or all of a proof that has no cases. */
+export interface Scene {
+  assumptions: string;
+  chains: Chain[];
+  /** The contradiction, where it is no cycle. */
+  remark?: string;
+}
+
+interface Case {
+  assumptions: string[];
+  argument: Extract<Argument, { kind: "cycle" | "conflicting-values" }>;
+}
+
+export class SceneWriter {
+  readonly omissions = new Set<string>();
+  /** All of the proof's, shown or not. */
+  caseCount = 0;
+
+  constructor(
+    private readonly parts: Parts,
+    private readonly explained: ExplainedViolation,
+    private readonly place: (id: number) => string,
+  ) {}
+
+  scenes(): Scene[] {
+    const { proof, outline, violation } = this.explained;
+    if (outline) return [this.outlined(outline)];
+    if (!proof) {
+      const steps = violation.cycle?.map((edge) => this.step(edge)) ?? [];
+      return steps.length > 0
+        ? [{ assumptions: "", chains: [this.chain("The cycle", true, steps)] }]
+        : [];
+    }
+    const cases = this.casesOf(proof.argument, []);
+    this.caseCount = cases.length;
+    return this.limited(cases, casesWorthShowing(cases), "cases").map(
+      ({ assumptions, argument }, index) => {
+        const label = (cases.length > 1 ? `Case ${index + 1}: ` : "") + assumptions.join(", ");
+        if (argument.kind === "cycle")
+          return { assumptions: label, chains: this.chainsOf(argument) };
+        const [one, other] = argument.readings.map((reading) => this.nameOf(reading));
+        const remark = `The trace does not show the value that both ${one} and ${other} take, but they cannot differ.`;
+        return { assumptions: label, chains: [], remark };
+      },
+    );
+  }
+
+  private outlined({ load, missed, chain }: Outline): Scene {
+    const title = `The load on ${this.place(load)} misses the store on ${this.place(missed)}, which comes before it`;
+    const closing: Step = {
+      from: load,
+      to: missed,
+      reason: "overwritten-by",
+      note: "no newer store can have given the load its value",
+    };
+    return {
+      assumptions: "",
+      chains: [this.chain(title, true, [...chain.map((edge) => this.step(edge)), closing])],
+    };
+  }
+
+  private casesOf(argument: Argument, assumptions: string[]): Case[] {
+    if (argument.kind === "unwritten-value") return [];
+    if (!("cases" in argument)) return [{ assumptions, argument }];
+    return argument.cases.flatMap((inner, index) => {
+      const assumption =
+        argument.kind === "store-cases"
+          ? this.storesBefore(argument.stores[index], argument.stores[1 - index])
+          : this.takes(argument, argument.sources[index]);
+      return this.casesOf(inner, [...assumptions, assumption]);
+    });
+  }
+
+  private chainsOf({ storeOrders, cycle }: CycleArgument): Chain[] {
+    const { threads } = this.parts.history.columns;
+    const basis = (earlier: number, later: number): string => {
+      const index = storeOrders.findIndex(
+        (each) => each.earlier === earlier && each.later === later,
+      );
+      if (index >= 0) return `store order ${letter(index)}`;
+      return threads[earlier] === threads[later] && earlier < later
+        ? "program order"
+        : "the assumption";
+    };
+    const stepOf = (edge: ProofEdge): Step => {
+      const { from, to, reason, source, through = from } = edge;
+      if (reason === "store-order")
+        return this.step(edge, basis(from, to).replace("store order", "see"));
+      if (source === undefined) return this.step(edge);
+      const older = source === "init" ? "" : `, which is older by ${basis(source, to)}`;
+      return this.step(edge, this.takes({ reader: through }, source) + older);
+    };
+    const supports = this.limited(storeOrders, MOST_CHAINS, "store orders").map(
+      ({ earlier, later, path }, index) => {
+        const { to: end } = path[path.length - 1];
+        const title = `Store order ${letter(index)}: ${this.storesBefore(earlier, later)}`;
+        return this.chain(
+          title,
+          false,
+          path.map(stepOf),
+          end === later ? "" : `and ${this.takes({ reader: end }, later)}`,
+        );
+      },
+    );
+    return [
+      this.chain("The cycle: each must come before the next", true, cycle.map(stepOf)),
+      ...supports,
+    ];
+  }
+
+  /** Under sc, program order needs no rule to be named. */
+  private step(edge: ProofEdge, remark = this.remarkOn(edge)): Step {
+    const { from, to, reason, rule, toPart } = edge;
+    const cited = this.explained.model === "sc" && reason === "program-order" ? "" : rule;
+    const note = [toPart && `its ${toPart}`, cited, remark].filter(Boolean).join("; ");
+    return { from, to, reason, note };
+  }
+
+  private remarkOn({ from, to, reason, rule }: ProofEdge): string {
+    const { history } = this.parts;
+    const { responseTimes, positions } = history.columns;
+    if (reason === "real-time" || (reason === "dependency" && rule?.includes("response"))) {
+      return `answered at ${responseTimes?.[from]}, before the request at ${this.parts.requestTimeOf(to)}`;
+    }
+    if (reason === "window") {
+      const distance = (positions?.[to] ?? to) - (positions?.[from] ?? from);
+      return distance > 0 ? `${withCommas(distance)} operations later in the log` : "";
+    }
+    if (reason !== "final-value") return "";
+    return from === to ? "the initial value is left at the end" : `${this.place(to)} stores last`;
+  }
+
+  private storesBefore(earlier: number, later: number): string {
+    return `${this.place(earlier)} stores before ${this.place(later)}`;
+  }
+
+  private nameOf({ reader }: Reading): string {
+    return typeof reader === "number"
+      ? this.place(reader)
+      : `the final ${addressText(reader.final)}`;
+  }
+
+  private takes({ reader, byte }: Reading, source: number | "init"): string {
+    const value = source === "init" ? "the initial value" : `the value of ${this.place(source)}`;
+    const where = byte === undefined ? "" : ` at byte ${byte}`;
+    if (typeof reader === "number") return `${this.place(reader)} loads ${value}${where}`;
+    return `${addressText(reader.final)} ends with ${value}${where}`;
+  }
+
+  private chain(title: string, isCycle: boolean, steps: Step[], conclusion = ""): Chain {
+    return { title, isCycle, steps: this.limited(steps, MOST_STEPS, "steps"), conclusion };
+  }
+
+  private limited<Item>(items: Item[], most: number, what: string): Item[] {
+    if (items.length > most) this.omissions.add(`Some ${what} are left out; --json has them all.`);
+    return items.slice(0, most);
+  }
+}
+
+function casesWorthShowing(cases: Case[]): number {
+  let count = 0;
+  for (let steps = 0; count < cases.length && steps < ENOUGH_STEPS; count++) {
+    const { argument } = cases[count];
+    const paths =
+      argument.kind === "cycle"
+        ? [argument.cycle, ...argument.storeOrders.map(({ path }) => path)]
+        : [argument.readings];
+    steps += paths.flat().length;
+  }
+  return count;
+}
+
+/** Store orders have letters, because the arrows of a picture have numbers. */
+function letter(index: number): string {
+  return String.fromCharCode(65 + (index % 26)) + (index < 26 ? "" : Math.floor(index / 26));
+}
