@@ -38,7 +38,7 @@ class Lookahead {
       const before = known.length;
       for (const load of loads) for (const early of this.storesPassing(load)) addNew(known, early);
       const longestChain = this.storeCounts.reduce((sum, count) => sum + count);
-      if (known.length === before || !this.someLoadRanAhead || round >= longestChain) return known;
+      if (known.length === before || !this.someLoadRanAhead || round > longestChain) return known;
     }
   }
 

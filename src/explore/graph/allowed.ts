@@ -1,10 +1,11 @@
 // Whether a model allows an execution. The known order settles most; the engine settles the rest.
 import { finish } from "../../base/task.js";
-import { waysToKeepHold } from "../../decide/broken-holds.js";
-import { Lowered } from "../../decide/lowering/lowered.js";
+import { Lowered, type LoweredProblem } from "../../decide/lowering/lowered.js";
+import { openProblemOf } from "../../decide/repeated/open-problem.js";
+import { mendOrder } from "../../decide/repeated/repair.js";
 import type { Sources } from "../../decide/sources.js";
 import { Portfolio } from "../../engine/search/portfolio.js";
-import { INITIAL, NONE } from "../../history/history.js";
+import { INITIAL, NONE, type History } from "../../history/history.js";
 import type { MemoryOrderModel } from "../../models/model.js";
 import { pairedStore } from "./coherence.js";
 import { START, type Cell, type Event, type Writing } from "./events.js";
@@ -19,8 +20,7 @@ export function isAllowed(graph: Graph): boolean {
   if (isPlain && runsInKnownOrder(graph)) return true;
   if (!graph.saturate()) return false;
   if (isPlain && runsInKnownOrder(graph)) return true;
-  const { lowered, sources } = lower(record(graph.threads), model, graph.finals);
-  return findMemoryOrder(lowered, sources) !== undefined;
+  return findMemoryOrder(questionOf(record(graph.threads), model, graph.finals)) !== undefined;
 }
 
 /** Tries for a memory order without going back: a store waits until the last one has been read. */
@@ -52,12 +52,18 @@ function runsInKnownOrder({ events, order }: Graph): boolean {
   return waiting.length === 0;
 }
 
-/** The engine's view of a recording, with the source of each piece. */
-export function lower(
+/** What the engine is asked. Each piece that loads has its source. */
+export interface Question {
+  pieces: History;
+  sources: Sources;
+  problem: LoweredProblem;
+}
+
+export function questionOf(
   { history, events, operations }: Recording,
   model: MemoryOrderModel,
   finals: readonly Writing[],
-): { lowered: Lowered; sources: Sources } {
+): Question {
   const lowered = new Lowered(history, model);
   const { pieces, firstPieces } = lowered.events;
   const firstPieceOf: number[] = [];
@@ -82,22 +88,17 @@ export function lower(
     if (last !== INITIAL) ofFinal.set(pieces.columns.addresses[last], last);
   }
   const sources = { ofRead, ofFinal, openReads: [], openFinals: [], unwritten: undefined };
-  return { lowered, sources };
+  return { pieces, sources, problem: lowered.problem(sources) };
 }
 
 /** The pieces in an order that the model allows, if there is one. */
-export function findMemoryOrder(lowered: Lowered, sources: Sources): number[] | undefined {
-  const problem = lowered.problem(sources);
+export function findMemoryOrder({ pieces, sources, problem }: Question): number[] | undefined {
   const portfolio = finish(Portfolio.start(problem));
   finish(portfolio.work(() => false));
-  const solution = portfolio.solution();
-  if (!solution?.solved) return undefined;
-  const order = [...solution.order].filter((node) => node < lowered.pieces.length);
-  const ways = waysToKeepHold(problem, order);
-  if (!ways) return order;
-  for (const [from, to] of ways) {
-    const other = findMemoryOrder(lowered.assuming(from, to), sources);
-    if (other) return other;
+  let solution = portfolio.solution();
+  if (solution?.solved && problem.holds) {
+    const open = openProblemOf(pieces, sources, problem);
+    solution = finish(mendOrder(open, solution.order, { conflicts: 0 }));
   }
-  return undefined;
+  return solution?.solved ? [...solution.order].filter((node) => node < pieces.length) : undefined;
 }

@@ -1,12 +1,11 @@
 import { lifted } from "../../decide/lowering/lift.js";
-import type { Lowered } from "../../decide/lowering/lowered.js";
-import type { Sources } from "../../decide/sources.js";
+import { EdgeList, PROGRAM_ORDER } from "../../engine/graph.js";
 import type { History } from "../../history/history.js";
 import type { Place } from "../../history/input-error.js";
 import type { Operation } from "../../history/operations.js";
 import type { MemoryOrderModel } from "../../models/model.js";
 import type { Execution } from "../execution.js";
-import { findMemoryOrder, lower } from "../graph/allowed.js";
+import { findMemoryOrder, questionOf, type Question } from "../graph/allowed.js";
 import { START, type Event } from "../graph/events.js";
 import { record } from "../graph/recording.js";
 import type { Failure, RunStep } from "./result.js";
@@ -33,8 +32,8 @@ export function counterexampleOf(
 ): Pick<Failure, "counterexample" | "steps"> {
   const recording = record(threads, [...lastWritings.values()]);
   const { history, events, operations } = recording;
-  const { lowered, sources } = lower(recording, graph.model as MemoryOrderModel, graph.finals);
-  const order = history.length === 0 ? [] : plainestOrder(lowered, sources);
+  const question = questionOf(recording, graph.model as MemoryOrderModel, graph.finals);
+  const order = history.length === 0 ? [] : plainestOrder(question);
   const ranks: number[] = [];
   order.forEach((id, rank) => (ranks[id] = rank));
   const steps: RunStep[] = [];
@@ -56,22 +55,24 @@ export function counterexampleOf(
 }
 
 /** The operations in a memory order that keeps as many neighbours in program order as it can. */
-function plainestOrder(given: Lowered, sources: Sources): number[] {
-  const { threads } = given.pieces.columns;
-  let lowered = given;
-  let order = findMemoryOrder(lowered, sources);
-  const keepInOrder = (pieces: number[]): void => {
-    const stricter = pieces.reduce((soFar, piece) => soFar.assuming(piece - 1, piece), lowered);
-    const found = findMemoryOrder(stricter, sources);
-    if (found) [lowered, order] = [stricter, found];
-    else if (pieces.length > 1) {
-      keepInOrder(pieces.slice(0, pieces.length >> 1));
-      keepInOrder(pieces.slice(pieces.length >> 1));
+function plainestOrder({ pieces, sources, problem: given }: Question): number[] {
+  const { threads } = pieces.columns;
+  let problem = given;
+  let order = findMemoryOrder({ pieces, sources, problem });
+  const keepInOrder = (later: number[]): void => {
+    const edges = EdgeList.of(problem.order);
+    for (const piece of later) edges.add(piece - 1, piece, PROGRAM_ORDER);
+    const stricter = { ...problem, order: edges.toGraph(problem.size) };
+    const found = findMemoryOrder({ pieces, sources, problem: stricter });
+    if (found) [problem, order] = [stricter, found];
+    else if (later.length > 1) {
+      keepInOrder(later.slice(0, later.length >> 1));
+      keepInOrder(later.slice(later.length >> 1));
     }
   };
   keepInOrder([...threads.keys()].filter((piece) => threads[piece - 1] === threads[piece]));
   if (!order) throw new Error("the engine finds no memory order for a counterexample");
-  const outcome = lifted({ verdict: "consistent", witness: order }, given.pieces);
+  const outcome = lifted({ verdict: "consistent", witness: order }, pieces);
   return (outcome as { witness: number[] }).witness;
 }
 

@@ -85,7 +85,8 @@ export function checkProgram(program: unknown): asserts program is Program<Value
   }
 }
 
-/** Such as "thread 0", or "thread 0 (writer)" for a function with a name. */
+/** Such as "thread 0", or "thread 0 (writer)" where the names of the functions tell some apart. */
 export function threadNames({ threads }: Program<Value>): string[] {
-  return threads.map(({ name }, index) => `thread ${index}${name && ` (${name})`}`);
+  const differ = threads.some(({ name }) => name !== threads[0].name);
+  return threads.map(({ name }, index) => `thread ${index}${name && differ ? ` (${name})` : ""}`);
 }
