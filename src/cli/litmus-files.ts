@@ -44,10 +44,9 @@ function testsInFolder(folder: string): string[] {
 }
 
 /** A file, plain or gzip, or standard input for "-". */
-export async function readWhole(path: string): Promise<{ text: string; file: string }> {
-  const file = path === "-" ? "<stdin>" : path;
+export async function readWhole(file: string): Promise<{ text: string; file: string }> {
   const chunks: Buffer[] = [];
-  for await (const chunk of new InputFile(path, file, { blocking: true }).chunks()) {
+  for await (const chunk of new InputFile(file, file, { blocking: true }).chunks()) {
     chunks.push(Buffer.from(chunk));
   }
   const bytes = Buffer.concat(chunks);

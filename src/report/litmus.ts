@@ -34,9 +34,9 @@ export function herdText(result: LitmusResult, seconds: number): string {
 
 export function refutationText(why: Refutation | null, options: TextOptions): string {
   if (!why) return "No model allows that outcome: no choice of a store for each load gives it.\n\n";
-  const { state, history, explanation, addresses = {} } = why;
+  const { state, history, explanation, addresses } = why;
   const legend = Object.entries(addresses).map(
-    ([name, at]) => `${name} is at 0x${at.toString(16)}.`,
+    ([name, at]) => `${name} is at 0x${at.toString(16)} (${at}).`,
   );
   const heading = `Why ${explanation.model} forbids an execution that ends in ${state}`;
   const lines = legend.length > 0 ? [heading, legend.join(" "), ""] : [heading, ""];

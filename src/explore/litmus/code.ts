@@ -1,5 +1,6 @@
 // The table of a litmus test's instructions, with a column for each thread.
 import { counted } from "../../base/wording.js";
+import type { InstructionNote } from "../../history/history.js";
 import { InputError } from "../../history/input-error.js";
 import { assemble, type Instruction, type InstructionSet } from "../../isa/assembly.js";
 import type { Places } from "./places.js";
@@ -12,6 +13,7 @@ interface Cell {
 
 export interface Statement extends Cell {
   run: Instruction;
+  note: InstructionNote;
 }
 
 interface Column {
@@ -54,7 +56,7 @@ export function readCode(
     };
     return cells.map(({ text, line }) => {
       try {
-        return { text, line, run: assemble(instructionSet, text, symbols) };
+        return { text, line, note: { pc: "", text }, run: assemble(instructionSet, text, symbols) };
       } catch (error) {
         throw error instanceof InputError ? new InputError(error.cause, { file, line }) : error;
       }

@@ -57,7 +57,7 @@ export async function judgeLitmusLog(
   const settings = toLitmusSettings(options);
   const entries = readLog(log, settings.file);
   const problems = new Map<string, InputError>();
-  const note = (error: unknown): undefined => {
+  const note = (error: unknown): void => {
     if (!(error instanceof InputError)) throw error;
     problems.set(error.message, error);
   };
@@ -81,36 +81,38 @@ async function judgeEntry(
   entry: LoggedTest,
   namesakes: LitmusFile[],
   settings: LitmusSettings,
-  note: (error: unknown) => undefined,
+  note: (error: unknown) => void,
 ): Promise<Judgement> {
   const { name, line } = entry;
   if (namesakes.length === 0) return { name, line, verdict: "missing", forbidden: [] };
-  const unknown = (message: string): Judgement => ({
-    name,
-    line,
-    verdict: "unknown",
-    forbidden: [],
-    message,
-  });
-  const matches: Match[] = [];
   const judged: Judgement[] = [];
-  for (const namesake of namesakes) {
+  const giveUp = (error: unknown): void => {
+    if (!(error instanceof LimitReached)) note(error);
+    judged.push({
+      name,
+      line,
+      verdict: "unknown",
+      forbidden: [],
+      message: (error as Error).message,
+    });
+  };
+  const matches: Match[] = [];
+  let mismatch: unknown;
+  for (const { text, file } of namesakes) {
+    let test;
     try {
-      const match = matchOf(entry, parseLitmus(namesake.text, namesake.file), settings.file);
-      if (match) matches.push(match);
+      test = parseLitmus(text, file);
+      matches.push(matchOf(entry, test, settings.file));
     } catch (error) {
-      note(error);
-      judged.push(unknown((error as InputError).message));
+      // A test that the log does not fit is no problem as long as another one does.
+      if (test && error instanceof InputError) mismatch = error;
+      else giveUp(error);
     }
   }
+  if (matches.length + judged.length === 0) giveUp(mismatch);
   const likeness = Math.max(...matches.map((match) => match.likeness));
   for (const match of matches.filter((match) => match.likeness === likeness)) {
-    try {
-      judged.push(await judgeMatch(entry, match, settings));
-    } catch (error) {
-      if (!(error instanceof LimitReached)) note(error);
-      judged.push(unknown((error as Error).message));
-    }
+    await judgeMatch(entry, match, settings).then((judgement) => judged.push(judgement), giveUp);
   }
   const [allowing, unsure, forbidding] = ["allowed", "unknown", "forbidden"].map((verdict) =>
     judged.find((judgement) => judgement.verdict === verdict),
@@ -118,29 +120,29 @@ async function judgeEntry(
   if (allowing && forbidding) {
     allowing.message = `${forbidding.file ?? "another test"} has the same name, and forbids a state`;
   }
-  return (
-    allowing ?? unsure ?? forbidding ?? unknown("its states show places that the test does not")
-  );
+  return allowing ?? unsure ?? judged[0];
 }
 
-/** Undefined if the log shows a place that the test does not observe. */
-function matchOf(entry: LoggedTest, test: LitmusTest, log: string | undefined): Match | undefined {
+/** Throws InputError if the log speaks of a place that the test does not observe. */
+function matchOf(entry: LoggedTest, test: LitmusTest, log: string | undefined): Match {
   const { places, observed } = test;
+  const tokensOf = (text: string, line: number): Tokens =>
+    new Tokens(new Source(text, log, line), 0);
   const seen = entry.states.map(({ state, line }): Proposition => {
-    const tokens = new Tokens(new Source(state, log, line), 0);
+    const tokens = tokensOf(state, line);
     const parts = [];
     for (; tokens.next !== ""; tokens.expect(";")) parts.push(takeComparison(tokens, places));
+    const stray = parts.flatMap(placesIn).find((place) => !observed.includes(place));
+    if (stray) throw tokens.error(`${test.file ?? "the test"} does not observe ${stray.name}`);
     return { kind: "and", parts };
   });
-  const shown = new Set(seen.flatMap(placesIn));
-  if ([...shown].some((place) => !observed.includes(place))) return undefined;
   const condition =
-    entry.condition &&
-    takeCondition(new Tokens(new Source(entry.condition, log, entry.line), 0), places);
+    entry.condition && takeCondition(tokensOf(entry.condition.text, entry.condition.line), places);
+  // From the strongest evidence to the weakest.
   const evidence = [
     entry.hash !== undefined && entry.hash === test.hash,
     condition && showCondition(condition, places) === showCondition(test, places),
-    shown.size === observed.length,
+    new Set(seen.flatMap(placesIn)).size === observed.length,
   ];
   return { test, seen, likeness: evidence.reduce((sum, agrees) => 2 * sum + (agrees ? 1 : 0), 0) };
 }

@@ -13,7 +13,7 @@ export interface LoggedTest {
   name: string;
   line: number;
   states: LoggedState[];
-  condition?: string;
+  condition?: { text: string; line: number };
   hash?: string;
 }
 
@@ -32,7 +32,8 @@ export function readLog(text: string, file: string | undefined): LoggedTest[] {
       throw new InputError("this state is in the histogram of no test", { file, line: index + 1 });
     } else if (last && line.startsWith("Hash=")) last.hash = line.slice("Hash=".length);
     else if (last && line.startsWith("Condition ")) {
-      last.condition = line.slice("Condition ".length).replace(/ is (?:not )?validated$/i, "");
+      const text = line.slice("Condition ".length).replace(/ is (?:not )?validated$/i, "");
+      last.condition = { text, line: index + 1 };
     }
   }
   if (tests.length > 0) return tests;

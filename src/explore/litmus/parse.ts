@@ -1,4 +1,5 @@
 // Reads a litmus test in the format of herdtools7.
+import { InputError } from "../../history/input-error.js";
 import { aarch64 } from "../../isa/aarch64/assembly.js";
 import { tableOf, type InstructionSet } from "../../isa/assembly.js";
 import { riscv } from "../../isa/riscv/assembly.js";
@@ -62,6 +63,7 @@ export interface LitmusTest extends Title, Condition {
 const END_OF_CODE = /;\s*(?=(?:locations|filter|exists|forall|final)\b|[~(])/g;
 
 export function parseLitmus(text: string, file?: string): LitmusTest {
+  if (typeof text !== "string") throw new InputError("a litmus test must be a string", { file });
   const source = new Source(text, file);
   const title = readTitle(source);
   const { instructionSet } = title.architecture;

@@ -61,26 +61,47 @@ class ThreadRun implements Bus {
   load(address: number, width: number, marks: number): bigint {
     if (this.faults(address)) return 0n;
     const [value, next] = this.ask(0n);
-    const { line } = this.statement;
-    this.steps.push({ kind: "load", address, width, marks, links: this.takeLinks(), line, next });
+    const { line, note } = this.statement;
+    this.steps.push({
+      kind: "load",
+      address,
+      width,
+      marks,
+      links: this.takeLinks(),
+      line,
+      note,
+      next,
+    });
     return value;
   }
 
   store(address: number, width: number, value: bigint, marks: number, atomic: boolean): void {
     if (this.faults(address)) return;
-    const { line } = this.statement;
+    const { line, note } = this.statement;
     const links = this.takeLinks();
     const next = this.following();
-    this.steps.push({ kind: "store", address, width, value, atomic, marks, links, line, next });
+    this.steps.push({
+      kind: "store",
+      address,
+      width,
+      value,
+      atomic,
+      marks,
+      links,
+      line,
+      note,
+      next,
+    });
   }
 
   fence(marks: number): void {
-    const { line } = this.statement;
+    const { line, note } = this.statement;
     this.steps.push({
       kind: "fence",
       marks,
       links: this.takeLinks(),
       line,
+      note,
       next: this.following(),
     });
   }

@@ -1,5 +1,5 @@
 // Why a model forbids an outcome: an execution that would end in it, and the proof against that.
-import type { Task } from "../../base/task.js";
+import { LimitReached, type Task } from "../../base/task.js";
 import type { Run } from "../../engine/run.js";
 import { explain } from "../../explain/explain.js";
 import type { ExplainedViolation } from "../../explain/explanation.js";
@@ -19,8 +19,8 @@ export interface Refutation {
   /** The lines of its operations are those of the test. */
   history: History;
   explanation: ExplainedViolation;
-  /** The address of each location, if the history has numbers in place of their names. */
-  addresses?: Record<string, number>;
+  /** The locations whose addresses stand in the history as numbers. */
+  addresses: Record<string, number>;
 }
 
 /** An execution that keeps each address in order says more than one that fails even at that. */
@@ -52,7 +52,8 @@ export async function refute(
     signal: run.settings.signal,
   });
   if (explanation.verdict === "inconsistent") return { state: found.state, ...named, explanation };
-  run.throwIfStopped();
+  if (explanation.verdict === "unknown")
+    throw new LimitReached(explanation.reason, explanation.message);
   throw new Error(`${model} is found both to forbid and to allow ${found.state} in ${test.name}`);
 }
 
@@ -94,10 +95,10 @@ function withNames(
         : start > one.start && start < one.start + one.width,
     ),
   );
-  if (overlap) {
-    const located = Object.fromEntries(places.locations.map(({ name, index }) => [name, index]));
-    return { history: new History(columns, { name, file }), addresses: located };
-  }
+  const values = [...columns.readValues, ...columns.writeValues];
+  const numbered = places.locations.filter(({ index }) => overlap || values.includes(index));
+  const legend = Object.fromEntries(numbered.map(({ name, index }) => [name, index]));
+  if (overlap) return { history: new History(columns, { name, file }), addresses: legend };
   const withoutWidths = (values: typeof initial): typeof initial =>
     new Map([...values].map(([address, { value, line }]) => [address, { value, line }]));
   const named = {
@@ -107,5 +108,5 @@ function withNames(
     initial: withoutWidths(initial),
     final: withoutWidths(final),
   };
-  return { history: new History(named, { name, file }) };
+  return { history: new History(named, { name, file }), addresses: legend };
 }
