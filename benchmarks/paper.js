@@ -4,6 +4,7 @@ import { cpus, loadavg } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { format } from "prettier";
+import { linePlotSvg } from "../dist/src/report/plot.js";
 import { inRepository } from "./measure.js";
 import { withSection } from "./table.js";
 import { kernelStatistics, violationStatistics } from "./paper/statistics.js";
@@ -15,24 +16,28 @@ import {
   timingTable,
 } from "./paper/timings.js";
 import {
+  GEM5_FILE,
   invalidTraces,
+  LENGTHS,
   sampleOf,
   simulatedTraces,
   validTraces,
+  WIDTHS,
   withShape,
 } from "./paper/traces.js";
-import { writeLinePlot } from "./plot.js";
 
-const USAGE = `Usage: node benchmarks/paper.js [FOLDER] [options]
+const USAGE = `Usage: node benchmarks/paper.js [options]
 
-  FOLDER             holds in-order/tests.axe (default: ../shared/traces/gem5)
-  --sample N         traces for each point of a plot (default: 8)
+The traces are the gem5 runs of the corpus that SEQCHECK_CORPUS points at. Without that variable
+they come from seqcheck's simulator.
+
+  --sample N         traces for each point of a plot (default: 32)
   --kernel-sample N  traces for the kernel statistics (default: all)
-  --out FOLDER       where paper.md and plots/ go (default: docs)`;
+  --out FOLDER       where paper.md and plots/ go (default: docs, or benchmarks/out without the corpus)`;
 
-const LENGTHS = [200, 300, 400, 500, 600, 700, 800];
-const WIDTHS = [4, 8, 12, 16];
 const SIMULATED_WIDTHS = [16, 24, 32, 48, 64];
+/** Each of these can take every strategy to its timeout. */
+const MOST_WIDE_TRACES = 4;
 const SIMULATED_OPTIONS = {
   strategies: ["auto", "wsc+enum", "dbcop", "wsc+dbcop"],
   timeoutMs: 2000,
@@ -56,28 +61,27 @@ function readArguments() {
   const text = { type: "string" };
   const options = { sample: text, "kernel-sample": text, out: text };
   try {
-    const { values, positionals } = parseArgs({ options, allowPositionals: true });
+    const { values } = parseArgs({ options });
     const count = (name, usual) => {
       if (values[name] === undefined) return usual;
       if (/^[1-9]\d*$/.test(values[name])) return Number(values[name]);
       throw new Error(`--${name} needs a whole number from 1 up`);
     };
     return {
-      file: join(positionals[0] ?? inRepository("../shared/traces/gem5"), "in-order", "tests.axe"),
-      sample: count("sample", 8),
+      sample: count("sample", 32),
       kernelSample: count("kernel-sample", Infinity),
-      out: values.out ?? inRepository("docs"),
+      out: values.out ?? inRepository(GEM5_FILE ? "docs" : "benchmarks/out"),
     };
   } catch (error) {
     return fail(error.message);
   }
 }
 
-const { file, sample, kernelSample, out } = readArguments();
-if (!existsSync(file))
-  fail(`The gem5 traces are not part of the repository, and ${file} is absent.`);
-const valid = validTraces(file);
-const invalid = await invalidTraces(file);
+const { sample, kernelSample, out } = readArguments();
+if (GEM5_FILE && !existsSync(GEM5_FILE)) fail(`SEQCHECK_CORPUS is set, but ${GEM5_FILE} is absent.`);
+mkdirSync(join(out, "plots"), { recursive: true });
+const valid = validTraces(sample);
+const invalid = await invalidTraces(sample);
 let page = readFileSync(inRepository("docs/paper.md"), "utf8");
 
 function report(section, title, text) {
@@ -88,23 +92,16 @@ function report(section, title, text) {
 async function reportFigure(section, title, unit, points, { series = SERIES, more = "" } = {}) {
   const summary = summarise(points);
   const gaveUp = summary.some((point) => point.flagged);
-  await writeLinePlot(join(out, "plots", `paper-${section}.svg`), {
-    title,
-    subtitle: gaveUp
-      ? "A ring marks a lower bound: the strategy gave up on some traces"
-      : undefined,
-    x: { title: unit },
-    y: { title: "mean time (ms)", log: true },
-    points: summary,
-    series,
-  });
+  const subtitle = gaveUp ? "A ring marks a lower bound: the strategy gave up on some traces" : undefined;
+  const svg = await linePlotSvg({ title, subtitle, xTitle: unit, yTitle: "mean time (ms)", points: summary, series });
+  writeFileSync(join(out, "plots", `paper-${section}.svg`), `${svg}\n`);
   report(section, title, timingTable(unit, summary) + more);
 }
 
 function sampleWithShape(traces, threads, operations) {
   const found = withShape(traces, threads, operations);
   if (found.length > 0) return sampleOf(found, sample);
-  return fail(`${file} has no traces of ${threads} threads and ${operations} operations.`);
+  return fail(`${GEM5_FILE} has no traces of ${threads} threads and ${operations} operations.`);
 }
 
 async function pointsAt(values, measure) {
@@ -150,7 +147,7 @@ await reportFigure("figure-9", "Invalid histories", "threads", invalidPoints, {
   series: ["wSC alone", "CCM alone", "dbcop"],
 });
 
-const simulatedCount = Math.ceil(sample / 2);
+const simulatedCount = Math.min(sample, MOST_WIDE_TRACES);
 const widePoints = await pointsAt(SIMULATED_WIDTHS, (threads) =>
   timeStrategies(simulatedTraces(threads, simulatedCount), "consistent", SIMULATED_OPTIONS),
 );
@@ -161,8 +158,9 @@ report(
   "setup",
   "Setup",
   `Measured on ${machine}, at a load average of ${loadavg()[1].toFixed(1)}. ` +
+    `The traces come from ${GEM5_FILE ? "gem5" : "seqcheck's simulator, in place of gem5"}. ` +
     `Each point is a mean over up to ${sample} traces; twice that in figure 8, and ` +
-    `${simulatedCount} for the simulated ones.\n`,
+    `${simulatedCount} for the widest histories.\n`,
 );
-mkdirSync(out, { recursive: true });
 writeFileSync(join(out, "paper.md"), await format(page, { parser: "markdown" }));
+console.log(`The page and its plots are in ${out}.`);

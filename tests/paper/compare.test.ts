@@ -103,7 +103,7 @@ test("the command writes a page that plots each strategy by operations and by th
 });
 
 test("leaves out DBCOP where accesses of different widths overlap", async () => {
-  const history = [[{ ...write(0, 0x0201), width: 2 }], [{ ...read(1, 2), width: 1 }]];
+  const history = [[write(0, 0x0201, { width: 2 })], [read(1, 2, { width: 1 })]];
   const { verdict, runs } = await compare(history, { solvers: ["sat"] });
   expect(verdict).toBe("consistent");
   expect(runs.map((run) => run.strategy)).toEqual(["auto", "wsc+enum", "ccm+enum"]);

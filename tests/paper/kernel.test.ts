@@ -92,7 +92,9 @@ test("a timeout or an abort rejects", async () => {
   await expect(kernel(missed, { signal: AbortSignal.abort("stop") })).rejects.toBe("stop");
 });
 
-test("repeated values and foreign options are input errors", async () => {
+test("repeated values, exclusive pairs and foreign options are input errors", async () => {
+  const paired = [[read("x", 0), write("x", 1, { pairedWith: 0 })]];
+  await expect(kernel(paired)).rejects.toThrow(/exclusive pairs/);
   const repeated = [[write("x", 1)], [write("x", 1), read("x", 1)]];
   await expect(kernel(repeated)).rejects.toThrow(/the kernel needs unique values/);
   await expect(kernel(missed, { model: "tso" })).rejects.toThrow(InputError);
