@@ -78,7 +78,8 @@ function readArguments() {
 }
 
 const { sample, kernelSample, out } = readArguments();
-if (GEM5_FILE && !existsSync(GEM5_FILE)) fail(`SEQCHECK_CORPUS is set, but ${GEM5_FILE} is absent.`);
+if (GEM5_FILE && !existsSync(GEM5_FILE))
+  fail(`SEQCHECK_CORPUS is set, but ${GEM5_FILE} is absent.`);
 mkdirSync(join(out, "plots"), { recursive: true });
 const valid = validTraces(sample);
 const invalid = await invalidTraces(sample);
@@ -92,8 +93,17 @@ function report(section, title, text) {
 async function reportFigure(section, title, unit, points, { series = SERIES, more = "" } = {}) {
   const summary = summarise(points);
   const gaveUp = summary.some((point) => point.flagged);
-  const subtitle = gaveUp ? "A ring marks a lower bound: the strategy gave up on some traces" : undefined;
-  const svg = await linePlotSvg({ title, subtitle, xTitle: unit, yTitle: "mean time (ms)", points: summary, series });
+  const subtitle = gaveUp
+    ? "A ring marks a lower bound: the strategy gave up on some traces"
+    : undefined;
+  const svg = await linePlotSvg({
+    title,
+    subtitle,
+    xTitle: unit,
+    yTitle: "mean time (ms)",
+    points: summary,
+    series,
+  });
   writeFileSync(join(out, "plots", `paper-${section}.svg`), `${svg}\n`);
   report(section, title, timingTable(unit, summary) + more);
 }

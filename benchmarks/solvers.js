@@ -3,7 +3,14 @@ import { readFileSync } from "node:fs";
 import { axeText } from "../dist/src/formats/axe-writer.js";
 import { check, parseTraces } from "../dist/src/index.js";
 import { randomTrace } from "./generate.js";
-import { groupedByThread, inRepository, median, saveTrace, seqcheck, timeInTurn } from "./measure.js";
+import {
+  groupedByThread,
+  inRepository,
+  median,
+  saveTrace,
+  seqcheck,
+  timeInTurn,
+} from "./measure.js";
 import { GEM5_FILE, sampleOf } from "./paper/traces.js";
 import { ratio, seconds, table } from "./table.js";
 
@@ -11,17 +18,31 @@ const ROUNDS = 5;
 const SOLVERS = ["z3", "sat"];
 
 const all = parseTraces(readFileSync(GEM5_FILE || inRepository("fixtures/gem5/in-order.axe")));
-const longest = sampleOf(all.filter(({ length }) => length > 790), 12);
+const longest = sampleOf(
+  all.filter(({ length }) => length > 790),
+  12,
+);
 const text = longest.map((history) => groupedByThread(axeText(history))).join("");
 
 function expectConsistent(verdicts) {
   if (verdicts.some((verdict) => verdict !== "consistent")) throw new Error(`got ${verdicts}`);
 }
 
-const verdictsIn = (output) => output.trim().split("\n").map((line) => JSON.parse(line).verdict);
+const verdictsIn = (output) =>
+  output
+    .trim()
+    .split("\n")
+    .map((line) => JSON.parse(line).verdict);
 
 async function wholeProcesses() {
-  const command = seqcheck("check", saveTrace(text), "--json", "--strategy", "wsc+enum", "--solver");
+  const command = seqcheck(
+    "check",
+    saveTrace(text),
+    "--json",
+    "--strategy",
+    "wsc+enum",
+    "--solver",
+  );
   const times = await timeInTurn({ z3: [...command, "z3"], sat: [...command, "sat"] }, ROUNDS);
   for (const { output } of Object.values(times)) expectConsistent(verdictsIn(output));
   return SOLVERS.map((solver) => times[solver].seconds);
@@ -48,7 +69,11 @@ async function kernelRow(operations) {
   const commands = { kernel: seqcheck("kernel", file, "--json"), check: seqcheck("check", file) };
   const times = await timeInTurn(commands, 1);
   expectConsistent(verdictsIn(times.kernel.output));
-  return [`${operations.toLocaleString("en")} / 16 / 16`, seconds(times.kernel.seconds), seconds(times.check.seconds)];
+  return [
+    `${operations.toLocaleString("en")} / 16 / 16`,
+    seconds(times.kernel.seconds),
+    seconds(times.check.seconds),
+  ];
 }
 
 const solverRow = (name, [z3, sat]) => [name, seconds(z3), seconds(sat), ratio(z3 / sat)];
@@ -61,4 +86,9 @@ console.log(
     ],
   ),
 );
-console.log(table(["Operations / threads / addresses", "`kernel`", "`check`"], [await kernelRow(3000), await kernelRow(30_000)]));
+console.log(
+  table(
+    ["Operations / threads / addresses", "`kernel`", "`check`"],
+    [await kernelRow(3000), await kernelRow(30_000)],
+  ),
+);

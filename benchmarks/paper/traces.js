@@ -23,7 +23,8 @@ function histories(count) {
     ...LENGTHS.map((length) => ({ threads: 6, ops: Math.round(length / 6) })),
     ...WIDTHS.map((threads) => ({ threads, ops: 50 })),
   ];
-  const run = (shape, index) => simulate({ protocol: PROTOCOLS[index % PROTOCOLS.length], seed: index + 1, ...shape }).history;
+  const run = (shape, index) =>
+    simulate({ protocol: PROTOCOLS[index % PROTOCOLS.length], seed: index + 1, ...shape }).history;
   return shapes.flatMap((shape) => Array.from({ length: count }, (_, index) => run(shape, index)));
 }
 

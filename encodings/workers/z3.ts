@@ -1,6 +1,13 @@
 // Z3 first gets the cycles one by one, which settles most formulas in a few rounds. A formula that
 // outlasts those is stated whole, in difference logic.
-import { init, Z3_lbool, type Z3_ast, type Z3_context, type Z3_solver } from "z3-solver";
+import {
+  init,
+  Z3_error_code,
+  Z3_lbool,
+  type Z3_ast,
+  type Z3_context,
+  type Z3_solver,
+} from "z3-solver";
 import type { Answer, Formula, Literal } from "../formula.js";
 import { smtLibLines } from "../smtlib.js";
 import { LazyCycles, type ClauseSolver } from "./lazy-cycles.js";
@@ -40,6 +47,9 @@ class Z3Clauses implements ClauseSolver {
     const any = terms.length > 0 ? Z3.mk_or(context, terms) : Z3.mk_false(context);
     Z3.inc_ref(context, any);
     Z3.solver_assert(context, this.solver, any);
+    // The package lets errors pass in silence.
+    const code = Z3.get_error_code(context);
+    if (code !== Z3_error_code.Z3_OK) throw gaveUp(Z3.get_error_msg(context, code));
     Z3.dec_ref(context, any);
   }
 
@@ -90,6 +100,8 @@ function solveInDifferenceLogic(formula: Formula): Answer {
   const model = verdict === "sat" ? evaluate(context, "(get-model)") : "";
   const details = evaluate(context, "(get-info :all-statistics) (get-info :reason-unknown)");
   Z3.del_context(context);
+  // The options are global, and the SAT core takes no clause under them.
+  Z3.global_param_reset_all();
   const conflicts = Number(/:conflicts\s+(\d+)/.exec(details)?.[1] ?? 0);
   if (verdict === "unsat") return { assignment: undefined, conflicts };
   if (verdict !== "sat") throw gaveUp(`${verdict} ${/:reason-unknown "(.*)"/.exec(details)?.[1]}`);

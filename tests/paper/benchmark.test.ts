@@ -15,11 +15,14 @@ test("the experiments say which traces a corpus lacks", () => {
   expect(stderr).toMatch(/in-order.tests\.axe is absent/);
 });
 
-test.skipIf(process.env.SEQCHECK_CORPUS)("without the corpus, there are traces of each of the paper's shapes", () => {
-  const traces = validTraces(1);
-  for (const length of LENGTHS) expect(withShape(traces, 6, length)).toHaveLength(1);
-  for (const threads of WIDTHS) expect(withShape(traces, threads, 50 * threads)).toHaveLength(1);
-});
+test.skipIf(process.env.SEQCHECK_CORPUS)(
+  "without the corpus, there are traces of each of the paper's shapes",
+  () => {
+    const traces = validTraces(1);
+    for (const length of LENGTHS) expect(withShape(traces, 6, length)).toHaveLength(1);
+    for (const threads of WIDTHS) expect(withShape(traces, threads, 50 * threads)).toHaveLength(1);
+  },
+);
 
 test("a new run replaces a section and leaves the prose", () => {
   const page = (table) => `before\n<!-- kernel -->\n\n${table}\n<!-- /kernel -->\nafter\n`;

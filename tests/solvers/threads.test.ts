@@ -82,18 +82,31 @@ test.each([
   ["none", undefined],
   ["the first", 1],
   ["the last", 300],
-])("Z3 outlasts its lazy rounds when, of many choices that close a cycle, %s does not", async (_, free) => {
-  // One choice is enough for the clause, so each round shows only one cycle.
-  const variables = Array.from({ length: 300 }, (_, index) => index + 1);
-  const guarded = variables.filter((literal) => literal !== free).map((literal) => ({ literal, from: 1, to: 0 }));
-  const formula = { nodeCount: 2, fixed: { from: [0], to: [1] }, variableCount: 300, guarded, clauses: [variables] };
-  const thread = await THREADS.z3.acquire(new AbortController().signal);
-  const { assignment, conflicts } = await thread.solve(formula);
-  THREADS.z3.release(thread);
-  expect(assignment && variables.filter((variable) => assignment[variable])).toEqual(free && [free]);
-  // In rounds alone, refuting it would take a cycle for each choice.
-  if (!free) expect(conflicts).toBeLessThan(variables.length);
-});
+])(
+  "Z3 outlasts its lazy rounds when, of many choices that close a cycle, %s does not",
+  async (_, free) => {
+    // One choice is enough for the clause, so each round shows only one cycle.
+    const variables = Array.from({ length: 300 }, (_, index) => index + 1);
+    const guarded = variables
+      .filter((literal) => literal !== free)
+      .map((literal) => ({ literal, from: 1, to: 0 }));
+    const formula = {
+      nodeCount: 2,
+      fixed: { from: [0], to: [1] },
+      variableCount: 300,
+      guarded,
+      clauses: [variables],
+    };
+    const thread = await THREADS.z3.acquire(new AbortController().signal);
+    const { assignment, conflicts } = await thread.solve(formula);
+    THREADS.z3.release(thread);
+    expect(assignment && variables.filter((variable) => assignment[variable])).toEqual(
+      free && [free],
+    );
+    // In rounds alone, refuting it would take a cycle for each choice.
+    if (!free) expect(conflicts).toBeLessThan(variables.length);
+  },
+);
 
 describe("running out of memory", () => {
   test.runIf(process.platform === "linux")("in Z3 points to the other solver", () => {

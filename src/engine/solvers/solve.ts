@@ -30,6 +30,9 @@ export async function solveResidual(
   const answer = oriented && (await satisfy(oriented.formula, solver, run, stop));
   if (!answer) return { solved: false, stage: "solver", refutation: { nodes: [] } };
   const assignment = answer.map((value, variable) => value ^ oriented.negated[variable]);
+  if (!formula.clauses.every((clause) => clause.some((literal) => holds(literal, assignment)))) {
+    throw new Error(`the choices that ${solver} made break a clause`);
+  }
   const chosen = formula.guarded.filter(({ literal }) => holds(literal, assignment));
   const { order } = await run.perform("solver", topologicalOrder(graphOf(formula, chosen)));
   if (!order) throw new Error(`the choices that ${solver} made have a cycle`);
