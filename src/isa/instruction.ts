@@ -82,30 +82,31 @@ export interface Instruction {
 }
 
 /** Every instruction has all fields in one order, which keeps the code that reads them fast. */
-export function instruction(kind: Kind, fields: Partial<Instruction> = {}): Instruction {
-  return {
+export function instruction(kind: Kind, fields?: Partial<Instruction>): Instruction {
+  const plain: Instruction = {
     kind,
-    length: fields.length ?? 4,
-    target: fields.target ?? NO_REGISTER,
-    clobbers: fields.clobbers ?? NO_REGISTER,
-    sources: fields.sources ?? [],
-    picks: fields.picks ?? false,
-    setsFlags: fields.setsFlags ?? false,
-    resultWidth: fields.resultWidth ?? 0,
-    formula: fields.formula,
-    test: fields.test,
-    width: fields.width ?? 0,
-    doubtfulBytes: fields.doubtfulBytes ?? 0,
-    offset: fields.offset ?? 0,
-    shift: fields.shift ?? 0,
-    shows: fields.shows ?? "value",
-    data: fields.data ?? NO_REGISTER,
-    operator: fields.operator,
-    pairing: fields.pairing,
-    marks: fields.marks ?? 0,
-    hidesOption: fields.hidesOption ?? false,
-    text: fields.text,
+    length: 4,
+    target: NO_REGISTER,
+    clobbers: NO_REGISTER,
+    sources: [],
+    picks: false,
+    setsFlags: false,
+    resultWidth: 0,
+    formula: undefined,
+    test: undefined,
+    width: 0,
+    doubtfulBytes: 0,
+    offset: 0,
+    shift: 0,
+    shows: "value",
+    data: NO_REGISTER,
+    operator: undefined,
+    pairing: undefined,
+    marks: 0,
+    hidesOption: false,
+    text: undefined,
   };
+  return Object.assign(plain, fields);
 }
 
 export function isAccess({ kind }: Instruction): boolean {

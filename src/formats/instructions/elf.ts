@@ -2,7 +2,7 @@ import { InputError } from "../../history/input-error.js";
 import type { Value } from "../../history/operations.js";
 import type { Architecture } from "../../isa/instruction.js";
 import { textOf } from "../bytes.js";
-import { fromBigInt } from "./values.js";
+import { fromBigInt, fromHalves, plus } from "./values.js";
 
 const MAGIC = 0x7f454c46;
 const EXECUTABLE = 2;
@@ -79,13 +79,21 @@ export class Program {
     return this.segments.find(({ start, end }) => address >= start && address < end);
   }
 
-  /** What the file puts in these bytes, if one segment holds them all. */
+  /** What the file puts in up to 8 bytes, if one segment holds them all. */
   valueAt(address: Value, width: number): Value | undefined {
     const segment = this.segmentAt(address);
-    if (!segment || BigInt(address) + BigInt(width) > segment.end) return undefined;
-    const offset = Number(BigInt(address) - BigInt(segment.start));
-    const bytes = segment.contents.subarray(offset, offset + width);
-    return fromBigInt(bytes.reduceRight((value, byte) => (value << 8n) | BigInt(byte), 0n));
+    if (!segment || plus(address, width) > segment.end) return undefined;
+    const offset = Number(
+      typeof address === "number"
+        ? address - Number(segment.start)
+        : address - BigInt(segment.start),
+    );
+    let [high, low] = [0, 0];
+    for (let byte = offset + width - 1; byte >= offset; byte--) {
+      high = (high << 8) | (low >>> 24);
+      low = (low << 8) | (segment.contents[byte] ?? 0);
+    }
+    return fromHalves(high, low);
   }
 
   private readSegments(): void {

@@ -1,3 +1,4 @@
+import { grown } from "../../base/arrays.js";
 import { NO_BYTES } from "../bytes.js";
 import { CR, LF, type Lines } from "../lines.js";
 
@@ -16,12 +17,15 @@ const HEX_PREFIX = twoCharacters("0x");
 /** Walks over a line of a log without making strings. The bytes must end with a line end. */
 export class Scanner {
   bytes = NO_BYTES;
-  view: DataView = new DataView(NO_BYTES.buffer);
   at = 0;
   /** The low 64 bits of the last hexadecimal number, as signed halves, and its number of digits. */
   high = 0;
   low = 0;
   digits = 0;
+  private view: DataView = new DataView(NO_BYTES.buffer);
+  /** Each is its length in bytes, and then its bytes in words of four. */
+  private texts = new Int32Array(0);
+  private textsEnd = 0;
 
   start(bytes: Uint8Array, at: number): void {
     if (bytes !== this.bytes)
@@ -55,16 +59,34 @@ export class Scanner {
     return true;
   }
 
-  /** Whether the next bytes are those of `text`, which are then passed. */
-  takesAll(text: DataView): boolean {
-    const { view, at } = this;
-    const length = text.byteLength;
-    if (at + length >= this.bytes.length || length < 4) return false;
-    for (let index = 0; index < length - 4; index += 4) {
-      if (view.getInt32(at + index, true) !== text.getInt32(index, true)) return false;
+  /** Keeps a text of at least 4 bytes for `takesAll`, and returns what stands for it there. */
+  remember(text: Uint8Array): number {
+    const start = this.textsEnd;
+    const words = Math.ceil(text.length / 4);
+    this.textsEnd += 1 + words;
+    if (this.textsEnd > this.texts.length) this.texts = grown(this.texts, 2 * this.textsEnd);
+    this.texts[start] = text.length;
+    for (let word = 0; word < words; word++) {
+      // The last word overlaps the one before it, so that nothing past the text is compared.
+      const at = Math.min(4 * word, text.length - 4);
+      this.texts[start + 1 + word] =
+        text[at] | (text[at + 1] << 8) | (text[at + 2] << 16) | (text[at + 3] << 24);
     }
-    if (view.getInt32(at + length - 4, true) !== text.getInt32(length - 4, true)) return false;
-    this.at = at + length;
+    return start;
+  }
+
+  /** Whether the next bytes are those of a remembered text, which are then passed. */
+  takesAll(text: number): boolean {
+    const { view, texts } = this;
+    const length = texts[text];
+    const end = this.at + length;
+    if (end >= this.bytes.length || length < 4) return false;
+    let word = text + 1;
+    for (let { at } = this; at < end - 4; at += 4) {
+      if (view.getInt32(at, true) !== texts[word++]) return false;
+    }
+    if (view.getInt32(end - 4, true) !== texts[word]) return false;
+    this.at = end;
     return true;
   }
 

@@ -38,7 +38,7 @@ const ZEROED_BLOCK_BYTES = 64;
 export function decodeAccess(line: Disassembly): Instruction | undefined {
   const { mnemonic, operands } = line;
   const bracket = operands.includes("[") ? operands.indexOf("[") : operands.length;
-  const registers = registersIn(operands.slice(0, bracket));
+  const registers = [...registersIn(operands.slice(0, bracket)), NO_REGISTER, NO_REGISTER];
   const sources = registersIn(operands.slice(bracket));
   const decoded =
     decodeSingle(line, registers) ??

@@ -40,7 +40,7 @@ function decodeAccess(
   registers: number[],
   { macro }: Disassembly,
 ): Instruction | undefined {
-  const [first, second] = registers;
+  const [first = NO_REGISTER, second = NO_REGISTER] = registers;
   const plain = PLAIN_ACCESS.exec(mnemonic);
   if (plain) {
     const fields = { sources: registers.slice(1), width: WIDTH_OF_LETTER[plain[2]] };
@@ -82,7 +82,7 @@ function decodeOther(mnemonic: string, registers: number[], line: Disassembly): 
     const isShort = mnemonic.startsWith("c_");
     return instruction(
       "branch",
-      isShort ? { target: RA, sources: registers } : { target, sources },
+      isShort ? { target: RA, sources: registers } : { target: target ?? NO_REGISTER, sources },
     );
   }
   if (target === undefined) return instruction("unknown");

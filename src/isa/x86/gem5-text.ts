@@ -76,7 +76,7 @@ function decodeMicroOp({ mnemonic, operands, macro }: Disassembly): Instruction 
 function decodeAccess(
   mnemonic: string,
   macro: string,
-  { number, width, shift }: Register,
+  { number, width, shift = 0 }: Register,
 ): Instruction | undefined {
   const pairing = mnemonic === "ldstl" || mnemonic === "stul" ? "locked" : undefined;
   if (/^ld(?:is|stl?)?$/.test(mnemonic)) {

@@ -1,8 +1,9 @@
 import { NONE } from "../../../history/history.js";
+import { bytesOf } from "../../bytes.js";
 import type { Site } from "../recorder.js";
 import type { Scanner } from "../scanner.js";
 import { Core, type Machine } from "./core.js";
-import { viewOf, type KnownLine } from "./sites.js";
+import type { KnownLine } from "./sites.js";
 
 /** The names that gem5's own scripts give to a CPU before and after a switch. */
 const SWITCHED_NAMES: [RegExp, string][] = [
@@ -26,15 +27,18 @@ export interface Cpu {
 /** Tells the threads of a log apart. */
 export class Cpus {
   readonly all: Cpu[] = [];
-  private readonly headers: { text: DataView; cpu: Cpu }[] = [];
+  private readonly headers: { text: number; cpu: Cpu }[] = [];
   private readonly knownHeaders = new Map<string, Cpu>();
   private lastHeader = 0;
 
-  constructor(private readonly machine: Machine) {}
+  constructor(
+    private readonly scanner: Scanner,
+    private readonly machine: Machine,
+  ) {}
 
   /** Reads a line from after its tick up to its program counter, if such a header has been seen. */
-  find(scanner: Scanner): Cpu | undefined {
-    const { headers } = this;
+  find(): Cpu | undefined {
+    const { headers, scanner } = this;
     for (let tried = 0, index = this.lastHeader; tried < headers.length; tried++) {
       if (scanner.takesAll(headers[index].text)) return headers[(this.lastHeader = index)].cpu;
       index = index + 1 === headers.length ? 0 : index + 1;
@@ -66,7 +70,7 @@ export class Cpus {
       this.all.push(cpu);
     }
     this.knownHeaders.set(text, cpu);
-    this.headers.push({ text: viewOf(text), cpu });
+    this.headers.push({ text: this.scanner.remember(bytesOf(text)), cpu });
     return cpu;
   }
 

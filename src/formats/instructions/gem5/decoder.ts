@@ -1,6 +1,5 @@
 import { NONE } from "../../../history/history.js";
 import type { Value } from "../../../history/operations.js";
-import { parseNumber } from "../../../history/words.js";
 import { decodeAccessBits } from "../../../isa/aarch64/bits.js";
 import { decodeAarch64 } from "../../../isa/aarch64/gem5-text.js";
 import { decodeArm32 } from "../../../isa/arm32/gem5-text.js";
@@ -15,8 +14,9 @@ import {
 import { decodeBits } from "../../../isa/riscv/bits.js";
 import { decodeRiscv } from "../../../isa/riscv/gem5-text.js";
 import { decodeX86 } from "../../../isa/x86/gem5-text.js";
+import { squeezed } from "../../lines.js";
 import type { Recorder, Site } from "../recorder.js";
-import { hex, plus } from "../values.js";
+import { cutTo, fromBigInt, hex, plus } from "../values.js";
 import type { Result } from "./result.js";
 
 const DECODERS: Record<Architecture, (line: Disassembly) => Instruction> = {
@@ -25,7 +25,11 @@ const DECODERS: Record<Architecture, (line: Disassembly) => Instruction> = {
   arm32: decodeArm32,
   x86: decodeX86,
 };
-const PLACE = /^(0x[\da-f]+)?(?: ?@(.+?)(?:\+(\d+))?)?(?:\. ?\d+)?$/i;
+const PLACE = /^(0x[\da-f]+)?(?: *@(.+?)(?:\+(\d+))?)?(?:\. ?\d+)?$/i;
+/** The next line's header, where a line end was lost. */
+export const HEADER_END = /\sT\d+\s+:\s+(?:0x|@)/i;
+/** RISC-V's loads, stores and fences have no micro-ops, so a result must follow. */
+const NEEDS_RESULT = /^(?:(?:c[_.])?f?[ls][bhwd](?:u|sp)? \w+,|fence [iorw])/;
 
 export interface Gem5Site extends Site {
   architecture: Architecture;
@@ -35,41 +39,70 @@ export interface Gem5Site extends Site {
   isUndecoded: boolean;
 }
 
-/** The fields of a line, with single spaces, up to its result. */
-export interface Fields {
-  place: string;
-  /** For an x86 micro-op, the name of its instruction comes first. */
-  texts: string[];
-  opClass: string;
-  isIndented: boolean;
-  isMacro: boolean;
+/** What an instruction means wherever it stands. */
+interface Form extends Pick<Gem5Site, "instruction" | "architecture" | "isUndecoded"> {
+  text: string;
 }
 
 /** Decodes the lines of one log, and checks them against the program. */
 export class SiteDecoder {
   /** That of the last line. The log does not name it. */
   private architecture: Architecture | undefined;
+  private readonly forms = new Map<string, Form>();
 
   constructor(private readonly recorder: Recorder) {}
 
-  /** `macro` is the line that announced this micro-op, if any did. */
-  decode(fields: Fields, result: Result, macro: Site | undefined): Gem5Site {
-    const { texts, opClass, isMacro } = fields;
-    const [, address = "0", name, offset = "0"] = PLACE.exec(fields.place) ?? [];
-    const pc = parseNumber(address) ?? 0;
-    const lowPc = Number(BigInt.asIntN(32, BigInt(pc)));
-    const text = texts[texts.length - 1];
-    const whole = macro?.pc === lowPc ? macro.note.text : "";
-    const [, mnemonic = "", operands = ""] = /^([^ ]+) ?(.*)/.exec(text.toLowerCase()) ?? [];
-    const architecture = isMacro ? "riscv" : this.architectureOf(fields, mnemonic, operands);
+  /** `body` lies between place and result. `macro` is the thread's last line of a macro-op. */
+  decode(
+    place: string,
+    body: string,
+    isMacro: boolean,
+    result: Result,
+    macro: Site | undefined,
+  ): Gem5Site | undefined {
+    const [, address = "0", name, offset = "0"] = PLACE.exec(place.trim()) ?? [];
+    const pc = address.length < 15 ? Number(address) : fromBigInt(BigInt(address));
+    const lowPc = Number(cutTo(pc, 4)) | 0;
+    const whole = !isMacro && macro?.pc === lowPc ? macro.note.text : "";
     const bits = isMacro ? undefined : this.bitsAt(pc, name, Number(offset));
-    const isVector = result.vectorBytes > 0;
-    const macroName = (texts.length > 1 ? texts[0] : whole.split(" ", 1)[0]).toLowerCase();
-    let decoded = isMacro
-      ? instruction("hint")
-      : DECODERS[architecture]({ mnemonic, operands, macro: macroName, isVector, bits });
+    const form = isMacro ? macroForm(body) : this.formOf(body, result, whole, bits);
+    if (!form || HEADER_END.test(place + " :" + body)) return undefined;
+    const { instruction: decoded, architecture, isUndecoded } = form;
+    // An Arm instruction of several micro-ops may show no operands.
+    const text = decoded.text ?? (whole.includes(" ") ? whole : form.text);
+    return {
+      // What one site shows of its width says nothing of another with the same text.
+      instruction: decoded.doubtfulBytes > 0 ? instruction(decoded.kind, decoded) : decoded,
+      pc: lowPc,
+      note: { pc: address, text, symbol: name && (offset === "0" ? name : `${name}+${offset}`) },
+      noteIndex: NONE,
+      architecture,
+      isMacro,
+      isUndecoded,
+    };
+  }
+
+  private formOf(body: string, result: Result, whole: string, bits: number | undefined): Form {
+    const macro = whole.split(" ", 1)[0];
+    const key = `${body}|${macro}|${bits}|${result.vectorBytes}|${result.address === undefined}`;
+    let form = this.forms.get(key);
+    if (!form) this.forms.set(key, (form = this.newForm(body, result, macro, bits)));
+    return form;
+  }
+
+  private newForm(body: string, result: Result, wholeName: string, bits: number | undefined): Form {
+    // An x86 micro-op starts with the name of its instruction.
+    const texts = body.split(" :").map(squeezed);
+    const opClass =
+      texts.length > 1 && /^\w+$/.test(texts[texts.length - 1]) ? (texts.pop() ?? "") : "";
+    const text = texts[texts.length - 1];
+    const [, mnemonic = "", operands = ""] = /^([^ ]+) ?(.*)/.exec(text.toLowerCase()) ?? [];
+    const macro = (texts.length > 1 ? texts[0] : wholeName).toLowerCase();
+    const line = { mnemonic, operands, macro, isVector: result.vectorBytes > 0, bits };
+    const architecture = this.architectureOf(line, texts.length > 1, body.startsWith("   "));
+    let decoded = DECODERS[architecture](line);
     if (bits !== undefined && !agrees(architecture, decoded, bits)) {
-      throw this.recorder.notThisProgram(`it has no "${text}" at ${hex(pc)}`);
+      throw this.recorder.notThisProgram(`it has another instruction for "${text}"`);
     }
     const namesMemory = result.address !== undefined || /Mem|Load|Store/i.test(opClass);
     const isUndecoded = namesMemory && (decoded.kind === "compute" || decoded.kind === "unknown");
@@ -79,27 +112,17 @@ export class SiteDecoder {
         ? instruction("load")
         : instruction("store", { doubtfulBytes: WIDEST_STORE });
     }
-    const note = {
-      pc: hex(pc),
-      // An Arm instruction of several micro-ops may show no operands.
-      text: decoded.text ?? (whole.includes(" ") ? whole : text),
-      symbol: name && (offset === "0" ? name : `${name}+${offset}`),
-    };
-    return {
-      instruction: decoded,
-      pc: lowPc,
-      note,
-      noteIndex: NONE,
-      architecture,
-      isMacro,
-      isUndecoded,
-    };
+    return { instruction: decoded, architecture, isUndecoded, text };
   }
 
-  private architectureOf(fields: Fields, mnemonic: string, operands: string): Architecture {
+  private architectureOf(
+    line: Disassembly,
+    namesMacro: boolean,
+    isIndented: boolean,
+  ): Architecture {
     const { program } = this.recorder;
     const last = this.architecture ?? program?.architecture;
-    const shown = shownArchitecture(fields, mnemonic, operands.replace(/<.*/, ""), last);
+    const shown = namesMacro ? "x86" : shownArchitecture(line, isIndented, last);
     if (program && shown !== program.architecture) {
       throw this.recorder.notThisProgram("it is for another architecture");
     }
@@ -114,18 +137,28 @@ export class SiteDecoder {
     if (addresses && !addresses.includes(plus(pc, -offset))) {
       throw this.recorder.notThisProgram(`it has ${name} at ${hex(addresses[0])}`);
     }
-    return program.valueAt(pc, 4) as number | undefined;
+    return program.architecture === "x86"
+      ? undefined
+      : (program.valueAt(pc, 4) as number | undefined);
   }
 }
 
+const ANNOUNCEMENT = instruction("hint");
+
+function macroForm(body: string): Form | undefined {
+  const text = squeezed(body);
+  if (NEEDS_RESULT.test(text) || /\b[AD]=/.test(text)) return undefined;
+  return { instruction: ANNOUNCEMENT, architecture: "riscv", isUndecoded: false, text };
+}
+
 function shownArchitecture(
-  { texts, isIndented }: Fields,
-  mnemonic: string,
-  operands: string,
+  line: Disassembly,
+  isIndented: boolean,
   last: Architecture | undefined,
 ): Architecture {
-  if (texts.length > 1 || last === "x86" || /^(?:\w+\.)?[lms]fence$|^syscall$/.test(mnemonic))
-    return "x86";
+  const { mnemonic } = line;
+  const operands = line.operands.replace(/<.*/, "");
+  if (last === "x86" || /^(?:\w+\.)?[lms]fence$|^syscall$/.test(mnemonic)) return "x86";
   if (/\b(?:[wx](?:\d+|zr)|ureg0)\b/.test(operands)) return "aarch64";
   const isOldBarrier = /^d[ms]b/.test(mnemonic) && operands === "#0";
   if ((isOldBarrier || /\b(?:r\d+|lr|pc)\b/.test(operands)) && last !== "aarch64") return "arm32";

@@ -8,23 +8,20 @@ import { Scanner, twoCharacters } from "../scanner.js";
 import type { Thread } from "../thread.js";
 import { Machine } from "./core.js";
 import { Cpus, type Cpu } from "./cpus.js";
-import { SiteDecoder } from "./decoder.js";
+import { HEADER_END, SiteDecoder } from "./decoder.js";
 import { Result } from "./result.js";
 import { Sites, type KnownLine } from "./sites.js";
 
 const AFTER_TICK = twoCharacters(": ");
-const HEADER_END = /\sT\d+\s+:\s+(?:0x|@)/i;
 /** In a line that cannot be read, the remains of an operation. */
 const OPERATION = /Mem(?:Read|Write)\s+:|\bD=0x\w+\s+A=|fence.{0,40}:\s+No_OpClass/i;
-/** RISC-V's loads, stores and fences have no micro-ops, so a result must follow. */
-const NEEDS_RESULT = /^(?:(?:c[_.])?f?[ls][bhwd](?:u|sp)? \w+,|fence [iorw])/;
 
 /** Reads a log made with `--debug-flags=Exec`. */
 export class Gem5Reader extends LogReader {
   private readonly scanner = new Scanner();
   private readonly result = new Result(this.scanner);
   private readonly sites = new Sites(this.scanner, this.result, new SiteDecoder(this.recorder));
-  private readonly cpus = new Cpus(new Machine(this.recorder));
+  private readonly cpus = new Cpus(this.scanner, new Machine(this.recorder));
 
   protected readLines(): void {
     const { lines, scanner } = this;
@@ -32,12 +29,15 @@ export class Gem5Reader extends LogReader {
       scanner.start(lines.block, lines.position);
       scanner.skipSpaces();
       if (scanner.decimal() >= 0) scanner.takes(AFTER_TICK);
-      const cpu = this.cpus.find(scanner);
-      const known = cpu && this.sites.find(cpu.lastLine);
+      const cpu = this.cpus.find();
+      // Errors name this line, though it may yet have to be read again as text.
+      lines.number++;
+      const known = cpu && this.sites.read(cpu.lastLine, cpu.macro);
+      lines.number--;
       if (known) {
         scanner.finishLine(lines);
         this.take(cpu, known);
-      } else this.readNew(lines.next());
+      } else this.readText(lines.next());
     }
   }
 
@@ -58,19 +58,20 @@ export class Gem5Reader extends LogReader {
     return history;
   }
 
-  /** A line whose header or instruction has not been seen, or that is no plain line of the log. */
-  private readNew(text: string): void {
+  /** A line whose header has not been seen, or that is no plain line of the log. */
+  private readText(text: string): void {
     const header = GEM5_HEADER.exec(text);
     const rest = header ? text.slice(header[0].length) : text;
-    if (header && !HEADER_END.test(rest)) {
+    if (header) {
       const cpu = this.cpus.learn(header);
-      this.scanner.start(bytesOf(`${rest}\n`), 0);
-      const known = this.sites.find(undefined) ?? this.sites.learn(rest, cpu.macro);
-      if (known?.site.isMacro && NEEDS_RESULT.test(known.site.note.text)) throw this.damaged(text);
-      if (cpu.lastLine) cpu.lastLine.next = known;
+      this.scanner.start(bytesOf(`${rest.replaceAll("\t", " ")}\n`), 0);
+      const known = this.sites.read(cpu.lastLine, cpu.macro);
       if (known) return this.take(cpu, known);
     }
-    if (OPERATION.test(text) || (header && /\bA=|fence|\bd[ms]b\b/i.test(rest)))
+    if (
+      OPERATION.test(text) ||
+      (header && /\bA=|fence|\bd[ms]b\b|:\s+(?:c_)?f?[ls][bhwd](?:u|sp)?\s/i.test(rest))
+    )
       throw this.damaged(text);
     this.passOver(text);
     // The instruction that is lost may have changed any register.

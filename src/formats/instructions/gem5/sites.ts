@@ -1,29 +1,26 @@
-import { bytesOf } from "../../bytes.js";
-import { CR, LF, squeezed } from "../../lines.js";
+import { textOf } from "../../bytes.js";
+import { CR, LF } from "../../lines.js";
 import type { Site } from "../recorder.js";
 import type { Scanner } from "../scanner.js";
-import type { Fields, Gem5Site, SiteDecoder } from "./decoder.js";
+import type { Gem5Site, SiteDecoder } from "./decoder.js";
 import type { Result } from "./result.js";
 
-const SEPARATOR = /\s:(?=\s|$)/;
 const COLON = ":".charCodeAt(0);
+const SEPARATOR = " :";
 
 /** The part of a line that is the same each time: from the program counter up to the result. */
 export interface KnownLine {
-  text: DataView;
+  /** From `Scanner.remember`. */
+  text: number;
   site: Gem5Site;
   /** The line that came after it last time, which spares most searches. */
   next: KnownLine | undefined;
-}
-
-export function viewOf(text: string): DataView {
-  const bytes = bytesOf(text);
-  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  sameHash: KnownLine | undefined;
 }
 
 /** Recognises lines by their bytes, so that each instruction is decoded once. */
 export class Sites {
-  private readonly byPlace = new Map<number, KnownLine[]>();
+  private readonly byPlace = new Map<number, KnownLine>();
 
   constructor(
     private readonly scanner: Scanner,
@@ -31,28 +28,38 @@ export class Sites {
     private readonly decoder: SiteDecoder,
   ) {}
 
-  /** Reads the rest of a line from its program counter on, if such a line has been seen. */
-  find(previous: KnownLine | undefined): KnownLine | undefined {
+  /** Reads a line from its program counter on. Undefined if it is damaged. */
+  read(previous: KnownLine | undefined, macro: Site | undefined): KnownLine | undefined {
     const expected = previous?.next;
     if (expected !== undefined && this.matches(expected)) return expected;
-    const found = this.byPlace.get(this.placeHash())?.find((known) => this.matches(known));
-    if (previous) previous.next = found;
-    return found;
+    const hash = this.placeHash();
+    let known = this.byPlace.get(hash);
+    while (known !== undefined && !this.matches(known)) known = known.sameHash;
+    known ??= this.learn(hash, macro);
+    if (previous) previous.next = known;
+    return known;
   }
 
-  /** The same for a new line, whose `text` the scanner stands at. Undefined if it is damaged. */
-  learn(text: string, macro: Site | undefined): KnownLine | undefined {
-    const { fields, fixed } = split(text);
-    const hash = this.placeHash();
-    const view = viewOf(fixed);
-    if (fields.texts.length === 0 || !this.scanner.takesAll(view) || !this.result.read())
-      return undefined;
-    const known = {
-      text: view,
-      site: this.decoder.decode(fields, this.result, macro),
-      next: undefined,
-    };
-    this.byPlace.set(hash, [...(this.byPlace.get(hash) ?? []), known]);
+  /** A line is "place : disassembly : class : result". That of a macro-op ends after the second. */
+  private learn(hash: number, macro: Site | undefined): KnownLine | undefined {
+    const { scanner, result } = this;
+    const { bytes, at: start } = scanner;
+    let end = start;
+    while (bytes[end] !== LF && bytes[end] !== CR) end++;
+    const line = textOf(bytes, start, end);
+    const [first, last] = [line.indexOf(SEPARATOR), line.lastIndexOf(SEPARATOR)];
+    if (first < 0) return undefined;
+    const isMacro = first === last;
+    // A symbol may have characters of several bytes, but a result has none.
+    scanner.at = isMacro ? end : end - (line.length - last - SEPARATOR.length);
+    const fixedEnd = scanner.at;
+    if (!result.read()) return undefined;
+    const body = line.slice(first + SEPARATOR.length, isMacro ? undefined : last);
+    const site = this.decoder.decode(line.slice(0, first), body, isMacro, result, macro);
+    if (!site) return undefined;
+    const text = scanner.remember(bytes.subarray(start, fixedEnd));
+    const known = { text, site, next: undefined, sameHash: this.byPlace.get(hash) };
+    this.byPlace.set(hash, known);
     return known;
   }
 
@@ -66,28 +73,11 @@ export class Sites {
 
   private placeHash(): number {
     const { bytes } = this.scanner;
+    let { at } = this.scanner;
     let hash = 0;
-    for (
-      let { at } = this.scanner, byte;
-      (byte = bytes[at]) !== COLON && byte !== LF && byte !== CR;
-      at++
-    ) {
+    for (let byte; (byte = bytes[at]) !== COLON && byte !== LF && byte !== CR; at++) {
       hash = (Math.imul(hash, 31) + byte) & 0x3fffffff;
     }
     return hash;
   }
-}
-
-/** A line is "place : disassembly : class : result". That of a macro-op ends after the second. */
-function split(text: string): { fields: Fields; fixed: string } {
-  const [place, ...texts] = text.split(SEPARATOR);
-  const isMacro = texts.length < 2;
-  const fixed = isMacro ? text.trimEnd() : text.slice(0, text.length - (texts.pop() ?? "").length);
-  const hasClass = texts.length > 1 && /^\s*\w+\s*$/.test(texts[texts.length - 1]);
-  const opClass = hasClass ? (texts.pop() ?? "") : "";
-  const isIndented = texts[0]?.startsWith("   ");
-  return {
-    fields: { place: squeezed(place), texts: texts.map(squeezed), opClass, isIndented, isMacro },
-    fixed,
-  };
 }
