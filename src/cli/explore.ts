@@ -1,6 +1,3 @@
-import { accessSync, writeFileSync } from "node:fs";
-import { resolve } from "node:path";
-import { pathToFileURL } from "node:url";
 import { counted } from "../base/wording.js";
 import { DEFAULT_MAX_STEPS, explore, type ExploreOptions } from "../explore/programs/explore.js";
 import type { Program } from "../explore/programs/program.js";
@@ -10,6 +7,7 @@ import { jsonText } from "../formats/json-writer.js";
 import { oneOf } from "../history/choices.js";
 import { InputError } from "../history/input-error.js";
 import { MEMORY_ORDER_NAMES } from "../models/table.js";
+import { importModule } from "../regression/user-module.js";
 import { terminalText } from "../report/escape.js";
 import { explorationText } from "../report/exploration.js";
 import { explorationHtml } from "../report/html/exploration.js";
@@ -17,6 +15,7 @@ import { milliseconds, wholeNumber } from "./arguments.js";
 import { defineCommand, EXIT_CONSISTENT, EXIT_INCONSISTENT, EXIT_UNKNOWN } from "./command.js";
 import { print } from "./output.js";
 import { ProgressBar } from "./progress.js";
+import { openReport } from "./report-file.js";
 
 const EXIT_CODES = { holds: EXIT_CONSISTENT, fails: EXIT_INCONSISTENT, unknown: EXIT_UNKNOWN };
 
@@ -50,6 +49,10 @@ export const command = defineCommand({
         file: values.html,
       });
     }
+    if (values.html === "-" && values.json) {
+      throw new InputError("--json and --html cannot both go to standard output");
+    }
+    const page = values.html ? openReport(values.html) : undefined;
     const progress = new ProgressBar();
     const options: ExploreOptions = {
       model: oneOf("model for a program", values.model ?? "sc", MEMORY_ORDER_NAMES),
@@ -66,21 +69,14 @@ export const command = defineCommand({
     const title = values.export ? `${file} (${values.export})` : file;
     if (values.json) print(`${resultJson(file, result)}\n`);
     else if (values.html !== "-") print(`${terminalText(title)}: ${explorationText(result)}`);
-    if (values.html === "-") print(explorationHtml(result, title));
-    else if (values.html) writeFileSync(values.html, explorationHtml(result, title));
+    page?.write(explorationHtml(result, title));
+    page?.close();
     return EXIT_CODES[result.verdict];
   },
 });
 
 async function loadProgram(file: string, name = "default"): Promise<Program> {
-  let module: Record<string, unknown>;
-  try {
-    accessSync(file);
-    module = await import(pathToFileURL(resolve(file)).href);
-  } catch (error) {
-    const cause = (error as NodeJS.ErrnoException)?.code === "ENOENT" ? "no such file" : error;
-    throw new InputError(`cannot be loaded: ${String(cause)}`, { file });
-  }
+  const module = await importModule(file, "program");
   if (name in module) return module[name] as Program;
   const others = Object.keys(module).filter((key) => typeof module[key] === "object");
   const hint = others.length > 0 ? `; --export takes ${others.join(", ")}` : "";
