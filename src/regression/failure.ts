@@ -3,7 +3,8 @@ import { explainBriefly } from "../explain/explain.js";
 import type { InconsistentResult } from "../explain/explanation.js";
 import type { History } from "../history/history.js";
 import { markupText } from "../report/escape.js";
-import { readLines, Surroundings } from "../report/html/source-lines.js";
+import { readLines } from "../report/html/source-lines.js";
+import { Surroundings } from "../report/html/surroundings.js";
 import { violationHtml } from "../report/html/violation.js";
 import { storyOf, type Story } from "../report/story.js";
 import { storyText } from "../report/text.js";
@@ -26,7 +27,8 @@ export async function explanationOf(
   const explained = await explainBriefly(history, result, setup.checking);
   const story = storyOf(history, explained);
   const draws = mayDraw(setup);
-  const evidence = run && evidenceOf(run, draws, { history, core: explained.core });
+  const evidence =
+    run && evidenceOf(run, draws, { history, core: story.operations.map(({ id }) => id) });
   return {
     ...explained,
     explanation: [storyText(story), evidence?.text].filter(Boolean).join("\n"),

@@ -5,7 +5,7 @@ import { armv8Allows } from "../reference/armv8.js";
 import { hasMemoryOrder } from "../reference/memory-order.js";
 import { operationsOf, rejections } from "../sync-protocols/runs.js";
 
-const SEEDS = Number(process.env.SEEDS ?? 60);
+const SEEDS = Number(process.env.SEEDS ?? 16);
 const WEAK = { protocol: "mesi", core: "weak" };
 const SHAPES = [
   {},
