@@ -51,7 +51,11 @@ export async function refute(
     timeoutMs,
     signal: run.settings.signal,
   });
-  if (explanation.verdict === "inconsistent") return { state: found.state, ...named, explanation };
+  if (explanation.verdict === "inconsistent") {
+    // A test states its initial memory, so that is no assumption.
+    delete explanation.restsOn;
+    return { state: found.state, ...named, explanation };
+  }
   if (explanation.verdict === "unknown")
     throw new LimitReached(explanation.reason, explanation.message);
   throw new Error(`${model} is found both to forbid and to allow ${found.state} in ${test.name}`);
