@@ -26,9 +26,14 @@ import {
   marksOfFence,
   plainMarks,
 } from "./ordering.js";
-import { REGISTER_NUMBERS } from "./registers.js";
+import { FIRST_FLOAT_REGISTER, REGISTER_NAMES } from "./register-names.js";
 
 type Source = (core: Core) => Datum;
+
+const REGISTER_NUMBERS = new Map([["fp", REGISTER_NAMES.indexOf("s0")]]);
+for (let number = 0; number < FIRST_FLOAT_REGISTER; number++) {
+  REGISTER_NUMBERS.set(REGISTER_NAMES[number], number).set(`x${number}`, number);
+}
 
 const WIDTHS: Record<string, number> = { b: 1, h: 2, w: 4, d: 8 };
 
