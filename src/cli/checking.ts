@@ -94,7 +94,8 @@ async function filesIn(
   const { discover } = await import("../regression/discover.js");
   return paths.flatMap((path) => {
     if (!isFolder(path)) return path;
-    const { files, problems } = discover([path], []);
+    const { files, problems, warnings } = discover([path], []);
+    for (const warning of warnings) printWarning(warning);
     problems.forEach(onProblem);
     return files;
   });

@@ -52,7 +52,6 @@ export class AxeReader implements TraceReader {
   *push(chunk: Uint8Array): Generator<History> {
     this.lines.push(chunk);
     yield* this.readLines();
-    this.trace.passed(chunk.length);
   }
 
   *end(): Generator<History> {

@@ -59,7 +59,8 @@ export class Detector {
       if (format) return format;
       // A simulator may print a line like a header among its noise, so a row must follow.
       if (this.delimiter && line.split(this.delimiter, 3).length === 3) return "csv";
-      if (line[0] !== "#" || !this.delimiter) this.delimiter = delimiterOfHeader(line);
+      const mayBeInTable = this.delimiter && (line[0] === "#" || line.includes(this.delimiter));
+      if (!mayBeInTable) this.delimiter = delimiterOfHeader(line);
     }
     return undefined;
   }

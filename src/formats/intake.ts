@@ -4,6 +4,7 @@ import { InputError } from "../history/input-error.js";
 import { keepAddresses } from "./address-range.js";
 import { Decoder } from "./decoder.js";
 import { Detector } from "./detect.js";
+import { Forecast } from "./forecast.js";
 import {
   warn,
   type AddressRange,
@@ -25,6 +26,7 @@ export class Intake {
   wanted: FormatName | undefined;
   private decoder: Decoder;
   private readonly detector: Detector;
+  private readonly forecast: Forecast;
   private reader: TraceReader | undefined;
   private waiting: Uint8Array[] = [];
   private ended = false;
@@ -35,6 +37,7 @@ export class Intake {
 
   constructor(private readonly source: Source) {
     this.decoder = new Decoder(source.file);
+    this.forecast = new Forecast(source.size);
     this.detector = new Detector(source);
   }
 
@@ -71,6 +74,7 @@ export class Intake {
     if (!reader) return;
     for (const text of this.waiting.splice(0)) {
       for (const history of reader.push(text)) yield this.finished(history);
+      if (reader.builder) this.forecast.update(reader.builder, text.length);
     }
     if (this.ended) for (const history of reader.end()) yield this.finished(history);
     if (nextFile === undefined) return;

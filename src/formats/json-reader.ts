@@ -5,6 +5,7 @@ import { InputError } from "../history/input-error.js";
 import { FENCE, KIND_CODES, RMW } from "../history/kinds.js";
 import { quoted } from "../history/words.js";
 import { Words } from "./cursor.js";
+import { Forecast } from "./forecast.js";
 import { readCommonObjects, type OperationSink } from "./json-fast-path.js";
 import { JsonScanner, type Scan } from "./json-scanner.js";
 import { warn, type Source, type TraceReader } from "./reader.js";
@@ -33,10 +34,14 @@ export class JsonReader implements TraceReader {
   private traceCount = 0;
   /** The first fault in the content. It waits, because a newer `version` may follow and explain it. */
   private fault: InputError | undefined;
+  private readonly forecast: Forecast;
+  /** Of the history being read. */
+  private assembler: Assembler | undefined;
   private rows: JsonRows | undefined;
 
   constructor(private readonly source: Source) {
-    this.json = new JsonScanner(source.file);
+    this.forecast = new Forecast(source.size);
+    this.json = new JsonScanner(source);
   }
 
   get builder(): HistoryBuilder | undefined {
@@ -45,8 +50,9 @@ export class JsonReader implements TraceReader {
 
   *push(chunk: Uint8Array): Iterable<History> {
     this.json.push(chunk);
+    const { assembler } = this;
     yield* this.resume();
-    this.rows?.table.trace.passed(chunk.length);
+    if (assembler) this.forecast.update(assembler.builder, chunk.length);
   }
 
   end(): Iterable<History> {
@@ -161,7 +167,8 @@ export class JsonReader implements TraceReader {
   }
 
   private startHistory(): Assembler {
-    return new Assembler(true, { file: this.source.file, index: this.traceCount++ });
+    const origin = { file: this.source.file, index: this.traceCount++ };
+    return (this.assembler = new Assembler(true, origin));
   }
 
   private finishHistory(assembler: Assembler, line: number): History {

@@ -1,9 +1,11 @@
 import { InputError } from "../history/input-error.js";
+import { LIMITS } from "../history/limits.js";
 import { byteSize } from "../base/wording.js";
 import { quoted } from "../history/words.js";
 import { bytesOf, isUtf8, joined, NO_BYTES, textOf } from "./bytes.js";
 import { NOT_UTF8 } from "./decoder.js";
 import { CR, LF } from "./lines.js";
+import type { Source } from "./reader.js";
 
 /** Work that pauses whenever it needs more input. */
 export type Scan<T> = Generator<undefined, T, void>;
@@ -34,7 +36,7 @@ export class JsonScanner {
   private escaped = false;
   private members = 0;
 
-  constructor(private readonly file: string | undefined) {}
+  constructor(private readonly source: Source) {}
 
   push(chunk: Uint8Array): void {
     this.lastByteBefore = this.lastByte;
@@ -110,7 +112,7 @@ export class JsonScanner {
   }
 
   error(cause: string, line = this.line): InputError {
-    return new InputError(cause, { file: this.file, line });
+    return new InputError(cause, { file: this.source.file, line });
   }
 
   private parse(text: string, line: number): unknown {
@@ -134,8 +136,13 @@ export class JsonScanner {
 
   private exact(token: string, line: number): string {
     if (token[0] === '"') return token;
-    if (/^-?\d+$/.test(token)) return Number.isSafeInteger(Number(token)) ? token : `"${token}"`;
-    throw this.error(`the number ${quoted(token)} must be a whole number in plain digits`, line);
+    if (!/^-?\d+$/.test(token)) {
+      throw this.error(`the number ${quoted(token)} must be a whole number in plain digits`, line);
+    }
+    if (Number.isSafeInteger(Number(token))) return token;
+    // With the radix 16, a string of plain digits would be taken for hexadecimal.
+    const inHex = this.source.radix === 16 && token.length <= LIMITS.numberBits;
+    return `"${inHex ? BigInt(token).toString(16).replace(/^-?/, "$&0x") : token}"`;
   }
 
   private countLine(byte: number): void {

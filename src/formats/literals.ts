@@ -29,7 +29,7 @@ export function whyNotLiteral(word: string, what: string, radix = 10): string {
   const text = word.replaceAll("_", "");
   if (VERILOG.test(text)) return `the digits of ${quoted(word)} do not fit its size and base`;
   if (/^\d[.,\d]*e\+\d+$/i.test(text)) {
-    return `${quoted(word)} has been rounded, as spreadsheets round long numbers; keep its column as text`;
+    return `${quoted(word)} may have been rounded, as spreadsheets round long numbers; keep its column as text`;
   }
   const cause = whyNotNumber(text === word || /[xz]/i.test(text) ? text : word, what);
   const radixWouldHelp = radix === 10 && /value|address/.test(what) && cause.endsWith("with 0x");

@@ -12,6 +12,9 @@ import { Notes } from "./notes.js";
 import type { Source, TraceReader } from "./reader.js";
 import { EVENT_MARK, FENCE_TAG, parseEvent, scanEvent, type Event } from "./rocket-events.js";
 
+/** Requests that are held for longer outlive a garbage collection, which then has to copy them. */
+const LINES_PER_BATCH = 128;
+
 /** Reads the output of Rocket Chip's trace generator. The whole log is one trace. */
 export class RocketReader implements TraceReader {
   private readonly lines: Lines;
@@ -34,8 +37,7 @@ export class RocketReader implements TraceReader {
   push(chunk: Uint8Array): History[] {
     this.lines.push(chunk);
     this.readLines();
-    const firstOpen = this.queue.findIndex((request) => !isSettled(request));
-    this.emit(firstOpen < 0 ? this.queue.length : firstOpen);
+    this.emitSettled();
     if (Math.max(this.queue.length, this.unansweredCount) > LIMITS.waitingRequests) {
       const cause = `this request is still open after the limit of ${withCommas(LIMITS.waitingRequests)} later ones`;
       throw this.lines.error(cause, this.queue[0].line);
@@ -63,6 +65,7 @@ export class RocketReader implements TraceReader {
       } else event = this.eventOf(squeezed(lines.next()));
       if (event?.command === "resp" || event?.command === "fence-resp") this.respond(event);
       else if (event) this.request(event);
+      if (lines.number % LINES_PER_BATCH === 0) this.emitSettled();
     }
   }
 
@@ -135,6 +138,14 @@ export class RocketReader implements TraceReader {
       const conditional = openConditionals.get(`${request.address} ${response.value}`);
       if (conditional) conditional.seen = true;
     }
+  }
+
+  private emitSettled(): void {
+    const { queue } = this;
+    let count = 0;
+    while (count < queue.length && isSettled(queue[count])) count++;
+    // Behind a long queue, moving up the rest for a few would take quadratic time.
+    if (count > queue.length / 8) this.emit(count);
   }
 
   private emit(count: number): void {

@@ -41,15 +41,12 @@ export class TextTrace {
   /** The traces before this one. */
   private count = 0;
   private expectations: History["expectations"] = [];
-  private bytesLeft: number;
-  private lengthAtLastChunk = 0;
   private readonly warned = new Set<string>();
   /** The source, but with each warning given once only. */
   private readonly doubter: Source;
 
   constructor(private readonly source: Source) {
-    this.bytesLeft = source.size ?? 0;
-    const capacity = Math.min(Math.ceil(this.bytesLeft / 12), 2 ** 16);
+    const capacity = Math.min(Math.ceil((source.size ?? 0) / 12), 2 ** 16);
     this.builder = new HistoryBuilder({ file: source.file, index: 0 }, capacity);
     this.radix = source.radix ?? 10;
     this.clock = new Clock(this.builder);
@@ -67,15 +64,6 @@ export class TextTrace {
 
   set index(index: number) {
     this.builder.origin.index = this.count = index;
-  }
-
-  /** Call it after each chunk, so that long columns can grow straight to their final length. */
-  passed(bytes: number): void {
-    const { builder } = this;
-    this.bytesLeft -= bytes;
-    const operationsLeft = ((builder.length - this.lengthAtLastChunk) / bytes) * this.bytesLeft;
-    builder.expectedLength = builder.length + Math.floor(1.1 * operationsLeft || 0);
-    this.lengthAtLastChunk = builder.length;
   }
 
   add(written: WrittenOperation, line: number): void {

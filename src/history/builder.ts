@@ -1,4 +1,5 @@
 import { grown } from "../base/arrays.js";
+import { copyOf, viewOf } from "./copies.js";
 import { History, NONE, type InstructionNote, type MemoryValue, type Origin } from "./history.js";
 import { InputError } from "./input-error.js";
 import { LIMITS } from "./limits.js";
@@ -152,7 +153,7 @@ export class HistoryBuilder extends Names {
 
   /** The history so far. It shares the builder's columns. */
   build(): History {
-    const history = this.assemble("subarray");
+    const history = this.assemble(viewOf);
     history.columns.threadIds = this.threadIds.slice();
     history.columns.addressNames = this.addressNames.slice();
     history.columns.largeValues = history.columns.largeValues.slice();
@@ -183,7 +184,7 @@ export class HistoryBuilder extends Names {
   private handOver(): History {
     const held = this.length - this.firstId;
     const keepsColumns = held <= SHORT_TRACE || 4 * held < this.kinds.length;
-    const history = this.assemble(keepsColumns ? "slice" : "subarray");
+    const history = this.assemble(keepsColumns ? copyOf : viewOf);
     if (!keepsColumns) this.allocate(64);
     this.timedLength = this.expectedLength = 0;
     this.namedSources = this.instructions = this.widths = this.marks = this.links = undefined;
@@ -203,26 +204,30 @@ export class HistoryBuilder extends Names {
     return positions;
   }
 
-  private assemble(cut: "slice" | "subarray"): History {
+  private assemble(cut: typeof copyOf): History {
     const length = this.length - this.firstId;
     const timed = this.timedLength > 0;
     if (timed) this.leaveUntimedUpTo(length);
     return new History(
       {
-        kinds: this.kinds[cut](0, length),
-        threads: this.threads[cut](0, length),
-        addresses: this.addresses[cut](0, length),
-        readValues: this.readValues[cut](0, length),
-        writeValues: this.writeValues[cut](0, length),
-        lines: this.lines[cut](0, length),
-        requestTimes: timed ? this.requestTimes?.[cut](0, length) : undefined,
-        responseTimes: timed ? this.responseTimes?.[cut](0, length) : undefined,
-        namedSources: this.namedSources?.[cut](0, length),
-        widths: this.widths?.[cut](0, length),
-        marks: this.marks?.[cut](0, length),
+        kinds: cut(this.kinds, length, Uint8Array),
+        threads: cut(this.threads, length, Int32Array),
+        addresses: cut(this.addresses, length, Int32Array),
+        readValues: cut(this.readValues, length, Float64Array),
+        writeValues: cut(this.writeValues, length, Float64Array),
+        lines: cut(this.lines, length, Uint32Array),
+        requestTimes: timed
+          ? this.requestTimes && cut(this.requestTimes, length, Float64Array)
+          : undefined,
+        responseTimes: timed
+          ? this.responseTimes && cut(this.responseTimes, length, Float64Array)
+          : undefined,
+        namedSources: this.namedSources && cut(this.namedSources, length, Int32Array),
+        widths: this.widths && cut(this.widths, length, Uint8Array),
+        marks: this.marks && cut(this.marks, length, Uint16Array),
         links: this.links?.toLinks(length),
         instructions: this.instructions && {
-          ofOperation: this.instructions[cut](0, length),
+          ofOperation: cut(this.instructions, length, Int32Array),
           notes: this.notes,
         },
         firstId: this.firstId || undefined,

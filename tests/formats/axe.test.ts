@@ -1,4 +1,3 @@
-import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { AxeReader } from "../../src/formats/axe-reader.js";
 import { parseTraces } from "../../src/formats/parse.js";
@@ -219,49 +218,4 @@ describe("other text", () => {
     expect(parseRefusal(`#AXE 0: sync\n${line}\n`)).toMatch(/^line 2: /);
     expect(parseRefusal(`${line}\n#AXE 0: sync\n`)).toMatch(/line 1\b/);
   });
-});
-
-test("the fast path and the general parser agree", () => {
-  const number = fc.oneof(
-    { weight: 8, arbitrary: fc.constantFrom("0", "1", "12", "007", "0x1f", "0xA") },
-    fc.constantFrom("9007199254740991", "9007199254740992", "0x1fffffffffffff", "0x20000000000000"),
-    fc.constantFrom(
-      "18446744073709551615",
-      "0xFFFFffffFFFFffff",
-      "0x10000000000000000",
-      "9".repeat(21),
-    ),
-    fc.constantFrom("0x", "00x1", "1x1", ""),
-  );
-  const shape = fc.constantFrom(
-    "N: M[N] := N",
-    "N: vN == N",
-    "N: sync",
-    "N: { M[1] == N; M[1] := N }",
-    "N: {vN == N; vN := N}",
-  );
-  const times = fc.constantFrom("", " ", " @ N:N", " @ N:", " @ :N", " @N", "@:", "\r");
-  const edit = fc.tuple(fc.nat(60), fc.nat(1), fc.constantFrom("", ..." :=@;]x0#\t"));
-  const parts = fc.tuple(shape, times, fc.array(number, { minLength: 7, maxLength: 7 }), edit);
-  const outcome = (text) => {
-    try {
-      return parseTraces(text).map((history) => [contents(history), history.columns.lines]);
-    } catch (error) {
-      return error.message;
-    }
-  };
-  const property = fc.property(parts, ([body, ending, numbers, [at, removed, inserted]]) => {
-    let next = 0;
-    const clean = (body + ending).replace(/N/g, () => numbers[next++]);
-    const line =
-      clean.slice(0, at) + (at < clean.length ? inserted : "") + clean.slice(at + removed);
-    // The fast path leaves every line that starts with a tab to the general parser.
-    expect(outcome(`#AXE 0: sync\n#AXE ${line}\n`)).toEqual(
-      outcome(`#AXE 0: sync\n\t#AXE ${line}\n`),
-    );
-    expect(outcome(`0: sync\n${line}\n1: sync\n`)).toEqual(
-      outcome(`0: sync\n\t${line}\n\t1: sync\n`),
-    );
-  });
-  fc.assert(property, { numRuns: 10 * fc.readConfigureGlobal().numRuns });
 });

@@ -8,6 +8,7 @@ import { JsonReader } from "../../src/formats/json-reader.js";
 import { jsonText } from "../../src/formats/json-writer.js";
 import { parseTraces } from "../../src/formats/parse.js";
 import { RocketReader } from "../../src/formats/rocket-reader.js";
+import { CsvReader } from "../../src/formats/tables/csv-reader.js";
 import { toHistory } from "../../src/history/from-input.js";
 import { InputError } from "../../src/history/input-error.js";
 import { anyHistory, contents, parseInPieces, sample, warnings } from "./support.js";
@@ -19,6 +20,9 @@ const SAMPLES = Object.entries({
   "gem5-x86.log": Gem5Reader,
   "gem5-arm.log": Gem5Reader,
   "version-1.json": JsonReader,
+  "details.axe": AxeReader,
+  "monitor.csv": CsvReader,
+  "operations.jsonl": JsonReader,
 });
 const withLines = (histories) =>
   histories.map((history) => [contents(history), history.columns.lines]);
@@ -132,7 +136,7 @@ describe.each(SAMPLES)("%s", (name, Reader) => {
         for (const replacement of ["", "?"]) {
           const damaged = text.slice(0, at) + replacement + text.slice(at + 1);
           // Losing the line end of a comment makes the next line part of the comment.
-          if (text[at] === "\n" && name === "forms.axe") continue;
+          if (text[at] === "\n" && name.endsWith(".axe")) continue;
           try {
             const isUnnoticed = () => String(warnings(damaged)) === String(warnings(text));
             if (accesses(parseTraces(damaged)) < expected && isUnnoticed())

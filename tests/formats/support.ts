@@ -41,14 +41,54 @@ export function contents(history) {
   const { addressNames, initial, final } = history.columns;
   const memory = (values) =>
     new Map(
-      [...values].map(([address, { value }]) => [addressNames[address], history.value(value)]),
+      [...values].map(([address, { value, width }]) => [
+        addressNames[address],
+        width ? [history.value(value), width] : history.value(value),
+      ]),
     );
   const ids = Array.from({ length: history.length }, (_, id) => id);
   return {
     operations: ids.map((id) => ({ thread: history.thread(id), ...history.operation(id) })),
     initial: memory(initial),
     final: memory(final),
+    startsUnknown: history.columns.startsUnknown,
   };
+}
+
+/** The histories with their lines, or else the message of the refusal. */
+export function outcome(input, options = {}) {
+  try {
+    return parseTraces(input, options).map((history) => [contents(history), history.columns.lines]);
+  } catch (error) {
+    if (error instanceof InputError) return error.message;
+    throw error;
+  }
+}
+
+/** Numbers at the edges of what the fast paths take, and some that are none. */
+export const edgeNumber = fc.oneof(
+  { weight: 8, arbitrary: fc.constantFrom("0", "1", "2", "4", "12", "007", "0x1f", "0xA") },
+  fc.constantFrom("9007199254740991", "9007199254740992", "0x1fffffffffffff", "0x20000000000000"),
+  fc.constantFrom(
+    "18446744073709551615",
+    "18446744073709551616",
+    "0xFFFFffffFFFFffff",
+    "0x10000000000000000",
+    "9".repeat(21),
+  ),
+  fc.bigInt({ min: 0n, max: 2n ** 64n }).map(String),
+  fc.constantFrom("0x", "00x1", "1x1", "", "?", "ff", "1.0", "1_0"),
+);
+
+/** One of the shapes with a number for each N, and perhaps with one character changed. */
+export function nearlyRightLine(shapes, insertions) {
+  const numbers = fc.array(edgeNumber, { minLength: 9, maxLength: 9 });
+  const edit = fc.tuple(fc.nat(120), fc.nat(1), fc.constantFrom("", ...insertions));
+  return fc.tuple(shapes, numbers, edit).map(([shape, given, [at, removed, inserted]]) => {
+    let next = 0;
+    const clean = shape.replace(/N/g, () => given[next++]);
+    return clean.slice(0, at) + (at < clean.length ? inserted : "") + clean.slice(at + removed);
+  });
 }
 
 /** Feeds bytes in pieces of one size through a single buffer, as the file reader does. */

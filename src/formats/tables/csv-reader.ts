@@ -2,6 +2,7 @@ import type { HistoryBuilder } from "../../history/builder.js";
 import type { History } from "../../history/history.js";
 import { LIMITS } from "../../history/limits.js";
 import { quoted } from "../../history/words.js";
+import { afterTag, isStatement } from "../axe-noise.js";
 import { cursor } from "../cursor.js";
 import { NOT_UTF8 } from "../decoder.js";
 import { CUT_SHORT, mayBeCutShort } from "../doubts.js";
@@ -17,6 +18,11 @@ const CR = 13;
 const SPACE = 32;
 const QUOTE = 34;
 const HASH = 35;
+
+/** Not a row that starts with a spreadsheet's error, such as `#N/A` or `####`. */
+const COMMENT = /^\s*#(?!#*[,;\t]|N\/A\b|[A-Z\d/]+[!?])/;
+/** An empty cell, or a part of what stands around a table in Markdown. */
+const BLANK = /^(?::?-+:?|```|)$/;
 
 interface Header {
   delimiter: string;
@@ -45,7 +51,6 @@ export class CsvReader implements TraceReader {
   *push(chunk: Uint8Array): Generator<History> {
     this.lines.push(chunk);
     yield* this.readLines();
-    this.table.trace.passed(chunk.length);
   }
 
   *end(): Generator<History> {
@@ -106,7 +111,12 @@ export class CsvReader implements TraceReader {
     const line = open?.line ?? lines.number;
     // Only a line with a quote can close the cell, so the others need no new look at the whole.
     const cells = open && !lineText.includes('"') ? undefined : cellsOf(text, delimiter);
-    if (/^\s*#/.test(text) && !(cells?.length === columns.length && columns[0] === undefined)) {
+    if (isStatement(afterTag(text) ?? "")) {
+      throw lines.error(
+        "this is an #AXE line among the rows of a table; --format axe reads those lines alone",
+      );
+    }
+    if (COMMENT.test(text) && !(cells?.length === columns.length && columns[0] === undefined)) {
       return void this.table.trace.addComment(
         text.trim().replace(/(?<![,;])[,;]+$/, ""),
         line,
@@ -118,8 +128,7 @@ export class CsvReader implements TraceReader {
       if (text.length <= LIMITS.lineBytes) return undefined;
       throw lines.error("the quote that opens here is never closed", line);
     }
-    // The second pattern is the rule under the header of a Markdown table.
-    if (cells.every((cell) => cell === "" || /^:?-+:?$/.test(cell))) return undefined;
+    if (cells.every((cell) => BLANK.test(cell))) return undefined;
     if (cells.join() === key) {
       throw lines.error(
         'the header comes again; remove it, or put a row with the op "check" in its place to start a new trace',
