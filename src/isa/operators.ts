@@ -1,4 +1,19 @@
+import * as arithmetic from "./arithmetic.js";
 import type { Operator } from "./instruction.js";
+
+const OPERATORS: Record<Exclude<Operator, "cas">, arithmetic.Operator> = {
+  add: arithmetic.add,
+  sub: arithmetic.subtract,
+  and: arithmetic.and,
+  clear: arithmetic.andNot,
+  or: arithmetic.or,
+  xor: arithmetic.xor,
+  min: arithmetic.minSigned,
+  max: arithmetic.maxSigned,
+  minu: arithmetic.min,
+  maxu: arithmetic.max,
+  swap: (_, right) => right,
+};
 
 /** The unsigned result, at a width in bytes. An atomic's `left` is what memory held. */
 export function applied(
@@ -8,23 +23,6 @@ export function applied(
   width: number,
 ): bigint {
   const bits = 8 * width;
-  const cut = operator === "min" || operator === "max" ? BigInt.asIntN : BigInt.asUintN;
-  return BigInt.asUintN(bits, OPERATORS[operator](cut(bits, left), cut(bits, right)));
+  const cut = (value: bigint): bigint => BigInt.asUintN(bits, value);
+  return cut(OPERATORS[operator](cut(left), cut(right), bits));
 }
-
-const lesser = (left: bigint, right: bigint): bigint => (left < right ? left : right);
-const greater = (left: bigint, right: bigint): bigint => (left > right ? left : right);
-
-const OPERATORS: Record<Exclude<Operator, "cas">, (left: bigint, right: bigint) => bigint> = {
-  add: (left, right) => left + right,
-  sub: (left, right) => left - right,
-  and: (left, right) => left & right,
-  clear: (left, right) => left & ~right,
-  or: (left, right) => left | right,
-  xor: (left, right) => left ^ right,
-  min: lesser,
-  max: greater,
-  minu: lesser,
-  maxu: greater,
-  swap: (_, right) => right,
-};

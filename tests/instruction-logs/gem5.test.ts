@@ -3,8 +3,8 @@ import { describe, expect, test } from "vitest";
 import { check } from "../../src/api/check.js";
 import { parseTraces } from "../../src/formats/parse.js";
 import { fixture } from "../support/paths.js";
-import { alu, gem5, load, operations, store, verdict } from "./instruction-logs.js";
-import { contents, parseRefusal, sample, warnings } from "./support.js";
+import { alu, gem5, load, operations, store, verdict } from "./support.js";
+import { contents, parseRefusal, sample, warnings } from "../formats/support.js";
 
 const shared = { addresses: [0x10000000, 0x1fffffff] };
 const realLog = (name) => readFileSync(fixture("gem5-logs", name));

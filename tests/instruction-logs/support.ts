@@ -1,7 +1,7 @@
 // Lines of gem5's and Spike's logs, spelled as the simulators print them, and small ELF files.
 import { check } from "../../src/api/check.js";
 import { parseTraces } from "../../src/formats/parse.js";
-import { statements } from "./support.js";
+import { statements } from "../formats/support.js";
 
 const padded = (value, digits = 16) =>
   `0x${BigInt.asUintN(4 * digits, BigInt(value))
