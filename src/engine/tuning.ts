@@ -79,7 +79,7 @@ export const POW = {
   /** ...and this many more for each operation. */
   adviceSlicesPerOperation: 1 / 5,
   /** Where values repeat there is little hope without the advice, so it gets this many instead. */
-  adviceSlicesForSources: 100_000,
+  adviceSlicesForSources: 30_000,
   /** What trying one choice of sources costs besides the history's operations. */
   workOfTrial: 100,
 } as const;
