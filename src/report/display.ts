@@ -4,11 +4,14 @@ import { NONE, type History } from "../history/history.js";
 const LONGEST_NAME = 40;
 const LONGEST_INSTRUCTION = 90;
 
-/** An operation as in a trace, but for long names. */
+/** An operation as in a trace, but for long names. Values are hexadecimal where a log has them so. */
 export function displayedOperation(history: History, id: number): string {
   const address = history.columns.addresses[id];
-  const text = operationText(history, id);
+  let text = operationText(history, id);
   if (address === NONE) return text;
+  if (history.instruction(id)?.pc) {
+    text = text.replace(/(?<== )\d{2,}/g, (digits) => `0x${BigInt(digits).toString(16)}`);
+  }
   return text.replaceAll(placeText(history, address), () => displayedAddress(history, address));
 }
 
@@ -21,8 +24,12 @@ export function displayedAddress(history: History, address: number): string {
 export function displayedInstruction(history: History, id: number): string {
   const note = history.instruction(id);
   if (!note) return "";
-  const pc = note.pc.replace(/^(?:0x)?0*(?=.)/i, "0x");
-  const text =
-    `${note.text.replace(/\s+/g, " ")} at ${pc}${note.symbol ? ` <${note.symbol}>` : ""}`.trim();
+  const { pc, symbol } = note;
+  const words = [
+    note.text.replace(/\s+/g, " "),
+    pc && `at ${pc.replace(/^(?:0x)?0*(?=.)/i, "0x")}`,
+    symbol && `<${symbol}>`,
+  ];
+  const text = words.filter(Boolean).join(" ");
   return text.length > LONGEST_INSTRUCTION ? `${text.slice(0, LONGEST_INSTRUCTION - 3)}...` : text;
 }

@@ -33,6 +33,8 @@ export interface ShownOperation {
   /** Such as "line 12". */
   place: string;
   text: string;
+  /** Such as " (address: line 4)", or nothing. */
+  links: string;
   /** What a log says of its instruction, or nothing. */
   instruction: string;
 }
@@ -64,12 +66,7 @@ class Narrator {
     private readonly explained: ExplainedViolation,
   ) {
     this.parts = new Parts(history);
-    // JSON may have all its operations on one line.
-    const lines = new Set(explained.core.slice(0, MOST_OPERATIONS).map((id) => history.line(id)));
-    const linesTell =
-      history.columns.instructions ||
-      lines.size === Math.min(explained.core.length, MOST_OPERATIONS);
-    this.place = (id) => (linesTell ? history.where(id) : `operation ${id}`);
+    this.place = placeNamer(history, explained.core.slice(0, MOST_OPERATIONS));
     this.writer = new SceneWriter(this.parts, explained, this.place);
   }
 
@@ -161,7 +158,8 @@ class Narrator {
       id,
       thread: history.thread(id),
       place: this.place(id),
-      text: displayedOperation(history, id) + this.linksOf(id, ids) + this.timesOf(id),
+      text: displayedOperation(history, id) + this.timesOf(id),
+      links: this.linksOf(id, ids),
       instruction: displayedInstruction(history, id),
     };
   }
@@ -209,6 +207,16 @@ class Narrator {
       ...finals.map((part) => describe("final", parts.addressOf(part))),
     ];
   }
+}
+
+/** JSON may have many operations on a line, and a litmus test has an instruction of each thread. */
+function placeNamer(history: History, sample: number[]): (id: number) => string {
+  const countOf = (keyOf: (id: number) => unknown): number => new Set(sample.map(keyOf)).size;
+  const lines = countOf((id) => history.line(id));
+  if (lines < sample.length && !history.columns.instructions) return (id) => `operation ${id}`;
+  if (lines === countOf((id) => `${history.thread(id)} ${history.line(id)}`))
+    return (id) => history.where(id);
+  return (id) => (history.line(id) ? `thread ${history.thread(id)} ` : "") + history.where(id);
 }
 
 function capitalised(text: string): string {

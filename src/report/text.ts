@@ -104,13 +104,13 @@ function laneBlocks(operations: ShownOperation[], width: number, paint: Paint): 
   for (const lane of lanesOf(operations)) {
     const heading = `thread ${lane[0].thread}`;
     const placeWidth = widest(lane.map(({ place }) => place)) + 2;
-    const textWidth = widest(lane.map(({ text }) => text));
+    const textWidth = widest(lane.map(({ text, links }) => text + links));
     const noteWidth = widest(lane.map(({ instruction }) => instruction && `  ${instruction}`));
     const laneWidth = placeWidth + textWidth + noteWidth + LANE_GAP;
     const cells = lane.map(
-      ({ place, text, instruction }) =>
+      ({ place, text, links, instruction }) =>
         paint(place, FAINT, placeWidth) +
-        paint(text, 0, textWidth) +
+        paint(text + links, 0, textWidth) +
         paint(instruction && `  ${instruction}`, FAINT, noteWidth + LANE_GAP),
     );
     if (used + laneWidth > width + 2) {

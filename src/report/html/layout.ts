@@ -47,7 +47,7 @@ export function layOut(operations: ShownOperation[], edges: Edge[]): Layout {
       const height = BOX_HEIGHT + (operation.instruction ? NOTE_HEIGHT : 0);
       layout.boxes.set(operation.id, { x, y, width: widthOf(operation), height });
     });
-    const [y, height] = [(top + bottom) / 2 - 14, bottom - top + BOX_HEIGHT + 60];
+    const [y, height] = [(top + bottom) / 2 - 14, bottom - top + BOX_HEIGHT + 68];
     layout.lanes.push({ thread: lane[0].thread, x, y, width: widths[place] + 32, height });
     left += widths[place] + gap;
   });

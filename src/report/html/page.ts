@@ -14,6 +14,12 @@ const MOST_ROWS = 1000;
 const MOST_DRAWN = 25;
 const MOST_PROBLEMS = 20;
 
+/** A phone has room for the trace, the verdict and the link to the picture. */
+const NARROW_STYLE = `@media (max-width: 600px) {
+  #summary :is(th, td):nth-child(2n) { display: none }
+  #summary td { white-space: normal; min-width: 6.5em }
+}`;
+
 interface Drawn {
   title: string;
   file: string | undefined;
@@ -89,7 +95,7 @@ export class Page {
     return pageHtml({
       title: `seqcheck: ${tallyText(this.counts)}`,
       body: [`<section id="summary">${this.summary()}</section>`, ...violations].join("\n"),
-      style: STYLE,
+      style: STYLE + NARROW_STYLE,
       script: SCRIPT,
     });
   }
