@@ -131,10 +131,10 @@ export class GrowingOrder {
     return [...ofInitial, ...strayNames].every(([id, source]) => {
       if ((marks?.[id] ?? 0) & LOADED_UNKNOWN) return true;
       namedSources[id] = INITIAL;
-      const address = addresses[id];
+      const [address, loaded] = [addresses[id], columns.readValues[id]];
       return (
         this.memory.isLastWriter(addressNames[address], source) &&
-        columns.initial.get(address)?.value === columns.readValues[id]
+        (columns.initial.get(address)?.value ?? loaded) === loaded
       );
     });
   }

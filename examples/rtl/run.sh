@@ -1,0 +1,16 @@
+#!/usr/bin/env bash
+# Simulates the design and checks it live. Its arguments go to the simulation: +bug, +cycles=N.
+# It uses Icarus Verilog, or Verilator 5 with SIMULATOR=verilator.
+set -eu
+here=$(cd "$(dirname "$0")" && pwd)
+build=$(mktemp -d)
+trap 'rm -rf "$build"' EXIT
+
+if [ "${SIMULATOR:-icarus}" = verilator ]; then
+  verilator --binary --top-module top --Mdir "$build" -o simulation "$here"/*.v >/dev/null
+else
+  iverilog -g2012 -o "$build/simulation" "$here"/*.v
+fi
+
+# In a project of your own, the second command is `npx seqcheck`.
+"$build/simulation" "$@" | node "$here/../../dist/bin/seqcheck.cjs" check - --bail
