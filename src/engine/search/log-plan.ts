@@ -17,8 +17,7 @@ export function* planByLog(problem: OrderingProblem, blocks: Blocks): Task<Plan>
   yield* inSlices(problem.size - length, (first, end) =>
     sweep.passLines(length + first, length + end),
   );
-  // Of the blocks that one point opens, only the leading one is planned.
-  return toPlan(sweep.order.subarray(sweep.unplaced), blocks);
+  return toPlan(sweep.order, blocks);
 }
 
 const PLACED = -1;
@@ -26,7 +25,7 @@ const PLACED = -1;
 class BackwardSweep {
   /** The blocks, filled in from the end. */
   readonly order: Int32Array;
-  unplaced: number;
+  private unplaced: number;
   /** By node: its successors that have no place yet, or PLACED. */
   private readonly successorsLeft: Int32Array;
   /** By address: the block with a placed read whose head has no place yet. */

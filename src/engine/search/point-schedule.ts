@@ -54,6 +54,17 @@ export class Contraction {
     };
   }
 
+  /** The block that a piece opens, or NONE. */
+  blockOfHead(piece: number): number {
+    const { ofNode, heads } = this.blocksOfPieces;
+    return ofNode[piece] !== NONE && heads[ofNode[piece]] === piece ? ofNode[piece] : NONE;
+  }
+
+  /** A figure for each point, as one for each piece. */
+  spread(ofPoints: Int32Array): Int32Array {
+    return this.pointOf.map((point) => ofPoints[point]);
+  }
+
   piecesOf(points: Iterable<number>): number[] {
     const pieces: number[] = [];
     for (const point of points) {
@@ -103,7 +114,7 @@ export class PointSchedule extends Schedule {
     const { firstPieces, pieces } = this.contraction;
     const point = this.blocks.heads[block];
     for (let piece = firstPieces[point]; piece < firstPieces[point + 1]; piece++) {
-      const opened = this.blockOfHead(piece);
+      const opened = this.contraction.blockOfHead(piece);
       if (opened !== NONE) super.open(opened, pieces.addresses[piece]);
     }
   }
@@ -114,21 +125,16 @@ export class PointSchedule extends Schedule {
     this.ranks[point] = 0;
     for (let piece = firstPieces[point]; piece < firstPieces[point + 1]; piece++) {
       if (blocksOfPieces.ofNode[piece] !== NONE)
-        this.reopen(pieces.addresses[piece], this.blockOfHead(piece));
+        this.reopen(pieces.addresses[piece], this.contraction.blockOfHead(piece));
     }
     return this.blockOpenedBy(point);
-  }
-
-  private blockOfHead(piece: number): number {
-    const { ofNode, heads } = this.contraction.blocksOfPieces;
-    return ofNode[piece] !== NONE && heads[ofNode[piece]] === piece ? ofNode[piece] : NONE;
   }
 
   /** The first piece of a point that would overwrite a value with reads to come, or NONE. */
   private waitingPiece(point: number): number {
     const { firstPieces, pieces } = this.contraction;
     for (let piece = firstPieces[point]; piece < firstPieces[point + 1]; piece++) {
-      if (this.blockOfHead(piece) !== NONE && this.unreadAt(pieces.addresses[piece]) !== NONE)
+      if (this.contraction.blockOfHead(piece) !== NONE && this.unreadAt(pieces.addresses[piece]) !== NONE)
         return piece;
     }
     return NONE;

@@ -44,7 +44,7 @@ export class Portfolio {
     const points = given.joinsNext && new Contraction(given, given.joinsNext);
     const { problem, blocks } = points ?? { problem: given, blocks: findBlocks(given) };
     yield;
-    const [makeFirst, ...untried] = tacticsFor(problem, blocks);
+    const [makeFirst, ...untried] = tacticsFor(problem, blocks, points);
     const first = yield* makeFirst();
     const search = new LearningSearch(
       problem,

@@ -4,21 +4,36 @@ import type { OrderingProblem } from "../problem.js";
 import { SEARCH } from "../tuning.js";
 import { planByLog } from "./log-plan.js";
 import { planByTime, type Plan } from "./plan.js";
+import type { Contraction } from "./point-schedule.js";
+import { PointsInPlannedOrder } from "./point-tactic.js";
 import { timesBySprings } from "./springs.js";
 import { InPlannedOrder, WholeBlocks, type Tactic } from "./tactics.js";
 import { Timeline } from "./timeline.js";
 
 export type TacticMaker = () => Task<Tactic>;
 
-/** In the order in which they are tried, which is also the order in which they must be made. */
-export function tacticsFor(problem: OrderingProblem, blocks: Blocks): TacticMaker[] {
+/**
+ * In the order in which they are tried, which is also the order in which they must be made. With
+ * `points`, the problem and the blocks are those of the contraction.
+ */
+export function tacticsFor(problem: OrderingProblem, blocks: Blocks, points?: Contraction): TacticMaker[] {
+  const [pieces, blocksOfPieces] = points ? [points.pieces, points.blocksOfPieces] : [problem, blocks];
   let timeline: Timeline;
   let plan: Plan;
+  function inOrder(planOfPieces: Plan): Tactic {
+    const tactic = points ? new PointsInPlannedOrder(points, planOfPieces) : new InPlannedOrder(problem, blocks, planOfPieces);
+    plan = tactic.plan;
+    return tactic;
+  }
+  function* byTimes(...times: [starts: Int32Array, ends: Int32Array]): Task<Tactic> {
+    const [starts, ends] = points ? times.map((ofPoints) => points.spread(ofPoints)) : times;
+    const planOfPieces = planByTime(pieces, blocksOfPieces, starts, ends);
+    yield;
+    return inOrder(planOfPieces);
+  }
   function* byTimeline(work: Task<void>[]): Task<Tactic> {
     for (const task of work) yield* task;
-    plan = planByTime(problem, blocks, timeline.latest, timeline.earliest);
-    yield;
-    return new InPlannedOrder(problem, blocks, plan);
+    return yield* byTimes(timeline.latest, timeline.earliest);
   }
   const byPaths = (withProgramOrder: boolean) => (): Task<Tactic> =>
     byTimeline([(timeline = new Timeline(problem, withProgramOrder)).measure()]);
@@ -29,17 +44,15 @@ export function tacticsFor(problem: OrderingProblem, blocks: Blocks): TacticMake
     return new WholeBlocks(problem, blocks, plan);
   }
   function* byLog(): Task<Tactic> {
-    return new InPlannedOrder(problem, blocks, yield* planByLog(problem, blocks));
+    return inOrder(yield* planByLog(pieces, blocksOfPieces));
   }
-  function* byFileOrder(): Task<Tactic> {
+  function byFileOrder(): Task<Tactic> {
     const positions = new Int32Array(problem.size).map((_, node) => node);
-    yield;
-    return new InPlannedOrder(problem, blocks, planByTime(problem, blocks, positions, positions));
+    return byTimes(positions, positions);
   }
   function* bySprings(): Task<Tactic> {
     const times = yield* timesBySprings(problem);
-    plan = planByTime(problem, blocks, times, times);
-    return new InPlannedOrder(problem, blocks, plan);
+    return yield* byTimes(times, times);
   }
   const makers = [byPaths(false), byTightening(1), byWholeBlocks, bySprings, byTightening(2)];
   // With many addresses, a weak model's own edges say little about time.

@@ -21,7 +21,7 @@ export interface Tactic {
 /** Writes each address in the planned order. Best when blocks are long or threads are few. */
 export class InPlannedOrder implements Tactic {
   /** For each block, the one planned before it at its address. */
-  private readonly previous: Int32Array;
+  protected readonly previous: Int32Array;
   /** For each block, how long the schedule must grow before it is worth waiting for again. */
   private readonly notBefore: Int32Array;
 
@@ -32,12 +32,7 @@ export class InPlannedOrder implements Tactic {
   ) {
     this.previous = new Int32Array(blocks.count);
     this.notBefore = new Int32Array(blocks.count);
-    const last = new Int32Array(problem.addressCount).fill(NONE);
-    for (let place = 0; place < plan.heads.length; place++) {
-      const head = plan.heads[place];
-      this.previous[blocks.ofNode[head]] = last[problem.addresses[head]];
-      last[problem.addresses[head]] = blocks.ofNode[head];
-    }
+    linkByAddress(problem, blocks, plan, this.previous);
   }
 
   preferredBefore(block: number, { ranks, length }: Schedule): number {
@@ -48,7 +43,7 @@ export class InPlannedOrder implements Tactic {
       seen++, rival = this.previous[rival]
     ) {
       const head = this.blocks.heads[rival];
-      if (ranks[head] === 0 && this.notBefore[rival] <= length) return head;
+      if (ranks[head] === 0 && this.notBefore[this.blocks.ofNode[head]] <= length) return head;
     }
     return NONE;
   }
@@ -69,6 +64,15 @@ export class InPlannedOrder implements Tactic {
 
   reconsider(block: number): void {
     this.notBefore[block] = 0;
+  }
+}
+
+export function linkByAddress({ addresses, addressCount }: OrderingProblem, { ofNode }: Blocks, { heads }: Plan, previous: Int32Array): void {
+  const last = new Int32Array(addressCount).fill(NONE);
+  for (let place = 0; place < heads.length; place++) {
+    const head = heads[place];
+    previous[ofNode[head]] = last[addresses[head]];
+    last[addresses[head]] = ofNode[head];
   }
 }
 
