@@ -32,8 +32,9 @@ export class Cells {
     this.placeOfAddress = new Int32Array(addressNames.length);
     this.findWidest();
     const reach = this.widest.slice();
-    for (const [address, { width = 0 }] of this.statedValues()) {
-      reach[address] = Math.max(reach[address], width);
+    for (const [address, stated] of this.statedValues()) {
+      this.checkFit(address, stated);
+      reach[address] = Math.max(reach[address], stated.width ?? 0);
     }
     const byAddress = ascendingAddresses(addressNames);
     this.cellAt = new Int32Array(this.placeAddresses(byAddress, reach) + 1).fill(NONE);
@@ -41,14 +42,12 @@ export class Cells {
     this.numberCells(byAddress, reach);
   }
 
-  /** Whether any access or stated value covers several cells. */
+  /** Whether any access or stated value covers several cells, or a stated one needs its sign dropped. */
   get cutsAnything(): boolean {
-    return (
-      this.names.length !== this.widest.length ||
-      this.widest.some((_, address) => {
-        return this.widthOf(this.first(address)) < this.widest[address];
-      })
-    );
+    const { history, widest } = this;
+    const isCut = (width: number, address: number): boolean => this.widthOf(this.first(address)) < width;
+    const isSigned = ([address, { value }]: [number, MemoryValue]): boolean => widest[address] > 0 && history.value(value) < 0;
+    return this.names.length !== widest.length || widest.some(isCut) || this.statedValues().some(isSigned);
   }
 
   first(address: number): number {
@@ -70,6 +69,16 @@ export class Cells {
 
   private statedValues(): [number, MemoryValue][] {
     return [...this.history.columns.initial, ...this.history.columns.final];
+  }
+
+  private checkFit(address: number, stated: MemoryValue): void {
+    const { history } = this;
+    const bits = 8 * this.widest[address];
+    if (stated.width !== undefined || bits === 0) return;
+    const value = BigInt(history.value(stated.value));
+    if (value === BigInt.asUintN(bits, value) || value === BigInt.asIntN(bits, value)) return;
+    const cause = `${value} is wider than any access at M[${history.addressSpelling(address)}]; give it a width`;
+    throw new InputError(cause, { file: history.file, line: stated.line });
   }
 
   private findWidest(): void {

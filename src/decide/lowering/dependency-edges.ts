@@ -124,7 +124,7 @@ export class LocalSuccessorEdges implements RuleEdges {
       else if (traits[eventOfPiece[store]] & rule.earlier) found.add(store);
       if (found.nodes.length === 0) continue;
       const arrival =
-        this.model.forwardsByByte && nodes.isJoined(event) ? nodes.separateExit(event) : piece;
+        this.model.forwardsByByte && nodes.isJoined(event) ? nodes.lateArrival(piece) : piece;
       drainInto(found, nodes, arrival, rule.via === undefined ? PROGRAM_ORDER : DEPENDENCY);
     }
   }

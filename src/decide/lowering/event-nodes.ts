@@ -9,6 +9,8 @@ export class EventNodes {
   /** Every trait that some event has, and every sort of link. */
   readonly traitsPresent: number;
   readonly linksPresent: number;
+  /** By piece, for those that have one. */
+  readonly lateArrivals = new Map<number, number>();
 
   constructor(
     readonly builder: ProblemBuilder,
@@ -31,8 +33,18 @@ export class EventNodes {
     return this.events.joinsNext?.[this.events.firstPieces[event]] === 1;
   }
 
-  /** Gives a joined event an exit of its own, which can wait for more than its pieces do. */
-  separateExit(event: number): number {
+  /** A node at which a piece of a joined load gets its value, which the load's exit then waits for. */
+  lateArrival(piece: number): number {
+    const { builder, lateArrivals } = this;
+    if (!lateArrivals.has(piece)) {
+      const arrival = builder.addJunction();
+      lateArrivals.set(piece, arrival);
+      builder.edges.add(arrival, this.separateExit(this.events.eventOfPiece[piece]), PROGRAM_ORDER);
+    }
+    return lateArrivals.get(piece) as number;
+  }
+
+  private separateExit(event: number): number {
     const { builder, exits } = this;
     if (exits[event] < this.events.pieces.length) {
       const lastPiece = exits[event];

@@ -71,9 +71,7 @@ export function traitsOf({ columns }: History, id: number): number {
   const kind = columns.kinds[id];
   const marks = columns.marks ? columns.marks[id] : 0;
   if (!(kind & RMW)) return marks & PASSES_ALL ? PARTIAL_FENCE : FENCE;
-  let traits = kind === RMW ? LOAD | STORE | ATOMIC_STORE : kind;
-  if (marks & ACQUIRE_MARK) traits |= marks & WEAK_MARK ? ACQUIRE : ACQUIRE | STRONG_ACQUIRE;
-  if (marks & RELEASE_MARK) traits |= marks & WEAK_MARK ? RELEASE : RELEASE | STRONG_RELEASE;
+  const traits = traitsOfAccess(kind, marks);
   const { links } = columns;
   if (!links || kind !== WRITE) return traits;
   for (let link = links.start[id]; link < links.start[id + 1]; link++) {
@@ -82,10 +80,21 @@ export function traitsOf({ columns }: History, id: number): number {
   return traits;
 }
 
+export function traitsOfAccess(kind: number, marks: number): number {
+  let traits = kind === RMW ? LOAD | STORE | ATOMIC_STORE : kind;
+  if (marks & ACQUIRE_MARK) traits |= marks & WEAK_MARK ? ACQUIRE : ACQUIRE | STRONG_ACQUIRE;
+  if (marks & RELEASE_MARK) traits |= marks & WEAK_MARK ? RELEASE : RELEASE | STRONG_RELEASE;
+  return traits;
+}
+
+export function traitsOfHalf({ columns }: History, id: number, half: number): number {
+  return traitsOfAtomicHalf(columns.marks?.[id] ?? 0, half);
+}
+
 /** The traits of an atomic's READ half or WRITE half. */
-export function traitsOfHalf(history: History, id: number, half: number): number {
-  const discards = (history.columns.marks?.[id] ?? 0) & NO_RETURN;
-  const whole = traitsOf(history, id) & (discards ? ~(ACQUIRE | STRONG_ACQUIRE) : ~0);
+export function traitsOfAtomicHalf(marks: number, half: number): number {
+  const discards = marks & NO_RETURN;
+  const whole = traitsOfAccess(RMW, marks) & (discards ? ~(ACQUIRE | STRONG_ACQUIRE) : ~0);
   if (half === READ)
     return (whole & (LOAD | ACQUIRE | STRONG_ACQUIRE)) | (discards ? DISCARDED : 0);
   const both = whole & STRONG_ACQUIRE && whole & RELEASE ? ACQUIRING_ATOMIC_STORE : 0;

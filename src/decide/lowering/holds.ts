@@ -148,7 +148,10 @@ export class RepeatedLoadHolds implements RuleEdges {
 /** The relation "read hazard": each earlier load of any of its cells guards all of a wide load. */
 export class HazardHolds implements RuleEdges {
   private readonly loadsOfCell = new Map<number, Frontier>();
-  /** 1 for the cells that loads of different extents cover. Elsewhere RepeatedLoadHolds is enough. */
+  /**
+   * 1 for the cells that loads of different extents cover, or that a load has got late. Elsewhere
+   * RepeatedLoadHolds is enough.
+   */
   private readonly isMixed: Uint8Array;
 
   constructor(
@@ -165,11 +168,14 @@ export class HazardHolds implements RuleEdges {
     const [first, end] = [events.firstPieces[event], events.firstPieces[event + 1]];
     for (let piece = first; piece < end; piece++) {
       const cell = events.pieces.columns.addresses[piece];
+      const lateArrival = this.nodes.lateArrivals.get(piece) ?? NONE;
+      if (lateArrival !== NONE) this.isMixed[cell] = 1;
       if (!this.isMixed[cell]) continue;
       const loads = this.loadsOfCell.get(cell) ?? new Frontier(builder, PROGRAM_ORDER);
       this.loadsOfCell.set(cell, loads);
       guard?.add(loads.join());
       loads.add(piece);
+      loads.add(lateArrival);
     }
     const node = guard?.join() ?? NONE;
     for (let piece = first; node !== NONE && piece < end; piece++) this.holds.add(piece, node);
