@@ -22,3 +22,7 @@ export { explorationHtml } from "./report/html/exploration.js";
 export { formatTrace } from "./formats/format-trace.js";
 export { checkLive, type LiveOptions } from "./api/live/check-live.js";
 export type { LiveReport } from "./api/live/watch.js";
+export { render } from "./report/render.js";
+export { checkStrongest } from "./api/strongest.js";
+export { eventsHtml } from "./report/protocol/chart.js";
+export { eventsText } from "./report/protocol/text.js";

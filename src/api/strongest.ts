@@ -4,7 +4,7 @@ import { InputError } from "../history/input-error.js";
 import { HIERARCHY } from "../models/table.js";
 import { toSettings, type CheckOptions } from "../engine/settings.js";
 import type { Result } from "../engine/result.js";
-import { now } from "../engine/run.js";
+import { now, Run } from "../engine/run.js";
 import { strategyApplies } from "../decide/strategies/table.js";
 
 /**
@@ -26,7 +26,20 @@ export async function checkStrongest(
   for (const model of HIERARCHY) {
     const strategy = strategyApplies(settings.strategy, model) ? settings.strategy : "auto";
     const timeoutMs = Math.max(0, settings.timeoutMs - (now() - startedAt));
-    const result = await check(history, { ...settings, model, strategy, timeoutMs });
+    const result = await check(history, { ...settings, model, strategy, timeoutMs }).catch(
+      (error): Result => {
+        // The others could read the history, so it has something that only pow has no meaning for.
+        if (model !== "pow" || !(error instanceof InputError)) throw error;
+        const { stats } = new Run(history, settings);
+        return {
+          verdict: "unknown",
+          reason: "size",
+          message: `wmo forbids it, and ${error.cause}`,
+          model,
+          stats,
+        };
+      },
+    );
     results.push(result);
     if (result.verdict !== "inconsistent") break;
   }

@@ -1,5 +1,5 @@
 import { isAligned } from "../../decide/lowering/cells.js";
-import { traitsOfAccess, traitsOfAtomicHalf } from "./traits.js";
+import { traitsOfAccess, traitsOfAtomicHalf } from "../../decide/lowering/events.js";
 import { FENCE, READ, RMW, WRITE } from "../../history/kinds.js";
 import { PAIRED } from "../../history/links.js";
 import { NO_RETURN } from "../../history/marks.js";
