@@ -144,6 +144,12 @@ test("takes a long run in which values repeat", async () => {
   expect(await verdictOf([thread, thread])).toBe("consistent");
 });
 
+test("an atomic whose response precedes its request does not depend on itself", async () => {
+  const writer = ["0: M[0] := 1", "0: sync", "0: M[1] := 1"];
+  const history = trace(...writer, "1: { M[1] == 1; M[1] := 2 } @ 10:5", "1: M[0] == 0");
+  expect(await verdictOf(history)).toBe("consistent");
+});
+
 test("memory may start with other values than 0", async () => {
   const lines = ["init M[0] == 7", "0: M[0] := 1", "1: M[0] == 7", "1: M[0] == 1"];
   expect(await verdictOf(trace(...lines))).toBe("consistent");

@@ -3,6 +3,7 @@ import { FENCE, READ, WRITE } from "../../history/kinds.js";
 import { DEPENDENCY, FENCE_ORDER, PROGRAM_ORDER, STORE_ORDER } from "../../engine/graph.js";
 import { IntList } from "../../base/arrays.js";
 import { MinHeap } from "../../base/min-heap.js";
+import { ATOMIC_STORE } from "../../models/rules.js";
 import type { PowBuilder } from "./builder.js";
 
 /** The cells of one entry in `sightings`. */
@@ -69,7 +70,9 @@ export class ValueOrder {
     let boundSince = opening;
     for (let position = 0; position < accesses.length; position++) {
       const event = accesses[position];
-      const request = requestTimes ? requestTimes[event] : NONE;
+      // An atomic is requested once, by its load.
+      const isRequested = requestTimes && !(builder.events.traits[event] & ATOMIC_STORE);
+      const request = isRequested ? requestTimes[event] : NONE;
       const followsResponse = inFlight.smallestKey < request;
       if (followsResponse) boundSince = event;
       const last = lastAccess[addresses[event]];
