@@ -1,5 +1,6 @@
 import { check } from "../api/check.js";
 import type { LiveReport } from "../api/live/watch.js";
+import type { ExplainedViolation } from "../explain/explanation.js";
 import { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
 import { MODEL_NAMES } from "../models/table.js";
@@ -41,8 +42,8 @@ const OPTIONS = {
 export const command = defineCommand({
   usage: "PATH... [options]",
   description:
-    'Decides whether a memory model allows each trace, and explains each violation. "-" is standard\n' +
-    "input. The model strongest finds the strongest of sc, tso, pso, wmo and pow that allows a trace.\n\n" +
+    'Decides whether a memory model allows each trace, and explains each violation. A PATH is a file,\na folder, or "-" for standard input. The model strongest finds the strongest of sc, tso, pso, wmo\n' +
+    "and pow that allows a trace.\n\n" +
     "Exit codes: 0 all consistent, 1 some trace inconsistent, 2 bad usage or input,\n" +
     "3 some trace unknown and none inconsistent.",
   options: OPTIONS,
@@ -50,7 +51,8 @@ export const command = defineCommand({
     "seqcheck check trace.axe",
     "seqcheck check runs/*.axe --model tso --timeout 60 --json",
     "seqcheck check trace.axe --model strongest",
-    "seqcheck check gem5.log.gz --addresses 0x10000000-0x1fffffff --html report.html",
+    "seqcheck check spike.log.gz --model rvwmo --html report.html",
+    "./simulator | seqcheck check - --bail",
   ],
   async run(files, values) {
     const strongest = oneOf("model", values.model ?? "sc", MODELS) === "strongest";
@@ -64,6 +66,12 @@ export const command = defineCommand({
     return new Checker(files, values, settings, strongest).run();
   },
 });
+
+/** Gives the operations of a part of a trace their ids in the whole. */
+async function withIds(result: Result, ids: ArrayLike<number>): Promise<Result> {
+  if (result.verdict !== "inconsistent") return result;
+  return (await import("../explain/renumber.js")).renumbered(result as ExplainedViolation, ids);
+}
 
 class Checker {
   private readonly progress = new ProgressBar();
@@ -148,7 +156,8 @@ class Checker {
     if (checked.verdict === "inconsistent" && !values.quiet) await this.loadExplanations();
     const explained = await this.explanations?.add(history, checked, printsText && !values.quiet);
     if (!values.json) return;
-    const { model, verdict, stats, ...details } = (!values.quiet && explained) || checked;
+    const shown = (!values.quiet && explained) || checked;
+    const { model, verdict, stats, ...details } = ids ? await withIds(shown, ids) : shown;
     const { index, name } = history;
     const best = strongest && { strongest: verdict === "consistent" ? model : null };
     print(`${JSON.stringify({ file, index, name, model, verdict, ...best, ...details, stats })}\n`);

@@ -1,9 +1,14 @@
 import type { Command } from "./command.js";
 import { COMMANDS } from "./commands.js";
 
+const LINE_WIDTH = 100;
+
 function twoColumns(rows: [string, string][]): string {
   const width = Math.max(...rows.map(([left]) => left.length));
-  return rows.map(([left, right]) => `  ${left.padEnd(width)}  ${right}\n`).join("");
+  const fitting = new RegExp(`\\S.{0,${LINE_WIDTH - width - 5}}(?= |$)|\\S+`, "g");
+  const wrapped = (text: string): string =>
+    text.match(fitting)?.join(`\n${" ".repeat(width + 4)}`) ?? "";
+  return rows.map(([left, right]) => `  ${left.padEnd(width)}  ${wrapped(right)}\n`).join("");
 }
 
 export function mainHelp(): string {

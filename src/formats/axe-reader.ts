@@ -90,7 +90,7 @@ export class AxeReader implements TraceReader {
       const line = this.style === "plain" && startLine ? startLine : lines.number;
       for (const statement of statements) {
         if (statement.type !== "check") this.add(statement, line);
-        else if (builder.length > 0 || this.source.takesEmptyTraces) yield this.finishTrace();
+        else if (builder.length > 0 || this.takesEmptyTrace()) yield this.finishTrace();
         else throw this.emptyTrace(lines.number);
       }
     }
@@ -233,6 +233,12 @@ export class AxeReader implements TraceReader {
     return history;
   }
 
+  /** Not if its operations may have been lost as noise, or if it states values. */
+  private takesEmptyTrace(): boolean {
+    const isDamaged = this.style === undefined && (this.faultIf.plain ?? this.faultIf.log);
+    return this.source.takesEmptyTraces === true && !isDamaged && !this.firstMemoryLine;
+  }
+
   private emptyTrace(line: number): InputError {
     const fault = this.style === undefined ? (this.faultIf.plain ?? this.faultIf.log) : undefined;
     return fault ?? this.lines.error("the trace has no operations", line);
@@ -242,6 +248,12 @@ export class AxeReader implements TraceReader {
     const { plain, log } = this.faultIf;
     if (this.style === undefined && log) return log;
     const fault = this.style === undefined ? plain : undefined;
+    if (fault?.cause.endsWith('found "{"')) {
+      return this.lines.error(
+        "JSON must start on the first line, with no comment or title above it",
+        fault.line,
+      );
+    }
     const detail = fault ? `; as Axe text: ${fault.cause}` : "";
     const formats = fault && !this.source.format ? `; ${KNOWN_FORMATS}` : "";
     return this.lines.error(`the input has no operations${detail}${formats}`, fault?.line ?? 0);

@@ -104,6 +104,16 @@ test("seqcheck axe answers a trace with no operations, and warns", () => {
   expect(stderr.match(/has no operations/g)).toHaveLength(2);
 });
 
+test.each(["0 := 1\ncheck\n", "final M[0] == 1\ncheck\n"])(
+  "seqcheck axe does not take %j for empty",
+  (input) => {
+    expect(seqcheck(["axe", "check", "SC", "-"], { input })).toMatchObject({
+      status: 1,
+      stdout: "",
+    });
+  },
+);
+
 test.skipIf(process.platform === "win32")("a file is replaced whole or not at all", () => {
   const folder = scratchFolder();
   const [file, link] = [join(folder, "report"), join(folder, "link")];

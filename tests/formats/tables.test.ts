@@ -128,6 +128,7 @@ describe("JSON Lines", () => {
   });
 
   test.each([
+    ['# run 3\n{"thread": 0, "kind": "fence"}', "line 2: JSON must start on the first line"],
     ['{"kind": "write", "addr": 1, "value": 1}', "line 1: the row lacks a thread"],
     [
       '{"thread": 0, "kind": "fence"}\n{"thread": 0, "kind": "write", "addr": 1, "value": 1',
