@@ -57,6 +57,7 @@ export class LiveReporter implements Reporter {
       printAside(`${Math.floor(100 * plan.fraction)}%: ${tallyOf(this.counts)}\n`);
     this.ticker = isTerminal(2) ? setInterval(draw, REDRAW_MS) : setInterval(log, LOG_LINE_MS);
     this.ticker.unref();
+    this.progress.clearsOnInterrupt = true;
   }
 
   onResult({ drawing, ...result }: TestResult): void {

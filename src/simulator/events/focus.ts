@@ -1,9 +1,9 @@
 // A run has thousands of events. These functions say which of them bear on its failure, and how much.
 import { NONE } from "../../history/history.js";
 import type { TransitionEvent } from "./event.js";
-import type { Performance, Replay } from "./replay.js";
+import type { TrackedRequest, Replay } from "./replay.js";
 
-export type Happening = TransitionEvent | Performance;
+export type Happening = TransitionEvent | TrackedRequest;
 
 export const isTransition = (happening: Happening): happening is TransitionEvent =>
   "kind" in happening;
@@ -13,11 +13,11 @@ export const cycleOf = (happening: Happening): number =>
 
 export interface Staleness {
   /** The first access that did not find the latest store to its word. */
-  access: Performance;
+  access: TrackedRequest;
   /** The first store that it missed. */
-  missed: Performance;
+  missed: TrackedRequest;
   /** The last access before it that did find the latest, or else the missed store. */
-  lastFresh: Performance;
+  lastFresh: TrackedRequest;
 }
 
 /** The ranks of events. The first are shown first, and `distance` is added for each event between. */
@@ -27,11 +27,11 @@ const RANKS = { stale: 0, involved: 1, core: 2, change: 2, other: 4, elsewhere: 
 const MOST_STUCK_LINES = 3;
 
 /** What an access of the core missed, or else what was last missed on its lines before it ends. */
-export function findStaleness({ answered }: Replay, core: Performance[]): Staleness | undefined {
+export function findStaleness({ answered }: Replay, core: TrackedRequest[]): Staleness | undefined {
   const lines = new Set(core.map(({ line }) => line));
   const inCore = new Set(core);
-  const words = new Map<number, { stores: Performance[]; lastFresh?: Performance }>();
-  const byMissed = new Map<Performance, Staleness>();
+  const words = new Map<number, { stores: TrackedRequest[]; lastFresh?: TrackedRequest }>();
+  const byMissed = new Map<TrackedRequest, Staleness>();
   let latest: Staleness | undefined;
   for (const access of answered) {
     if (inCore.size === 0) break;
@@ -51,7 +51,10 @@ export function findStaleness({ answered }: Replay, core: Performance[]): Stalen
   return latest;
 }
 
-function storeAfter(stores: Performance[], value: number | undefined): Performance | undefined {
+function storeAfter(
+  stores: TrackedRequest[],
+  value: number | undefined,
+): TrackedRequest | undefined {
   const source = stores.findLastIndex(({ request }) => request.value === value);
   return source >= 0 || value === 0 ? stores[source + 1] : undefined;
 }
@@ -60,11 +63,11 @@ function storeAfter(stores: Performance[], value: number | undefined): Performan
 export type Ranks = Map<Happening, number>;
 
 /** The transactions of the core's accesses, and the story of the line on which one went stale. */
-export function rankViolation(all: Happening[], core: Performance[], stale?: Staleness): Ranks {
+export function rankViolation(all: Happening[], core: TrackedRequest[], stale?: Staleness): Ranks {
   const ranks: Ranks = new Map();
   const serves = (
     event: TransitionEvent,
-    { line, request, asked, answered }: Performance,
+    { line, request, asked, answered }: TrackedRequest,
   ): boolean =>
     event.line === line &&
     event.origin === request.thread &&
@@ -73,8 +76,9 @@ export function rankViolation(all: Happening[], core: Performance[], stale?: Sta
   for (const happening of all) {
     if (!isTransition(happening)) {
       if (core.includes(happening)) ranks.set(happening, RANKS.core);
-    } else if (core.some((access) => serves(happening, access)))
+    } else if (core.some((access) => serves(happening, access))) {
       ranks.set(happening, RANKS.elsewhere);
+    }
   }
   for (const [happening, rank] of stale ? rankStaleLine(all, stale) : rankNearCore(all, core)) {
     ranks.set(happening, Math.min(rank, ranks.get(happening) ?? Infinity));
@@ -83,7 +87,7 @@ export function rankViolation(all: Happening[], core: Performance[], stale?: Sta
 }
 
 /** What happened on the core's lines while it ran, by its distance from an operation of the core. */
-function rankNearCore(all: Happening[], core: Performance[]): Ranks {
+function rankNearCore(all: Happening[], core: TrackedRequest[]): Ranks {
   const start = core.reduce((earliest, { asked }) => Math.min(earliest, asked), Infinity);
   const threads = new Set(core.map(({ request }) => request.thread));
   const inCore = new Set<Happening>(core);

@@ -7,7 +7,7 @@ import { run } from "../simulate.js";
 import type { TransitionEvent } from "./event.js";
 
 /** A request that a core gave to the protocol. */
-export interface Performance {
+export interface TrackedRequest {
   request: Request;
   line: number;
   /** The cycles of the request and of the answer. */
@@ -21,8 +21,8 @@ export interface Performance {
 export interface Replay {
   history: History;
   /** In the order of their answers. */
-  answered: Performance[];
-  unanswered: Performance[];
+  answered: TrackedRequest[];
+  unanswered: TrackedRequest[];
   /** "stuck" is a deadlock or a livelock. "broke" is any other error, in the last event. */
   ending: "finished" | "stuck" | "broke";
 }
@@ -34,31 +34,30 @@ export const wordsInLine = ({ protocol, lineWords }: Settings): number =>
 /** The listener hears of each transition, and of each access as it is answered. */
 export function replay(
   settings: Settings,
-  listener?: (happening: TransitionEvent | Performance) => void,
+  listener?: (happening: TransitionEvent | TrackedRequest) => void,
 ): Replay {
-  const answered: Performance[] = [];
-  const unanswered = new Set<Performance>();
+  const answered: TrackedRequest[] = [];
+  const unanswered = new Set<TrackedRequest>();
   // The weak core copies its requests, and takes up one in a cycle at most.
   const keyOf = (request: Request): unknown =>
     settings.core === "weak" ? request.issued * settings.threads + request.thread : request;
-  const performances: [unknown, Performance][] = [];
+  const trackedRequests: [unknown, TrackedRequest][] = [];
   const ids = new Map<unknown, number>();
   const trace = new HistoryBuilder();
   let ending: Replay["ending"] = "finished";
-
   let machine: Machine;
   let hasOwnCores = false;
 
   const begin = (request: Request, asked: number): ((found?: number) => void) => {
     const isAccess = ["read", "write", "rmw"].includes(request.kind);
     const line = isAccess ? Math.floor(request.addr / wordsInLine(settings)) : NONE;
-    const performance: Performance = { request, line, asked };
-    performances.push([keyOf(request), performance]);
-    unanswered.add(performance);
+    const tracked: TrackedRequest = { request, line, asked };
+    trackedRequests.push([keyOf(request), tracked]);
+    unanswered.add(tracked);
     return (found) => {
-      unanswered.delete(performance);
-      answered.push(Object.assign(performance, { answered: machine.clock.now, found }));
-      listener?.(performance);
+      unanswered.delete(tracked);
+      answered.push(Object.assign(tracked, { answered: machine.clock.now, found }));
+      listener?.(tracked);
     };
   };
   const watch = (memory: MemorySystem, builtFor: Machine): MemorySystem => {
@@ -90,6 +89,6 @@ export function replay(
     if (error instanceof InputError) throw error;
     if (ending === "finished") ending = "broke";
   }
-  for (const [key, performance] of performances) performance.operation = ids.get(key);
+  for (const [key, tracked] of trackedRequests) tracked.operation = ids.get(key);
   return { history: trace.build(), answered, unanswered: [...unanswered], ending };
 }
