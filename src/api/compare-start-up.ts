@@ -1,15 +1,18 @@
-import { check } from "./check.js";
-import { read, write } from "../history/operations.js";
-import type { Settings, SolverName } from "../engine/settings.js";
+import type { Formula } from "../../encodings/formula.js";
 import { now } from "../engine/run.js";
+import type { Settings, SolverName } from "../engine/settings.js";
 
-/** A small history that saturation leaves to the solver. */
-const WARM_UP = [
-  [write("x", 1), write("y", 1), write("z", 1)],
-  [write("z", 2), write("flag", 1)],
-  [read("flag", 1), write("x", 2), read("y", 1)],
-  [read("flag", 1), write("y", 2), read("x", 1)],
-];
+/** Each value of its two variables closes a cycle, so a solver must propose, learn and refute. */
+const WARM_UP: Formula = {
+  nodeCount: 2,
+  fixed: { from: [], to: [] },
+  variableCount: 2,
+  guarded: [1, -1].flatMap((sign) => [
+    { literal: sign, from: 0, to: 1 },
+    { literal: 2 * sign, from: 1, to: 0 },
+  ]),
+  clauses: [],
+};
 
 const warmWorkers = new WeakSet<object>();
 
@@ -22,13 +25,17 @@ export async function startSolver(name: SolverName, settings: Settings): Promise
   onProgress?.({ stage: "solverStart" });
   const startedAt = now();
   const threads = (await import("../../encodings/threads.js")).THREADS[name];
-  // If the solver cannot start, the check meets the same failure and reports it.
+  // If the solver cannot start or is stopped, the check meets the same failure and reports it.
   const thread = await threads.acquire(signal).catch(() => undefined);
   if (!thread) return now() - startedAt;
-  threads.release(thread);
-  if (warmWorkers.has(thread.worker)) return 0;
-  warmWorkers.add(thread.worker);
-  // A solver's code is compiled as it first runs, which is start-up too.
-  await check(WARM_UP, { strategy: "wsc+enum", solver: name, signal });
-  return now() - startedAt;
+  const isWarm = warmWorkers.has(thread.worker);
+  try {
+    // A solver's code is compiled as it first runs, which is start-up too.
+    if (!isWarm) await thread.solve(WARM_UP);
+    warmWorkers.add(thread.worker);
+    threads.release(thread);
+  } catch {
+    threads.discard(thread);
+  }
+  return isWarm ? 0 : now() - startedAt;
 }
