@@ -44,7 +44,7 @@ class Lookahead {
 
   /**
    * A store that comes with some values of the load but not with others depends on the load,
-   * whether or not the thread says so. To leave those out keeps values from justifying themselves.
+   * whether or not the thread says so.
    */
   private storesPassing(load: Event): EarlyStore[] {
     const { graph } = this;

@@ -15,6 +15,7 @@ import { fulfils, isSameStore, type Event, type Reading } from "./graph/events.j
 import { Graph } from "./graph/graph.js";
 import { CellsTooWide, joined, Memory } from "./graph/memory.js";
 import type { ChoiceStep, LoadStep, Step, Subject } from "./steps.js";
+import { isGrounded } from "./thin-air.js";
 import { isFutile, mayBeDeadlock, waitsForEver } from "./waits.js";
 
 export type { Execution, FinalMemory } from "./execution.js";
@@ -43,7 +44,7 @@ export function* visitExecutions<Result>(
   for (;;) {
     const graph = new Graph(new Memory(subject, cuts), model, subject.threads.length);
     try {
-      const explorer = new Explorer(graph, subject.threads.slice(), visitor);
+      const explorer = new Explorer(graph, subject, visitor);
       while (explorer.search(BRANCHES_IN_A_SLICE)) yield;
       return;
     } catch (error) {
@@ -58,6 +59,9 @@ type Cases = Iterator<void>;
 
 class Explorer<Result> {
   private readonly path: Cases[] = [[undefined].values()];
+  /** Where each thread stands, and the ways that it has taken at its choices. */
+  private readonly steps: Step<Result>[];
+  private readonly waysTaken: number[][];
   /** By thread: the load that it stands at, once that is in the graph. */
   private readonly waiting: (Event | undefined)[];
   /** The readings whose thread has gone on, and whose store has not been made yet. */
@@ -67,9 +71,11 @@ class Explorer<Result> {
 
   constructor(
     private readonly graph: Graph,
-    private readonly steps: Step<Result>[],
+    private readonly subject: Subject<Result>,
     private readonly visitor: Visitor<Result>,
   ) {
+    const steps = (this.steps = subject.threads.slice());
+    this.waysTaken = steps.map(() => []);
     this.waiting = steps.map(() => undefined);
     this.execution = new Execution(graph, steps);
     this.buffersLoads = !graph.model || !hasRule(graph.model, { earlier: LOAD, later: STORE });
@@ -130,7 +136,9 @@ class Explorer<Result> {
     for (let way = 0; way < step.ways; way++) {
       const mark = graph.mark();
       graph.set(steps, thread, step.next(way));
+      this.waysTaken[thread].push(way);
       yield;
+      this.waysTaken[thread].pop();
       graph.rollBack(mark);
     }
   }
@@ -218,14 +226,20 @@ class Explorer<Result> {
     this.expecting = readings;
   }
 
+  private canHappen(): boolean {
+    const { graph, subject } = this;
+    const mayBeCircular = this.buffersLoads && subject.hidesDependencies;
+    return isAllowed(graph) && (!mayBeCircular || isGrounded(graph, subject, this.waysTaken));
+  }
+
   /** No thread can go on. True if the visitor wants to stop. */
   private conclude(): boolean {
-    const { graph, steps, visitor, execution } = this;
+    const { steps, visitor, execution } = this;
     if (steps.some((step) => step.kind === "end" && step.isFault))
-      return isAllowed(graph) && visitor.fault?.(execution) === true;
+      return this.canHappen() && visitor.fault?.(execution) === true;
     if (steps.every(({ kind }) => kind === "end"))
-      return isAllowed(graph) && visitor.visit(execution) === true;
-    if (!mayBeDeadlock(execution) || !isAllowed(graph)) return false;
+      return this.canHappen() && visitor.visit(execution) === true;
+    if (!mayBeDeadlock(execution) || !this.canHappen()) return false;
     return execution.someEnding(
       (memory) => waitsForEver(execution, memory) && visitor.deadlock?.(execution),
     );

@@ -94,4 +94,6 @@ export interface Subject<Result> {
   /** The first step of each thread. */
   threads: readonly Step<Result>[];
   initial(address: Address, width: number): Value;
+  /** The links of its steps may leave out some of what they were computed from. */
+  hidesDependencies?: boolean;
 }

@@ -151,25 +151,41 @@ describe.each(WEAKEST)("under %s", (model) => {
     expect(await outcomesOf(guarded, model)).toEqual(["00"]);
   });
 
+  test("nor does one that hides behind an earlier load", async () => {
+    const climb = function* (m, from, to) {
+      const value = yield* m.load(from);
+      yield* m.store(to, Math.min(value + 1, 2));
+      return value;
+    };
+    const first = function* (m) {
+      yield* m.load("z");
+      return yield* climb(m, "x", "y");
+    };
+    const second = function* (m) {
+      const value = yield* climb(m, "y", "x");
+      yield* m.store("z", 1, { dependsOn: { control: "y" } });
+      return value;
+    };
+    expect(await outcomesOf({ threads: [first, second] }, model)).toEqual(["00", "01", "10"]);
+  });
+
   test("an early store may rest on another", async () => {
-    const result = await explore(
-      {
-        threads: [
-          function* (m) {
-            const first = yield* m.load("a");
-            yield* m.store("c", yield* m.load("b"), { dependsOn: { data: "b" } });
-            return first;
-          },
-          function* (m) {
-            const first = yield* m.load("c");
-            yield* m.store("b", 1);
-            yield* m.store("a", first, { dependsOn: { data: "c" } });
-          },
-        ],
-      },
-      { model },
-    );
-    expect(result.outcomes.map(([first]) => first)).toEqual([0, 1]);
+    // Each thread's first load needs a store that rests on the last thread's `first`.
+    const relay = function* (m) {
+      const got = yield* m.load("third");
+      if (yield* m.load("first")) yield* m.store("second", 1, { dependsOn: { control: "first" } });
+      return got;
+    };
+    const echo = function* (m) {
+      yield* m.store("third", yield* m.load("second"), { dependsOn: { data: "second" } });
+    };
+    const start = function* (m) {
+      const got = yield* m.load("third");
+      yield* m.store("first", 1);
+      return got;
+    };
+    const outcomes = await outcomesOf({ threads: [relay, echo, start] }, model);
+    expect(outcomes).toEqual(["00", "01", "10", "11"]);
   });
 });
 
@@ -189,6 +205,20 @@ test("choices, large values and numeric addresses", async () => {
   };
   const { outcomes } = await explore({ initial: { "0x10": 2n ** 60n }, threads: [thread] });
   expect(outcomes).toEqual([[2n ** 60n], [2n ** 60n + 1n]]);
+});
+
+test("a thread with more steps than are kept is still explored whole", async () => {
+  const addresses = [...Array(13).keys()];
+  const writer = function* (m) {
+    for (const address of addresses) yield* m.store(address, 1);
+  };
+  const reader = function* (m) {
+    let bits = 0;
+    for (const address of addresses) bits = 2 * bits + (yield* m.load(address));
+    return bits;
+  };
+  const { outcomes, stats } = await explore({ threads: [writer, reader] });
+  expect([outcomes.length, stats.executions]).toEqual([2 ** 13, 2 ** 13]);
 });
 
 describe("limits", () => {

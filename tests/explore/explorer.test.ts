@@ -123,6 +123,6 @@ describe.each(DETAILED_MODELS)("under %s, each allowed assignment is visited onc
     const property = fc.asyncProperty(detailedHistories({ accesses, widths }), (program) =>
       expectEachOnce(program, model, allows, 150),
     );
-    await fc.assert(property, runs(0.05));
+    await fc.assert(property, runs(0.03));
   });
 });

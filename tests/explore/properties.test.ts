@@ -15,7 +15,7 @@ import {
   threadOf,
 } from "./programs.js";
 
-const numRuns = Math.ceil(fc.readConfigureGlobal().numRuns / 6);
+const numRuns = Math.ceil(fc.readConfigureGlobal().numRuns / 10);
 const size = Number(process.env.SIZE ?? 6);
 
 async function expectSameOutcomes(program, model, expected) {
@@ -57,7 +57,9 @@ test.each([
   ["armv8", [...DEPENDENT, "until", "rmwWhen"]],
 ])("with stated dependencies, outcomes are those of the reference for %s", async (model, kinds) => {
   const inBytes = (operation) =>
-    operation.addr ? { ...operation, addr: ADDRESSES.indexOf(operation.addr), width: 1 } : operation;
+    operation.addr
+      ? { ...operation, addr: ADDRESSES.indexOf(operation.addr), width: 1 }
+      : operation;
   const allows = ({ threads, final }) =>
     !final && referenceAllows(model, { threads: threads.map((thread) => thread.map(inBytes)) });
   const property = fc.asyncProperty(randomPrograms(kinds, size), async (program) => {

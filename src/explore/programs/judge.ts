@@ -40,6 +40,7 @@ export class Judge implements Visitor<Ending> {
     this.subject = {
       threads: this.threads.map(({ first }) => first),
       initial: (address) => initial.get(address) ?? 0,
+      hidesDependencies: true,
     };
   }
 

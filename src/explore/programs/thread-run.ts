@@ -21,6 +21,11 @@ const METHODS = [
   "choose",
 ] as const satisfies (keyof SharedMemory)[];
 
+interface Call {
+  method: (typeof METHODS)[number];
+  place: Place;
+}
+
 /** A loop that forgets `yield*` never stops to ask for anything, so it is stopped from inside. */
 const MOST_ACTIONS_NOT_RUN = 1000;
 
@@ -30,8 +35,9 @@ export class ThreadRun {
   readonly places: Place[] = [];
   private readonly requests = new Requests();
   private readonly action: Action<unknown>;
-  /** Where it last called `m`, or for an action that it has left lying, where it made that. */
-  private readonly notRun: { method: string; place: Place }[] = [];
+  /** The calls of `m` that have not had their `yield*` yet. */
+  private readonly notRun: Call[] = [];
+  /** Of the call at hand. */
   private place: Place = {};
   /** A thread may catch an error in its use of `m`, but that does not undo it. */
   private misuse: InputError | undefined;
@@ -74,10 +80,10 @@ export class ThreadRun {
     return result;
   }
 
-  private *perform(call: ThreadRun["notRun"][number], args: unknown[]): Action<unknown> {
+  private *perform(call: Call, args: unknown[]): Action<unknown> {
     this.notRun.splice(this.notRun.lastIndexOf(call), 1);
     this.place = call.place;
-    const method = this.requests[call.method as (typeof METHODS)[number]];
+    const method = this.requests[call.method];
     try {
       return yield* (method as (...args: unknown[]) => Action<unknown>).apply(this.requests, args);
     } catch (error) {
@@ -99,6 +105,10 @@ export class ThreadRun {
 /** Of the code that called a method of `m`, where the JavaScript engine tells. */
 function placeOfCaller(): Place {
   const frame = new Error().stack?.split("\n")[3] ?? "";
-  const [, file, line] = /([^/\\(\s?]+)(?:\?[^:]*)?:(\d+):\d+\)?$/.exec(frame) ?? [];
-  return file ? { file, line: Number(line) } : {};
+  const end = /:(\d+):\d+\)?$/.exec(frame);
+  const file = frame
+    .slice(0, end?.index)
+    .split(/[/\\(]/)
+    .at(-1);
+  return end ? { file, line: Number(end[1]) } : {};
 }
