@@ -50,3 +50,8 @@ test("the strongest model of a trace that pow cannot read is unknown past wmo", 
   const torn = [[write(0, 0x101, half)], [read(0, 1, half), read(0, 1, byte)]];
   expect(await checkStrongest(torn)).toMatchObject({ model: "pow", verdict: "unknown", reason: "size" });
 });
+
+test("a stated value gives its bytes to accesses inside it", async () => {
+  const loading = (value) => ({ threads: [[read(1, value, byte)]], initial: { 0: { value: 0x201, width: 2 } } });
+  expect([await verdictOf(loading(2)), await verdictOf(loading(0))]).toEqual(["consistent", "inconsistent"]);
+});

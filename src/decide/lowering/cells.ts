@@ -20,6 +20,8 @@ export class Cells {
   readonly names: Address[] = [];
   /** By address: its widest access, or 0 if none has a width. It is then a cell by itself. */
   private readonly widest: Uint8Array;
+  /** The same, with its initial and final values counted too. */
+  private readonly reach: Uint8Array;
   private readonly placeOfAddress: Int32Array;
   /** By place: the cell that starts there, or NONE. */
   private readonly cellAt: Int32Array;
@@ -31,7 +33,7 @@ export class Cells {
     this.widest = new Uint8Array(addressNames.length);
     this.placeOfAddress = new Int32Array(addressNames.length);
     this.findWidest();
-    const reach = this.widest.slice();
+    const reach = (this.reach = this.widest.slice());
     for (const [address, stated] of this.statedValues()) {
       this.checkFit(address, stated);
       reach[address] = Math.max(reach[address], stated.width ?? 0);
@@ -47,7 +49,7 @@ export class Cells {
     const { history, widest } = this;
     const isCut = (width: number, address: number): boolean => this.widthOf(this.first(address)) < width;
     const isSigned = ([address, { value }]: [number, MemoryValue]): boolean => widest[address] > 0 && history.value(value) < 0;
-    return this.names.length !== widest.length || widest.some(isCut) || this.statedValues().some(isSigned);
+    return this.names.length !== widest.length || this.reach.some(isCut) || this.statedValues().some(isSigned);
   }
 
   first(address: number): number {
