@@ -1,8 +1,11 @@
 import { spawnSync } from "node:child_process";
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { root } from "./paths.js";
 
 export const bin = join(root, "dist", "bin", "seqcheck.cjs");
+if (!existsSync(bin))
+  throw new Error("This test runs the built command. Run `npm run build` first.");
 
 /** Runs the built command. `options` are those of spawnSync, such as `input` and `env`. */
 export function seqcheck(args, options = {}) {
