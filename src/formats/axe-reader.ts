@@ -248,14 +248,15 @@ export class AxeReader implements TraceReader {
     const { plain, log } = this.faultIf;
     if (this.style === undefined && log) return log;
     const fault = this.style === undefined ? plain : undefined;
-    if (fault?.cause.endsWith('found "{"')) {
+    if (this.title?.text.startsWith('{"') || fault?.cause.endsWith('found "{"')) {
+      const cause = "JSON must start on the first line, with no comment or title above it";
       return this.lines.error(
-        "JSON must start on the first line, with no comment or title above it",
-        fault.line,
+        cause,
+        Math.min(fault?.line ?? Infinity, this.title?.line ?? Infinity),
       );
     }
     const detail = fault ? `; as Axe text: ${fault.cause}` : "";
-    const formats = fault && !this.source.format ? `; ${KNOWN_FORMATS}` : "";
+    const formats = (fault ?? this.title) && !this.source.format ? `; ${KNOWN_FORMATS}` : "";
     return this.lines.error(`the input has no operations${detail}${formats}`, fault?.line ?? 0);
   }
 }

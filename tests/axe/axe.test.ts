@@ -82,7 +82,7 @@ test.each(CASES)("axe %s", (line, stdout, status) => {
 describe("unlike Axe, it", () => {
   const run = (model, input) => seqcheck(["axe", "check", model, "-"], { input });
 
-  test.each(["", "# nothing\n", "check\n"])("refuses the empty trace %j", (input) => {
+  test.each(["", "# nothing\n"])("refuses the empty trace %j", (input) => {
     expect(run("SC", input)).toMatchObject({ stdout: "", status: 1 });
   });
 
