@@ -112,6 +112,18 @@ test("a store that may not have happened does not hold back a stale load", async
   expect(await verdict(log, "armv8", { initial: "zero" })).toBe("consistent");
 });
 
+test("another thread may load what an atomic of unknown width cleared, before it is settled", async () => {
+  const swap = gem5(
+    0,
+    load("  ldr   x0, [x2]", 2 ** 32, 8),
+    movz("x1", 0),
+    store("  swp   x0, x1, [x2]", 0, 8),
+  );
+  expect(await verdict(swap + gem5(1, load("  ldr   x0, [x2, #4]", 0, 12)), "sc")).toBe(
+    "consistent",
+  );
+});
+
 describe("a system call", () => {
   const call = (number, ...inputs) => [
     ...inputs.map((value, index) => alu(`addi a${index}, zero, ${value}`, value)),

@@ -104,6 +104,6 @@ test.each([
     fc.asyncProperty(runs, async ([steps, start]) => {
       expect(await verdict(run([first, ...steps], start), model, options)).toBe("consistent");
     }),
-    { numRuns: Number(process.env.RUNS ?? 100) },
+    { numRuns: 150 },
   );
 });

@@ -4,12 +4,16 @@ import type { Program } from "./elf.js";
 import { offsetIn, plus } from "./values.js";
 
 export const WORD_BYTES = 8;
+/** The narrowest access whose width a log may hide. */
+export const UNIT_BYTES = 4;
 
 /** Follows which memory a log has touched, and states its first contents from the program. */
 export class TouchedMemory {
   /** Whether the log has the program's first instruction. Until then, its data may have changed. */
   sawEntry = false;
   private readonly words = new Set<Value>();
+  /** The aligned units that some access has covered in part, or may have torn. */
+  private readonly splitUnits = new Set<Value>();
   /** By address index. */
   private readonly widest: number[] = [];
   private hasSeveralWidths = false;
@@ -33,6 +37,22 @@ export class TouchedMemory {
     return this.words.has(plus(address, -offsetIn(address, WORD_BYTES)));
   }
 
+  /** For `isInWholeUnits`. `touch` does this too. */
+  noteShape(address: Value, width: number): void {
+    if (isWhole(address, width)) return;
+    // A misaligned store of a unit may be one of two.
+    const reach = width < UNIT_BYTES ? width : width + UNIT_BYTES;
+    for (let offset = -offsetIn(address, UNIT_BYTES); offset < reach; offset += UNIT_BYTES) {
+      this.splitUnits.add(plus(address, offset));
+    }
+  }
+
+  /** Whether each unit of an access has only ever been accessed as a whole. */
+  isInWholeUnits({ address, width }: { address: Value; width: number }): boolean {
+    if (!isWhole(address, width) || this.splitUnits.has(address)) return false;
+    return width === UNIT_BYTES || !this.splitUnits.has(plus(address, UNIT_BYTES));
+  }
+
   /** The touched words of a region that has got new contents. */
   replace(start: Value, end: Value): Value[] {
     if (this.program?.segments.some((segment) => segment.start < end && segment.end > start)) {
@@ -52,6 +72,7 @@ export class TouchedMemory {
   private widen(index: number, address: Value, width: number): void {
     while (this.widest.length <= index) this.widest.push(0);
     if (this.widest[index] !== 0) this.hasSeveralWidths = true;
+    this.noteShape(address, width);
     if (width < this.widest[index]) return;
     this.widest[index] = width;
     for (let offset = -offsetIn(address, WORD_BYTES); offset < width; offset += WORD_BYTES) {
@@ -81,4 +102,8 @@ export class TouchedMemory {
       for (let byte = 0; byte < width; byte++) this.stateInitial(program, plus(address, byte), 1);
     }
   }
+}
+
+function isWhole(address: Value, width: number): boolean {
+  return width >= UNIT_BYTES && offsetIn(address, width) === 0;
 }

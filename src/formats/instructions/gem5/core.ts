@@ -12,7 +12,7 @@ import type { Place, Recorder } from "../recorder.js";
 import { Thread, type Access } from "../thread.js";
 import { cutTo, offsetIn, plus } from "../values.js";
 import type { Gem5Site } from "./decoder.js";
-import { ByteSet } from "./doubts.js";
+import { ByteSet, Doubts } from "./doubts.js";
 import { Kernel } from "./kernel.js";
 import { MemoryPort } from "./memory-port.js";
 import { Outcome, type Finding } from "./outcome.js";
@@ -21,7 +21,7 @@ import type { Result } from "./result.js";
 /** What the threads of a log share. */
 export class Machine {
   readonly kernel: Kernel;
-  /** See `certainWidth`. */
+  /** See `Doubts`. */
   readonly zeroed = new ByteSet();
   readonly idleBranches = new Set<string>();
   /** The size of a vector register, once the log has shown one. */
@@ -49,7 +49,11 @@ export class Core {
     number: number,
   ) {
     this.thread = new Thread(machine.recorder, number);
-    this.port = new MemoryPort(machine.recorder, this.thread, machine.zeroed);
+    this.port = new MemoryPort(
+      machine.recorder,
+      this.thread,
+      new Doubts(machine.zeroed, machine.recorder.memory),
+    );
   }
 
   execute(site: Gem5Site, result: Result): void {
@@ -66,10 +70,12 @@ export class Core {
       // A branch after an access that is still held back would seem to come before it.
       if (!this.outcome) thread.branch(site);
     } else if (isAccess(instruction)) this.access(site, result, isRepeated);
-    else if (kind === "system call") this.systemCall(site, line);
-    else if (kind === "fence") {
+    else if (kind === "system call") {
+      // One that has to wait is logged each time that it is tried.
+      if (!isRepeated) this.systemCall(site, line);
+    } else if (kind === "fence") {
       if (instruction.hidesOption) machine.recorder.gaps.add("barrier", line);
-      if ((instruction.marks & PASSES_ALL) === 0) this.port.guessed.clear();
+      if ((instruction.marks & PASSES_ALL) === 0) this.port.doubts.guessed.clear();
     }
     if (resultWidth > 0 && result.hasValue) {
       thread.registers.setValue(target, resultWidth === 8 ? result.high : 0, result.low);
@@ -96,9 +102,18 @@ export class Core {
     }
   }
 
+  private announce(
+    access: Access,
+    operand: Value | undefined,
+    expected: Value | undefined,
+  ): Outcome {
+    const doubtfulBytes = this.port.announce(access, operand, this.doubtfulBytes(access));
+    return new Outcome(access, operand, expected, doubtfulBytes, this.machine.idleBranches);
+  }
+
   private settle(outcome: Outcome, finding: Finding): void {
     this.outcome = undefined;
-    this.port.settle(outcome, finding, this.doubtfulBytes(outcome.access));
+    this.port.settle(outcome, finding);
   }
 
   private access(site: Gem5Site, result: Result, isRepeated: boolean): void {
@@ -186,8 +201,7 @@ export class Core {
     else if (shows === "status") {
       if (result.value(8) === 0) port.store(access, operand, 0);
     } else if (kind === "atomic" || pairing === "exclusive") {
-      const resultBytes = kind === "atomic" ? width : 4;
-      this.outcome = new Outcome(access, operand, expected, resultBytes, this.machine.idleBranches);
+      this.outcome = this.announce(access, operand, expected);
     } else port.store(access, operand, 0);
   }
 
@@ -199,7 +213,7 @@ export class Core {
     const access = thread.begin(site, line, address, width);
     if (kind === "load") port.load(access, undefined);
     else if (kind === "atomic" || pairing === "exclusive") {
-      this.settle(new Outcome(access, operand, undefined, width, machine.idleBranches), {});
+      this.settle(this.announce(access, operand, undefined), {});
     } else if (width > 0) port.store(access, operand, this.doubtfulBytes(access));
     else if (
       port.mayStore({

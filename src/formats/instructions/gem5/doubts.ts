@@ -1,15 +1,14 @@
 import type { Value } from "../../../history/operations.js";
+import { UNIT_BYTES, WORD_BYTES, type TouchedMemory } from "../memory.js";
 import type { Place } from "../recorder.js";
 import { offsetIn, plus } from "../values.js";
-
-const WORD_BYTES = 8;
 
 /** A set of bytes of memory. */
 export class ByteSet {
   /** A bit for each byte of a word. */
   private readonly words = new Map<Value, number>();
 
-  get isEmpty(): boolean {
+  private get isEmpty(): boolean {
     return this.words.size === 0;
   }
 
@@ -20,6 +19,7 @@ export class ByteSet {
   }
 
   delete({ address, width }: Place): void {
+    if (this.isEmpty) return;
     this.forWords(address, width, (word, bytes) => {
       const left = (this.words.get(word) ?? 0) & ~bytes;
       if (left === 0) this.words.delete(word);
@@ -53,22 +53,38 @@ export class ByteSet {
   }
 }
 
-/**
- * How many low bytes of a load can be checked: 0, 1, 2, 4 or 8.
- *
- * `guessed` are the bytes to which its thread may have stored, and that have an unknown store. A
- * load of those would have to return that store's data, though the store may never have happened.
- * `zeroed` are those that any thread may have cleared, and that have no store for it. A zero in
- * one of them may have come from there.
- */
-export function certainWidth(load: Place, value: Value, guessed: ByteSet, zeroed: ByteSet): number {
-  let doubtful = guessed.within(load);
-  const maybeZeroed = zeroed.within(load);
-  for (let byte = 0; maybeZeroed >> byte !== 0; byte++) {
-    if (maybeZeroed & (1 << byte) && ((BigInt(value) >> BigInt(8 * byte)) & 0xffn) === 0n)
-      doubtful |= 1 << byte;
+/** What one thread's loads cannot be held to, because of stores that may not have happened. */
+export class Doubts {
+  /**
+   * The bytes to which the thread may have stored since its last full fence, and that have an
+   * unknown store. A load would have to return that store's data, and could not pass it.
+   */
+  readonly guessed = new ByteSet();
+
+  constructor(
+    /** The bytes that any thread may have cleared, and that have no store for it. */
+    readonly zeroed: ByteSet,
+    private readonly memory: TouchedMemory,
+  ) {}
+
+  /** How many low bytes of a load can be checked: 0, 1, 2, 4 or 8. */
+  certainWidth(load: Place, value: Value): number {
+    const doubtful = this.guessed.within(load) | this.mayBeCleared(load, value);
+    let { width } = load;
+    while (doubtful & ((1 << width) - 1)) width >>= 1;
+    return width;
   }
-  let { width } = load;
-  while (doubtful & ((1 << width) - 1)) width >>= 1;
-  return width;
+
+  /** A bit for each byte of a load that may have got its zero from a store that is left out. */
+  private mayBeCleared(load: Place, value: Value): number {
+    const candidates = this.zeroed.within(load);
+    if (candidates === 0) return 0;
+    const unit = this.memory.isInWholeUnits(load) ? UNIT_BYTES : 1;
+    let zeros = 0;
+    for (let byte = 0; byte < load.width; byte += unit) {
+      const part = BigInt.asUintN(8 * unit, BigInt(value) >> BigInt(8 * byte));
+      if (part === 0n) zeros |= ((1 << unit) - 1) << byte;
+    }
+    return candidates & zeros;
+  }
 }

@@ -5,7 +5,7 @@ import { applied } from "../../../isa/operators.js";
 import type { Place, Recorder } from "../recorder.js";
 import type { Access, Thread } from "../thread.js";
 import { cutTo, fromBigInt, plus } from "../values.js";
-import { ByteSet, certainWidth } from "./doubts.js";
+import type { Doubts } from "./doubts.js";
 import type { Finding, Outcome } from "./outcome.js";
 
 /** Enough to hold the structure that a thread fills in just before a system call. */
@@ -13,8 +13,6 @@ const RECENT_STORES = 128;
 
 /** Records as much of one thread's accesses as is certain. Values are whole, not yet cut. */
 export class MemoryPort {
-  /** See `certainWidth`. After a full fence, a load no longer returns its thread's stores early. */
-  readonly guessed = new ByteSet();
   private readonly recentPlaces: Place[] = [];
   private readonly recentValues: (Value | undefined)[] = [];
   private storeCount = 0;
@@ -22,11 +20,11 @@ export class MemoryPort {
   constructor(
     private readonly recorder: Recorder,
     private readonly thread: Thread,
-    private readonly zeroed: ByteSet,
+    readonly doubts: Doubts,
   ) {}
 
   load(access: Access, value: Value | undefined): void {
-    const width = value === undefined ? 0 : certainWidth(access, value, this.guessed, this.zeroed);
+    const width = value === undefined ? 0 : this.doubts.certainWidth(access, value);
     if (width > 0) access.width = width;
     this.thread.load(access, value === undefined || width === 0 ? undefined : cutTo(value, width));
   }
@@ -36,15 +34,15 @@ export class MemoryPort {
     const slot = this.storeCount++ % RECENT_STORES;
     this.recentPlaces[slot] = access;
     this.recentValues[slot] = value;
-    if (!this.guessed.isEmpty) this.guessed.delete(access);
+    this.doubts.guessed.delete(access);
     this.thread.store(access, value === undefined ? value : cutTo(value, access.width));
-    if (doubtfulBytes > 0) this.mayStoreAfter(access, doubtfulBytes, value);
+    const rest = this.unexplained(access, doubtfulBytes, value);
+    if (rest > 0) this.mayStore(after(access, rest));
   }
 
   atomic(access: Access, old: Value | undefined, stored: Value | undefined): void {
-    const isCertain =
-      old !== undefined && certainWidth(access, old, this.guessed, this.zeroed) === access.width;
-    if (!this.guessed.isEmpty) this.guessed.delete(access);
+    const isCertain = old !== undefined && this.doubts.certainWidth(access, old) === access.width;
+    this.doubts.guessed.delete(access);
     this.thread.atomic(access, isCertain ? old : undefined, stored);
   }
 
@@ -59,12 +57,19 @@ export class MemoryPort {
     this.atomic(access, old, stored === undefined ? stored : fromBigInt(stored));
   }
 
-  /** Records an Arm atomic or store-exclusive, once no more will be learnt of it. */
-  settle(
-    { access, operand, expected }: Outcome,
-    { is, isNot }: Finding,
-    doubtfulBytes: number,
-  ): void {
+  /**
+   * Starts an Arm atomic or store-exclusive. Other threads may load its data before it is settled,
+   * so the doubts that it raises hold from now. Returns the `doubtfulBytes` for `settle`.
+   */
+  announce(access: Access, operand: Value | undefined, doubtfulBytes: number): number {
+    const { operator = "swap" } = access.site.instruction;
+    this.recorder.memory.noteShape(access.address, access.width);
+    const copiesOperand = operator === "swap" || operator === "cas";
+    return this.unexplained(access, doubtfulBytes, copiesOperand ? operand : undefined);
+  }
+
+  /** Records it, once no more will be learnt of it. */
+  settle({ access, operand, expected, doubtfulBytes }: Outcome, { is, isNot }: Finding): void {
     const { kind, operator } = access.site.instruction;
     if (kind === "store") {
       if (is === 0) this.store(access, operand, doubtfulBytes);
@@ -82,14 +87,12 @@ export class MemoryPort {
         return this.load(access, is);
       this.atomic(access, is, undefined);
     }
-    const copiesOperand = operator === "swap" || operator === "cas";
-    if (doubtfulBytes > 0)
-      this.mayStoreAfter(access, doubtfulBytes, copiesOperand ? operand : undefined);
+    if (doubtfulBytes > 0) this.mayStore(after(access, doubtfulBytes));
   }
 
   mayStore(place: Place): boolean {
     const isKept = this.thread.mayStore(place);
-    if (isKept) this.guessed.add(place);
+    if (isKept) this.doubts.guessed.add(place);
     return isKept;
   }
 
@@ -111,15 +114,21 @@ export class MemoryPort {
   }
 
   /**
-   * The bytes after a store of unknown width. An unknown store there would let a lock or a test word
-   * beside it take any value, so where they can only have been cleared, loads of zero give way.
+   * Allows for the bytes after a store of unknown width, and returns how many still need an unknown
+   * store. That keeps later loads checked, but lets a flag or a lock there take any value once.
+   * Where one is likely and the bytes can only have been cleared, loads of zero go unchecked instead.
    */
-  private mayStoreAfter(access: Access, width: number, value: Value | undefined): void {
-    const rest = { ...access, address: plus(access.address, access.width), width };
-    const isZero = value !== undefined && cutTo(value, access.width) === value;
+  private unexplained(access: Access, doubtfulBytes: number, value: Value | undefined): number {
+    if (doubtfulBytes === 0 || value === undefined || cutTo(value, access.width) !== value)
+      return doubtfulBytes;
     const { marks, pairing, operator } = access.site.instruction;
     const synchronises = marks !== 0 || pairing !== undefined || operator !== undefined;
-    if (isZero && (synchronises || this.recorder.isRestricted)) this.zeroed.add(rest);
-    else this.mayStore(rest);
+    if (!synchronises && value !== 0 && !this.recorder.isRestricted) return doubtfulBytes;
+    this.doubts.zeroed.add(after(access, doubtfulBytes));
+    return 0;
   }
+}
+
+function after({ site, line, address, width }: Place, bytes: number): Place {
+  return { site, line, address: plus(address, width), width: bytes };
 }

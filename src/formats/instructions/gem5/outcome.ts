@@ -9,6 +9,7 @@ import type { Result } from "./result.js";
 const MOST_INSTRUCTIONS = 12;
 /** A conditional branch reaches no further, so a longer jump is an interrupt. */
 const BRANCH_REACH = 2 ** 20;
+const STATUS_BYTES = 4;
 
 /** What the instructions after an access say of its result. With neither field, nothing. */
 export interface Finding {
@@ -21,6 +22,8 @@ export interface Finding {
  * it next: a move shows it, and a test followed by a branch tells whether it equals some value.
  */
 export class Outcome {
+  /** The bytes of the result. */
+  private readonly width: number;
   private instructionsLeft = MOST_INSTRUCTIONS;
   /** What the flags compare the result with. */
   private compared: Value | undefined;
@@ -32,11 +35,13 @@ export class Outcome {
     readonly operand: Value | undefined,
     /** What a compare-and-swap expects. */
     readonly expected: Value | undefined,
-    /** The bytes of the result. */
-    private readonly width: number,
+    /** The bytes after the access that it may cover too. */
+    readonly doubtfulBytes: number,
     /** The texts of branches that lead to the next instruction, and so tell nothing. */
     private readonly idleBranches: Set<string>,
-  ) {}
+  ) {
+    this.width = access.site.instruction.kind === "atomic" ? access.width : STATUS_BYTES;
+  }
 
   /** Call before the thread takes each next line. Undefined while it is worth waiting. */
   watch(thread: Thread, site: Site, result: Result): Finding | undefined {
