@@ -77,7 +77,7 @@ function unwrittenValue(
   code: number,
   operations: number[],
 ): Violation {
-  const place = `M[${history.columns.addressNames[address]}]`;
+  const place = `M[${history.addressSpelling(address)}]`;
   const value = history.value(code);
   const hint = `if memory starts with that value, add "init ${place} == ${value}"`;
   const message = `${subject} ${value} at ${place}, which nobody stored there; ${hint}`;
@@ -90,11 +90,11 @@ export function hasOpenSources(sources: Sources): boolean {
 
 /** The error of something that needs unique values, such as "the model wsc", on open sources. */
 export function repeatedValueError(history: History, sources: Sources, who: string): InputError {
-  const { kinds, addresses, addressNames, readValues, writeValues, final } = history.columns;
+  const { kinds, addresses, readValues, writeValues, final } = history.columns;
   const [reader] = sources.openReads;
   const address = reader === undefined ? sources.openFinals[0] : addresses[reader];
   const value = reader === undefined ? (final.get(address)?.value ?? 0) : readValues[reader];
-  const what = `${history.value(value)} at M[${addressNames[address]}]`;
+  const what = `${history.value(value)} at M[${history.addressSpelling(address)}]`;
   if (UnknownWrites.of(history, new WriteIndex(history))?.writeTo(address)) {
     const cause = `${who} needs to know where each value came from, but ${what} may have come from a store or an initial value that the trace does not show`;
     if (reader !== undefined) return history.errorAt(reader, cause);

@@ -48,7 +48,7 @@ export class UnknownWrites {
   /** Two reads that can only have one of them as their source, and yet return different values. */
   findDisagreement(ofRead: Int32Array): Violation | undefined {
     const { history } = this;
-    const { addresses, addressNames, readValues, marks } = history.columns;
+    const { addresses, readValues, marks } = history.columns;
     const firstReaders = new Map<number, number>();
     for (let read = 0; read < ofRead.length; read++) {
       const source = ofRead[read];
@@ -66,7 +66,7 @@ export class UnknownWrites {
         const loads = (id: number): string =>
           `${history.where(id)} loads ${history.value(readValues[id])}`;
         const origin = source === INITIAL ? "the initial value" : history.where(source);
-        const message = `${loads(first)} and ${loads(read)} at M[${addressNames[address]}], but only ${origin} can have given either`;
+        const message = `${loads(first)} and ${loads(read)} at M[${history.addressSpelling(address)}], but only ${origin} can have given either`;
         const operations = [...new Set([source, first, read])].filter((id) => id !== INITIAL);
         return { kind: "forbidden-value", message, operations: operations.sort((a, b) => a - b) };
       }

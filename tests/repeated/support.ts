@@ -48,10 +48,10 @@ export function methodsAlone(input, { model, ...options }, seed = 1) {
   const shuffled = Int32Array.from(keys.keys()).sort((left, right) => keys[left] - keys[right]);
   const guess = finish(fitted(open.problem, shuffled));
   if (!guess) return refuted;
-  const search = (pinsReads) =>
-    finish(new Repair(open, guess.slice(), pinsReads, { conflicts: 0 }).work(Infinity)).solved;
+  const search = (log) =>
+    finish(new Repair(open, guess.slice(), log, { conflicts: 0 }).work(Infinity)).solved;
   return {
-    searches: [search(true), search(false)],
+    searches: [search(guess), search(undefined)],
     findsStaleLoad: finish(findStaleLoad(open, lowered.events, guess)) !== undefined,
   };
 }

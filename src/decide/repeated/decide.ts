@@ -15,11 +15,11 @@ export async function decideOpen(
   problem: LoweredProblem,
   run: Run,
 ): Promise<Outcome> {
-  const { strategy, model, solver } = run.settings;
+  const { strategy, model } = run.settings;
   const history = lowered.pieces;
   if (strategy === "wsc+enum") {
-    const { decideBySolver } = await import("./by-solver.js");
-    return decideBySolver(lowered, sources, solver, run);
+    const { decideBySolver } = await import("./hard-cases.js");
+    return decideBySolver(lowered, sources, run);
   }
   const open = await run.timed("prepare", () => openProblemOf(history, sources, problem));
   if (strategy === "auto") return settle(open, lowered, run);

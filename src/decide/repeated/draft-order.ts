@@ -5,9 +5,8 @@ import { READ } from "../../history/kinds.js";
 import type { Clause } from "./learned-clauses.js";
 import type { OpenProblem } from "./open-problem.js";
 
-// The level of an edge says what it rests on. Each choice opens a new level above these.
+/** The level of an edge that rests on no choice. Each choice opens a new level above it. */
 export const CERTAIN = 0;
-export const PINNED = 1;
 
 /** An edge that the search has added to those of the problem. */
 export interface AddedEdge {
@@ -17,9 +16,7 @@ export interface AddedEdge {
   /** The clause that forced it, and the edges that barred the clause's other ways. */
   clause: Clause | undefined;
   reasons: AddedEdge[] | undefined;
-  /** Its place in the trail, or NONE for a pin. */
-  index: number;
-  /** The place of the edge before it that leads to the same node, or NONE. */
+  /** The place in the trail of the edge before it that leads to the same node, or NONE. */
   previous: number;
 }
 
@@ -57,42 +54,45 @@ export class DraftOrder {
   constructor(
     { problem, history }: OpenProblem,
     readonly nodes: Int32Array,
-    pinsReads: boolean,
+    log: Int32Array | undefined,
   ) {
     this.problem = problem;
     this.ranks = new Int32Array(nodes.length);
     for (let rank = 0; rank < nodes.length; rank++) this.ranks[nodes[rank]] = rank;
     this.lastEdgesInto = new Int32Array(nodes.length).fill(NONE);
-    if (!pinsReads) return;
+    if (!log) return;
     const { kinds } = history.columns;
     const isPinned = new Uint8Array(nodes.length);
     for (let id = 0; id < kinds.length; id++) {
       if (kinds[id] & READ && problem.joinsNext?.[id] !== 1) isPinned[id] = 1;
     }
-    this.pins = { isPinned, startRanks: this.ranks.slice() };
+    const startRanks = new Int32Array(nodes.length);
+    for (let rank = 0; rank < nodes.length; rank++) startRanks[log[rank]] = rank;
+    this.pins = { isPinned, startRanks };
   }
 
   get hasPins(): boolean {
     return this.pins !== undefined;
   }
 
-  unpin(read: number): void {
-    if (this.pins) this.pins.isPinned[read] = 0;
+  /** With no reads given, it unpins all. */
+  unpin(reads: number[]): void {
+    if (reads.length === 0) this.pins = undefined;
+    for (const read of reads) if (this.pins) this.pins.isPinned[read] = 0;
     this.sweptTo = NONE;
   }
 
-  /** The added edges and pins on a path between two nodes. Undefined if there is no path. */
-  findPath(from: number, to: number): AddedEdge[] | undefined {
-    if (!this.sweep(from, to)) return undefined;
-    const path: AddedEdge[] = [];
+  /** False if no path leads between two nodes. Else it lists the added edges and pins on one. */
+  findPath(from: number, to: number, edges: AddedEdge[], pinnedReads: number[]): boolean {
+    if (!this.sweep(from, to)) return false;
     for (let node = to; node !== from;) {
       const place = this.ranks[node] - this.ranks[from];
-      const [parent, edge] = [this.parents[place], this.parentEdges[place]];
-      if (edge === PIN) path.push(addedEdge(parent, node, PINNED));
-      else if (edge !== FIXED) path.push(this.trail[edge]);
-      node = parent;
+      const edge = this.parentEdges[place];
+      node = this.parents[place];
+      if (edge === PIN) pinnedReads.push(node);
+      else if (edge !== FIXED) edges.push(this.trail[edge]);
     }
-    return path;
+    return true;
   }
 
   /** There must be no path against the edge. */
@@ -123,7 +123,7 @@ export class DraftOrder {
 
   private append(edge: AddedEdge): void {
     edge.previous = this.lastEdgesInto[edge.to];
-    edge.index = this.lastEdgesInto[edge.to] = this.trail.push(edge) - 1;
+    this.lastEdgesInto[edge.to] = this.trail.push(edge) - 1;
     this.sweptTo = NONE;
   }
 
@@ -135,7 +135,8 @@ export class DraftOrder {
     const last = ranks[goal] - first;
     if (last >= this.costs.length) this.makeRoom(2 * last + 1);
     const { costs, parents, parentEdges } = this;
-    [this.sweptFrom, this.sweptTo] = [source, goal];
+    this.sweptFrom = source;
+    this.sweptTo = goal;
     let pinned = NONE;
     let place = 0;
     for (; place <= last; place++) {
@@ -176,7 +177,7 @@ export class DraftOrder {
   private reachByPin(pinned: number, place: number): number {
     this.parents[place] = pinned;
     this.parentEdges[place] = PIN;
-    return this.costs[this.ranks[pinned] - this.ranks[this.sweptFrom]] + 1;
+    return this.costs[this.ranks[pinned] - this.ranks[this.sweptFrom]];
   }
 
   private makeRoom(length: number): void {
@@ -193,5 +194,5 @@ export function addedEdge(
   clause?: Clause,
   reasons?: AddedEdge[],
 ): AddedEdge {
-  return { from, to, level, clause, reasons, index: NONE, previous: NONE };
+  return { from, to, level, clause, reasons, previous: NONE };
 }

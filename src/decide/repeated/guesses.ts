@@ -13,22 +13,31 @@ const SAMPLE_LENGTH = 1 << 15;
 /** A file whose thread changes no more often than this for each thread is grouped by thread. */
 const GROUPED_SWITCHES = 2;
 
-/** The pieces by their lines or by their times, whichever fits the values best. Undefined if neither says anything. */
-export function loggedOrder(history: History): Int32Array | undefined {
-  const { requestTimes, responseTimes } = history.columns;
-  const orders: Int32Array[] = [];
-  if (!isGroupedByThread(history)) orders.push(countUpTo(history.length));
-  let best = orders.at(0);
-  let fewest = best ? countMisses(history, best) : Infinity;
-  if (!requestTimes || !responseTimes) return best;
-  for (const times of [
-    [requestTimes, responseTimes],
-    [responseTimes, requestTimes],
-  ]) {
-    if (fewest === 0) break;
-    const order = byTime(history, times[0], times[1]);
-    const misses = countMisses(history, order);
-    if (misses < fewest) [best, fewest] = [order, misses];
+/** An order of the pieces that a history suggests, and the share of a sample that it gets wrong. */
+export interface Log {
+  pieces: Int32Array;
+  misses: number;
+}
+
+/** By the lines or by the times, whichever fits the values best. Undefined if neither says anything. */
+export function loggedOrder(history: History): Log | undefined {
+  const { requestTimes, responseTimes, lines } = history.columns;
+  const orders: (() => Int32Array)[] = [];
+  if (!isGroupedByThread(history)) {
+    orders.push(() => countUpTo(history.length));
+    // A reader may have to see later lines before it can add an operation.
+    if (!isAscending(lines)) orders.unshift(() => sortedBy(Float64Array.from(lines)));
+  }
+  if (requestTimes && responseTimes) {
+    orders.push(() => byTime(history, requestTimes, responseTimes));
+    orders.push(() => byTime(history, responseTimes, requestTimes));
+  }
+  let best: Log | undefined;
+  for (const order of orders) {
+    const pieces = order();
+    const misses = shareOfMisses(history, pieces);
+    if (misses < (best?.misses ?? Infinity)) best = { pieces, misses };
+    if (misses === 0) break;
   }
   return best;
 }
@@ -59,6 +68,11 @@ function countUpTo(length: number): Int32Array {
   return numbers;
 }
 
+function isAscending(lines: Uint32Array): boolean {
+  for (let id = 1; id < lines.length; id++) if (lines[id] < lines[id - 1]) return false;
+  return true;
+}
+
 function isGroupedByThread({ columns: { threads, threadIds } }: History): boolean {
   let switchesLeft = GROUPED_SWITCHES * threadIds.length;
   for (let id = 1; id < threads.length; id++) {
@@ -85,7 +99,7 @@ function byTime(
 }
 
 /** The indexes of whole numbers, by ascending number: a radix sort of as many digits as they need. */
-function sortedBy(times: Float64Array): Int32Array {
+export function sortedBy(times: Float64Array): Int32Array {
   const base = Math.max(2, times.length);
   let [least, most] = [Infinity, 0];
   for (let id = 0; id < times.length; id++) {
@@ -104,8 +118,8 @@ function sortedBy(times: Float64Array): Int32Array {
   return order;
 }
 
-/** How many loads, at the start of an order, return something else than the last store before them. */
-function countMisses({ columns }: History, order: Int32Array): number {
+/** How many pieces, at the start of an order, load something else than the last store before them. */
+function shareOfMisses({ columns }: History, order: Int32Array): number {
   const { kinds, addresses, addressNames, readValues, writeValues, marks } = columns;
   const memory = new Float64Array(addressNames.length).fill(NaN);
   let misses = 0;
@@ -118,5 +132,5 @@ function countMisses({ columns }: History, order: Int32Array): number {
     }
     if (kinds[id] & WRITE) memory[addresses[id]] = unknown & STORED_UNKNOWN ? NaN : writeValues[id];
   }
-  return misses;
+  return misses / Math.min(order.length, SAMPLE_LENGTH);
 }

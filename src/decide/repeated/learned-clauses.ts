@@ -8,6 +8,8 @@ export interface Clause {
   ways: Ways;
   /** The clauses that it was learned from. Undefined for a fault of the replay. */
   premises: Clause[] | undefined;
+  /** The pinned reads that barred some of its ways when it was last broken. */
+  pinnedReads: number[] | undefined;
   /** The way by which the order keeps it, as an index into `ways`. */
   kept: number;
   /** The number of clauses learned when it was last broken. */
@@ -15,7 +17,7 @@ export interface Clause {
 }
 
 export function clauseOf(ways: Ways, premises?: Clause[]): Clause {
-  return { ways, premises, kept: 0, lastBroken: 0 };
+  return { ways, premises, pinnedReads: undefined, kept: 0, lastBroken: 0 };
 }
 
 /**
@@ -38,6 +40,12 @@ export class LearnedClauses {
   add(clause: Clause): void {
     clause.lastBroken = ++this.count;
     this.suspects.push(clause);
+  }
+
+  clear(): void {
+    for (const node of this.watchers.keys()) this.isWatched[node] = 0;
+    this.watchers.clear();
+    this.suspects.length = this.count = 0;
   }
 
   noteMoved(node: number): void {
@@ -82,13 +90,9 @@ export class LearnedClauses {
   }
 }
 
-/** The nodes of the faults that a clause was learned from. */
-export function nodesBehind(conclusion: Clause): number[] {
+/** A clause, and all that it was learned from. */
+export function proofOf(conclusion: Clause): Clause[] {
   const used = new Set([conclusion]);
-  const nodes = new Set<number>();
-  for (const { premises, ways } of used) {
-    if (premises) for (const premise of premises) used.add(premise);
-    else for (const node of ways) nodes.add(node);
-  }
-  return [...nodes];
+  for (const { premises = [] } of used) for (const premise of premises) used.add(premise);
+  return [...used];
 }

@@ -1,6 +1,7 @@
 import type { Task } from "../../base/task.js";
 import type { Refutation } from "../../engine/problem.js";
 import { saturateWsc } from "../../engine/saturation/wsc.js";
+import { topologicalOrder } from "../../engine/topological-order.js";
 import { INITIAL } from "../../history/history.js";
 import type { Lowered } from "../lowering/lowered.js";
 import type { Sources } from "../sources.js";
@@ -31,7 +32,13 @@ export function* narrow(lowered: Lowered, given: Sources): Task<Narrowing> {
     if (!saturation.consistent) {
       return { sources, state: "cycle", refutation: saturation.refutation };
     }
-    const saturated = { ...open, problem: { ...open.problem, ...saturation.problem } };
+    // Saturation orders pieces, and what it derives may close a cycle only between whole points.
+    const isAcyclic =
+      !open.problem.joinsNext || (yield* topologicalOrder(saturation.problem.order)).order;
+    const saturated = {
+      ...open,
+      problem: { ...open.problem, ...(isAcyclic && saturation.problem) },
+    };
     const windows = yield* findWindows(saturated);
     const unchanged: Narrowing = { sources, state: "open", narrowed: { ...saturated, windows } };
     if (!windows) return unchanged;

@@ -1,20 +1,29 @@
 import type { Task } from "../../base/task.js";
 import { firstOfPoint, lastOfPoint } from "../../engine/points.js";
-import type { Solution } from "../../engine/problem.js";
+import type { OrderingProblem, Solution } from "../../engine/problem.js";
 import type { Stats } from "../../engine/result.js";
 import { NONE } from "../../history/history.js";
-import { addedEdge, CERTAIN, DraftOrder, PINNED, type AddedEdge } from "./draft-order.js";
-import { clauseOf, LearnedClauses, nodesBehind, type Clause } from "./learned-clauses.js";
+import { addedEdge, CERTAIN, DraftOrder, type AddedEdge } from "./draft-order.js";
+import { clauseOf, LearnedClauses, proofOf, type Clause } from "./learned-clauses.js";
 import type { OpenProblem } from "./open-problem.js";
 import { Replay, type Ways } from "./replay.js";
 
 // A step is one look at a node.
 const STEPS_IN_A_SLICE = 1 << 16;
-const STEPS_IN_A_REPAIR = 32;
+const STEPS_IN_A_WAY = 4;
 /** The steps that each node may take on the way to a new record. */
 const FAIR_STEPS = 1000;
+/** At first no node is moved past more than this many others, for each thread. */
+const HORIZON_FOR_A_THREAD = 32;
+/** After this many nodes of progress, what was learned is of no more use. */
+const NODES_BETWEEN_FRESH_STARTS = 1 << 14;
 /** Past this many clauses, memory matters more than what a refutation rests on. */
 const MOST_CLAUSES_WITH_PREMISES = 100_000;
+
+/** The steps that a search may first spend without getting further. */
+export function firstPatience({ size }: OrderingProblem): number {
+  return 2_000_000 + 4 * size;
+}
 
 type Counter = Pick<Stats, "conflicts">;
 
@@ -32,19 +41,33 @@ export class Repair {
   private readonly replay: Replay;
   private readonly learned: LearnedClauses;
   /** For each level of a choice, where that is in the trail. */
-  private readonly choices: number[] = [NONE, NONE];
+  private readonly choices: number[] = [NONE];
+  /** A far move mostly does more harm than good, so it counts as barred until nothing else helps. */
+  private horizon: number;
+  private metHorizon = false;
+  private recordAtFreshStart = 0;
   private ownSteps = 0;
 
-  /** `guess` keeps the problem's edges and points. See DraftOrder for `pinsReads`. */
+  /** `guess` keeps the problem's edges and points. See DraftOrder for `log`. */
   constructor(
     private readonly open: OpenProblem,
     guess: Int32Array,
-    pinsReads: boolean,
+    log: Int32Array | undefined,
     private readonly stats: Counter,
   ) {
-    this.order = new DraftOrder(open, guess, pinsReads);
+    this.horizon = this.leastHorizon;
+    this.order = new DraftOrder(open, guess, log);
     this.replay = new Replay(open, guess, this.order.ranks);
     this.learned = new LearnedClauses(this.order.ranks);
+  }
+
+  private get leastHorizon(): number {
+    return HORIZON_FOR_A_THREAD * this.open.problem.threadCount;
+  }
+
+  /** The order so far. */
+  get nodes(): Int32Array {
+    return this.order.nodes;
   }
 
   get steps(): number {
@@ -77,6 +100,10 @@ export class Repair {
     const ways = replay.runTo(Math.min(size, position + STEPS_IN_A_SLICE));
     this.ownSteps += replay.position - position;
     this.record = Math.max(this.record, replay.position);
+    if (this.record > this.recordAtFreshStart + NODES_BETWEEN_FRESH_STARTS) {
+      this.horizon = Math.max(this.leastHorizon, this.horizon / 2);
+      this.startAfresh();
+    }
     if (ways) return clauseOf(this.betweenPoints(ways));
     if (replay.position === size) this.solution = { solved: true, order: this.order.nodes };
     return undefined;
@@ -85,19 +112,21 @@ export class Repair {
   /** Takes the shortest way that is open. That is a choice unless it is known to be the only one. */
   private mend(clause: Clause): void {
     const { order } = this;
-    const { ways } = clause;
+    const ways = shortestFirst(clause.ways, order.ranks);
     const obstacles: AddedEdge[] = [];
-    const isThorough = clause.premises !== undefined || !order.hasPins;
+    const pinnedReads: number[] = [];
     let taken = NONE;
-    this.ownSteps += STEPS_IN_A_REPAIR;
+    this.ownSteps += STEPS_IN_A_WAY * ways.length;
     for (let way = 0; way < ways.length; way += 2) {
-      if (taken !== NONE && !isThorough) return this.choose(ways[taken], ways[taken + 1]);
-      bringShortestTo(way, ways, order.ranks);
-      const path = order.findPath(ways[way + 1], ways[way]);
-      if (path) obstacles.push(...path);
-      else if (taken === NONE) taken = way;
-      else return this.choose(ways[taken], ways[taken + 1]);
+      if (!clause.premises && order.ranks[ways[way]] - order.ranks[ways[way + 1]] > this.horizon) {
+        this.metHorizon = true;
+        break;
+      }
+      if (order.findPath(ways[way + 1], ways[way], obstacles, pinnedReads)) continue;
+      if (taken !== NONE) return this.choose(ways[taken], ways[taken + 1]);
+      taken = way;
     }
+    clause.pinnedReads = pinnedReads;
     if (taken === NONE) return this.resolve(clause, obstacles);
     const [from, to] = [ways[taken], ways[taken + 1]];
     const level = highestLevel(obstacles);
@@ -122,7 +151,6 @@ export class Repair {
     this.stats.conflicts++;
     const level = highestLevel(obstacles);
     if (level === CERTAIN) return this.refute(clause, obstacles);
-    if (level === PINNED) return this.removePins(obstacles);
     this.learned.add(this.learn(clause, obstacles, level));
     this.order.cutTrail(this.choices[level], level);
     this.choices.length = level;
@@ -156,25 +184,27 @@ export class Repair {
     return clauseOf(this.betweenPoints(ways), keepsPremises ? premises : []);
   }
 
-  /** No choice is to blame, so some read did not run where the log has it. */
-  private removePins(obstacles: AddedEdge[]): void {
-    const { order, choices } = this;
-    const blamed = new Set(obstacles);
-    let length = order.trail.length;
-    for (const edge of blamed) {
-      if (edge.level !== PINNED) continue;
-      if (edge.index === NONE) order.unpin(edge.from);
-      else if (order.trail[edge.index] === edge) length = Math.min(length, edge.index);
-      for (const reason of edge.reasons ?? []) blamed.add(reason);
+  /** No choice is to blame. That is a refutation only if the pins and the horizon are not either. */
+  private refute(clause: Clause, obstacles: AddedEdge[]): void {
+    const proof = proofOf(conclusion([], clause, obstacles));
+    if (this.order.hasPins || this.metHorizon) {
+      const pinnedReads = proof.flatMap(({ pinnedReads = [] }) => pinnedReads);
+      if (pinnedReads.length > 0 || !this.metHorizon) this.order.unpin(pinnedReads);
+      if (this.metHorizon) this.horizon *= pinnedReads.length > 0 ? 1.25 : 2;
+      return this.startAfresh();
     }
-    order.cutTrail(length, PINNED);
-    while (choices[choices.length - 1] >= length) choices.pop();
+    const nodes = new Set(proof.flatMap(({ premises, ways }) => (premises ? [] : ways)));
+    if (clause.ways.length === 0) nodes.add(this.replay.culprit);
+    this.solution = { solved: false, stage: "search", refutation: { nodes: [...nodes] } };
   }
 
-  private refute(clause: Clause, obstacles: AddedEdge[]): void {
-    const nodes = nodesBehind(conclusion([], clause, obstacles));
-    if (clause.ways.length === 0) nodes.push(this.replay.culprit);
-    this.solution = { solved: false, stage: "search", refutation: { nodes } };
+  /** Forgets all edges and clauses, and keeps the order. */
+  private startAfresh(): void {
+    this.order.cutTrail(0, CERTAIN);
+    this.choices.length = 1;
+    this.learned.clear();
+    this.metHorizon = false;
+    this.recordAtFreshStart = this.record;
   }
 
   private betweenPoints(ways: Ways): Ways {
@@ -190,7 +220,7 @@ export class Repair {
 /** Solves an open problem from a solution of its edges and known sources, however long it takes. */
 export function mendOrder(open: OpenProblem, order: Int32Array, stats: Counter): Task<Solution> {
   const guess = order.filter((node) => node < open.problem.size);
-  return new Repair(open, guess, false, stats).work(Infinity) as Task<Solution>;
+  return new Repair(open, guess, undefined, stats).work(Infinity) as Task<Solution>;
 }
 
 function highestLevel(edges: AddedEdge[]): number {
@@ -204,16 +234,13 @@ function conclusion(ways: Ways, clause: Clause, obstacles: AddedEdge[]): Clause 
   return clauseOf(ways, [clause, ...obstacles.map((edge) => edge.clause as Clause)]);
 }
 
-/** Swaps the way that moves a node least, among those from `place` on, to that place. */
-function bringShortestTo(place: number, ways: Ways, ranks: Int32Array): void {
-  let best = place;
-  for (let way = place + 2; way < ways.length; way += 2) {
-    if (ranks[ways[way]] - ranks[ways[way + 1]] < ranks[ways[best]] - ranks[ways[best + 1]])
-      best = way;
-  }
-  for (let end = 0; end < 2; end++) {
-    const node = ways[best + end];
-    ways[best + end] = ways[place + end];
-    ways[place + end] = node;
-  }
+/** The same ways, by how far they move a node. */
+function shortestFirst(ways: Ways, ranks: Int32Array): Ways {
+  const places: number[] = [];
+  for (let way = 0; way < ways.length; way += 2) places.push(way);
+  const lengthOf = (way: number): number => ranks[ways[way]] - ranks[ways[way + 1]];
+  const sorted: Ways = [];
+  for (const way of places.sort((left, right) => lengthOf(left) - lengthOf(right)))
+    sorted.push(ways[way], ways[way + 1]);
+  return sorted;
 }

@@ -1,4 +1,6 @@
 import { INITIAL, NONE } from "../../history/history.js";
+import { RMW } from "../../history/kinds.js";
+import { LOADED_UNKNOWN, STORED_UNKNOWN } from "../../history/marks.js";
 import { finalValue, type OpenProblem } from "./open-problem.js";
 
 /**
@@ -138,8 +140,8 @@ export class Replay {
     wanted: number,
     source: number,
   ): Ways | undefined {
-    const { storedValues, initialValues, history } = this.open;
-    const given = source === INITIAL ? initialValues[address] : storedValues[source];
+    const { history } = this.open;
+    const given = this.valueOf(source, address);
     if (given === wanted) return undefined;
     this.culprit = read;
     if (!Number.isNaN(given)) return this.waysToLeave(read, address, source, wanted);
@@ -159,21 +161,43 @@ export class Replay {
    * With `wanted`, only stores that may give that value count. The nearest store of a thread on each
    * side stands for all of them, since the others cannot come between until it has passed.
    */
-  private waysToLeave(read: number, address: number, source: number, wanted?: number): Ways {
+  private waysToLeave(read: number, address: number, given: number, wanted?: number): Ways {
     const { ranks } = this;
-    const [sourceRank, readRank] = [source === INITIAL ? -1 : ranks[source], this.rankOf(read)];
-    if (sourceRank > readRank) return [source, read];
+    const readRank = this.rankOf(read);
+    if (given !== INITIAL && ranks[given] > readRank) return [given, read];
+    const isIdle = (store: number): boolean => wanted !== undefined && this.changesNothing(store);
+    let source = given;
+    while (
+      source !== INITIAL &&
+      isIdle(source) &&
+      this.valueOf(this.replaced[source], address) === this.valueOf(source, address)
+    )
+      source = this.replaced[source];
+    const sourceRank = source === INITIAL ? -1 : ranks[source];
     const ways = source === INITIAL || read >= this.size ? [] : [read, source];
     const addNearest = (stores: Int32Array, first: number, end: number): void => {
       let next = firstFromRank(stores, first, end, ranks, sourceRank);
-      if (next > first) ways.push(source, stores[next - 1]);
-      while (next < end && ranks[stores[next]] <= readRank) next++;
+      let last = next - 1;
+      while (last >= first && isIdle(stores[last])) last--;
+      if (last >= first) ways.push(source, stores[last]);
+      while (next < end && (ranks[stores[next]] <= readRank || isIdle(stores[next]))) next++;
       if (next < end) ways.push(stores[next], read);
     };
     const { lanes } = this.open;
     if (wanted === undefined) lanes.visitAll(address, addNearest);
     else lanes.visitCandidates(address, wanted, addNearest);
     return ways;
+  }
+
+  /** An atomic that stores what it found, as a failed test-and-set does, gives no value of its own. */
+  private changesNothing(store: number): boolean {
+    const { kinds, readValues, marks } = this.open.history.columns;
+    const showsBoth = marks === undefined || !(marks[store] & (LOADED_UNKNOWN | STORED_UNKNOWN));
+    return kinds[store] === RMW && showsBoth && readValues[store] === this.open.storedValues[store];
+  }
+
+  private valueOf(store: number, address: number): number {
+    return store === INITIAL ? this.open.initialValues[address] : this.open.storedValues[store];
   }
 
   private rankOf(read: number): number {

@@ -1,6 +1,8 @@
 import type { Outcome, Violation } from "../../engine/result.js";
 import type { History } from "../../history/history.js";
-import type { Sources } from "../sources.js";
+import { hasOpenSources, type Sources } from "../sources.js";
+import { refuted } from "../violation.js";
+import type { Narrowing } from "./narrow.js";
 import { finalValue } from "./open-problem.js";
 import type { StaleLoad } from "./stale-load.js";
 
@@ -11,14 +13,32 @@ export function staleLoad(history: History, { read, missed, chain }: StaleLoad):
   return forbidden(message, [read, ...missed, ...chain], { suspect: read });
 }
 
-export function staleFinalValue(history: History, address: number, lastWrites: number[]): Outcome {
-  const what = valueAt(history, address, finalValue(history, address));
-  return forbidden(`the final value is ${what}, but every store of it is overwritten`, lastWrites);
+export function refutedByNarrowing(
+  history: History,
+  narrowing: Exclude<Narrowing, { state: "open" }>,
+  given: Sources,
+): Outcome {
+  const { sources } = narrowing;
+  switch (narrowing.state) {
+    case "no-source":
+      return staleLoad(history, { read: narrowing.read, missed: narrowing.seenWrites, chain: [] });
+    case "no-final": {
+      const what = valueAt(history, narrowing.address, finalValue(history, narrowing.address));
+      const message = `the final value is ${what}, but every store of it is overwritten`;
+      return forbidden(message, narrowing.lastWrites);
+    }
+    case "cycle":
+      return onGivenSources(
+        refuted(history, sources, "saturation", narrowing.refutation),
+        given,
+        sources,
+      );
+  }
 }
 
 /** A cycle through a source that was worked out, not given, would not show why the others fail. */
 export function onGivenSources(outcome: Outcome, given: Sources, used: Sources): Outcome {
-  if (outcome.verdict === "consistent") return outcome;
+  if (outcome.verdict === "consistent" || !hasOpenSources(given)) return outcome;
   const { operations, cycle } = outcome.violation;
   const restsOnChoice =
     used.ofFinal.size > given.ofFinal.size ||
@@ -29,7 +49,7 @@ export function onGivenSources(outcome: Outcome, given: Sources, used: Sources):
 }
 
 function valueAt(history: History, address: number, value: number): string {
-  return `${history.value(value)} at M[${history.columns.addressNames[address]}]`;
+  return `${history.value(value)} at M[${history.addressSpelling(address)}]`;
 }
 
 function forbidden(message: string, ids: number[], more?: Pick<Violation, "suspect">): Outcome {

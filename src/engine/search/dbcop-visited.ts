@@ -1,11 +1,7 @@
 import { NONE } from "../../history/history.js";
 import type { OrderingProblem } from "../problem.js";
 import { LimitReached } from "../../base/task.js";
-
-/** The table is split by hash, so that growing it never needs a long pause or twice the memory. */
-const SHARD_BITS = 6;
-const FIRST_SLOTS = 8;
-const MOST_LOAD = 0.75;
+import { DBCOP } from "../tuning.js";
 
 /**
  * The present frontier, and a table of frontiers left behind. A frontier is the number of writes
@@ -21,8 +17,8 @@ export class VisitedFrontiers {
   private readonly unitOfChain: Int32Array;
   /** A slot is a hash, made odd to tell it from an empty one, and then the words. */
   private readonly stride: number;
-  private readonly shards = new Array<Int32Array>(1 << SHARD_BITS).fill(new Int32Array(0));
-  private readonly counts = new Int32Array(1 << SHARD_BITS);
+  private readonly shards = new Array<Int32Array>(1 << DBCOP.shardBits).fill(new Int32Array(0));
+  private readonly counts = new Int32Array(1 << DBCOP.shardBits);
   private bytes = 0;
 
   constructor(
@@ -55,7 +51,7 @@ export class VisitedFrontiers {
 
   includesPresent(): boolean {
     const { words, stride } = this;
-    const shard = this.shards[this.hash >>> (32 - SHARD_BITS)];
+    const shard = this.shards[this.hash >>> (32 - DBCOP.shardBits)];
     if (shard.length === 0) return false;
     const tag = this.hash | 1;
     for (let slot = this.homeOf(tag, shard); shard[slot] !== 0;) {
@@ -69,8 +65,8 @@ export class VisitedFrontiers {
 
   /** The present frontier must not be in the table yet. */
   addPresent(): void {
-    const index = this.hash >>> (32 - SHARD_BITS);
-    if (++this.counts[index] * this.stride > MOST_LOAD * this.shards[index].length)
+    const index = this.hash >>> (32 - DBCOP.shardBits);
+    if (++this.counts[index] * this.stride > DBCOP.mostLoad * this.shards[index].length)
       this.grow(index);
     this.insert(this.shards[index], this.hash | 1, this.words, 0);
   }
@@ -89,7 +85,7 @@ export class VisitedFrontiers {
 
   private grow(index: number): void {
     const old = this.shards[index];
-    const length = Math.max(2 * old.length, FIRST_SLOTS * this.stride);
+    const length = Math.max(2 * old.length, DBCOP.firstSlots * this.stride);
     this.bytes += (length - old.length) * old.BYTES_PER_ELEMENT;
     if (this.bytes > this.mostBytes) {
       const limit = `${this.mostBytes / 2 ** 20} MiB`;

@@ -10,9 +10,7 @@ import type { Run } from "../run.js";
 import type { Task } from "../../base/task.js";
 import { VisitedFrontiers } from "./dbcop-visited.js";
 import { FrontierWalk } from "./dbcop-walk.js";
-
-const MOST_TABLE_BYTES = 512 * 2 ** 20;
-const WORK_IN_A_SLICE = 1 << 17;
+import { LIMITS, SLICES } from "../tuning.js";
 
 /**
  * The search of DBCOP (Biswas and Enea): every interleaving that the problem's edges allow, with a
@@ -30,7 +28,7 @@ export function searchFrontiers(problem: OrderingProblem, run: Run): Promise<Sol
 export function* walkFrontiers(
   problem: OrderingProblem,
   stats: Pick<Stats, "states" | "conflicts">,
-  mostTableBytes = MOST_TABLE_BYTES,
+  mostTableBytes = LIMITS.visitedBytes,
 ): Task<Solution> {
   const sorted = yield* topologicalOrder(problem.order);
   if (!sorted.order) {
@@ -41,7 +39,7 @@ export function* walkFrontiers(
   while (!walk.outcome) {
     yield walk.furthest / (problem.size || 1);
     try {
-      walk.advance(WORK_IN_A_SLICE);
+      walk.advance(SLICES.walkedEdges);
     } finally {
       stats.states = walk.states;
       stats.conflicts = walk.deadEnds;

@@ -1,0 +1,115 @@
+import { LimitReached, type Task } from "../../base/task.js";
+import type { Solution } from "../../engine/problem.js";
+import type { Outcome } from "../../engine/result.js";
+import type { Run } from "../../engine/run.js";
+import { countOpenPairs } from "../../engine/saturation/write-pairs.js";
+import type { SolverName } from "../../engine/settings.js";
+import { solveResidual } from "../../engine/solvers/solve.js";
+import type { Lowered } from "../lowering/lowered.js";
+import type { Sources } from "../sources.js";
+import { outcomeOf } from "../violation.js";
+import { encodeOpenProblem } from "./encode.js";
+import { fitted, steadyOrder } from "./guesses.js";
+import { suitsMachine } from "./machine.js";
+import { narrow, type Narrowed } from "./narrow.js";
+import type { OpenProblem } from "./open-problem.js";
+import { firstPatience, Repair } from "./repair.js";
+import { StateSearch } from "./state-search.js";
+import { onGivenSources, refutedByNarrowing } from "./violations.js";
+
+/** Z3 joins in once the searches have had this many turns each. */
+const TURNS_BEFORE_SOLVER = 5;
+/** Narrowing a larger problem is not worth a more telling violation. */
+const MOST_NODES_TO_REFUTE_TWICE = 2000;
+
+interface Search {
+  /** Goes on from its last turn, until it has spent `patience` steps without getting further. */
+  work(patience: number, isNeedless: () => boolean): Task<Solution | undefined>;
+}
+
+/** The strategy `wsc+enum`: narrows the choices by saturation, and hands the rest to a solver. */
+export function decideBySolver(lowered: Lowered, given: Sources, run: Run): Promise<Outcome> {
+  return afterNarrowing(lowered, given, run, async (narrowed) => {
+    const { problem } = narrowed;
+    run.stats.openPairs = await run.perform("saturation", countOpenPairs(problem, problem.order));
+    return solve(narrowed, run.settings.solver, run);
+  });
+}
+
+/** Narrows the choices, and has further searches take turns with those that have begun. */
+export async function settleHardCase(
+  begun: Repair[],
+  { history, sources, problem }: OpenProblem,
+  lowered: Lowered,
+  run: Run,
+): Promise<Outcome> {
+  const refutation = begun.find(({ solution }) => solution)?.solution;
+  if (refutation && (run.verdictOnly || problem.size > MOST_NODES_TO_REFUTE_TWICE))
+    return onGivenSources(outcomeOf(history, sources, refutation), sources, sources);
+  return afterNarrowing(lowered, sources, run, async (narrowed) => {
+    if (refutation) return refutation;
+    const steady = steadyOrder(narrowed.problem);
+    const guess = (await run.perform("search", fitted(narrowed.problem, steady))) as Int32Array;
+    const searches: Search[] = [
+      new Repair(narrowed, guess.slice(), undefined, run.stats),
+      ...begun,
+    ];
+    if (suitsMachine(narrowed)) searches.unshift(new StateSearch(narrowed, guess, run.stats));
+    return takeTurns(searches, narrowed, run);
+  });
+}
+
+async function afterNarrowing(
+  lowered: Lowered,
+  given: Sources,
+  run: Run,
+  complete: (narrowed: Narrowed) => Promise<Solution>,
+): Promise<Outcome> {
+  const narrowing = await run.perform("saturation", narrow(lowered, given));
+  if (narrowing.state !== "open") return refutedByNarrowing(lowered.pieces, narrowing, given);
+  const { narrowed, sources } = narrowing;
+  return onGivenSources(
+    outcomeOf(lowered.pieces, sources, await complete(narrowed)),
+    given,
+    sources,
+  );
+}
+
+/** Each search gets twice the patience of its last turn. Z3 runs in a thread of its own. */
+async function takeTurns(searches: Search[], narrowed: Narrowed, run: Run): Promise<Solution> {
+  const stop = new AbortController();
+  let solving: Promise<unknown> | undefined;
+  let answer: { solution: Solution } | { error: unknown } | undefined;
+  try {
+    for (let turn = 0; ; turn++) {
+      if (turn === TURNS_BEFORE_SOLVER) {
+        solving = solve(narrowed, "z3", run, stop).then(
+          (solution) => (answer = { solution }),
+          (error) => error instanceof LimitReached || (answer = { error }),
+        );
+      }
+      for (const search of searches) {
+        const work = search.work(
+          firstPatience(narrowed.problem) * 2 ** turn,
+          () => answer !== undefined,
+        );
+        const solution = await run.perform("search", work);
+        if (solution) return solution;
+        if (answer && "error" in answer) throw answer.error;
+        if (answer) return answer.solution;
+      }
+    }
+  } finally {
+    stop.abort();
+    await solving;
+  }
+}
+
+async function solve(
+  narrowed: Narrowed,
+  solver: SolverName,
+  run: Run,
+  stop?: AbortController,
+): Promise<Solution> {
+  return solveResidual(await run.perform("solver", encodeOpenProblem(narrowed)), solver, run, stop);
+}
