@@ -109,6 +109,7 @@ function hexDigits(bytes: Uint8Array, start: number): number {
   }
   if (position === start || position - start > MOST_HEX_DIGITS) return -1;
   cursor.at = position;
+  if (high === 0) return low >>> 0;
   if (high >>> 21 === 0) return high * TWO_TO_32 + (low >>> 0);
   halves[0] = high;
   halves[1] = low;

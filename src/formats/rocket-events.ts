@@ -2,12 +2,14 @@
 import { InputError } from "../history/input-error.js";
 import type { Value } from "../history/operations.js";
 import { parseNumber, quoted, whyNotNumber } from "../history/words.js";
-import { cursor, MISS, scanCount, scanNumber, wideNumber, Words } from "./cursor.js";
+import { cursor, MISS, scanNumber, wideNumber, Words } from "./cursor.js";
 
 const LF = 10;
 const CR = 13;
 const SPACE = 32;
 const HASH = 35;
+const ZERO = 48;
+const NINE = 57;
 const COLON = 58;
 const AT = 64;
 const LOWER_X = 120;
@@ -141,10 +143,14 @@ function scanValue(bytes: Uint8Array): Value {
 }
 
 function paddedCount(bytes: Uint8Array): number {
-  passSpaces(bytes);
-  const start = cursor.at;
-  const value = scanCount(bytes);
-  return value === MISS || bytes[start + 1] === LOWER_X ? MISS : value;
+  let { at } = cursor;
+  while (bytes[at] === SPACE) at++;
+  const start = at;
+  let value = 0;
+  for (let byte; (byte = bytes[at]) >= ZERO && byte <= NINE; at++)
+    value = value * 10 + (byte - ZERO);
+  cursor.at = at;
+  return at > start && value <= Number.MAX_SAFE_INTEGER ? value : MISS;
 }
 
 function nextByte(bytes: Uint8Array): number {

@@ -145,7 +145,7 @@ export class RocketReader implements TraceReader {
     let count = 0;
     while (count < queue.length && isSettled(queue[count])) count++;
     // Behind a long queue, moving up the rest for a few would take quadratic time.
-    if (count > queue.length / 8) this.emit(count);
+    if (8 * count > queue.length) this.emit(count);
   }
 
   private emit(count: number): void {

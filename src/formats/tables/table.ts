@@ -1,13 +1,14 @@
 import type { HistoryBuilder } from "../../history/builder.js";
 import { NONE, type History } from "../../history/history.js";
 import { InputError } from "../../history/input-error.js";
-import { FENCE, KIND_CODES, type KindName } from "../../history/kinds.js";
+import { FENCE, KIND_CODES, RMW, type KindName } from "../../history/kinds.js";
 import { quoted } from "../../history/words.js";
 import { Words } from "../cursor.js";
 import { warn, type Source } from "../reader.js";
 import { TextTrace } from "../text-trace.js";
 import { chooseColumns } from "./columns.js";
 import type { Column } from "./header.js";
+import type { Meaning } from "./operation-names.js";
 import { Row } from "./row.js";
 import { KIND, REQUEST, RESPONSE, ScannedRow, slotOf, THREAD } from "./scanned-row.js";
 
@@ -47,16 +48,7 @@ export class Table {
         return undefined;
       }
       this.trace.add(row.operation(meaning, this.threadNumber(row.thread())), line);
-      const word = cells[columns.findIndex((column) => slotOf(column) === KIND)];
-      const kind = KIND_CODES[meaning.kind as KindName];
-      if (
-        kind <= FENCE &&
-        Object.keys(meaning).length === 1 &&
-        /^\w+$/.test(String(word)) &&
-        !/^barrier$/i.test(String(word))
-      ) {
-        this.scanned.kinds.add(String(word), kind);
-      }
+      this.learn(String(cells[columns.findIndex((column) => slotOf(column) === KIND)]), meaning);
       return undefined;
     });
   }
@@ -81,6 +73,13 @@ export class Table {
   warnOnce(cause: string, line: number | undefined): void {
     if (!this.warned.has(cause)) warn(this.source, cause, line);
     this.warned.add(cause);
+  }
+
+  /** Teaches the fast path a word that always means a plain access or a full fence. */
+  private learn(word: string, { kind: name, ...details }: Meaning): void {
+    const kind = KIND_CODES[name as KindName];
+    const isPlain = (kind & RMW || kind === FENCE) && Object.keys(details).length === 0;
+    if (isPlain && /^(?!barrier)[a-z\d]+$/i.test(word)) this.scanned.kinds.add(word, kind);
   }
 
   private finishTrace(line: number): History {
