@@ -143,13 +143,16 @@ export class GrowingOrder {
     history: History,
     run: Run,
   ): Promise<Omit<Solved, "slice"> | undefined> {
-    const lowered = lower(history, this.model, run.settings);
-    const sources = await run.perform("prepare", findSources(lowered.pieces));
-    if (sources.unwritten) return undefined;
-    const outcome = await decideMemoryOrder(lowered, sources, run);
-    return outcome.verdict === "consistent"
-      ? { lowered, order: outcome.witness as number[] }
-      : undefined;
+    const { window, realTime } = run.settings;
+    // An order that keeps the coarse window will do, and nearly always there is one.
+    for (const isCoarse of [true, false]) {
+      const lowered = lower(history, this.model, { window, realTime, isCoarse });
+      const sources = await run.perform("prepare", findSources(lowered.pieces));
+      if (sources.unwritten) break;
+      const outcome = await decideMemoryOrder(lowered, sources, run);
+      if (outcome.verdict === "consistent") return { lowered, order: outcome.witness as number[] };
+    }
+    return undefined;
   }
 
   private settle(solved: Solved): void {

@@ -1,4 +1,4 @@
-import { PROGRAM_ORDER, READS_FROM, STORE_ORDER } from "../../engine/graph.js";
+import { PROGRAM_ORDER, READS_FROM } from "../../engine/graph.js";
 import type { OrderingProblem } from "../../engine/problem.js";
 import type { Settings } from "../../engine/settings.js";
 import { NONE, type History } from "../../history/history.js";
@@ -16,7 +16,7 @@ import { MISALIGNED, wholeEvents, type Events } from "./events.js";
 import { HazardHolds, HoldList, PairHolds, RepeatedLoadHolds, type Holds } from "./holds.js";
 import { cutEvents } from "./pieces.js";
 import { hasRule, ThreadOrder } from "./thread-order.js";
-import { endsOfOperations, orderByRealTime, orderByWindow } from "./time-order.js";
+import { endsOfOperations, orderByCoarseWindow, orderByRealTime, orderByWindow, type Ends } from "./time-order.js";
 
 /** Its solutions that also keep the holds are the memory orders that the model allows. */
 export interface LoweredProblem extends OrderingProblem {
@@ -25,7 +25,10 @@ export interface LoweredProblem extends OrderingProblem {
   ownStores?: Int32Array;
 }
 
-export type TimeOrder = Pick<Settings, "window" | "realTime">;
+export interface TimeOrder extends Pick<Settings, "window" | "realTime"> {
+  /** Also order some operations that are nearly a window apart, which takes far fewer edges. */
+  isCoarse?: boolean;
+}
 
 /** A history under a model with one memory order, ready to be stated as an ordering problem. */
 export class Lowered {
@@ -37,12 +40,9 @@ export class Lowered {
     readonly history: History,
     readonly model: MemoryOrderModel,
     readonly timeOrder: TimeOrder = {},
-    /** Further edges between pieces. */
-    readonly assumed: readonly (readonly [from: number, to: number])[] = [],
-    cut = cutIfNeeded(history, model),
   ) {
-    this.cachedEvents = cut;
-    this.pieces = cut?.pieces ?? history;
+    this.cachedEvents = cutIfNeeded(history, model);
+    this.pieces = this.cachedEvents?.pieces ?? history;
   }
 
   get events(): Events {
@@ -51,33 +51,10 @@ export class Lowered {
     return (this.cachedEvents ??= wholeEvents(this.history, tellsAtomics()));
   }
 
-  /** Whether a problem can have holds. */
-  get mayHold(): boolean {
-    const paired = this.pieces !== this.history || this.history.columns.links !== undefined;
-    return paired || hasRule(this.model, { when: "different sources" });
-  }
-
-  /** The same pieces under other rules. */
-  under(model: MemoryOrderModel): Lowered {
-    const cut = this.pieces === this.history ? undefined : this.events;
-    return new Lowered(this.history, model, this.timeOrder, this.assumed, cut);
-  }
-
-  assuming(from: number, to: number): Lowered {
-    return new Lowered(
-      this.history,
-      this.model,
-      this.timeOrder,
-      [...this.assumed, [from, to]],
-      this.events,
-    );
-  }
-
   /** An open read gets the model's program order and nothing more. */
   problem(sources: Sources): LoweredProblem {
     const { history, model, pieces } = this;
     const builder = new ProblemBuilder(pieces, sources);
-    for (const [from, to] of this.assumed) builder.edges.add(from, to, STORE_ORDER);
     const isPlain =
       pieces === history &&
       !history.columns.links &&
@@ -89,25 +66,24 @@ export class Lowered {
       return builder.build("all");
     }
     const nodes = new EventNodes(builder, this.events);
-    this.addTimeOrder(nodes);
+    const ends = this.timeOrder.window !== undefined || this.timeOrder.realTime ? endsOfOperations(history, nodes) : undefined;
     const order = new ThreadOrder(nodes, model);
     const holdList = new HoldList();
     order.addThreads(this.holdingRules(nodes, order.ownStores, holdList));
     addReadsFrom(builder, order.ownStores, model.forwarding);
     followOwnStoresOfOtherValues(builder, order.ownStores);
     orderBySynchronisation(builder);
+    if (ends) this.addTimeOrder(nodes, ends);
     const ordersStores =
       hasRule(model, { earlier: STORE, later: STORE }) && !(nodes.traitsPresent & MISALIGNED);
     const problem = builder.build(ordersStores ? "all" : "same-address", this.events.joinsNext);
     return { ...problem, holds: holdList.toHolds(), ownStores: order.ownStores };
   }
 
-  private addTimeOrder(nodes: EventNodes): void {
+  private addTimeOrder(nodes: EventNodes, ends: Ends): void {
     const { history } = this;
-    const { window, realTime } = this.timeOrder;
-    if (window === undefined && !realTime) return;
-    const ends = endsOfOperations(history, nodes);
-    if (window !== undefined) orderByWindow(history, nodes, ends, window);
+    const { window, realTime, isCoarse } = this.timeOrder;
+    if (window !== undefined) (isCoarse ? orderByCoarseWindow : orderByWindow)(history, nodes, ends, window);
     if (realTime) orderByRealTime(history, nodes, ends);
   }
 

@@ -5,12 +5,13 @@ import type { EventNodes } from "./event-nodes.js";
 import { Frontier } from "./frontier.js";
 
 /** By operation: the node before all its pieces, and the node after them. */
-interface Ends {
+export interface Ends {
   starts: Int32Array;
   finishes: Int32Array;
 }
 
 export function endsOfOperations(history: History, { events, entries, exits }: EventNodes): Ends {
+  if (events.pieces === history) return { starts: entries, finishes: exits };
   const ends = { starts: new Int32Array(history.length), finishes: new Int32Array(history.length) };
   for (let event = events.traits.length - 1; event >= 0; event--)
     ends.starts[events.operations[event]] = entries[event];
@@ -33,6 +34,47 @@ export function orderByWindow(
     while (positionOf(id) - positionOf(oldest) > window) past.add(finishes[oldest++]);
     past.precede(starts[id]);
   }
+}
+
+/** A coarse window has this many strides. It also orders operations up to one stride closer. */
+const STRIDES_IN_WINDOW = 8;
+
+/**
+ * Puts each stride of the log before those a window after it. An operation that an edge so far
+ * leads on from within its stride needs none to leave it, and likewise for entering.
+ */
+export function orderByCoarseWindow(history: History, nodes: EventNodes, { starts, finishes }: Ends, window: number): void {
+  const strides = stridesOf(history, Math.floor(window / STRIDES_IN_WINDOW) || 1);
+  const stridesApart = Math.min(STRIDES_IN_WINDOW, window + 1);
+  const { hasSuccessor, hasPredecessor } = edgesWithinStrides(nodes, strides);
+  const past = new Frontier(nodes.builder, WINDOW);
+  for (let id = 0, oldest = 0; id < strides.length; id++) {
+    for (; strides[id] - strides[oldest] >= stridesApart; oldest++) {
+      if (hasSuccessor[finishes[oldest]] !== 1) past.add(finishes[oldest]);
+    }
+    if (hasPredecessor[starts[id]] !== 1) past.precede(starts[id]);
+  }
+}
+
+function stridesOf({ length, columns: { positions } }: History, stride: number): Int32Array {
+  const strides = new Int32Array(length);
+  for (let id = 0; id < length; id++) strides[id] = (positions ? positions[id] - positions[0] : id) / stride;
+  return strides;
+}
+
+/** By piece: whether it has an edge to, and from, another operation of its stride. */
+function edgesWithinStrides({ builder, events }: EventNodes, strides: Int32Array): Record<"hasSuccessor" | "hasPredecessor", Uint8Array> {
+  const { from, to, length } = builder.edges;
+  const { operations, eventOfPiece } = events;
+  const pieceCount = events.pieces.length;
+  const [hasSuccessor, hasPredecessor] = [new Uint8Array(pieceCount), new Uint8Array(pieceCount)];
+  for (let edge = 0; edge < length; edge++) {
+    if (from[edge] >= pieceCount || to[edge] >= pieceCount) continue;
+    const earlier = operations[eventOfPiece[from[edge]]];
+    const later = operations[eventOfPiece[to[edge]]];
+    if (earlier !== later && strides[earlier] === strides[later]) hasSuccessor[from[edge]] = hasPredecessor[to[edge]] = 1;
+  }
+  return { hasSuccessor, hasPredecessor };
 }
 
 /** Puts each operation before those whose request comes after its response. */
