@@ -108,3 +108,37 @@ function toText({ kinds, owners, places, loaded, stored, threads }) {
   const parts = idsOfThread.map((ids) => Buffer.from(ids.map(line).join("")));
   return Buffer.concat([...parts, Buffer.from("check\n")]);
 }
+
+/**
+ * Axe text from a TSO machine whose stores can wait long. A buffer holds `depth` stores, and before
+ * each operation of its thread it lets one go with the chance `drain`.
+ */
+export function bufferedTrace({
+  operations,
+  threads,
+  addresses,
+  buffers: { depth, drain },
+  burst = 1,
+  inTimeOrder,
+  seed = 1,
+}) {
+  const random = new Random(seed);
+  const memory = new Int32Array(addresses);
+  const buffers = Array.from({ length: threads }, () => []);
+  const logs = Array.from({ length: inTimeOrder ? 1 : threads }, () => []);
+  for (let id = 0, thread = 0; id < operations; id++) {
+    if (random.chance(1 / burst)) thread = random.below(threads);
+    const [buffer, address] = [buffers[thread], random.below(addresses)];
+    if (buffer.length >= depth || (buffer.length > 0 && random.chance(drain))) {
+      const oldest = buffer.shift();
+      memory[oldest.address] = oldest.value;
+    }
+    const stores = random.chance(0.5);
+    if (stores) buffer.push({ address, value: id + 1 });
+    const value = buffer.findLast((store) => store.address === address)?.value ?? memory[address];
+    logs[inTimeOrder ? 0 : thread].push(
+      `${thread}: M[${address}] ${stores ? ":=" : "=="} ${value}\n`,
+    );
+  }
+  return Buffer.from(`${logs.map((lines) => lines.join("")).join("")}check\n`);
+}

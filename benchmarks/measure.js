@@ -67,14 +67,15 @@ function runOnce([program, ...args]) {
 /**
  * Runs each of the named commands in turn, `rounds` times over, and gives the median seconds, the
  * peak memory and the output of each. Names with no command are left out. One that had to be
- * `stopped` is not run again.
+ * `stopped` is not run again, and `fewerRounds` cuts the slow ones short by name.
  */
-export async function timeInTurn(commands, rounds) {
+export async function timeInTurn(commands, rounds, fewerRounds = {}) {
   const present = Object.entries(commands).filter(([, command]) => command);
   const runs = Object.fromEntries(present.map(([name]) => [name, []]));
   for (let round = 0; round < rounds; round++) {
     for (const [name, command] of present) {
-      if (!runs[name].at(-1)?.stopped) runs[name].push(await runOnce(command));
+      if (round >= fewerRounds[name] || runs[name].at(-1)?.stopped) continue;
+      runs[name].push(await runOnce(command));
     }
   }
   const summary = (all) => ({
@@ -90,7 +91,10 @@ export async function timeInTurn(commands, rounds) {
  * Times the check of one trace (`ours`), reading it alone (`reading`) and, if asked and present,
  * Axe (`theirs`). Throws unless every verdict is the expected one.
  */
-export async function timeTrace(text, { model = "sc", rounds = 5, withAxe, violates } = {}) {
+export async function timeTrace(
+  text,
+  { model = "sc", rounds = 5, withAxe, axeRounds, violates } = {},
+) {
   const file = saveTrace(text);
   const check = seqcheck("check", file, "--model", model, "--json");
   const times = await timeInTurn(
@@ -101,6 +105,7 @@ export async function timeTrace(text, { model = "sc", rounds = 5, withAxe, viola
       theirs: withAxe && axe && axe("check", model, file),
     },
     rounds,
+    { theirs: axeRounds },
   );
   const verdicts = [
     JSON.parse(times.ours.output).verdict,

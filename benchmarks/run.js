@@ -20,6 +20,21 @@ const script = (name) => () => ({
   }),
 });
 
+const SCRIPTS = [
+  "explain",
+  "repeated",
+  "architectures",
+  "instruction-logs",
+  "live",
+  "explore",
+  "litmus",
+  "solvers",
+  "pow",
+  "sync-models",
+  "jobs",
+  "reading",
+];
+
 const SECTIONS = {
   scaling,
   axe: versusAxe,
@@ -29,12 +44,7 @@ const SECTIONS = {
   "start-up": startUp,
   warm,
   hard,
-  ...Object.fromEntries(
-    ["explain", "repeated", "pow", "sync-models", "jobs", "reading"].map((name) => [
-      name,
-      script(name),
-    ]),
-  ),
+  ...Object.fromEntries(SCRIPTS.map((name) => [name, script(name)])),
 };
 
 const { values, positionals } = parseArgs({

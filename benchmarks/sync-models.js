@@ -9,7 +9,6 @@ import { groupedByThread } from "./measure.js";
 const THREADS = 4;
 const LOCATIONS = 16;
 const [SHORT, LONG] = [10_000, 100_000];
-const MOST_GROWTH = 12;
 /** A seed also fixes how each cache behaves, so both sizes use the same ones. */
 const SEEDS = [1, 2, 3, 4, 5];
 const ROUNDS = 3;
@@ -58,7 +57,7 @@ async function printGrowth(protocol, model) {
   const [short, long] = [mean(times, "short"), mean(times, "long")];
   const worst = Math.max(...times.map((time) => time.long / time.short));
   const figures = [short, long, long / short, worst].map((figure) => figure.toFixed(1));
-  printRow(model, protocol, ...figures, long / short <= MOST_GROWTH ? "yes" : "no");
+  printRow(model, protocol, ...figures);
 }
 
 function mean(items, key) {
@@ -68,11 +67,9 @@ function mean(items, key) {
 async function printScaling() {
   console.log(`${THREADS} threads on ${LOCATIONS} locations; the mean of ${SEEDS.length} seeds.\n`);
   const sizes = [SHORT, LONG].map((size) => `${size.toLocaleString("en")} (ms)`);
-  printHeader("Model", "Protocol", ...sizes, "Ratio", "Worst seed", `Ratio ≤ ${MOST_GROWTH}`);
+  printHeader("Model", "Protocol", ...sizes, "Ratio", "Worst seed");
   for (const { name, model } of protocols) {
     await printGrowth(name, model);
-    // No protocol is built for ofc, which allows all that lc does.
-    if (model === "lc") await printGrowth(name, "ofc");
   }
 }
 

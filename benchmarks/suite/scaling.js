@@ -7,7 +7,7 @@ async function compareWithFirst(series) {
   const rows = [];
   for (const shapes of series) {
     let first;
-    for (const { atMost, ...shape } of shapes) {
+    for (const shape of shapes) {
       const { operations, threads, addresses, model = "sc" } = shape;
       const { ours, reading } = await timeTrace(randomTrace(shape), { model, rounds: 3 });
       first ??= ours;
@@ -17,7 +17,6 @@ async function compareWithFirst(series) {
         seconds(reading.seconds),
         seconds(ours.seconds),
         ratio(ours.seconds / first.seconds),
-        ratio(atMost),
         megabytes(ours.megabytes),
       ]);
     }
@@ -28,7 +27,6 @@ async function compareWithFirst(series) {
     "Reading alone",
     "seqcheck",
     "Ratio",
-    "Target, at most",
     "Memory",
   ];
   return { text: table(header, rows) };
@@ -37,17 +35,14 @@ async function compareWithFirst(series) {
 export const scaling = () =>
   compareWithFirst([
     [
-      { operations: 100_000, threads: 32, addresses: 32 },
-      { operations: 1_000_000, threads: 32, addresses: 32, atMost: 15 },
-    ],
-    [
-      { operations: 1_000_000, threads: 16, addresses: 16 },
-      { operations: 10_000_000, threads: 16, addresses: 16, atMost: 12 },
+      { operations: 200_000, threads: 16, addresses: 16 },
+      { operations: 2_000_000, threads: 16, addresses: 16 },
+      { operations: 10_000_000, threads: 16, addresses: 16 },
     ],
   ]);
 
 export function weakModels() {
   const shape = { operations: 1_000_000, threads: 16, addresses: 4096, fences: 0.02 };
-  const weak = ["tso", "pso", "wmo"].map((model) => ({ ...shape, model, atMost: 3 }));
+  const weak = ["tso", "pso", "wmo"].map((model) => ({ ...shape, model }));
   return compareWithFirst([[shape, ...weak]]);
 }

@@ -1,13 +1,16 @@
 import { axeText } from "../../dist/src/formats/axe-writer.js";
 import { simulate } from "../../dist/src/simulator/index.js";
-import { randomTrace } from "../generate.js";
+import { bufferedTrace, randomTrace } from "../generate.js";
 import { groupedByThread, timeTrace } from "../measure.js";
-import { megabytes, ratio, seconds, table } from "../table.js";
+import { megabytes, ratio, table } from "../table.js";
 
 const USUAL = { operations: 1_000_000, threads: 16, addresses: 16 };
 
+const DEEP = { model: "tso", buffers: { depth: 32, drain: 0.1 }, burst: 10 };
+const WIDE = { operations: 100_000, threads: 128, addresses: 512 };
+
 const SHAPES = {
-  "16 threads, 16 addresses, half loads": {},
+  usual: {},
   "bursts of 20 operations": { burst: 20 },
   "bursts of 1,000 operations": { burst: 1000 },
   "threads of unequal speed": { skew: 3 },
@@ -22,6 +25,20 @@ const SHAPES = {
   "95% stores": { reads: 0.05 },
   "long chains of atomics": { reads: 0.1, atomics: 0.899 },
   "a violation near the end, explained": { violationAt: 0.99 },
+  "tso, 64 threads, deep buffers, in the order of time": {
+    ...DEEP,
+    threads: 64,
+    addresses: 256,
+    inTimeOrder: true,
+  },
+  "tso, 128 threads, deep buffers, a tenth as long": { ...DEEP, ...WIDE },
+  "the same under pso": { ...DEEP, ...WIDE, model: "pso" },
+  "a tso machine of 256 threads, under sc": {
+    buffers: { depth: 8, drain: 0.9 },
+    threads: 256,
+    addresses: 1024,
+    violates: true,
+  },
   "simulator: mi": { protocol: "mi" },
   "simulator: mesi": { protocol: "mesi" },
   "simulator: moesi": { protocol: "moesi" },
@@ -41,32 +58,20 @@ function simulatedTrace({ protocol, model, operations, threads, addresses }) {
 
 export async function shapes() {
   const rows = [];
-  const points = [];
   let usual;
   for (const [name, difference] of Object.entries(SHAPES)) {
     const shape = { ...USUAL, ...difference };
-    const text = shape.protocol ? simulatedTrace(shape) : randomTrace(shape);
-    const options = { model: shape.model, rounds: 3, violates: "violationAt" in shape };
-    const { ours, reading } = await timeTrace(text, options);
+    const text = shape.protocol
+      ? simulatedTrace(shape)
+      : (shape.buffers ? bufferedTrace : randomTrace)(shape);
+    const options = {
+      model: shape.model,
+      rounds: 3,
+      violates: shape.violates ?? "violationAt" in shape,
+    };
+    const { ours } = await timeTrace(text, options);
+    if (usual) rows.push([name, ratio(ours.seconds / usual.seconds), megabytes(ours.megabytes)]);
     usual ??= ours;
-    rows.push([
-      name,
-      seconds(reading.seconds),
-      seconds(ours.seconds),
-      ratio(ours.seconds / usual.seconds),
-      megabytes(ours.megabytes),
-    ]);
-    points.push(
-      { name, series: "reading alone", value: reading.seconds },
-      { name, series: "seqcheck", value: ours.seconds },
-    );
   }
-  const header = [
-    "1,000,000 operations",
-    "Reading alone",
-    "seqcheck",
-    "Against the first",
-    "Memory",
-  ];
-  return { text: table(header, rows), plot: { title: "Seconds for 1,000,000 operations", points } };
+  return { text: table(["Shape", "Time against the usual million", "Memory"], rows) };
 }

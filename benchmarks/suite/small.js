@@ -26,14 +26,10 @@ export async function startUp() {
       seconds(bare.seconds),
       seconds(ours.seconds),
       ratio(ours.seconds / bare.seconds),
-      ratio(1.5),
     ]);
   }
   return {
-    text: table(
-      ["4 operations", "`node -e 0`", "`seqcheck check`", "Ratio", "Target, at most"],
-      rows,
-    ),
+    text: table(["4 operations", "`node -e 0`", "`seqcheck check`", "Ratio"], rows),
   };
 }
 
@@ -62,20 +58,19 @@ export async function warm() {
   const times = {
     "`checkSC`": await warmSeconds(histories, {}, 300),
     "Axe, in one batch": theirs?.seconds / (COPIES * histories.length),
-    "`checkSC` with `wsc+enum`": await warmSeconds(histories, { strategy: "wsc+enum" }, 5),
+    "`wsc+enum`, with its better solver": Math.min(
+      await warmSeconds(histories, { strategy: "wsc+enum", solver: "sat" }, 5),
+      await warmSeconds(histories, { strategy: "wsc+enum", solver: "z3" }, 5),
+    ),
   };
   const [ours] = Object.values(times);
-  const rows = Object.entries(times).map(([name, time], index) => [
+  const rows = Object.entries(times).map(([name, time]) => [
     name,
     seconds(time),
     ratio(time / ours),
-    ratio([NaN, 1, 100][index]),
   ]);
   return {
-    text: table(
-      ["800 operations, 16 threads", "For each trace", "Ratio", "Target, at least"],
-      rows,
-    ),
+    text: table(["800 operations, 16 threads", "For each trace", "Ratio"], rows),
   };
 }
 

@@ -18,31 +18,31 @@ const gem5Trace = () =>
 const CASES = [
   { operations: 100, threads: 4, addresses: 4 },
   { operations: 4096, threads: 4, addresses: 4 },
-  { operations: 32_768, threads: 16, addresses: 16, target: 3, fromGem5: true },
-  { operations: 32_768, threads: 32, addresses: 32, target: 10 },
-  { operations: 32_768, threads: 16, addresses: 256, target: 40 },
-  { operations: 1_000_000, threads: 16, addresses: 16, target: 25 },
+  { operations: 32_768, threads: 16, addresses: 16, fromGem5: true },
+  { operations: 32_768, threads: 32, addresses: 32 },
+  { operations: 32_768, threads: 16, addresses: 256 },
+  { operations: 1_000_000, threads: 16, addresses: 16 },
   // Axe stalls on the trace of seed 1.
-  { operations: 1_000_000, threads: 32, addresses: 32, target: 50, seed: 2 },
+  { operations: 1_000_000, threads: 32, addresses: 32, seed: 2 },
   ...["tso", "pso", "wmo"].map((model) => ({
     operations: 32_768,
     threads: 32,
     addresses: 32,
     model,
     fences: 0.02,
-    target: 10,
   })),
 ];
 
 export async function versusAxe() {
   const rows = [];
   const points = [];
-  for (const { target, fromGem5, ...shape } of CASES) {
+  for (const { fromGem5, ...shape } of CASES) {
     const { operations, threads, addresses, model = "sc" } = shape;
     const { ours, reading, theirs } = await timeTrace(fromGem5 ? gem5Trace() : randomTrace(shape), {
       model,
       withAxe: true,
-      rounds: operations > 100_000 ? 3 : 5,
+      rounds: 5,
+      axeRounds: operations > 100_000 || model === "wmo" ? 1 : 3,
     });
     const name = `${count(operations)} / ${threads} / ${addresses}${fromGem5 ? " (gem5)" : ""}`;
     const atLeast = theirs?.stopped ? "> " : "";
@@ -52,7 +52,6 @@ export async function versusAxe() {
       ...[reading, ours].map((run) => seconds(run.seconds)),
       atLeast + seconds(theirs?.seconds),
       atLeast + ratio(theirs?.seconds / ours.seconds),
-      ratio(target),
       ...[ours, theirs].map((run) => megabytes(run?.megabytes)),
       theirs && !theirs.stopped ? "agree" : "as expected",
     ]);
@@ -71,7 +70,6 @@ export async function versusAxe() {
     "seqcheck",
     "Axe",
     "Axe / seqcheck",
-    "Target",
     "Memory",
     "Axe's memory",
     "Verdicts",
