@@ -51,7 +51,7 @@ export function contents(history) {
     operations: ids.map((id) => ({ thread: history.thread(id), ...history.operation(id) })),
     initial: memory(initial),
     final: memory(final),
-    startsUnknown: history.columns.startsUnknown,
+    startsUnknown: history.columns.startsUnknown || undefined,
   };
 }
 
