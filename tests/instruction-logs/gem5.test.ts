@@ -124,6 +124,7 @@ test("what did not happen is passed over", () => {
     ...[faultedStore, -4, faultedStore],
     `${store("sd a1, 16(a0)", 3, 24)}  FAULTING`,
     "fsd fa0, 8(sp) : FloatMemWrite : ",
+    "  dmbeq   #0 : IntAlu : Predicated False",
     "  streq   r1, [r0] : MemWrite : Predicated False",
     load("  prfm   PLDL1KEEP, [x0]", undefined, 8),
   );

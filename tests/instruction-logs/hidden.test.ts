@@ -144,6 +144,12 @@ describe("a system call", () => {
   test.each([
     ["read", call(63, 0, 0x5001, 10), [0x5001, 0x500a], [0x5000, 0x500b]],
     ["a long read", call(63, 0, 0x5000, 0x100000), [0x104fff], [0x105000]],
+    [
+      "one that is marked as a fault",
+      call(63, 0, 0x5000, 1).with(-1, "ecall : No_OpClass :  FAULTING"),
+      [0x5000],
+      [0x5001],
+    ],
     ["write", call(64, 1, 0x5000, 10), [], [0x5000]],
     ["munmap", call(215, 0x5000, 0x800000), [0x9000], [0x4fff]],
     ["a lower break", [...call(214, 0x9000), ...call(214, 0x5000)], [0x8fff], [0x9000]],

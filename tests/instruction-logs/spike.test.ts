@@ -118,6 +118,11 @@ test.each([
     ],
     ["0: M[8192]:8 := 7"],
   ],
+  [
+    "Zcmp's push, whose bits are those of a store of 8 bytes",
+    ["0x0000b842 x2  0x00000ff0 mem 0x00000ffc 0x00000001"],
+    ["0: M[4092]:4 := 1"],
+  ],
   ["virtual memory", [SD, "0x18051073 c384_satp 0x8000000000080001", LD], ["0: M[8192]:8 := 7"]],
 ])("%s", (_, lines, expected) => {
   expect(operations(spike(0, ...lines))).toEqual(expected);

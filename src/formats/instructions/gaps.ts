@@ -1,15 +1,15 @@
-import { counted } from "../../base/wording.js";
+import { withCommas } from "../../base/wording.js";
 import { warn, type Source } from "../reader.js";
 
 /** What a log can fail to show, as the warning counts it. */
 const GAPS = {
-  loaded: ["the value of", "load"],
-  stored: ["the value of", "store"],
-  width: ["the width of", "access"],
-  outcome: ["the outcome of", "conditional store"],
-  barrier: ["the option of", "barrier"],
-  call: ["the data of", "system call"],
-  device: ["what devices did behind", "access"],
+  loaded: ["the value of", "load", "loads"],
+  stored: ["the value of", "store", "stores"],
+  width: ["the width of", "access", "accesses"],
+  outcome: ["the outcome of", "conditional store", "conditional stores"],
+  barrier: ["the option of", "barrier", "barriers"],
+  call: ["the data of", "system call", "system calls"],
+  device: ["the device behind", "access", "accesses"],
 } as const;
 
 export type Gap = keyof typeof GAPS;
@@ -37,11 +37,12 @@ export class Gaps {
     const clauses = [...this.remarks];
     const counts = (Object.keys(GAPS) as Gap[]).flatMap((gap) => {
       const count = this.counts.get(gap);
-      const [what, noun] = GAPS[gap];
-      return count ? `${what} ${counted(count, noun).replace(/sss$/, "sses")}` : [];
+      const [what, one, several] = GAPS[gap];
+      return count ? `${what} ${withCommas(count)} ${count === 1 ? one : several}` : [];
     });
-    if (counts.length > 0) {
-      const list = counts.join(", ").replace(/, ([^,]+(?:,\d[^,]*)*)$/, " or $1");
+    const last = counts.pop();
+    if (last) {
+      const list = counts.length > 0 ? `${counts.join(", ")} or ${last}` : last;
       clauses.unshift(`the log does not show ${list}, which weakens the check`);
     }
     if (clauses.length === 0) return;

@@ -8,6 +8,7 @@ import {
   type Instruction,
 } from "../../../isa/instruction.js";
 import { CONVENTIONS } from "../../../isa/system-calls.js";
+import type { Lines } from "../../lines.js";
 import type { Place, Recorder } from "../recorder.js";
 import { Thread, type Access } from "../thread.js";
 import { cutTo, offsetIn, plus } from "../values.js";
@@ -36,11 +37,13 @@ export class Machine {
 export class Core {
   readonly thread: Thread;
   private readonly port: MemoryPort;
+  private readonly lines: Lines;
   /** An access that shows no value. If it faulted, the same line comes next. */
   private unanswered: Place | undefined;
   private outcome: Outcome | undefined;
   /** The first half of an x86 atomic. */
   private locked: { access: Access; value: Value | undefined } | undefined;
+  /** What the last line stored, if it was a plain store. */
   private storedAddress: Value | undefined;
   private storedValue: Value | undefined;
 
@@ -48,6 +51,7 @@ export class Core {
     private readonly machine: Machine,
     number: number,
   ) {
+    this.lines = machine.recorder.lines;
     this.thread = new Thread(machine.recorder, number);
     this.port = new MemoryPort(
       machine.recorder,
@@ -60,12 +64,16 @@ export class Core {
     const { thread, machine } = this;
     const { instruction } = site;
     const { kind, target, resultWidth } = instruction;
-    const line = machine.recorder.lines.number;
+    const line = this.lines.number;
     const isRepeated = thread.site === site;
     if (this.unanswered || this.outcome) this.catchUp(site, result, isRepeated);
+    if (!isRepeated) this.storedAddress = undefined;
+    // gem5 starts a system call by way of a fault.
+    if (result.didNothing && kind !== "system call") {
+      return thread.advance({ ...site, instruction: { ...instruction, kind: "hint" } }, line);
+    }
     thread.advance(site, line);
     if (result.vectorBytes > 0) machine.vectorBytes = result.vectorBytes;
-    if (result.didNothing) return thread.registers.overwrite(target);
     if (kind === "branch") {
       // A branch after an access that is still held back would seem to come before it.
       if (!this.outcome) thread.branch(site);
@@ -107,7 +115,7 @@ export class Core {
     operand: Value | undefined,
     expected: Value | undefined,
   ): Outcome {
-    const doubtfulBytes = this.port.announce(access, operand, this.doubtfulBytes(access));
+    const doubtfulBytes = this.port.announce(access, operand, this.weighWidth(access));
     return new Outcome(access, operand, expected, doubtfulBytes, this.machine.idleBranches);
   }
 
@@ -117,24 +125,23 @@ export class Core {
   }
 
   private access(site: Gem5Site, result: Result, isRepeated: boolean): void {
-    const { thread, machine } = this;
+    const { thread } = this;
     const { instruction } = site;
+    const { width } = instruction;
     const { address } = result;
-    const line = machine.recorder.lines.number;
+    const line = this.lines.number;
     if (site.isUndecoded) thread.registers.forgetAll();
     if (address === undefined) {
       // It trapped before it had an address, or it is a piece of a vector that touches nothing.
-      if (result.hasValue && instruction.width > 0)
-        throw machine.recorder.lines.error("the access shows no address (A=)");
+      if (result.hasValue && width > 0) throw this.lines.error("the access shows no address (A=)");
       return thread.registers.overwrite(instruction.target);
     }
-    if (!result.hasValue && result.vectorBytes === 0)
-      this.unanswered = { site, line, address, width: instruction.width };
-    else if (instruction.width === 0) this.unanswered = { site, line, address, width: 0 };
+    const showsValue = width > 0 && (result.hasValue || result.vectorBytes > 0);
+    if (!showsValue) this.unanswered = { site, line, address, width };
     else if (instruction.kind === "load") this.load(site, line, address, result);
     else if (instruction.shows === "value" && instruction.kind === "store") {
       this.store(site, line, address, result, isRepeated);
-    } else this.accessByRegister({ site, line, address, width: instruction.width }, result);
+    } else this.accessByRegister({ site, line, address, width }, result);
   }
 
   private load(site: Gem5Site, line: number, address: Value, result: Result): void {
@@ -150,9 +157,9 @@ export class Core {
     const width = shownWidth(instruction, result);
     const access = thread.begin(site, line, offset === 0 ? address : plus(address, offset), width);
     const value = shift === 0 ? result.value(width) : (result.low >>> shift) & 0xff;
-    if (offset > 0 && this.machine.recorder.keeps(address, width))
-      this.machine.recorder.gaps.add("loaded", line);
-    this.doubtfulBytes(access);
+    const { recorder } = this.machine;
+    if (offset > 0 && recorder.keeps(address, width)) recorder.gaps.add("loaded", line);
+    this.weighWidth(access);
     if (pairing === "locked") this.locked = { access, value };
     else port.load(access, value);
   }
@@ -174,7 +181,7 @@ export class Core {
     this.storedValue = value;
     if (instruction.pairing === "locked") {
       if (locked?.access.address !== address)
-        throw this.machine.recorder.lines.error("this locked store has no locked load");
+        throw this.lines.error("this locked store has no locked load");
       this.locked = undefined;
       return port.atomic(locked.access, locked.value, value);
     }
@@ -187,7 +194,7 @@ export class Core {
     ) {
       access.dataOrigins = NO_ORIGINS;
     }
-    port.store(access, value, this.doubtfulBytes(access));
+    port.store(access, value, this.weighWidth(access));
   }
 
   /** An atomic or a store-conditional: what it stores is in a register, and not on its line. */
@@ -214,19 +221,15 @@ export class Core {
     if (kind === "load") port.load(access, undefined);
     else if (kind === "atomic" || pairing === "exclusive") {
       this.settle(this.announce(access, operand, undefined), {});
-    } else if (width > 0) port.store(access, operand, this.doubtfulBytes(access));
-    else if (
-      port.mayStore({
-        ...access,
-        width: doubtfulBytes === VECTOR_BYTES ? machine.vectorBytes : doubtfulBytes,
-      })
-    ) {
-      machine.recorder.gaps.add("stored", line);
+    } else if (width > 0) port.store(access, operand, this.weighWidth(access));
+    else {
+      access.width = doubtfulBytes === VECTOR_BYTES ? machine.vectorBytes : doubtfulBytes;
+      if (port.mayStore(access)) machine.recorder.gaps.add("stored", line);
     }
   }
 
-  /** The bytes past an access that it may cover too. Counts the gap, if there are any. */
-  private doubtfulBytes({ site: { instruction }, address, width, line }: Place): number {
+  /** Returns the bytes past an access that it may cover too, and counts the gap if there are any. */
+  private weighWidth({ site: { instruction }, address, width, line }: Place): number {
     const { recorder } = this.machine;
     const rest = instruction.width + instruction.doubtfulBytes - width;
     if (rest <= 0) return 0;
@@ -253,11 +256,8 @@ export class Core {
   }
 
   private checkUnlocked(): void {
-    if (this.locked)
-      throw this.machine.recorder.lines.error(
-        "this locked load has no locked store",
-        this.locked.access.line,
-      );
+    const line = this.locked?.access.line;
+    if (line) throw this.lines.error("this locked load has no locked store", line);
   }
 }
 

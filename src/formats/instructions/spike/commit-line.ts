@@ -1,5 +1,4 @@
 import type { Value } from "../../../history/operations.js";
-import { NO_REGISTER } from "../../../isa/instruction.js";
 import { FIRST_FLOAT_REGISTER } from "../../../isa/riscv/register-names.js";
 import { Scanner, twoCharacters } from "../scanner.js";
 import { fromHalves } from "../values.js";
@@ -35,7 +34,6 @@ export class CommitLine {
   writtenCount = 0;
   high = 0;
   low = 0;
-  valueWidth = 0;
   startsPaging = false;
   loadCount = 0;
   loadAddress: Value = 0;
@@ -66,7 +64,6 @@ export class CommitLine {
   private readEffects(): boolean {
     const { scanner } = this;
     this.writtenCount = this.loadCount = this.storeCount = 0;
-    this.written[0] = NO_REGISTER;
     this.startsPaging = false;
     for (let first = scanner.skipSpaces(); !scanner.atLineEnd(); first = scanner.skipSpaces()) {
       const isWhole =
@@ -91,7 +88,6 @@ export class CommitLine {
     this.written[this.writtenCount++] = bank + index;
     this.high = scanner.high;
     this.low = scanner.low;
-    this.valueWidth = scanner.digits / 2;
     return true;
   }
 

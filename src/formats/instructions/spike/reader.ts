@@ -120,36 +120,35 @@ export class SpikeReader extends LogReader {
 
   private access(thread: Thread, site: Site): void {
     const { commit } = this;
-    const { loadCount, storeCount, stores } = commit;
-    const { kind, width, target, operator } = site.instruction;
-    const showsLoaded = commit.writtenCount === 1 && commit.written[0] === target && width <= 8;
-    const loaded = showsLoaded ? lowBytes(commit.high, commit.low, width) : undefined;
-    const fitsRegister = width <= commit.valueWidth || commit.valueWidth !== commit.registerWidth;
-    const isPlain = commit.writtenCount <= 1 && (!showsLoaded || fitsRegister) && width <= 8;
-    if (isPlain && loadCount === 1 && storeCount === 0 && (kind === "load" || operator === "cas")) {
+    const { kind, width } = site.instruction;
+    if (!this.isAsDecoded(site.instruction)) return this.accessPlainly(thread, site);
+    const loaded = commit.writtenCount === 1 ? lowBytes(commit.high, commit.low, width) : undefined;
+    if (commit.storeCount === 0) {
       const access = this.begin(thread, site, commit.loadAddress, width);
+      // A compare-and-swap that fails is no release.
       if (access && kind === "atomic") access.marks &= ~RELEASE_MARK;
-      if (access) thread.load(access, loaded);
-    } else if (
-      isPlain &&
-      storeCount === 1 &&
-      loadCount === (kind === "atomic" ? 1 : 0) &&
-      width > 0
-    ) {
-      const stored = lowBytes(stores[0].high, stores[0].low, width);
-      const old =
-        kind === "atomic" ? (loaded ?? undone(thread, site.instruction, stored)) : undefined;
-      const access = this.begin(thread, site, stores[0].address, width);
-      if (access && kind === "atomic") thread.atomic(access, old, stored);
-      else if (access) thread.store(access, stored);
-      this.devices.noteStore(thread, site, this.lines.number, stores[0].address, stored);
-    } else if (
-      storeCount === 0 &&
-      site.instruction.length === 4 &&
-      (kind === "store" || (kind === "atomic" && operator !== "cas"))
-    ) {
+      return access && thread.load(access, loaded);
+    }
+    const { address, high, low } = commit.stores[0];
+    const stored = lowBytes(high, low, width);
+    const old =
+      kind === "atomic" ? (loaded ?? undone(thread, site.instruction, stored)) : undefined;
+    const access = this.begin(thread, site, address, width);
+    if (access && kind === "atomic") thread.atomic(access, old, stored);
+    else if (access) thread.store(access, stored);
+    this.devices.noteStore(thread, site, this.lines.number, address, stored);
+  }
+
+  /** Extensions reuse compressed encodings, and on RV32 take pairs of registers for 8 bytes. */
+  private isAsDecoded({ kind, width, target, operator, length }: Instruction): boolean {
+    const { loadCount, storeCount, stores, written, writtenCount } = this.commit;
+    const mustStore = kind === "store" || (kind === "atomic" && operator !== "cas");
+    if (mustStore && storeCount === 0 && length === 4)
       throw this.damaged(": its store shows no value");
-    } else this.accessPlainly(thread, site);
+    if (width === 0 || width > 8 || loadCount !== (kind === "store" ? 0 : 1)) return false;
+    if (writtenCount > 1 || (writtenCount === 1 && written[0] !== target)) return false;
+    if (storeCount === 0) return !mustStore;
+    return kind !== "load" && storeCount === 1 && (length === 4 || stores[0].width === width);
   }
 
   /** Vector accesses, blocks and pairs. The line shows each store whole, but no loaded value. */
