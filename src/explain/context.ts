@@ -53,7 +53,7 @@ export async function restsOnInitial(
 ): Promise<boolean> {
   const { history } = parts;
   if (history.columns.startsUnknown) return false;
-  // Each thread's first access mostly settles it, and saves a check of the whole.
+  // The first accesses mostly settle it, which saves a check of the whole.
   const widened = parts.withNeeds([...core, ...firstAccesses(parts, core)]);
   if (!allows(await budget.check(new Excerpt(parts, widened), UNKNOWN_START))) return false;
   const result = await budget.check(history, UNKNOWN_START);
@@ -62,15 +62,18 @@ export async function restsOnInitial(
   return operations.length > 0 && !operations.some((id) => inCore.has(id));
 }
 
-/** Of each thread, to each address that some parts read. */
+/** For each address that a core reads: its first access of all, and that of each thread of the core. */
 function firstAccesses(parts: Parts, core: number[]): number[] {
   const { kinds, threads, addresses } = parts.history.columns;
   const read = core.filter((part) => parts.reads(part)).map((part) => parts.addressOf(part));
+  const coreThreads = new Set(core.map((part) => threads[part]));
   const threadsSeen = new Map(read.map((address) => [address, new Set<number>()]));
   const first: number[] = [];
   for (let id = 0; id < kinds.length; id++) {
     const seen = kinds[id] & RMW ? threadsSeen.get(addresses[id]) : undefined;
-    if (seen && seen.size < seen.add(threads[id]).size) first.push(id);
+    if (!seen || seen.has(threads[id])) continue;
+    if (seen.size === 0 || coreThreads.has(threads[id])) first.push(id);
+    seen.add(threads[id]);
   }
   return first;
 }

@@ -31,6 +31,8 @@ interface Effort {
 const THOROUGH: Effort = { checking: () => Infinity, proving: 5e9 };
 /** A few seconds, and a few passes over a long trace. */
 const BRIEF: Effort = { checking: (length) => 1_000_000 + 4 * length, proving: 5e8 };
+/** Under a second, where there is a suspect, so that an outline can stand in for a long proof. */
+const OUTLINED: Effort = { checking: () => 40_000, proving: 4e7 };
 /** For excerpts that repeated values make large. An outline needs only a suspect. */
 const SPRAWLING_WORK = { withSuspect: 2000, without: 30_000 };
 /** For a proof that is unlikely to exist or to be shown. */
@@ -64,7 +66,8 @@ export function explainBriefly(
   result: InconsistentResult,
   options?: CheckOptions,
 ): Promise<ExplainedViolation> {
-  return explainViolation(history, result, withTimeLeft(result, options), BRIEF);
+  const effort = result.violation.suspect === undefined ? BRIEF : OUTLINED;
+  return explainViolation(history, result, withTimeLeft(result, options), effort);
 }
 
 function withTimeLeft({ stats }: InconsistentResult, options?: CheckOptions): CheckOptions {
@@ -95,16 +98,20 @@ export async function explainViolation(
     SPRAWLING_WORK[result.violation.suspect === undefined ? "without" : "withSuspect"];
   const { kept, violation, minimal } = await shrink(parts, result.violation, budget, sprawlingWork);
   const explained: ExplainedViolation = { ...result, violation, ...parts.asCore(kept), minimal };
-  try {
-    const sprawls = isSprawling(parts, kept);
-    if (minimal || !sprawls)
-      await addProof(explained, parts, kept, run, sprawls ? SLIGHT_PROVING : effort.proving);
-    await addOutline(explained, parts, result, run);
-    await addContext(explained, parts, kept, run);
-  } catch (error) {
-    if (!(error instanceof LimitReached)) throw error;
+  const sprawls = isSprawling(parts, kept);
+  if (minimal || !sprawls) {
+    await addProof(explained, parts, kept, run, sprawls ? SLIGHT_PROVING : effort.proving).catch(
+      passLimit,
+    );
   }
+  await addOutline(explained, parts, result, run).catch(passLimit);
+  await addContext(explained, parts, kept, run).catch(passLimit);
   return explained;
+}
+
+/** What the time does not allow is left out. */
+function passLimit(error: unknown): void {
+  if (!(error instanceof LimitReached)) throw error;
 }
 
 async function addProof(

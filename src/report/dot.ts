@@ -19,11 +19,12 @@ function sceneDot(
     Boolean,
   );
   const lines = [
-    `graph [label=${dotString(...caption)}, labelloc=t, fontname=Helvetica, nodesep=1.4, ranksep=1];`,
+    `graph [label=${dotString(...caption)}, labelloc=t, fontname=Helvetica, newrank=true, nodesep=0.6, ranksep=0.2];`,
     "node [shape=box, style=rounded, fontname=Courier];",
     "edge [fontname=Helvetica, fontsize=11];",
   ];
-  for (const lane of lanesOf(operations)) {
+  const lanes = lanesOf(operations);
+  for (const lane of lanes) {
     lines.push(
       `subgraph cluster_${lane[0].thread} {`,
       `  label="thread ${lane[0].thread}"; color=gray;`,
@@ -35,11 +36,14 @@ function sceneDot(
       "}",
     );
   }
+  // Graphviz 2.43 crashes after a graph with a labelled edge inside a row, so no two share a row.
+  const rows = lanes.flatMap((lane) => lane.map(({ id }, row) => ({ id, row })));
+  const names = rows.sort((upper, lower) => upper.row - lower.row).map(({ id }) => `op${id}`);
+  if (names.length > 1) lines.push(`${names.join(" -> ")} [style=invis, weight=0];`);
   const drawn = new Set<string>();
   for (const { steps, isCycle } of chains) {
     for (const { from, to, reason } of steps) {
-      // With `label` on edges between clusters, Graphviz 2.43 crashes at a file's second graph.
-      const edge = `op${from} -> op${to} [xlabel="${REASON_LABELS[reason]}"`;
+      const edge = `op${from} -> op${to} [label="${REASON_LABELS[reason]}"`;
       if (drawn.has(edge)) continue;
       drawn.add(edge);
       const ink = INKS[REASON_INKS[reason]];

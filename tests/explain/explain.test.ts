@@ -158,7 +158,9 @@ test("deep case splits are proved", async () => {
   const result = await explain(history);
   expect(result.proof.argument.cases.map(({ kind }) => kind)).toContain("store-cases");
   expect(result.minimal && verify(history, roundTrip(result))).toBe(true);
-  expect(explanationText(history, result)).toContain("Some cases are left out");
+  const text = explanationText(history, result);
+  expect(text).toContain("Some cases are left out");
+  expect(text.split("\n").length).toBeLessThanOrEqual(100);
 });
 
 test.each(["lc", "ofc", "rc", "psc", "titanium", "atomicity", "tso-atomicity"])(

@@ -1,10 +1,11 @@
+import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
 import { chromium } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { explain } from "../../src/index.js";
+import { check, explain, InputError, read, render, write } from "../../src/index.js";
 import { csvField, dotString, markupText, terminalText } from "../../src/report/escape.js";
 import { Page } from "../../src/report/html/page.js";
 import { seqcheck } from "../support/cli.js";
@@ -13,10 +14,12 @@ import { tracesOf } from "./support.js";
 
 const BUFFERING =
   "0: M[x] := 1 # a remark\n0: M[y] == 0\n0: M[z] := 1\n1: M[y] := 1\n1: M[x] == 0\n";
-const executablePath = `${process.env.PATH}`
-  .split(delimiter)
-  .map((folder) => join(folder, "chromium"))
-  .find((path) => existsSync(path));
+const onPath = (name) =>
+  `${process.env.PATH}`
+    .split(delimiter)
+    .map((folder) => join(folder, name))
+    .find((path) => existsSync(path));
+const executablePath = onPath("chromium");
 
 function report(files, input) {
   const path = join(scratchFolder(), "report.html");
@@ -62,6 +65,46 @@ test("the page stays small for a long trace", () => {
   const html = readFileSync(report(["-"], padding + BUFFERING), "utf8");
   expect(html).toContain("line 100001");
   expect(html.length).toBeLessThan(20_000);
+});
+
+test.skipIf(!onPath("dot"))("Graphviz draws a file of several graphs", () => {
+  const buffering =
+    "0: M[1] == 2\n0: M[0] := 1\n2: M[1] := 1\n2: M[0] == 1\n2: { M[1] == 1; M[1] := 2 }\ncheck\n";
+  const files = ["-", "fixtures/explain/patterns.axe"];
+  const { stdout } = seqcheck(["check", ...files, "--dot", "-"], { input: buffering.repeat(2) });
+  const drawn = spawnSync("dot", ["-Tsvg"], { input: stdout, encoding: "utf8" });
+  expect(drawn).toMatchObject({ status: 0, stderr: "" });
+  expect(drawn.stdout.match(/<svg/g)).toHaveLength(12);
+  expect(drawn.stdout).toContain(">reads from<");
+});
+
+test("a run that ends early leaves the old report whole", () => {
+  const path = report(["-"], BUFFERING);
+  const old = readFileSync(path, "utf8");
+  const { status } = seqcheck(["check", "-", "--html", path, "--dot", join(path, "no", "folder")]);
+  expect(status).toBe(2);
+  expect(readFileSync(path, "utf8")).toBe(old);
+});
+
+test("the library renders any result in each format", async () => {
+  const history = [
+    [write("x", 1), read("y", 0)],
+    [write("y", 1), read("x", 0)],
+  ];
+  const explained = await explain(history);
+  expect(render(history, explained)).toMatch(
+    /^inconsistent under sc, 4 operations\n {2}Store buffering/,
+  );
+  expect(render(history, explained, "html")).toMatch(/^<!doctype html>[^]*<svg[^]*operation 3/);
+  expect(render(history, explained, "dot")).toMatch(/^digraph[^]*op1 -> op2/);
+  expect(render(history, await check(history))).toContain("-> operation 2");
+
+  const allowed = await check(history, { model: "tso" });
+  expect(render(history, allowed)).toBe("consistent under tso, 4 operations\n");
+  expect(render(history, allowed, "html")).not.toContain("undefined");
+  expect(render(history, allowed, "dot")).toBe("");
+  expect(() => render(history, allowed, "pdf")).toThrow(InputError);
+  expect(() => render([history[0]], allowed)).toThrow(InputError);
 });
 
 describe.skipIf(!executablePath)("in Chromium", () => {
@@ -124,6 +167,27 @@ describe.skipIf(!executablePath)("in Chromium", () => {
       }),
     );
     expect(overlaps).toEqual([]);
+    expect(events).toEqual([]);
+  });
+
+  test("the page follows dark mode, and on a phone only the picture is wide, until it is fitted", async () => {
+    const { page, events } = await open(report(["fixtures/explain/patterns.axe"]));
+    const background = () =>
+      page
+        .locator("section")
+        .first()
+        .evaluate((node) => node.ownerDocument.defaultView.getComputedStyle(node).backgroundColor);
+    expect(await background()).toBe("rgb(255, 255, 255)");
+    await page.emulateMedia({ colorScheme: "dark" });
+    expect(await background()).toBe("rgb(22, 27, 34)");
+
+    await page.setViewportSize({ width: 390, height: 800 });
+    const overflow = (locator) => locator.evaluate((node) => node.scrollWidth - node.clientWidth);
+    const section = page.locator("section", { hasText: "IRIW. Minimal core" });
+    expect(await overflow(page.locator("html"))).toBe(0);
+    expect(await overflow(section.locator(".picture"))).toBeGreaterThan(0);
+    await section.getByLabel("Fit to the window").check();
+    expect(await overflow(section.locator(".picture"))).toBe(0);
     expect(events).toEqual([]);
   });
 

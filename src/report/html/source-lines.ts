@@ -4,8 +4,6 @@ import { InputFile } from "../../formats/file.js";
 import { Lines } from "../../formats/lines.js";
 import { InputError } from "../../history/input-error.js";
 
-export { Surroundings } from "./surroundings.js";
-
 /** Those of the wanted lines that can be read again: none, for standard input or a pipe. */
 export async function readLines(path: string, wanted: Set<number>): Promise<Map<number, string>> {
   const texts = new Map<number, string>();
