@@ -56,7 +56,6 @@ function copyParts(parts: Parts, sorted: number[]): History {
     namedSources || links.size > 0
       ? new Map(sorted.map((part, id) => [part, id])).set(INITIAL, INITIAL)
       : undefined;
-  const lastRequests: number[] = [];
   const grants = renumberGrants(history, sorted);
   for (const part of sorted) {
     const address = copyAddress(parts.addressOf(part));
@@ -73,13 +72,8 @@ function copyParts(parts: Parts, sorted: number[]): History {
     for (const { target, sort } of links.get(part) ?? []) {
       builder.addLink(id, newIds?.get(target) as number, sort);
     }
-    if (requestTimes && responseTimes) {
-      // Where times go backwards, an operation must not inherit a later one than it had.
-      const inherits =
-        requestTimes[part] === NONE && !(lastRequests[thread] > parts.requestTimeOf(part));
-      if (!inherits) lastRequests[thread] = parts.requestTimeOf(part);
-      builder.setTimes(id, inherits ? NONE : lastRequests[thread], responseTimes[part]);
-    }
+    if (requestTimes && responseTimes)
+      builder.setTimes(id, requestTimes[part], responseTimes[part]);
     const source = newIds?.get(namedSources?.[part] ?? NONE);
     if (source !== undefined) builder.setSource(id, source);
   }

@@ -5,6 +5,7 @@ import { CONTROL, PICK_CONTROL } from "../history/links.js";
 import type { Value } from "../history/operations.js";
 import type { Explanation } from "./explanation.js";
 import { Spans, type Span } from "./spans.js";
+import { findTimeGivers, type TimeGivers } from "./time-givers.js";
 
 /** Ascending ids. Loads of one value share their list. */
 type Stores = readonly number[];
@@ -30,7 +31,7 @@ export class Parts {
   private initialByCell: Map<number, { address: number; value?: Value }> | undefined;
   private readonly visits: Uint32Array;
   private visit = 0;
-  private requestTimes: Float64Array | undefined;
+  private timeGivers: TimeGivers | undefined;
 
   constructor(readonly history: History) {
     const { kinds, addresses, addressNames } = history.columns;
@@ -64,14 +65,9 @@ export class Parts {
 
   /** An operation with no request time has the last one given in its thread, if any. */
   requestTimeOf(id: number): number {
-    const { requestTimes, threads, threadIds } = this.history.columns;
-    if (requestTimes && !this.requestTimes) {
-      const last = new Float64Array(threadIds.length).fill(NONE);
-      this.requestTimes = requestTimes.map((time, at) =>
-        time === NONE ? last[threads[at]] : (last[threads[at]] = time),
-      );
-    }
-    return this.requestTimes?.[id] ?? NONE;
+    const { requestTimes } = this.history.columns;
+    if (!requestTimes) return NONE;
+    return requestTimes[(this.timeGivers ??= findTimeGivers(this.history)).ofOperation[id]] ?? NONE;
   }
 
   /** How an explanation names a final value. */
@@ -121,11 +117,19 @@ export class Parts {
     );
   }
 
+  needs(part: number): readonly Stores[] {
+    const stores = this.storesNeededBy(part);
+    if (!this.history.columns.requestTimes) return stores;
+    const { ofOperation, goBack } = (this.timeGivers ??= findTimeGivers(this.history));
+    // Without the operation that gave it its time, it would take a later one than it had.
+    return goBack.has(part) ? [...stores, [ofOperation[part]]] : stores;
+  }
+
   /**
    * A load needs every store that could have given it some byte: with one of them gone, it could
    * look wrong and not be. A load of an unknown value needs only the stores that it could forward.
    */
-  needs(part: number): readonly Stores[] {
+  private storesNeededBy(part: number): readonly Stores[] {
     if (!this.reads(part)) return NOTHING;
     const named = this.history.columns.namedSources?.[part] ?? NONE;
     if (named !== NONE) return named === INITIAL ? NOTHING : [[named]];

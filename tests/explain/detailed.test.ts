@@ -249,6 +249,18 @@ describe("a witness", () => {
   });
 });
 
+test("an excerpt gives no operation a request time that real time would use", async () => {
+  const history = trace(
+    "0: M[0] := 1 @ 1:2 | 1: M[1] := 1 @ 9: | 1: M[2] := 1 @ 5: | 1: M[0] == 0",
+  );
+  const options = { model: "tso", realTime: true };
+  const parts = new Parts(history);
+  expect((await check(history, options)).verdict).toBe("consistent");
+  expect((await check(new Excerpt(parts, parts.withNeeds([0, 1, 3])), options)).verdict).toBe(
+    "consistent",
+  );
+});
+
 test("a branch outlives the operation that carried it", async () => {
   const text =
     "0: M[0] == 1 | 0: M[2] == 0 ctrl ^1 | 0: M[1] := 1 | 1: M[1] == 1 | 1: M[0] := 1 data ^1";
