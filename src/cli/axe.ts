@@ -1,8 +1,9 @@
 import { readFileSync, statSync } from "node:fs";
 import { checkInRun } from "../api/check.js";
+import { TinyCheck } from "../decide/tiny.js";
 import { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
-import { HIERARCHY } from "../models/table.js";
+import { hasMemoryOrder, HIERARCHY, MODELS } from "../models/table.js";
 import { toSettings } from "../engine/settings.js";
 import { oneOf } from "../history/choices.js";
 import { now, Run } from "../engine/run.js";
@@ -134,14 +135,18 @@ function judge(model: string, flags: string[]): Judge {
     globalClock: flags.includes("-g"),
   });
   if (settings.globalClock && settings.model !== "pow") warnOfNoEffect("-g", "except under POW");
+  const tiny = hasMemoryOrder(settings.model) ? new TinyCheck(MODELS[settings.model]) : undefined;
   return async (history) => {
     if (history.length === 0) {
       printWarning(`${history.file}: trace ${history.index} has no operations, so it is OK`);
       return true;
     }
+    const timed = flags.includes("-i") ? withoutTimes(history) : history;
+    const quick = tiny?.allows(timed);
+    if (quick !== undefined) return quick;
     const run = new Run(history, settings);
     run.verdictOnly = true;
-    const result = await checkInRun(flags.includes("-i") ? withoutTimes(history) : history, run);
+    const result = await checkInRun(timed, run);
     printWarningsOf(result, history);
     if (result.verdict === "unknown") {
       const trace = `${history.file}: the trace that starts at ${history.where(0)}`;
