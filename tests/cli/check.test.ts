@@ -120,7 +120,7 @@ describe("check", () => {
     const { stdout } = piped(input, "--dot", "-");
     expect(stdout).toMatch(/^digraph violation \{\n[ -~\n]*\}\n$/);
     expect(stdout.replace(/"(?:[^"\\]|\\.)*"/g, "")).not.toContain("evil");
-    expect(stdout).toContain('op1 -> op3 [xlabel="overwritten by"');
+    expect(stdout).toContain('op1 -> op3 [label="overwritten by"');
   });
 
   test.each([ALLOWED, BUFFERING])(
