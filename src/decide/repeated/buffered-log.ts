@@ -3,7 +3,7 @@ import { INITIAL, NONE } from "../../history/history.js";
 import { READ, RMW, WRITE } from "../../history/kinds.js";
 import { LOADED_UNKNOWN } from "../../history/marks.js";
 import { Deadlines, NEVER } from "./deadlines.js";
-import { fitted, sortedBy } from "./guesses.js";
+import { sortedBy } from "./guesses.js";
 import type { OpenProblem } from "./open-problem.js";
 
 /** The units of time between two lines, which is how many stores in a row can leave there. */
@@ -16,20 +16,19 @@ const LINES_KEPT = 4096;
 // For one read. Each round starts further back, and may jump more often.
 const MOST_ROUNDS = 64;
 const LINES_BACK = { first: 200, more: 10 };
-/** The lines that may be read again: at first, and for each line of progress. */
-const FIRST_CREDIT = 1 << 16;
-const CREDIT_FOR_A_LINE = 8;
+/** The changes of deadlines that it may undo. They run out where loads pass each other. */
+const WASTE_ALLOWED = { first: 1 << 19, forEachLine: 256 };
 const JUMPS = { first: 32, more: 2 };
 
 /**
  * Guesses the memory order behind a log in which a load runs at its line, and a store may stay in
  * its buffer long after its own. `log` has all nodes, and keeps the problem's edges and points.
+ * The guess may not, where a read was given up.
  */
 export function* drainBuffers(open: OpenProblem, log: Int32Array): Task<Int32Array> {
   const chooser = new SourceChooser(open, log);
   while (chooser.advance()) yield;
-  // A read that was given up may have run before what it must follow.
-  return (yield* fitted(open.problem, chooser.order())) as Int32Array;
+  return chooser.order();
 }
 
 /**
@@ -60,8 +59,6 @@ class SourceChooser {
   private stuckLine = NONE;
   private round = 0;
   private jumpsLeft = 0;
-  /** The lines that it may still read again. They run out where loads pass each other. */
-  private credit = FIRST_CREDIT;
 
   constructor(
     private readonly open: OpenProblem,
@@ -201,18 +198,16 @@ class SourceChooser {
   /** False if the read that failed is given up. */
   private goBack(read: number): boolean {
     if (this.line > this.stuckLine) this.startRounds();
-    const givesUp = this.round > MOST_ROUNDS || this.credit < 0;
-    const { line } = this;
+    const allowed = WASTE_ALLOWED.first + WASTE_ALLOWED.forEachLine * this.stuckLine;
+    const givesUp = this.round > MOST_ROUNDS || this.deadlines.wasted > allowed;
     const lines = !givesUp && this.jumpsLeft-- > 0 ? this.findObstacles(read) : [];
     if (lines.length > 0) this.jumpToLatest(lines);
     else if (!givesUp) this.startNextRound();
-    this.credit -= line - this.line;
     this.deadlines.undoTo(this.marks[slotOf(this.line)]);
     return !givesUp;
   }
 
   private startRounds(): void {
-    this.credit += CREDIT_FOR_A_LINE * (this.line - this.stuckLine);
     [this.stuckLine, this.round, this.jumpsLeft] = [this.line, 0, JUMPS.first];
     this.obstacles.clear();
   }

@@ -30,6 +30,8 @@ const FIELDS = 6;
 export class Deadlines {
   /** The times of the reads whose sources stood in the way. The caller empties it. */
   readonly blamed = new IntList();
+  /** How many changes have been undone. */
+  wasted = 0;
   private readonly cells: Int32Array;
   /** Pairs of a cell and its old content. */
   private readonly changes = new IntList();
@@ -85,6 +87,7 @@ export class Deadlines {
   undoTo(mark: number): void {
     const { changes, cells } = this;
     this.demands.length = 0;
+    this.wasted += (this.mark - mark) / 2;
     while (this.mark > mark) {
       const content = changes.pop();
       cells[changes.pop()] = content;

@@ -51,15 +51,30 @@ export function steadyOrder({ threads, threadCount }: OrderingProblem): Int32Arr
   return groupByKey(moments, threads.length).members;
 }
 
-/** All nodes, as near to an order of the pieces as edges and points allow. Undefined for a cycle. */
+/**
+ * All nodes, as near to an order of the pieces as edges and points allow. Undefined for a cycle.
+ * Other nodes in `wanted` are passed over: each goes as early as it can, where it holds up least.
+ */
 export function* fitted(
   problem: OrderingProblem,
-  pieces: Int32Array,
+  wanted: Int32Array,
 ): Task<Int32Array | undefined> {
-  const preferred = countUpTo(problem.size);
-  preferred.set(pieces);
+  const hasPiecesOnly = Math.max(problem.size, wanted.length) === problem.threads.length;
+  const preferred = hasPiecesOnly ? wanted : withJunctions(problem, wanted);
   const { order } = yield* topologicalOrder(problem.order, preferred);
   return order && problem.joinsNext ? closeUpPoints(order, problem.joinsNext) : order;
+}
+
+function withJunctions({ size, threads, order }: OrderingProblem, wanted: Int32Array): Int32Array {
+  const places = new Int32Array(size);
+  for (let place = 0; place < wanted.length; place++) {
+    if (wanted[place] < threads.length) places[wanted[place]] = place;
+  }
+  for (let node = threads.length; node < size; node++) {
+    for (let edge = order.start[node]; edge < order.start[node + 1]; edge++)
+      places[node] = Math.max(places[node], places[order.from[edge]]);
+  }
+  return groupByKey(places, wanted.length).members;
 }
 
 function countUpTo(length: number): Int32Array {

@@ -12,8 +12,8 @@ import { Replay, type Ways } from "./replay.js";
 const STEPS_IN_A_SLICE = 1 << 16;
 const STEPS_IN_A_WAY = 4;
 /** The steps that each node may take on the way to a new record. */
-const FAIR_STEPS = 1000;
-/** At first no node is moved past more than this many others, for each thread. */
+const FAIR_STEPS = 256;
+/** At first no node is moved past more than this many points, for each thread. */
 const HORIZON_FOR_A_THREAD = 32;
 /** After this many nodes of progress, what was learned is of no more use. */
 const NODES_BETWEEN_FRESH_STARTS = 1 << 14;
@@ -37,6 +37,8 @@ export class Repair {
   solution: Solution | undefined;
   /** The most nodes that have run without a fault. */
   record = 0;
+  /** The read at which the replay stopped when it first got that far, or NONE. */
+  stumblingBlock = NONE;
   private readonly order: DraftOrder;
   private readonly replay: Replay;
   private readonly learned: LearnedClauses;
@@ -44,6 +46,7 @@ export class Repair {
   private readonly choices: number[] = [NONE];
   /** A far move mostly does more harm than good, so it counts as barred until nothing else helps. */
   private horizon: number;
+  private readonly leastHorizon: number;
   private metHorizon = false;
   private recordAtFreshStart = 0;
   private ownSteps = 0;
@@ -55,14 +58,13 @@ export class Repair {
     log: Int32Array | undefined,
     private readonly stats: Counter,
   ) {
-    this.horizon = this.leastHorizon;
+    const { size, threadCount, joinsNext } = open.problem;
+    const joined = joinsNext?.reduce((sum, joins) => sum + joins, 0) ?? 0;
+    this.horizon = this.leastHorizon =
+      (HORIZON_FOR_A_THREAD * threadCount * size) / (size - joined);
     this.order = new DraftOrder(open, guess, log);
     this.replay = new Replay(open, guess, this.order.ranks);
     this.learned = new LearnedClauses(this.order.ranks);
-  }
-
-  private get leastHorizon(): number {
-    return HORIZON_FOR_A_THREAD * this.open.problem.threadCount;
   }
 
   /** The order so far. */
@@ -99,6 +101,7 @@ export class Repair {
     const { position } = replay;
     const ways = replay.runTo(Math.min(size, position + STEPS_IN_A_SLICE));
     this.ownSteps += replay.position - position;
+    if (ways && replay.position > this.record) this.stumblingBlock = replay.culprit;
     this.record = Math.max(this.record, replay.position);
     if (this.record > this.recordAtFreshStart + NODES_BETWEEN_FRESH_STARTS) {
       this.horizon = Math.max(this.leastHorizon, this.horizon / 2);
@@ -190,7 +193,7 @@ export class Repair {
     if (this.order.hasPins || this.metHorizon) {
       const pinnedReads = proof.flatMap(({ pinnedReads = [] }) => pinnedReads);
       if (pinnedReads.length > 0 || !this.metHorizon) this.order.unpin(pinnedReads);
-      if (this.metHorizon) this.horizon *= pinnedReads.length > 0 ? 1.25 : 2;
+      else this.horizon *= 2;
       return this.startAfresh();
     }
     const nodes = new Set(proof.flatMap(({ premises, ways }) => (premises ? [] : ways)));

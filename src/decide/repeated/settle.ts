@@ -1,54 +1,92 @@
+import type { Task } from "../../base/task.js";
 import type { Outcome } from "../../engine/result.js";
 import type { Run } from "../../engine/run.js";
 import { countWritePairs } from "../../engine/saturation/write-pairs.js";
 import type { Lowered } from "../lowering/lowered.js";
+import { hasOpenSources } from "../sources.js";
 import { auto } from "../strategies/auto.js";
 import { outcomeOf } from "../violation.js";
 import { drainBuffers } from "./buffered-log.js";
 import { fitted, loggedOrder } from "./guesses.js";
+import { nearestSources } from "./nearest-sources.js";
 import type { OpenProblem } from "./open-problem.js";
 import { firstPatience, Repair } from "./repair.js";
 import { findStaleLoad } from "./stale-load.js";
-import { staleLoad } from "./violations.js";
+import { staleLoad, withSuspect } from "./violations.js";
 
-/** When more of a log's pieces than this miss the last store, its buffers are worked out first. */
-const DEEP_BUFFER_MISSES = 1 / 16;
+/** When more of a log's pieces than this miss the last store, it is too rough to mend as it is. */
+const MISSES_OF_A_ROUGH_LOG = 1 / 32;
 
-/** The strategy `auto` for an open problem. Each step is dearer than the one before it. */
+/** The strategy `auto` for an open problem. It tries what is cheap and likely before what is not. */
 export async function settle(open: OpenProblem, lowered: Lowered, run: Run): Promise<Outcome> {
   const { history, sources, problem } = open;
   run.stats.openPairs = countWritePairs(problem);
-  const repairs: Repair[] = [];
-  const mend = async (guess: Int32Array, log?: Int32Array): Promise<Outcome | undefined> => {
-    const repair = new Repair(open, guess, log, run.stats);
-    repairs.push(repair);
-    const solution = await run.perform("search", repair.work(firstPatience(problem)));
-    return solution?.solved ? outcomeOf(history, sources, solution) : undefined;
-  };
-  const refute = async (order: Int32Array): Promise<Outcome | undefined> => {
-    const stale = await run.perform("saturation", findStaleLoad(open, lowered.events, order));
-    return stale && staleLoad(history, stale);
-  };
-  const drain = (log: Int32Array): Promise<Int32Array> =>
-    run.perform("search", drainBuffers(open, log));
-
-  const logged = loggedOrder(history);
+  const attempts = new Attempts(open, lowered, run);
+  const logged = hasOpenSources(sources) ? loggedOrder(history) : undefined;
   const log = logged && (await run.perform("search", fitted(problem, logged.pieces)));
-  const drainsFirst = logged !== undefined && logged.misses > DEEP_BUFFER_MISSES;
-  const witness = log && (await mend(drainsFirst ? await drain(log) : log.slice(), log));
-  if (witness) return witness;
+  const isRough = logged !== undefined && logged.misses > MISSES_OF_A_ROUGH_LOG;
+  const fromLog = log && (await (isRough ? attempts.mendRoughLog(log) : attempts.mend(log, log)));
+  if (fromLog) return fromLog;
 
   // Without the open reads and the holds, the problem is one for the engine of unique values.
   const relaxed = await auto(problem, run);
   if (!relaxed.solved) return outcomeOf(history, sources, relaxed);
-  const order = relaxed.order.filter((node) => node < problem.size);
   const outcome = log
-    ? ((await refute(log)) ??
-      (await mend(drainsFirst ? log.slice() : await drain(log), log)) ??
-      (await mend(order)))
-    : ((await mend(order.slice())) ?? (await refute(repairs[0].nodes)));
+    ? ((await attempts.findStaleLoad(log)) ??
+      (await (isRough ? attempts.mend(log, log) : attempts.mendRoughLog(log))) ??
+      (await attempts.mend(relaxed.order)))
+    : ((await attempts.mend(relaxed.order)) ??
+      (await attempts.findStaleLoad(attempts.repairs[0].nodes)));
   if (outcome) return outcome;
 
   const { settleHardCase } = await import("./hard-cases.js");
-  return settleHardCase(repairs, open, lowered, run);
+  const hard = await settleHardCase(attempts.repairs, open, lowered, run);
+  return log ? withSuspect(hard, history, attempts.repairs[0].stumblingBlock) : hard;
+}
+
+/** Each method gives an outcome, or undefined if it has not found one at a fair price. */
+class Attempts {
+  /** They can all go on later. One that has refuted the problem leaves the wording to others. */
+  readonly repairs: Repair[] = [];
+
+  constructor(
+    private readonly open: OpenProblem,
+    private readonly lowered: Lowered,
+    private readonly run: Run,
+  ) {}
+
+  async mend(guess: Int32Array, log?: Int32Array): Promise<Outcome | undefined> {
+    const { open, run } = this;
+    const { history, sources, problem } = open;
+    if (this.isRefuted) return undefined;
+    const start = guess === log ? log.slice() : await this.search(fitted(problem, guess));
+    const repair = new Repair(open, start as Int32Array, log, run.stats);
+    this.repairs.push(repair);
+    const solution = await this.search(repair.work(firstPatience(problem)));
+    return solution?.solved ? outcomeOf(history, sources, solution) : undefined;
+  }
+
+  /** Mends a better guess than the log itself. */
+  async mendRoughLog(log: Int32Array): Promise<Outcome | undefined> {
+    const { open, lowered, run } = this;
+    if (this.isRefuted) return undefined;
+    const likely = nearestSources(open, log);
+    const solution = likely && (await auto(lowered.problem(likely), run));
+    if (solution?.solved) return this.mend(solution.order);
+    return this.mend(await this.search(drainBuffers(open, log)), log);
+  }
+
+  async findStaleLoad(order: Int32Array): Promise<Outcome | undefined> {
+    const { open, lowered, run } = this;
+    const stale = await run.perform("saturation", findStaleLoad(open, lowered.events, order));
+    return stale && staleLoad(open.history, stale);
+  }
+
+  private get isRefuted(): boolean {
+    return this.repairs.some(({ solution }) => solution);
+  }
+
+  private search<T>(task: Task<T>): Promise<T> {
+    return this.run.perform("search", task);
+  }
 }

@@ -1,5 +1,6 @@
 import type { Outcome, Violation } from "../../engine/result.js";
 import type { History } from "../../history/history.js";
+import { READ } from "../../history/kinds.js";
 import { hasOpenSources, type Sources } from "../sources.js";
 import { refuted } from "../violation.js";
 import type { Narrowing } from "./narrow.js";
@@ -48,12 +49,25 @@ export function onGivenSources(outcome: Outcome, given: Sources, used: Sources):
   return { ...outcome, violation: { kind: "no-order", message, operations } };
 }
 
+/** A search names no single load, but a log tends to replay well up to the one that went wrong. */
+export function withSuspect(outcome: Outcome, history: History, suspect: number): Outcome {
+  const isLoad = history.columns.kinds[suspect] & READ;
+  if (!isLoad || outcome.verdict === "consistent" || outcome.violation.kind !== "no-order")
+    return outcome;
+  const operations = ascending([...outcome.violation.operations, suspect]);
+  return { ...outcome, violation: { ...outcome.violation, operations, suspect } };
+}
+
+function ascending(ids: number[]): number[] {
+  return [...new Set(ids)].sort((left, right) => left - right);
+}
+
 function valueAt(history: History, address: number, value: number): string {
   return `${history.value(value)} at M[${history.addressSpelling(address)}]`;
 }
 
 function forbidden(message: string, ids: number[], more?: Pick<Violation, "suspect">): Outcome {
-  const operations = [...new Set(ids)].sort((left, right) => left - right);
+  const operations = ascending(ids);
   const violation: Violation = { kind: "forbidden-value", message, operations, ...more };
   return { verdict: "inconsistent", stage: "saturation", violation };
 }
