@@ -6,6 +6,7 @@ const [LOCK, COUNTER] = [0, 1];
 /**
  * Runs one generator for each thread under a random schedule. A generator yields `[address]` to
  * load, `[address, value]` to store and `[address, value, true]` to swap, and is sent what it read.
+ * The value of a swap may be a function of the old one.
  */
 function interleave(programs, random, { buffered = false, grouped = true }) {
   const memory = [];
@@ -17,13 +18,14 @@ function interleave(programs, random, { buffered = false, grouped = true }) {
       for (const [address, value] of core.buffer.splice(0, count)) memory[address] = value;
     };
     if (random.chance(core.buffer.length / 4)) drain(1);
-    const { done, value: [address, value, swaps] = [] } = core.program.next(core.loaded);
+    const { done, value: [address, operand, swaps] = [] } = core.program.next(core.loaded);
     if (done || swaps) drain(Infinity);
     if (done) {
       running.splice(running.indexOf(core), 1);
       continue;
     }
     core.loaded = core.buffer.findLast(([other]) => other === address)?.[1] ?? memory[address] ?? 0;
+    const value = typeof operand === "function" ? operand(core.loaded) : operand;
     const [load, store] = [`M[${address}] == ${core.loaded}`, `M[${address}] := ${value}`];
     const text = swaps ? `{ ${load}; ${store} }` : value === undefined ? load : store;
     lines.push({ thread: core.thread, text });
@@ -80,4 +82,26 @@ export function smallValueTrace({ operations, threads, addresses, seed = 1, ...s
     }
   }
   return interleave(Array.from({ length: threads }, program), random, shape);
+}
+
+/** Each thread stores 0, 1 and 2 in turn to a word that its neighbour loads between two barriers. */
+export function barrierTrace({ rounds, threads, seed = 1, ...shape }) {
+  const [ARRIVED, SENSE, FIRST_WORD] = [0, 1, 2];
+  function* barrier(sense) {
+    if ((yield [ARRIVED, (count) => count + 1, true]) < threads - 1) {
+      while ((yield [SENSE]) !== sense);
+      return;
+    }
+    yield [ARRIVED, 0];
+    yield [SENSE, sense];
+  }
+  function* program(_, thread) {
+    for (let round = 0; round < rounds; round++) {
+      yield [FIRST_WORD + thread, round % 3];
+      yield* barrier(1);
+      yield [FIRST_WORD + ((thread + 1) % threads)];
+      yield* barrier(0);
+    }
+  }
+  return interleave(Array.from({ length: threads }, program), new Random(seed), shape);
 }

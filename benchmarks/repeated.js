@@ -1,78 +1,124 @@
-// Histories whose values repeat, and whether the solvers stay flat over many checks.
-import { check, parseTraces, read, verify, write } from "../dist/src/index.js";
+// Traces whose values repeat. Give the names of some parts to run only those.
+// The ordinary programs come from tools/programs.mjs, beside the corpus that SEQCHECK_CORPUS names.
+import { execFileSync } from "node:child_process";
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { inRepository, saveTrace, seqcheck, timeInTurn } from "./measure.js";
 import { smallValueTrace, spinLockTrace } from "./repeated-programs.js";
+import { count, megabytes, ratio, seconds, table } from "./table.js";
 
-const TIMEOUT_MS = 20_000;
-const CHECKS_IN_A_ROW = 1000;
+const corpus = process.env.SEQCHECK_CORPUS ?? inRepository("../shared/traces");
+const tool = join(corpus, "..", "tools", "programs.mjs");
+const OPERATIONS = Number(process.env.OPERATIONS ?? 1_000_000);
+const RACE_FREE = ["stencil", "ring", "mailbox", "ticket"];
+const OTHERS = ["random", "phases", "spin", "counter", "refcount", "zero", "seqlock"];
+const PROGRAMS = process.env.PROGRAMS?.split(",") ?? [...RACE_FREE, ...OTHERS];
+const MODELS = ["sc", "tso", "pso", "wmo"];
 
-const lock = (name, shape, model = "sc") => ({
-  name: `spin lock, ${name}`,
-  model,
-  expected: shape.fault ? "inconsistent" : "consistent",
-  text: () => spinLockTrace({ operations: 2000, buffered: model !== "sc", ...shape }),
-});
-const random = (name, shape, model = "sc") => ({
-  name,
-  model,
-  expected: "consistent",
-  text: () => smallValueTrace({ buffered: model !== "sc", ...shape }),
-});
-const zeros = (operations, threads, repeats, model) =>
-  random(
-    `${100 * repeats}% of stores are 0`,
-    { operations, threads, addresses: 32, values: 1, repeats },
-    model,
-  );
-const racy = (threads, addresses, values, model) =>
-  random(
-    `races on ${addresses} words of ${values} values`,
-    { operations: 4000, threads, addresses, values },
-    model,
-  );
-
-const CASES = [
-  lock("test-and-set", {}),
-  lock("test-and-set, entered early", { fault: "early-entry" }),
-  lock("test-and-set, held by nobody", { fault: "phantom-holder" }),
-  lock("test-and-test-and-set", { testFirst: true }),
-  lock("counter", { testFirst: true, counter: true }),
-  lock("counter, entered early", { testFirst: true, counter: true, fault: "early-entry" }),
-  ...["tso", "pso", "wmo"].map((model) => lock("counter", { counter: true }, model)),
-  lock("counter", { counter: true, threads: 8, operations: 100_000 }),
-  zeros(1_000_000, 16, 0.001),
-  zeros(100_000, 32, 0.02),
-  zeros(100_000, 16, 0.01, "tso"),
-  racy(2, 4, 2),
-  racy(2, 4, 2, "pso"),
-  racy(4, 8, 256),
-  racy(4, 8, 4),
-  racy(8, 16, 4),
-];
-
-const row = (...cells) => console.log(`| ${cells.join(" | ")} |`);
-const header = (...names) => (row(...names), row(...names.map(() => "---")));
-
-header("Trace", "Model", "Operations", "Threads", "Verdict", "States", "Time (ms)");
-for (const { name, model, expected, text } of CASES) {
-  const [history] = parseTraces(text());
-  const result = await check(history, { model, timeoutMs: TIMEOUT_MS });
-  const { verdict, stats } = result;
-  const wrong = verdict !== expected || (verdict === "consistent" && !verify(history, result));
-  if (wrong && verdict !== "unknown") throw new Error(`${name}: wrongly ${verdict}`);
-  const time = stats.timeMs.total.toFixed(0);
-  row(name, model, stats.operations, stats.threads, verdict, stats.states, time);
+function programTrace(settings) {
+  const args = Object.entries({ T: 8, vals: 256, ...settings }).map((pair) => pair.join("="));
+  const stdio = ["ignore", "pipe", "ignore"];
+  return execFileSync(process.execPath, [tool, ...args], { maxBuffer: Infinity, stdio });
 }
 
-console.log();
-const marks = [0.1, 0.5, 1].map((share) => share * CHECKS_IN_A_ROW);
-header("Solver", ...marks.map((count) => `MB after ${count} checks`), "ms for each");
-const openPairs = [1, 2, 3, 4].map((value) => [write("x", value), read("x", value)]);
-for (const solver of ["sat", "z3"]) {
-  const start = performance.now();
-  const megabytes = [];
-  for (let count = 1; count <= CHECKS_IN_A_ROW; count++) {
-    await check(openPairs, { strategy: "wsc+enum", solver });
-    if (marks.includes(count)) megabytes.push(Math.round(process.memoryUsage.rss() / 1e6));
+/** The whole command under each model, with its explanation. Throws at a wrong verdict. */
+async function timeChecks(text, models, expected = "consistent") {
+  const file = saveTrace(text);
+  const command = (model) => seqcheck("check", file, "--model", model, "--timeout", "10");
+  const commands = Object.fromEntries(models.map((model) => [model, command(model)]));
+  return Object.entries(await timeInTurn(commands, 1)).map(([model, time]) => {
+    const [verdict] = /\b(consistent|inconsistent|unknown)\b/.exec(time.output);
+    if (verdict !== "unknown" && expected && verdict !== expected)
+      throw new Error(`wrongly ${verdict} under ${model}`);
+    return { ...time, model, verdict };
+  });
+}
+
+/** Each program in the order of time, under its machine's model and the weaker ones. */
+async function logsOf(machine) {
+  const [plain] = await timeChecks(programTrace({ n: OPERATIONS, vals: 0, order: "time" }), ["sc"]);
+  const rows = [];
+  for (const prog of PROGRAMS) {
+    const traceOf = (n) => programTrace({ prog, n, m: machine, order: "time" });
+    const [short] = await timeChecks(traceOf(OPERATIONS / 10), [machine]);
+    const long = await timeChecks(traceOf(OPERATIONS), MODELS.slice(MODELS.indexOf(machine)));
+    const slowest = long.reduce((left, right) => (right.seconds > left.seconds ? right : left));
+    rows.push([
+      `${prog}, ${machine}`,
+      `${slowest.verdict} under ${slowest.model}`,
+      seconds(slowest.seconds),
+      ratio(slowest.seconds / plain.seconds),
+      ratio(long[0].seconds / short.seconds),
+      megabytes(Math.max(...long.map((time) => time.megabytes))),
+    ]);
   }
-  row(solver, ...megabytes, ((performance.now() - start) / CHECKS_IN_A_ROW).toFixed(1));
+  const header = [`${count(OPERATIONS)} operations: program, machine`, "Slowest check", "Time"];
+  return table([...header, "To unique values", "To a tenth", "Memory"], rows);
+}
+
+async function staleLoads() {
+  const rows = [];
+  for (const prog of RACE_FREE) {
+    const settings = { prog, n: 100_000, order: "time" };
+    const [valid] = await timeChecks(programTrace(settings), ["sc"]);
+    const planted = programTrace({ ...settings, stale: 0.5, saddr: 1 });
+    const [stale] = await timeChecks(planted, ["sc"], null);
+    const times = [valid, stale].map((time) => seconds(time.seconds));
+    rows.push([prog, stale.verdict, ...times, ratio(stale.seconds / valid.seconds)]);
+  }
+  return table(["One stale load among 100,000", "Verdict", "Valid", "Stale", "Ratio"], rows);
+}
+
+async function groupedByThread() {
+  const rows = [];
+  for (const settings of [...PROGRAMS.map((prog) => ({ prog })), { prog: "spin", A: 4 }]) {
+    const cells = [settings.A ? `${settings.prog}, ${settings.A} locks` : settings.prog];
+    for (const m of MODELS.slice(0, 3)) {
+      const [time] = await timeChecks(programTrace({ ...settings, n: 3000, m }), [m]);
+      cells.push(time.verdict === "unknown" ? "unknown" : seconds(time.seconds));
+    }
+    rows.push(cells);
+  }
+  return table(["3,000 operations, grouped by thread", ...MODELS.slice(0, 3)], rows);
+}
+
+/** Grouped by thread too, and on both sides of what can be decided. */
+async function locksAndRaces() {
+  const lock = (shape) => () => spinLockTrace({ operations: 2000, ...shape });
+  const races = (shape) => () => smallValueTrace({ operations: 4000, ...shape });
+  const zeros = { operations: 100_000, threads: 32, addresses: 32, values: 1, repeats: 0.02 };
+  const cases = [
+    ["2 threads on a lock", lock({})],
+    ["the same, entered early", lock({ fault: "early-entry" }), "inconsistent"],
+    ["the same, held by nobody", lock({ fault: "phantom-holder" }), "inconsistent"],
+    ["4 threads on a lock", lock({ threads: 4 })],
+    [
+      "8 threads, 100,000 operations, a counter in a lock",
+      lock({ counter: true, threads: 8, operations: 100_000 }),
+    ],
+    ["32 threads, 100,000 operations, 2% of stores are 0", races(zeros)],
+    ["2 threads race on 4 words of 2 values", races({ threads: 2, addresses: 4, values: 2 })],
+    ["4 threads race on 8 words of 256 values", races({ threads: 4, addresses: 8, values: 256 })],
+    ["4 threads race on 8 words of 4 values", races({ threads: 4, addresses: 8, values: 4 })],
+  ];
+  const rows = [];
+  for (const [name, text, expected] of cases) {
+    const [time] = await timeChecks(text(), ["sc"], expected);
+    rows.push([name, time.verdict, seconds(time.seconds)]);
+  }
+  return table(["Grouped by thread", "Verdict", "Time"], rows);
+}
+
+const PARTS = {
+  sc: () => logsOf("sc"),
+  tso: () => logsOf("tso"),
+  pso: () => logsOf("pso"),
+  stale: staleLoads,
+  grouped: groupedByThread,
+  locks: locksAndRaces,
+};
+
+for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS)) {
+  if (name === "locks" || existsSync(tool)) console.log(await PARTS[name]());
+  else console.error(`The part "${name}" needs ${tool}.`);
 }

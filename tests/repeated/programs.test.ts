@@ -35,7 +35,7 @@ describe.each([
 describe("a long trace of many threads with a store of 0 here and there", () => {
   const shape = { threads: 16, addresses: 16, values: 1, repeats: 0.005 };
 
-  test("is decided by guessing, with no search over values", async () => {
+  test("needs no search over states", async () => {
     const { stats } = await expectWitness(parse(smallValueTrace({ operations: 24_000, ...shape })));
     expect(stats.states).toBe(0);
   });
@@ -53,7 +53,7 @@ describe("a long trace of many threads with a store of 0 here and there", () => 
   });
 });
 
-test("a stronger model's order serves a weak one", async () => {
+test("two threads that race on two values are decided under a weak model", async () => {
   const shape = { operations: 2000, threads: 2, addresses: 4, values: 2, buffered: true };
   await expectWitness(parse(smallValueTrace(shape)), { model: "pso" });
 });

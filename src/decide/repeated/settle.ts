@@ -33,7 +33,9 @@ export async function settle(open: OpenProblem, lowered: Lowered, run: Run): Pro
   if (!relaxed.solved) return outcomeOf(history, sources, relaxed);
   const outcome = log
     ? ((await attempts.findStaleLoad(log)) ??
-      (await (isRough ? attempts.mend(log, log) : attempts.mendRoughLog(log))) ??
+      (logged.misses > 0
+        ? await (isRough ? attempts.mend(log, log) : attempts.mendRoughLog(log))
+        : undefined) ??
       (await attempts.mend(relaxed.order)))
     : ((await attempts.mend(relaxed.order)) ??
       (await attempts.findStaleLoad(attempts.repairs[0].nodes)));

@@ -1,0 +1,71 @@
+import { describe, expect, test } from "vitest";
+import { barrierTrace, smallValueTrace } from "../../benchmarks/repeated-programs.js";
+import { check, parseTraces, read, verify, write } from "../../src/index.js";
+
+import { simulate } from "../../src/simulator/index.js";
+
+const parse = (text) => parseTraces(text)[0];
+const linesOf = (text) => text.trimEnd().split("\n");
+
+/** Narrowing is the first step that takes more than linear time, and it counts as saturation. */
+async function expectQuickWitness(history, model) {
+  const result = await check(history, { model });
+  expect(result.verdict).toBe("consistent");
+  expect(verify(history, result)).toBe(true);
+  expect(result.stats.timeMs.saturation).toBe(0);
+  return result;
+}
+
+describe("a log of races on a few values", () => {
+  const shape = { operations: 6000, threads: 8, addresses: 8, values: 3, grouped: false };
+
+  test.each(["tso", "pso", "rvwmo", "armv8"])("from store buffers is mended under %s", (model) =>
+    expectQuickWitness(parse(smallValueTrace({ ...shape, buffered: true })), model),
+  );
+
+  test("is put back in order by its times", async () => {
+    const timed = linesOf(smallValueTrace(shape)).map((line, time) => `${line} @ ${1000 * time}:`);
+    const grouped = timed.sort((left, right) => parseInt(left) - parseInt(right));
+    const { stats } = await expectQuickWitness(parse(grouped.join("\n")), "sc");
+    expect(stats.conflicts).toBe(0);
+  });
+});
+
+test("a log of a weak core whose bytes count round is mended", async () => {
+  const shape = { protocol: "mi", core: "weak", threads: 2, ops: 1500, locations: 1 };
+  await expectQuickWitness(simulate(shape).history, "rvwmo");
+});
+
+describe.each(["sc", "tso"])("a stale load behind many barriers, under %s", (model) => {
+  const shape = { rounds: 60, threads: 4, buffered: model === "tso", grouped: false };
+
+  test("is named, with the store that it missed", async () => {
+    const lines = linesOf(barrierTrace(shape));
+    const load = lines.indexOf("0: M[3] == 2", lines.length >> 1);
+    const missed = lines.lastIndexOf("1: M[3] := 2", load);
+    lines[load] = "0: M[3] == 1";
+    const { violation } = await check(parse(lines.join("\n")), { model });
+    expect(violation).toMatchObject({ kind: "forbidden-value", suspect: load });
+    expect(violation.operations).toContain(missed);
+    expect(violation.operations.length).toBeLessThan(10);
+  });
+});
+
+test("two exclusive pairs cannot succeed on one of many stores of a value", async () => {
+  const pair = (id) => [read("lock", 0), { ...write("lock", 1), pairedWith: id }];
+  const threads = [
+    [write("lock", 0), write("lock", 0), write("go", 1)],
+    [read("go", 1), ...pair(4)],
+    [read("go", 1), ...pair(7)],
+  ];
+  const { violation } = await check(threads, { model: "tso" });
+  expect(violation.operations).toEqual(expect.arrayContaining([4, 5, 7, 8]));
+});
+
+test("the readers of an unknown value must agree on it", async () => {
+  const threads = [[read("x", 5)], [read("x", 6)]];
+  const { violation } = await check(threads, { initial: "unknown" });
+  expect(violation).toMatchObject({ kind: "forbidden-value", operations: [0, 1] });
+  const hidden = [{ ...write("x", 0), unknownValue: true }];
+  expect((await check([...threads, hidden], { initial: "unknown" })).verdict).toBe("consistent");
+});
