@@ -50,10 +50,26 @@ test.each([
   ],
   ["casl   x1, x0", [alu("  orr   w7, wzr, w0", 9)], "0: { M[12]:4 == 9; M[12]:4 := 5 } rel"],
   ["casl   x1, x0", [alu("  orr   w7, wzr, w0", 8)], "0: M[12]:4 == 8"],
+  ["swp   x0, x1", [alu("  add   x7, x1, x0", 8)], "0: { M[12]:4 == 3; M[12]:4 := 5 }"],
+  [
+    "stadd   xzr, x1",
+    [alu("  orr   w7, wzr, wzr", 0), alu("  add   w7, wzr, w1", 5)],
+    "0: { M[12]:4 == ?; M[12]:4 := ? } noret",
+  ],
   ["casl   x1, x0", [], "0: { M[12]:4 == ?; M[12]:4 := ? }"],
 ])("the Arm atomic %s, then %j", (text, after, expected) => {
   const log = gem5(0, movz("w0", 9), movz("w1", 5), store(`  ${text}, [x2]`, 0, 12), ...after);
   expect(operations(log)).toEqual([expected]);
+});
+
+test("a compare-and-swap that may be 8 bytes wide may fail though its low half matches", () => {
+  const cas = [
+    movz("x0", 1),
+    movz("x1", 5),
+    store("  cas   x1, x0, [x2]", 0, 8),
+    alu("  orr   x7, xzr, x0", 2 ** 32 + 1),
+  ];
+  expect(operations(gem5(0, ...cas))).toEqual(["0: { M[8]:4 == 1; M[8]:4 := ? }"]);
 });
 
 test("a RISC-V atomic stores what follows from its register, unless lines are missing", () => {

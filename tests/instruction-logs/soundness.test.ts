@@ -27,7 +27,7 @@ const anyStep = fc.record({
   isWide: fc.boolean(),
   offset: fc.nat(15),
   value: fc.constantFrom(0n, 1n, 2n, 0x100n, 0xffffffffn, 0x100000000n, 0x200000001n),
-  use: fc.constantFrom("none", "move", "branch"),
+  use: fc.constantFrom("none", "move", "sum", "branch"),
 });
 
 function run(steps, start) {
@@ -54,6 +54,10 @@ function run(steps, start) {
       ({
         none: [],
         move: [alu(`  orr   ${size}7, ${size}zr, ${size}0`, result)],
+        sum: [
+          set("x5", 3),
+          alu(`  add   x5, x5, ${isWide ? "x0" : "w0, UXTW"}`, 3n + BigInt(result)),
+        ],
         branch: [alu(`  cbnz   ${size}0, <elsewhere>`), result ? 8 : 0, alu("  nop")],
       })[use];
     if (name === "dmb") return [alu("  dmb")];

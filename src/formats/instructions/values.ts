@@ -1,5 +1,7 @@
 // Unsigned values and addresses of up to 64 bits. Each is a number wherever that is exact.
 import type { Value } from "../../history/operations.js";
+import type { Operator } from "../../isa/instruction.js";
+import { applied } from "../../isa/operators.js";
 
 const SAFE_HIGH_HALF = 2 ** 21;
 const halves = new DataView(new ArrayBuffer(8));
@@ -35,6 +37,21 @@ export function plus(address: Value, bytes: number): Value {
 /** How far an address lies past a multiple of `size`. */
 export function offsetIn(address: Value, size: number): number {
   return typeof address === "number" ? address % size : Number(address % BigInt(size));
+}
+
+/** One operand of an operator, where its result and its other operand tell that. */
+export function undone(
+  operator: Operator | undefined,
+  result: Value | undefined,
+  other: Value | undefined,
+  width: number,
+): Value | undefined {
+  if (result === undefined || other === undefined) return undefined;
+  if (operator === "or" && other === 0) return result;
+  if (operator !== "add" && operator !== "xor") return undefined;
+  return fromBigInt(
+    applied(operator === "add" ? "sub" : "xor", BigInt(result), BigInt(other), width),
+  );
 }
 
 export function hex(value: Value): string {

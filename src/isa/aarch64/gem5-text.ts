@@ -22,11 +22,13 @@ const ARITHMETIC =
   /^(?:add|sub|and|orr|orn|eor|eon|bic|mov[znk]?|adrp?|[su]?bfm|extr|(?:lsl|lsr|asr|ror)v?|[su]div|[su]?m(?:add|sub)l?|[su]?mulh?|rev(?:16|32)?|rbit|cl[sz]|adc|sbc|mrs|(?:add|sub)xi_uop)$/;
 /** For these the log shows a flag, not the result. */
 const SETS_FLAGS = /^(add|sub|and|bic)s$/;
-const FLAG_OPERATORS: Record<string, Operator> = {
+const OPERATORS: Record<string, Operator> = {
   add: "add",
   sub: "sub",
   and: "and",
   bic: "clear",
+  orr: "or",
+  eor: "xor",
 };
 const SELECT = /^cs(?:el|inc|inv|neg)$/;
 const NO_EFFECT = /^(?:nop|bti|yield|sevl?|wf[ei]|clrex|prfu?m|dc|ic|\w+_neon_uop)$/;
@@ -81,8 +83,8 @@ function decodeComputation(mnemonic: string, operands: string[]): Instruction {
   const resultWidth = mnemonic.endsWith("_uop") ? 8 : widthOf(operands[0]);
   if (ARITHMETIC.test(mnemonic)) {
     if (mnemonic === "movk" || mnemonic === "bfm") sources.push(target);
-    const isMove = mnemonic === "orr" && sources[0] === ZERO_REGISTER;
-    const formula = isMove ? formulaOf("or", operands.slice(1)) : undefined;
+    const operator = OPERATORS[mnemonic];
+    const formula = operator && formulaOf(operator, operands.slice(1));
     return instruction("compute", { target, sources, resultWidth, formula });
   }
   if (SELECT.test(mnemonic)) {
@@ -100,7 +102,7 @@ function decodeComputation(mnemonic: string, operands: string[]): Instruction {
       target: compares ? NO_REGISTER : target,
       sources: registersIn(inputs.join()),
       setsFlags: true,
-      formula: formulaOf(FLAG_OPERATORS[flagged[1]], inputs),
+      formula: inputs.length === 2 ? formulaOf(OPERATORS[flagged[1]], inputs) : undefined,
     });
   }
   // Pointer authentication names the zero register, and changes the link register.
@@ -109,14 +111,16 @@ function decodeComputation(mnemonic: string, operands: string[]): Instruction {
 }
 
 function formulaOf(operator: Operator, inputs: string[]): Formula | undefined {
-  if (inputs.length !== 2) return undefined;
-  const [left, right] = inputs;
+  const [left, right, modifier] = inputs;
+  // An extended register keeps its low half, which is all that can be undone.
+  const isExtended = /^[su]xtw$/.test(modifier);
+  if (right === undefined || (modifier !== undefined && !isExtended)) return undefined;
   const constant = /^#(-?\d+)$/.exec(right);
   return {
     operator,
     left: registerNumber(left),
     right: constant ? BigInt(constant[1]) : registerNumber(right),
-    width: widthOf(left),
+    width: isExtended ? 4 : widthOf(left),
   };
 }
 

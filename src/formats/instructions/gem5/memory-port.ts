@@ -4,7 +4,7 @@ import { NO_ORIGINS } from "../../../isa/dependencies.js";
 import { applied } from "../../../isa/operators.js";
 import type { Place, Recorder } from "../recorder.js";
 import type { Access, Thread } from "../thread.js";
-import { cutTo, fromBigInt, plus } from "../values.js";
+import { cutTo, fromBigInt, offsetIn, plus } from "../values.js";
 import type { Doubts } from "./doubts.js";
 import type { Finding, Outcome } from "./outcome.js";
 
@@ -76,15 +76,19 @@ export class MemoryPort {
       else if (is === undefined && isNot !== 0) this.mayHaveSucceeded(access, doubtfulBytes);
       return;
     }
-    if (operator !== "cas") this.combine(access, is, operand);
-    else if (expected !== undefined && is === expected) {
+    // The low half of a value does not tell how the whole compares.
+    const mayBeWider =
+      access.site.instruction.doubtfulBytes > 0 && offsetIn(access.address, 8) === 0;
+    const isBlurred = mayBeWider && /^(?:cas|min|max)/.test(operator ?? "");
+    if (operator !== "cas") this.combine(access, is, isBlurred ? undefined : operand);
+    else if (expected !== undefined && is === expected && !isBlurred) {
       this.atomic(access, is, operand === undefined ? operand : cutTo(operand, access.width));
     } else {
       // Only one that succeeds is a release, and stores its data.
       access.marks &= ~RELEASE_MARK;
       access.dataOrigins = NO_ORIGINS;
-      if (expected !== undefined && (is !== undefined || isNot === expected))
-        return this.load(access, is);
+      const differs = is === undefined ? isNot === expected : is !== expected;
+      if (expected !== undefined && differs) return this.load(access, is);
       this.atomic(access, is, undefined);
     }
     if (doubtfulBytes > 0) this.mayStore(after(access, doubtfulBytes));

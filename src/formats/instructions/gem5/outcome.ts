@@ -1,8 +1,14 @@
 import type { Value } from "../../../history/operations.js";
-import { FLAGS, NO_REGISTER, type Instruction, type ZeroTest } from "../../../isa/instruction.js";
+import {
+  FLAGS,
+  NO_REGISTER,
+  ZERO_REGISTER,
+  type Instruction,
+  type ZeroTest,
+} from "../../../isa/instruction.js";
 import type { Site } from "../recorder.js";
 import type { Access, Thread } from "../thread.js";
-import { cutTo } from "../values.js";
+import { cutTo, undone } from "../values.js";
 import type { Result } from "./result.js";
 
 /** Code tests a result at once, or after a return. Waiting longer would delay the operation. */
@@ -19,7 +25,7 @@ export interface Finding {
 
 /**
  * gem5 shows no result for an Arm atomic or store-exclusive. This watches what the thread does with
- * it next: a move shows it, and a test followed by a branch tells whether it equals some value.
+ * it next: a move or a sum shows it, and a test followed by a branch tells whether it equals some value.
  */
 export class Outcome {
   /** The bytes of the result. */
@@ -41,6 +47,7 @@ export class Outcome {
     private readonly idleBranches: Set<string>,
   ) {
     this.width = access.site.instruction.kind === "atomic" ? access.width : STATUS_BYTES;
+    if (access.target === ZERO_REGISTER) access.target = NO_REGISTER;
   }
 
   /** Call before the thread takes each next line. Undefined while it is worth waiting. */
@@ -66,12 +73,16 @@ export class Outcome {
     const { access, width } = this;
     const { formula, setsFlags, target, clobbers } = instruction;
     if (setsFlags || clobbers === FLAGS) this.compared = undefined;
-    if (formula && formula.width >= width && access.target !== NO_REGISTER) {
-      const { operator, left, right } = formula;
-      if (operator === "or" && right === access.target) return { is: result.value(width) };
-      if (operator === "sub" && (left === access.target || right === access.target)) {
-        this.compared = registers.operand(left === access.target ? right : left, formula.width);
-      }
+    const isLeft = formula?.left === access.target;
+    const usesResult =
+      access.target !== NO_REGISTER && isLeft !== (formula?.right === access.target);
+    if (formula && usesResult && formula.width >= width) {
+      const other = registers.operand(isLeft ? formula.right : formula.left, formula.width);
+      if (setsFlags && formula.operator === "sub") this.compared = other;
+      const is = setsFlags
+        ? undefined
+        : undone(formula.operator, result.value(width), other, width);
+      if (is !== undefined) return { is };
     }
     if (target === access.target) access.target = NO_REGISTER;
     return undefined;

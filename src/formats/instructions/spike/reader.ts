@@ -3,7 +3,6 @@ import { RELEASE_MARK } from "../../../history/marks.js";
 import type { Value } from "../../../history/operations.js";
 import { quoted } from "../../../history/words.js";
 import { instruction, isAccess, type Instruction } from "../../../isa/instruction.js";
-import { applied } from "../../../isa/operators.js";
 import { decodeBits } from "../../../isa/riscv/bits.js";
 import { bytesOf } from "../../bytes.js";
 import { squeezed } from "../../lines.js";
@@ -12,7 +11,7 @@ import type { Site } from "../recorder.js";
 import { CommitLine } from "./commit-line.js";
 import { Devices, Symbols } from "./platform.js";
 import { Thread, type Access } from "../thread.js";
-import { fromBigInt, fromHalves, hex, lowBytes } from "../values.js";
+import { fromBigInt, fromHalves, hex, lowBytes, undone } from "../values.js";
 
 const COMMIT_START = /core +\d+: \d 0x/;
 const DISASSEMBLY = /^core +\d+: (0x[\da-f]+) \(0x([\da-f]+)\) (.+)/;
@@ -120,7 +119,7 @@ export class SpikeReader extends LogReader {
 
   private access(thread: Thread, site: Site): void {
     const { commit } = this;
-    const { kind, width } = site.instruction;
+    const { kind, width, operator, data } = site.instruction;
     if (!this.isAsDecoded(site.instruction)) return this.accessPlainly(thread, site);
     const loaded = commit.writtenCount === 1 ? lowBytes(commit.high, commit.low, width) : undefined;
     if (commit.storeCount === 0) {
@@ -131,8 +130,7 @@ export class SpikeReader extends LogReader {
     }
     const { address, high, low } = commit.stores[0];
     const stored = lowBytes(high, low, width);
-    const old =
-      kind === "atomic" ? (loaded ?? undone(thread, site.instruction, stored)) : undefined;
+    const old = loaded ?? undone(operator, stored, thread.registers.value(data, width), width);
     const access = this.begin(thread, site, address, width);
     if (access && kind === "atomic") thread.atomic(access, old, stored);
     else if (access) thread.store(access, stored);
@@ -222,17 +220,4 @@ export class SpikeReader extends LogReader {
   private damaged(detail: string): Error {
     return this.lines.error(`this line of a Spike commit log is damaged${detail}`);
   }
-}
-
-/** What an atomic found, where it discards that but its operator can be undone. */
-function undone(
-  thread: Thread,
-  { operator, data, width }: Instruction,
-  stored: Value,
-): Value | undefined {
-  const operand = thread.registers.value(data, width);
-  if (operand === undefined || (operator !== "add" && operator !== "xor")) return undefined;
-  return fromBigInt(
-    applied(operator === "add" ? "sub" : "xor", BigInt(stored), BigInt(operand), width),
-  );
 }
