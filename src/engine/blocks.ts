@@ -22,27 +22,27 @@ export interface Blocks {
 const CLIMBING = -2;
 
 export function findBlocks(problem: OrderingProblem): Blocks {
-  const ofNode = new Int32Array(problem.size).fill(NONE);
-  const count = numberHeads(problem, ofNode);
-  const heads = new Int32Array(count).fill(NONE);
-  listHeads(ofNode, heads);
+  const ofNode = new Int32Array(problem.size);
+  const heads = numberHeads(problem, ofNode);
   const ofFollower = assignFollowers(problem, ofNode);
-  return { count, heads, ofNode, followers: groupByKey(ofFollower, count) };
+  return { count: heads.length, heads, ofNode, followers: groupByKey(ofFollower, heads.length) };
 }
 
-function numberHeads(problem: OrderingProblem, ofNode: Int32Array): number {
-  const { chains, sources } = problem;
-  let count = problem.addressCount;
-  for (let node = 0; node < ofNode.length; node++) {
-    if (chains[node] !== NONE && sources[node] === NONE) ofNode[node] = count++;
+/** Gives each head its block and every other node NONE, and returns the heads of all blocks. */
+function numberHeads(
+  { size, addressCount, chains, sources }: OrderingProblem,
+  ofNode: Int32Array,
+): Int32Array {
+  const heads = new Int32Array(addressCount + size + 1).fill(NONE, 0, addressCount);
+  let count = addressCount;
+  for (let node = 0; node < size; node++) {
+    // Loads and stores alternate at random, so a branch here would mispredict half the time.
+    const isHead = Number(chains[node] !== NONE) & Number(sources[node] === NONE);
+    heads[count] = node;
+    ofNode[node] = isHead * (count + 1) + NONE;
+    count += isHead;
   }
-  return count;
-}
-
-function listHeads(ofNode: Int32Array, heads: Int32Array): void {
-  for (let node = 0; node < ofNode.length; node++) {
-    if (ofNode[node] !== NONE) heads[ofNode[node]] = node;
-  }
+  return heads.subarray(0, count);
 }
 
 function assignFollowers({ sources, addresses }: OrderingProblem, ofNode: Int32Array): Int32Array {

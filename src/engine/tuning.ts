@@ -89,7 +89,7 @@ export const LIVE = {
   /** With a window, a trace up to this long is still checked in one piece. */
   wholeOperations: 2 ** 18,
   /** A longer one is checked whenever this many more have come, or eight windows if that is more. */
-  roundOperations: 2 ** 16,
+  roundOperations: 2 ** 17,
   /** Operations stay open until this many more than two windows have followed them. */
   lookAhead: 2048,
   /** Settled ones are remembered for this many more than two windows, to explain a violation. */

@@ -47,9 +47,15 @@ export class Cells {
   /** Whether any access or stated value covers several cells, or a stated one needs its sign dropped. */
   get cutsAnything(): boolean {
     const { history, widest } = this;
-    const isCut = (width: number, address: number): boolean => this.widthOf(this.first(address)) < width;
-    const isSigned = ([address, { value }]: [number, MemoryValue]): boolean => widest[address] > 0 && history.value(value) < 0;
-    return this.names.length !== widest.length || this.reach.some(isCut) || this.statedValues().some(isSigned);
+    const isCut = (width: number, address: number): boolean =>
+      this.widthOf(this.first(address)) < width;
+    const isSigned = ([address, { value }]: [number, MemoryValue]): boolean =>
+      widest[address] > 0 && history.value(value) < 0;
+    return (
+      this.names.length !== widest.length ||
+      this.reach.some(isCut) ||
+      this.statedValues().some(isSigned)
+    );
   }
 
   first(address: number): number {

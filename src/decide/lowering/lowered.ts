@@ -4,7 +4,6 @@ import type { Settings } from "../../engine/settings.js";
 import { NONE, type History } from "../../history/history.js";
 import { RMW } from "../../history/kinds.js";
 import { PAIRED } from "../../history/links.js";
-import { STORED_UNKNOWN } from "../../history/marks.js";
 import type { MemoryOrderModel } from "../../models/model.js";
 import { ACCESS, ATOMIC_STORE, STORE } from "../../models/rules.js";
 import type { Sources } from "../sources.js";
@@ -15,8 +14,15 @@ import { EventNodes, type RuleEdges } from "./event-nodes.js";
 import { MISALIGNED, wholeEvents, type Events } from "./events.js";
 import { HazardHolds, HoldList, PairHolds, RepeatedLoadHolds, type Holds } from "./holds.js";
 import { cutEvents } from "./pieces.js";
+import { ReadsFromEdges } from "./reads-from.js";
 import { hasRule, ThreadOrder } from "./thread-order.js";
-import { endsOfOperations, orderByCoarseWindow, orderByRealTime, orderByWindow, type Ends } from "./time-order.js";
+import {
+  endsOfOperations,
+  orderByCoarseWindow,
+  orderByRealTime,
+  orderByWindow,
+  type Ends,
+} from "./time-order.js";
 
 /** Its solutions that also keep the holds are the memory orders that the model allows. */
 export interface LoweredProblem extends OrderingProblem {
@@ -66,12 +72,14 @@ export class Lowered {
       return builder.build("all");
     }
     const nodes = new EventNodes(builder, this.events);
-    const ends = this.timeOrder.window !== undefined || this.timeOrder.realTime ? endsOfOperations(history, nodes) : undefined;
+    const ends =
+      this.timeOrder.window !== undefined || this.timeOrder.realTime
+        ? endsOfOperations(history, nodes)
+        : undefined;
     const order = new ThreadOrder(nodes, model);
     const holdList = new HoldList();
-    order.addThreads(this.holdingRules(nodes, order.ownStores, holdList));
-    addReadsFrom(builder, order.ownStores, model.forwarding);
-    followOwnStoresOfOtherValues(builder, order.ownStores);
+    const readsFrom = new ReadsFromEdges(nodes, order.ownStores, model.forwarding);
+    order.addThreads([readsFrom, ...this.holdingRules(nodes, order.ownStores, holdList)]);
     orderBySynchronisation(builder);
     if (ends) this.addTimeOrder(nodes, ends);
     const ordersStores =
@@ -83,7 +91,8 @@ export class Lowered {
   private addTimeOrder(nodes: EventNodes, ends: Ends): void {
     const { history } = this;
     const { window, realTime, isCoarse } = this.timeOrder;
-    if (window !== undefined) (isCoarse ? orderByCoarseWindow : orderByWindow)(history, nodes, ends, window);
+    if (window !== undefined)
+      (isCoarse ? orderByCoarseWindow : orderByWindow)(history, nodes, ends, window);
     if (realTime) orderByRealTime(history, nodes, ends);
   }
 
@@ -125,32 +134,5 @@ function keepAllProgramOrder({ history, sources, edges }: ProblemBuilder): void 
     edges.add(lastOfThread[threads[id]], id, PROGRAM_ORDER);
     edges.add(sources.ofRead[id], id, READS_FROM);
     lastOfThread[threads[id]] = id;
-  }
-}
-
-/** A load passes its thread's last store to the address only by taking that store's value. */
-function addReadsFrom(
-  { sources: { ofRead }, edges }: ProblemBuilder,
-  ownStores: Int32Array,
-  forwarding: boolean,
-): void {
-  for (let piece = 0; piece < ofRead.length; piece++) {
-    const source = ofRead[piece];
-    if (source === NONE || (forwarding && source === ownStores[piece])) continue;
-    edges.add(source, piece, READS_FROM);
-    if (source !== ownStores[piece]) edges.add(ownStores[piece], piece, PROGRAM_ORDER);
-  }
-}
-
-/** Whichever store an open read returns, it is not one that has another value. */
-function followOwnStoresOfOtherValues(
-  { history, sources, edges }: ProblemBuilder,
-  ownStores: Int32Array,
-): void {
-  const { readValues, writeValues, marks } = history.columns;
-  for (const read of sources.openReads) {
-    const store = ownStores[read];
-    const isKnown = store !== NONE && !(marks && marks[store] & STORED_UNKNOWN);
-    if (isKnown && writeValues[store] !== readValues[read]) edges.add(store, read, PROGRAM_ORDER);
   }
 }

@@ -43,7 +43,12 @@ const STRIDES_IN_WINDOW = 8;
  * Puts each stride of the log before those a window after it. An operation that an edge so far
  * leads on from within its stride needs none to leave it, and likewise for entering.
  */
-export function orderByCoarseWindow(history: History, nodes: EventNodes, { starts, finishes }: Ends, window: number): void {
+export function orderByCoarseWindow(
+  history: History,
+  nodes: EventNodes,
+  { starts, finishes }: Ends,
+  window: number,
+): void {
   const strides = stridesOf(history, Math.floor(window / STRIDES_IN_WINDOW) || 1);
   const stridesApart = Math.min(STRIDES_IN_WINDOW, window + 1);
   const { hasSuccessor, hasPredecessor } = edgesWithinStrides(nodes, strides);
@@ -58,12 +63,16 @@ export function orderByCoarseWindow(history: History, nodes: EventNodes, { start
 
 function stridesOf({ length, columns: { positions } }: History, stride: number): Int32Array {
   const strides = new Int32Array(length);
-  for (let id = 0; id < length; id++) strides[id] = (positions ? positions[id] - positions[0] : id) / stride;
+  for (let id = 0; id < length; id++)
+    strides[id] = (positions ? positions[id] - positions[0] : id) / stride;
   return strides;
 }
 
 /** By piece: whether it has an edge to, and from, another operation of its stride. */
-function edgesWithinStrides({ builder, events }: EventNodes, strides: Int32Array): Record<"hasSuccessor" | "hasPredecessor", Uint8Array> {
+function edgesWithinStrides(
+  { builder, events }: EventNodes,
+  strides: Int32Array,
+): Record<"hasSuccessor" | "hasPredecessor", Uint8Array> {
   const { from, to, length } = builder.edges;
   const { operations, eventOfPiece } = events;
   const pieceCount = events.pieces.length;
@@ -72,7 +81,8 @@ function edgesWithinStrides({ builder, events }: EventNodes, strides: Int32Array
     if (from[edge] >= pieceCount || to[edge] >= pieceCount) continue;
     const earlier = operations[eventOfPiece[from[edge]]];
     const later = operations[eventOfPiece[to[edge]]];
-    if (earlier !== later && strides[earlier] === strides[later]) hasSuccessor[from[edge]] = hasPredecessor[to[edge]] = 1;
+    if (earlier !== later && strides[earlier] === strides[later])
+      hasSuccessor[from[edge]] = hasPredecessor[to[edge]] = 1;
   }
   return { hasSuccessor, hasPredecessor };
 }

@@ -134,7 +134,10 @@ export class PointSchedule extends Schedule {
   private waitingPiece(point: number): number {
     const { firstPieces, pieces } = this.contraction;
     for (let piece = firstPieces[point]; piece < firstPieces[point + 1]; piece++) {
-      if (this.contraction.blockOfHead(piece) !== NONE && this.unreadAt(pieces.addresses[piece]) !== NONE)
+      if (
+        this.contraction.blockOfHead(piece) !== NONE &&
+        this.unreadAt(pieces.addresses[piece]) !== NONE
+      )
         return piece;
     }
     return NONE;

@@ -16,12 +16,20 @@ export type TacticMaker = () => Task<Tactic>;
  * In the order in which they are tried, which is also the order in which they must be made. With
  * `points`, the problem and the blocks are those of the contraction.
  */
-export function tacticsFor(problem: OrderingProblem, blocks: Blocks, points?: Contraction): TacticMaker[] {
-  const [pieces, blocksOfPieces] = points ? [points.pieces, points.blocksOfPieces] : [problem, blocks];
+export function tacticsFor(
+  problem: OrderingProblem,
+  blocks: Blocks,
+  points?: Contraction,
+): TacticMaker[] {
+  const [pieces, blocksOfPieces] = points
+    ? [points.pieces, points.blocksOfPieces]
+    : [problem, blocks];
   let timeline: Timeline;
   let plan: Plan;
   function inOrder(planOfPieces: Plan): Tactic {
-    const tactic = points ? new PointsInPlannedOrder(points, planOfPieces) : new InPlannedOrder(problem, blocks, planOfPieces);
+    const tactic = points
+      ? new PointsInPlannedOrder(points, planOfPieces)
+      : new InPlannedOrder(problem, blocks, planOfPieces);
     plan = tactic.plan;
     return tactic;
   }

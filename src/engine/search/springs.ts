@@ -47,13 +47,13 @@ class Springs {
   private readonly lifetimes: Float64Array;
   private readonly readStiffness: Float64Array;
 
-  constructor(
-    private readonly problem: OrderingProblem,
-  ) {
+  constructor(private readonly problem: OrderingProblem) {
     const { threads, threadCount, chains, addresses, addressCount } = problem;
     const { length } = threads;
     const storesLag = letsLoadsPass(problem);
-    this.lanes = threads.map((thread, node) => 2 * thread + (storesLag && chains[node] !== NONE ? 1 : 0));
+    this.lanes = threads.map(
+      (thread, node) => 2 * thread + (storesLag && chains[node] !== NONE ? 1 : 0),
+    );
     this.times = new Float64Array(length);
     this.pulls = new Float64Array(length);
     this.stiffness = new Float32Array(length).fill(INERTIA);
@@ -119,7 +119,9 @@ class Springs {
   private foreignSource(read: number): number {
     const { sources, threads } = this.problem;
     const source = sources[read];
-    return source >= 0 && source < threads.length && threads[source] !== threads[read] ? source : NONE;
+    return source >= 0 && source < threads.length && threads[source] !== threads[read]
+      ? source
+      : NONE;
   }
 
   /** Leaves each operation's place in its lane as its time, and returns the lengths of the lanes. */
@@ -151,7 +153,11 @@ function letsLoadsPass({ threads, threadCount, order: { start, from } }: Orderin
 }
 
 /** Halfway between the estimates pushed later, and pulled earlier, until they keep every edge. */
-function keepingEdges({ size, order: { start, from } }: OrderingProblem, estimates: Float64Array, order: Int32Array = new Int32Array(0)): Int32Array {
+function keepingEdges(
+  { size, order: { start, from } }: OrderingProblem,
+  estimates: Float64Array,
+  order: Int32Array = new Int32Array(0),
+): Int32Array {
   const { length } = estimates;
   const later = new Int32Array(size).fill(-length);
   const earlier = new Int32Array(size).fill(2 * length);

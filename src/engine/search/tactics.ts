@@ -67,7 +67,12 @@ export class InPlannedOrder implements Tactic {
   }
 }
 
-export function linkByAddress({ addresses, addressCount }: OrderingProblem, { ofNode }: Blocks, { heads }: Plan, previous: Int32Array): void {
+export function linkByAddress(
+  { addresses, addressCount }: OrderingProblem,
+  { ofNode }: Blocks,
+  { heads }: Plan,
+  previous: Int32Array,
+): void {
   const last = new Int32Array(addressCount).fill(NONE);
   for (let place = 0; place < heads.length; place++) {
     const head = heads[place];
