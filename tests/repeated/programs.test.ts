@@ -1,5 +1,9 @@
 import { describe, expect, test } from "vitest";
 import { smallValueTrace, spinLockTrace } from "../../benchmarks/repeated-programs.js";
+import { finish } from "../../src/base/task.js";
+import { lower } from "../../src/decide/admit.js";
+import { narrow } from "../../src/decide/repeated/narrow.js";
+import { findSources } from "../../src/decide/sources.js";
 import { check, InputError, parseTraces, read, verify, write } from "../../src/index.js";
 import { hardCases } from "../solvers/support.js";
 
@@ -132,4 +136,11 @@ test("narrowing holds when the clocks cover the threads a band at a time", async
   await expectWitness([...ending(write("done", 1)), watcher], options);
   const { violation } = await check([...ending(write("x", 3), write("done", 1)), watcher], options);
   expect(violation.kind).toBe("forbidden-value");
+});
+
+test("narrowing puts the acquisitions of a lock in a row, since each uses up a release", () => {
+  const history = parse(spinLockTrace({ operations: 300, threads: 4, counter: true }));
+  const { sources } = finish(narrow(lower(history, "sc"), finish(findSources(history))));
+  expect(sources.openReads.length).toBeGreaterThan(0);
+  expect(sources.openReads.filter((id) => history.operation(id).old === 0)).toEqual([]);
 });

@@ -48,10 +48,10 @@ export function methodsAlone(input, { model, ...options }, seed = 1) {
   const shuffled = Int32Array.from(keys.keys()).sort((left, right) => keys[left] - keys[right]);
   const guess = finish(fitted(open.problem, shuffled));
   if (!guess) return refuted;
-  const search = (log) =>
-    finish(new Repair(open, guess.slice(), log, { conflicts: 0 }).work(Infinity)).solved;
+  const search = (style) =>
+    finish(new Repair(open, guess.slice(), { conflicts: 0 }, style).work(Infinity)).solved;
   return {
-    searches: [search(guess), search(undefined)],
+    searches: [search({ log: guess }), search({ staysAtFront: true })],
     findsStaleLoad: finish(findStaleLoad(open, lowered.events, guess)) !== undefined,
   };
 }

@@ -29,7 +29,7 @@ const PIN = -2;
  * An order of all nodes that keeps the problem's edges and a trail of added ones. To take a new
  * edge it puts off the edge's end, with all that follows from that. Removing one moves nothing.
  *
- * A pinned read precedes all that came after it at the start. A log mostly shows when each load
+ * A pinned read precedes all that the log has after it. A log mostly shows when each load
  * ran, and leaves open only how long stores were buffered, so pins keep the search that small.
  */
 export class DraftOrder {

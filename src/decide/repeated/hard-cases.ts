@@ -18,7 +18,7 @@ import { StateSearch } from "./state-search.js";
 import { onGivenSources, refutedByNarrowing } from "./violations.js";
 
 /** Z3 joins in once the searches have had this many turns each. */
-const TURNS_BEFORE_SOLVER = 5;
+const TURNS_BEFORE_SOLVER = 4;
 /** Narrowing a larger problem is not worth a more telling violation. */
 const MOST_NODES_TO_REFUTE_TWICE = 2000;
 
@@ -51,7 +51,8 @@ export async function settleHardCase(
     const steady = steadyOrder(narrowed.problem);
     const guess = (await run.perform("search", fitted(narrowed.problem, steady))) as Int32Array;
     const searches: Search[] = [
-      new Repair(narrowed, guess.slice(), undefined, run.stats),
+      new Repair(narrowed, guess.slice(), run.stats, { staysAtFront: true }),
+      new Repair(narrowed, guess.slice(), run.stats),
       ...begun,
     ];
     if (suitsMachine(narrowed)) searches.unshift(new StateSearch(narrowed, guess, run.stats));

@@ -2,11 +2,11 @@ import type { Task } from "../../base/task.js";
 import type { Refutation } from "../../engine/problem.js";
 import { saturateWsc } from "../../engine/saturation/wsc.js";
 import { topologicalOrder } from "../../engine/topological-order.js";
-import { INITIAL } from "../../history/history.js";
+import { INITIAL, NONE } from "../../history/history.js";
 import type { Lowered } from "../lowering/lowered.js";
 import type { Sources } from "../sources.js";
 import { openProblemOf, withSources, type OpenProblem } from "./open-problem.js";
-import { findWindows, type Windows } from "./windows.js";
+import { findWindows, type Window, type Windows } from "./windows.js";
 
 /** Past this many cells of clocks in all, another round must be earned by fixing many reads. */
 const FREE_CELLS = 500_000;
@@ -43,30 +43,75 @@ export function* narrow(lowered: Lowered, given: Sources): Task<Narrowing> {
     const unchanged: Narrowing = { sources, state: "open", narrowed: { ...saturated, windows } };
     if (!windows) return unchanged;
 
-    // The readers of an unknown value stay open, since they have yet to agree on it.
-    const isKnown = (write: number, address: number): boolean =>
-      !Number.isNaN(write === INITIAL ? open.initialValues[address] : open.storedValues[write]);
     const [reads, finals] = [new Map<number, number>(), new Map<number, number>()];
-    for (const [index, window] of windows.ofReads.entries()) {
-      const read = window.piece;
-      const [first, second] = windows.candidates(window);
-      if (first === undefined) {
-        return { sources, state: "no-source", read, seenWrites: windows.seenWrites(window) };
-      }
-      if (second === undefined && isKnown(first, open.problem.addresses[read]))
-        reads.set(read, first);
-      if (index % READS_IN_A_SLICE === 0) yield;
+    const starved = yield* fixSoleSources(saturated, windows, reads);
+    if (starved) {
+      const seenWrites = windows.seenWrites(starved);
+      return { sources, state: "no-source", read: starved.piece, seenWrites };
     }
     for (const address of sources.openFinals) {
       const [first, second] = windows.finalCandidates(address);
       if (first === undefined) {
         return { sources, state: "no-final", address, lastWrites: windows.lastWrites(address) };
       }
-      if (second === undefined && isKnown(first, address)) finals.set(address, first);
+      if (second === undefined && isKnown(open, first, address)) finals.set(address, first);
     }
     cells += open.problem.size * open.problem.chainCount;
     const fairGain = Math.max(sources.openReads.length / 8, open.history.length / 200);
     if (reads.size + finals.size <= (cells < FREE_CELLS ? 0 : fairGain)) return unchanged;
     sources = withSources(sources, reads, finals);
   }
+}
+
+/**
+ * Adds the reads that have one source left to `fixed`, and gives the window of one that has none.
+ * No two atomics replace the same write, so each one that is fixed may leave the next one no choice.
+ */
+function* fixSoleSources(
+  open: OpenProblem,
+  windows: Windows,
+  fixed: Map<number, number>,
+): Task<Window | undefined> {
+  const { size, addresses, sources, chains } = open.problem;
+  const keyOf = (write: number, node: number): number =>
+    write === INITIAL ? ~addresses[node] : write;
+  const replaced = new Set<number>();
+  for (let node = 0; node < size; node++) {
+    if (chains[node] !== NONE && sources[node] !== NONE) replaced.add(keyOf(sources[node], node));
+  }
+  // For each write, the atomics that have it as one of their first two candidates.
+  const hopefuls = new Map<number, Set<Window>>();
+  const queue = new Set(windows.ofReads);
+  let visits = 0;
+  for (const window of queue) {
+    queue.delete(window);
+    if (++visits % READS_IN_A_SLICE === 0) yield;
+    const read = window.piece;
+    if (fixed.has(read)) continue;
+    const isAtomic = chains[read] !== NONE;
+    const left: number[] = [];
+    for (const write of windows.candidates(window)) {
+      if (!(isAtomic && replaced.has(keyOf(write, read))) && left.push(write) === 2) break;
+    }
+    if (left.length === 0) return window;
+    const isFixed = left.length === 1 && isKnown(open, left[0], addresses[read]);
+    if (isFixed) fixed.set(read, left[0]);
+    for (const key of isAtomic ? left.map((write) => keyOf(write, read)) : []) {
+      const others = hopefuls.get(key) ?? new Set();
+      hopefuls.set(key, others.add(window));
+      if (!isFixed) continue;
+      replaced.add(key);
+      for (const other of others) queue.add(other);
+    }
+  }
+  return undefined;
+}
+
+/** The readers of an unknown value stay open, since they have yet to agree on it. */
+function isKnown(
+  { initialValues, storedValues }: OpenProblem,
+  write: number,
+  address: number,
+): boolean {
+  return !Number.isNaN(write === INITIAL ? initialValues[address] : storedValues[write]);
 }

@@ -15,6 +15,7 @@ const STEPS_IN_A_WAY = 4;
 const FAIR_STEPS = 256;
 /** At first no node is moved past more than this many points, for each thread. */
 const HORIZON_FOR_A_THREAD = 32;
+const SMALL_GROWTH = 1.3;
 /** After this many nodes of progress, what was learned is of no more use. */
 const NODES_BETWEEN_FRESH_STARTS = 1 << 14;
 /** Past this many clauses, memory matters more than what a refutation rests on. */
@@ -23,6 +24,16 @@ const MOST_CLAUSES_WITH_PREMISES = 100_000;
 /** The steps that a search may first spend without getting further. */
 export function firstPatience({ size }: OrderingProblem): number {
   return 2_000_000 + 4 * size;
+}
+
+export interface Style {
+  /** All nodes in the order of a log, to which the reads are then pinned. See DraftOrder. */
+  log?: Int32Array;
+  /**
+   * The horizon also limits how far behind the record a move may start, and it grows and shrinks
+   * in small steps. Where values are few, each move breaks an older read, and so on without end.
+   */
+  staysAtFront?: boolean;
 }
 
 type Counter = Pick<Stats, "conflicts">;
@@ -51,18 +62,18 @@ export class Repair {
   private recordAtFreshStart = 0;
   private ownSteps = 0;
 
-  /** `guess` keeps the problem's edges and points. See DraftOrder for `log`. */
+  /** `guess` keeps the problem's edges and points. */
   constructor(
     private readonly open: OpenProblem,
     guess: Int32Array,
-    log: Int32Array | undefined,
     private readonly stats: Counter,
+    private readonly style: Style = {},
   ) {
     const { size, threadCount, joinsNext } = open.problem;
     const joined = joinsNext?.reduce((sum, joins) => sum + joins, 0) ?? 0;
     this.horizon = this.leastHorizon =
       (HORIZON_FOR_A_THREAD * threadCount * size) / (size - joined);
-    this.order = new DraftOrder(open, guess, log);
+    this.order = new DraftOrder(open, guess, style.log);
     this.replay = new Replay(open, guess, this.order.ranks);
     this.learned = new LearnedClauses(this.order.ranks);
   }
@@ -103,7 +114,8 @@ export class Repair {
     this.ownSteps += replay.position - position;
     if (ways && replay.position > this.record) this.stumblingBlock = replay.culprit;
     this.record = Math.max(this.record, replay.position);
-    if (this.record > this.recordAtFreshStart + NODES_BETWEEN_FRESH_STARTS) {
+    const stretch = this.style.staysAtFront ? this.horizon : NODES_BETWEEN_FRESH_STARTS;
+    if (this.record > this.recordAtFreshStart + stretch) {
       this.horizon = Math.max(this.leastHorizon, this.horizon / 2);
       this.startAfresh();
     }
@@ -121,9 +133,9 @@ export class Repair {
     let taken = NONE;
     this.ownSteps += STEPS_IN_A_WAY * ways.length;
     for (let way = 0; way < ways.length; way += 2) {
-      if (!clause.premises && order.ranks[ways[way]] - order.ranks[ways[way + 1]] > this.horizon) {
+      if (!clause.premises && this.isBeyondHorizon(ways[way], ways[way + 1])) {
         this.metHorizon = true;
-        break;
+        continue;
       }
       if (order.findPath(ways[way + 1], ways[way], obstacles, pinnedReads)) continue;
       if (taken !== NONE) return this.choose(ways[taken], ways[taken + 1]);
@@ -135,6 +147,12 @@ export class Repair {
     const level = highestLevel(obstacles);
     if (level !== CERTAIN) this.take(addedEdge(from, to, level, clause, obstacles));
     else this.take(addedEdge(from, to, level, conclusion([from, to], clause, obstacles)));
+  }
+
+  private isBeyondHorizon(earlier: number, later: number): boolean {
+    const { ranks } = this.order;
+    if (this.style.staysAtFront && this.record - ranks[later] > this.horizon / 2) return true;
+    return ranks[earlier] - ranks[later] > this.horizon;
   }
 
   private choose(from: number, to: number): void {
@@ -193,7 +211,7 @@ export class Repair {
     if (this.order.hasPins || this.metHorizon) {
       const pinnedReads = proof.flatMap(({ pinnedReads = [] }) => pinnedReads);
       if (pinnedReads.length > 0 || !this.metHorizon) this.order.unpin(pinnedReads);
-      else this.horizon *= 2;
+      else this.horizon *= this.style.staysAtFront ? SMALL_GROWTH : 2;
       return this.startAfresh();
     }
     const nodes = new Set(proof.flatMap(({ premises, ways }) => (premises ? [] : ways)));
@@ -223,7 +241,7 @@ export class Repair {
 /** Solves an open problem from a solution of its edges and known sources, however long it takes. */
 export function mendOrder(open: OpenProblem, order: Int32Array, stats: Counter): Task<Solution> {
   const guess = order.filter((node) => node < open.problem.size);
-  return new Repair(open, guess, undefined, stats).work(Infinity) as Task<Solution>;
+  return new Repair(open, guess, stats).work(Infinity) as Task<Solution>;
 }
 
 function highestLevel(edges: AddedEdge[]): number {

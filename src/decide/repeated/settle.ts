@@ -62,7 +62,7 @@ class Attempts {
     const { history, sources, problem } = open;
     if (this.isRefuted) return undefined;
     const start = guess === log ? log.slice() : await this.search(fitted(problem, guess));
-    const repair = new Repair(open, start as Int32Array, log, run.stats);
+    const repair = new Repair(open, start as Int32Array, run.stats, { log });
     this.repairs.push(repair);
     const solution = await this.search(repair.work(firstPatience(problem)));
     return solution?.solved ? outcomeOf(history, sources, solution) : undefined;

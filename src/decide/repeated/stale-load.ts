@@ -1,8 +1,8 @@
 // Refutes a history by one load that synchronisation cuts off from every store of its value.
-import { firstAtLeast } from "../../base/arrays.js";
+import { firstAtLeast, groupByKey } from "../../base/arrays.js";
 import { inSlices, type Task } from "../../base/task.js";
 import { lastOfPoint } from "../../engine/points.js";
-import { INITIAL, NONE } from "../../history/history.js";
+import { INITIAL, NONE, type History } from "../../history/history.js";
 import { FENCE, READ, WRITE } from "../../history/kinds.js";
 import { LOADED_UNKNOWN, PASSES_STORE_STORE } from "../../history/marks.js";
 import { RELEASE } from "../../models/rules.js";
@@ -60,6 +60,7 @@ class SureClocks {
   /** For a store: the one before it in its thread, and the bound that fences and releases give. */
   private readonly previousStores: Int32Array;
   private readonly fencedBelow: Int32Array;
+  private readonly isPastStart: Uint8Array;
   private changed = false;
 
   // About the node at hand.
@@ -75,6 +76,7 @@ class SureClocks {
     private readonly order: Int32Array,
   ) {
     const { kinds, threads, marks } = open.history.columns;
+    this.isPastStart = findReadsPastStart(open.history);
     this.width = open.problem.threadCount;
     this.cells = new Int32Array(order.length * this.width);
     this.clock = new Int32Array(this.width);
@@ -206,7 +208,7 @@ class SureClocks {
     else if (source !== INITIAL && source >= overwrittenBelow[problem.threads[source]])
       candidates.push(source);
     const fromStart = source === NONE ? mayGive(initialValues[address], value) : source === INITIAL;
-    if (fromStart && seen.length === 0) candidates.push(INITIAL);
+    if (fromStart && seen.length === 0 && this.isPastStart[read] === 0) candidates.push(INITIAL);
     return candidates;
   }
 
@@ -236,4 +238,19 @@ class SureClocks {
     const { joinsNext } = this.open.problem;
     return joinsNext && store >= 0 ? lastOfPoint(joinsNext, store) : store;
   }
+}
+
+/** 1 for a load after its thread has loaded another value there. Both cannot be the initial one. */
+function findReadsPastStart({ columns, length }: History): Uint8Array {
+  const { kinds, threads, threadIds, addresses, addressNames, readValues, marks } = columns;
+  const isPastStart = new Uint8Array(length);
+  const lastLoads = new Int32Array(addressNames.length).fill(NONE);
+  for (const id of groupByKey(threads, threadIds.length).members) {
+    if (!(kinds[id] & READ) || (marks !== undefined && marks[id] & LOADED_UNKNOWN)) continue;
+    const last = lastLoads[addresses[id]];
+    lastLoads[addresses[id]] = id;
+    if (last === NONE || threads[last] !== threads[id]) continue;
+    isPastStart[id] = readValues[last] === readValues[id] ? isPastStart[last] : 1;
+  }
+  return isPastStart;
 }

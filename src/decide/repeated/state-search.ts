@@ -9,8 +9,6 @@ import { Machine } from "./machine.js";
 import type { OpenProblem } from "./open-problem.js";
 
 const STEPS_IN_A_SLICE = 1 << 10;
-/** A step here takes about as long as this many of a Repair, in which patience is measured. */
-const COST_OF_A_STEP = 128;
 const NO_RANK_LEFT = 0x7fffffff;
 
 /**
@@ -29,8 +27,9 @@ export class StateSearch {
   /** The longest trail so far, and the nodes that were stuck at its end. */
   private furthest = -1;
   private stuck: number[] = [];
-
   private readonly ranks: Int32Array;
+  /** In the steps that patience is measured in. With more threads it gets less of the time. */
+  private readonly costOfStep: number;
 
   /** Writes are tried in the order of `guess`. */
   constructor(
@@ -38,6 +37,7 @@ export class StateSearch {
     guess: Int32Array,
     private readonly stats: Stats,
   ) {
+    this.costOfStep = open.problem.threadCount ** 2;
     this.ranks = new Int32Array(guess.length);
     guess.forEach((node, rank) => (this.ranks[node] = rank));
     this.machine = new Machine(open);
@@ -58,7 +58,7 @@ export class StateSearch {
       credit =
         machine.trail.length > this.furthest
           ? patience
-          : credit - COST_OF_A_STEP * STEPS_IN_A_SLICE;
+          : credit - this.costOfStep * STEPS_IN_A_SLICE;
       yield this.furthest / machine.size;
     }
     return undefined;
