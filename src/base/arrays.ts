@@ -77,3 +77,12 @@ export function firstAtLeast(
   }
   return low;
 }
+
+/** `table[index]` for each index. A negative index, such as NONE, stays as it is. */
+export function lookedUp(indexes: Int32Array, table: Int32Array): Int32Array {
+  // A typed array's own `map` calls its function without inlining it.
+  const found = new Int32Array(indexes.length);
+  for (let at = 0; at < indexes.length; at++)
+    found[at] = indexes[at] < 0 ? indexes[at] : table[indexes[at]];
+  return found;
+}

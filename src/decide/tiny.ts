@@ -1,3 +1,4 @@
+import { TINY } from "../engine/tuning.js";
 import type { Columns } from "../history/columns.js";
 import type { History } from "../history/history.js";
 import { FENCE, READ, RMW, WRITE } from "../history/kinds.js";
@@ -5,8 +6,6 @@ import type { MemoryOrderModel } from "../models/model.js";
 
 /** A set of operations is the bits of one integer. */
 const MOST_OPERATIONS = 32;
-/** Past this many dead ends the engine is the quicker. */
-const MOST_DEAD_ENDS = 256;
 
 /**
  * The verdict on a plain history of a few operations, by the walk of DBCOP on bit sets. Setting up
@@ -55,7 +54,7 @@ export class TinyCheck {
     if (!this.prepare(history)) return undefined;
     if (this.deadEnds.size > 0) this.deadEnds.clear();
     if (this.canFinish(0, this.initialReaders)) return true;
-    return this.deadEnds.size > MOST_DEAD_ENDS ? undefined : false;
+    return this.deadEnds.size > TINY.deadEnds ? undefined : false;
   }
 
   /** False unless each load has exactly one source, and every kind is a plain one. */
@@ -128,7 +127,7 @@ export class TinyCheck {
       }
     }
     if (done === this.all) return true;
-    if (deadEnds.has(done) || deadEnds.size > MOST_DEAD_ENDS) return false;
+    if (deadEnds.has(done) || deadEnds.size > TINY.deadEnds) return false;
     for (let left = this.stores & ~done; left !== 0; left &= left - 1) {
       const store = lowestOf(left);
       const waitsFor = predecessors[store] | (this.rivals[store] & served);

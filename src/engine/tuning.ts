@@ -23,6 +23,14 @@ export const SEARCH = {
   logBackwardLead: 1000,
   /** How many of the writes planned before it, to its address, a write lets go first. */
   rivals: 4,
+  /** A tactic gets this share of the usual patience once another has got further. */
+  rivalPatience: 1 / 8,
+  /** The most nodes that a new tactic takes back, for the square root of the price of a node. */
+  mostRewind: 500,
+  /** Springs settle for as many rounds as this many nodes come to, within the bounds. */
+  springRounds: { nodes: 12_000_000, least: 12, most: 30 },
+  /** How much more springs take the pace of a thread to vary than it would by chance. */
+  burstiness: 8,
   /** A plan takes no thread to be more than this many times slower than the longest. */
   slowestPace: 64,
   /** The most units of time in a plan. It is sorted by counting, which takes a cell for each. */
@@ -35,10 +43,18 @@ export const AUTO = {
   saturationSteps: { fixed: 20_000, perNode: 20, perCell: 4 },
   /** The search may waste this share of that cost before saturation is considered. */
   wasteBeforeSaturation: 1 / 4,
+  /** The share where saturation is not cheap, and so starts with a few sweeps only. */
+  wasteBeforeFirstSweeps: 1 / 8,
   /** The operations on each side of a thread's stall that are saturated first. It then doubles. */
   firstStallReach: 24,
   /** The share of that saturation's cost that the search wastes in one place before it. */
   wasteBeforeStallSaturation: 1 / 8,
+  /** A part above this share of the problem is not worth saturating by itself. */
+  largestStallShare: 1 / 32,
+  /** The most sweeps of such a saturation. */
+  stallSweeps: 4,
+  /** The sweeps of a dear saturation after which the search gets another try. */
+  firstSweeps: 2,
   /** A saturation this cheap, a few hundredths of a second, is worth a better explanation. */
   cheapSaturationSteps: 2_000_000,
   /** The conflicts without progress after which Z3 takes over: about as long as it takes to start. */
@@ -51,7 +67,7 @@ export const SATURATION = {
   /** Vector clocks cover at least this many chains at a time... */
   clockWidth: 32,
   /** ...and more while they fit in this many cells. */
-  freeClockCells: 2 ** 23,
+  freeClockCells: 2 ** 25,
   /** Through how many edges of a cycle a shorter one is looked for. */
   cyclesTried: 8,
 } as const;
@@ -70,6 +86,9 @@ export const DBCOP = {
   /** The share of its slots that a shard fills before it doubles. */
   mostLoad: 0.75,
 } as const;
+
+/** The check of tiny histories gives way to the engine after this many dead ends. */
+export const TINY = { deadEnds: 256 } as const;
 
 export const POW = {
   /** Below this many operations, searching outright costs less than guessing the fences' order. */
@@ -100,6 +119,8 @@ export const LIVE = {
   racePadding: 256,
   /** How many are kept around all such races together. */
   raceOperations: 2 ** 20,
+  /** A coarse window has this many strides. It also orders operations up to one stride closer. */
+  stridesInWindow: 8,
   /** Without a window, the recent loads that an early check holds back once values repeat. */
   heldBack: 2 ** 12,
   /** An early check comes once the input has kept us waiting as long as the last one took, or this... */

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { randomTrace } from "../../benchmarks/generate.js";
+import { bufferedTrace, randomTrace } from "../../benchmarks/generate.js";
 import { toHistory } from "../../src/history/from-input.js";
 import { check, parseTraces, read, verify, write } from "../../src/index.js";
 import { lower } from "../../src/decide/admit.js";
@@ -13,6 +13,11 @@ import { LearningSearch } from "../../src/engine/search/learning.js";
 import { planByTime } from "../../src/engine/search/plan.js";
 import { InPlannedOrder, WholeBlocks } from "../../src/engine/search/tactics.js";
 import { Random } from "../../src/base/random.js";
+import { refuteNearStall } from "../../src/decide/strategies/stalls.js";
+import { refuted } from "../../src/decide/violation.js";
+import { Run } from "../../src/engine/run.js";
+import { Portfolio } from "../../src/engine/search/portfolio.js";
+import { toSettings } from "../../src/engine/settings.js";
 import { tangles } from "../support/histories.js";
 
 async function problemOf(history, name) {
@@ -158,4 +163,50 @@ test("auto hands a tangle that stalls its search over to Z3", async () => {
   const bySat = await check(threads, { strategy: "wsc+enum", solver: "sat" });
   expect(bySat.verdict).not.toBe("unknown");
   expect(result.verdict).toBe(bySat.verdict);
+});
+
+describe("stores that wait in deep buffers", () => {
+  const shape = {
+    operations: 20_000,
+    threads: 32,
+    addresses: 64,
+    buffers: { depth: 32, drain: 0.1 },
+    burst: 10,
+  };
+
+  test("are placed without a conflict in a log", async () => {
+    const [history] = parseTraces(bufferedTrace({ ...shape, inTimeOrder: true }));
+    const result = await check(history, { model: "tso" });
+    expect([verify(history, result), result.verdict, result.stats.conflicts]).toEqual([
+      true,
+      "consistent",
+      0,
+    ]);
+  });
+
+  test.each(["tso", "pso"])("get a witness under %s when grouped by thread", async (model) => {
+    const [history] = parseTraces(bufferedTrace(shape));
+    const result = await check(history, { model });
+    expect([result.verdict, verify(history, result)]).toEqual(["consistent", true]);
+  });
+
+  test("show a violation of sc near the place where the search stalls", async () => {
+    const [history] = parseTraces(
+      bufferedTrace({ ...shape, operations: 2000, threads: 8, addresses: 8 }),
+    );
+    const problem = await problemOf(history, "sc");
+    const portfolio = finish(Portfolio.start(problem));
+    finish(portfolio.work(() => false));
+    const { refutation } = await refuteNearStall(
+      problem,
+      portfolio,
+      24,
+      new Run(history, toSettings()),
+    );
+    const result = {
+      model: "sc",
+      ...refuted(history, finish(findSources(history)), "saturation", refutation),
+    };
+    expect(verify(history, result)).toBe(true);
+  });
 });

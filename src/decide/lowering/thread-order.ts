@@ -1,5 +1,5 @@
 // The one compiler from a model's rules to edges: a few for each event, however long the thread.
-import { groupByKey, membersOf } from "../../base/arrays.js";
+import { groupByKey, lookedUp, membersOf } from "../../base/arrays.js";
 import { FENCE_ORDER, PROGRAM_ORDER } from "../../engine/graph.js";
 import { NONE } from "../../history/history.js";
 import { FENCE, WRITE } from "../../history/kinds.js";
@@ -74,9 +74,7 @@ export class ThreadOrder {
     const { traits, firstPieces, pieces } = this.nodes.events;
     const { threads, threadIds } = pieces.columns;
     const threadOfEvent =
-      traits.length === threads.length
-        ? threads
-        : firstPieces.subarray(0, -1).map((piece) => threads[piece]);
+      traits.length === threads.length ? threads : lookedUp(firstPieces.subarray(0, -1), threads);
     const groups = groupByKey(threadOfEvent, threadIds.length);
     this.others.push(...further);
     for (let thread = 0; thread < threadIds.length; thread++)

@@ -1,5 +1,6 @@
 // The order that a window and real time add to any model.
 import { REAL_TIME, WINDOW } from "../../engine/graph.js";
+import { LIVE } from "../../engine/tuning.js";
 import { NONE, type History } from "../../history/history.js";
 import type { EventNodes } from "./event-nodes.js";
 import { Frontier } from "./frontier.js";
@@ -36,9 +37,6 @@ export function orderByWindow(
   }
 }
 
-/** A coarse window has this many strides. It also orders operations up to one stride closer. */
-const STRIDES_IN_WINDOW = 8;
-
 /**
  * Puts each stride of the log before those a window after it. An operation that an edge so far
  * leads on from within its stride needs none to leave it, and likewise for entering.
@@ -49,8 +47,8 @@ export function orderByCoarseWindow(
   { starts, finishes }: Ends,
   window: number,
 ): void {
-  const strides = stridesOf(history, Math.floor(window / STRIDES_IN_WINDOW) || 1);
-  const stridesApart = Math.min(STRIDES_IN_WINDOW, window + 1);
+  const strides = stridesOf(history, Math.floor(window / LIVE.stridesInWindow) || 1);
+  const stridesApart = Math.min(LIVE.stridesInWindow, window + 1);
   const { hasSuccessor, hasPredecessor } = edgesWithinStrides(nodes, strides);
   const past = new Frontier(nodes.builder, WINDOW);
   for (let id = 0, oldest = 0; id < strides.length; id++) {

@@ -28,7 +28,7 @@ async function searchBeforeSaturating(
   for (let reach: number = AUTO.firstStallReach, spent = 0; ;) {
     const size = 2 * reach * problem.threadCount;
     const cost =
-      size > problem.size / 4
+      size > AUTO.largestStallShare * problem.size
         ? Infinity
         : AUTO.wasteBeforeStallSaturation * saturationSteps({ ...problem, size });
     const stalls = (): boolean =>
@@ -55,7 +55,8 @@ function saturationPays(
   { search, record, stepsAtRecord }: Portfolio,
 ): boolean {
   const cost = saturationSteps(problem);
-  const tolerated = AUTO.wasteBeforeSaturation * cost;
+  const isDear = cost > AUTO.cheapSaturationSteps;
+  const tolerated = cost * (isDear ? AUTO.wasteBeforeFirstSweeps : AUTO.wasteBeforeSaturation);
   if (search.steps < tolerated) return false;
   const stuck = search.steps - stepsAtRecord > tolerated;
   return stuck || search.steps * (problem.size - record) > cost * record;

@@ -31,8 +31,23 @@ export async function findCycle(
   return { solved: false, stage: "search", refutation };
 }
 
+/** The first sweeps derive nearly all that saturation does, at a small part of its cost. */
+async function searchAfterFirstSweeps(
+  problem: OrderingProblem,
+  run: Run,
+): Promise<Solution | undefined> {
+  const saturation = await run.perform("saturation", saturateWsc(problem, AUTO.firstSweeps));
+  if (!saturation.consistent)
+    return { solved: false, stage: "saturation", refutation: saturation.refutation };
+  const portfolio = await run.perform("search", Portfolio.start(saturation.problem));
+  return searchUntil(() => portfolio.search.steps > saturationSteps(problem), portfolio, run);
+}
+
 /** Saturates, searches again, and hands over to Z3 if that stalls and Z3 can take the problem. */
 export async function saturateAndSolve(problem: OrderingProblem, run: Run): Promise<Solution> {
+  const isDear = saturationSteps(problem) > AUTO.cheapSaturationSteps;
+  const early = isDear ? await searchAfterFirstSweeps(problem, run) : undefined;
+  if (early) return early;
   const saturation = await runSaturation(saturateWsc, problem, run);
   if (!saturation.consistent) {
     return { solved: false, stage: "saturation", refutation: saturation.refutation };

@@ -4,6 +4,7 @@ import { restrict } from "../../engine/restrict.js";
 import type { Run } from "../../engine/run.js";
 import { saturateWsc } from "../../engine/saturation/wsc.js";
 import type { Portfolio } from "../../engine/search/portfolio.js";
+import { AUTO } from "../../engine/tuning.js";
 
 /** Saturates the operations within `reach` of where each thread is stuck, to find a violation there. */
 export async function refuteNearStall(
@@ -21,7 +22,7 @@ export async function refuteNearStall(
       near.push(node);
   });
   const part = restrict(problem, near);
-  const saturation = await run.perform("saturation", saturateWsc(part.problem));
+  const saturation = await run.perform("saturation", saturateWsc(part.problem, AUTO.stallSweeps));
   return saturation.consistent
     ? undefined
     : { solved: false, stage: "saturation", refutation: part.lift(saturation.refutation) };

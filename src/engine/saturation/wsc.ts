@@ -14,20 +14,27 @@ import { SLICES } from "../tuning.js";
 /**
  * The wSC rules, which come to this: if a write happens before any member of another block of its
  * address, then its whole block precedes that block. Sweeps until nothing new follows.
+ * With `mostSweeps` it may stop short: what it derived then holds, but more might have followed.
  */
-export function* saturateWsc(problem: OrderingProblem): Task<Saturation> {
+export function* saturateWsc(problem: OrderingProblem, mostSweeps = Infinity): Task<Saturation> {
   const graph = new BlockGraph(problem);
   yield;
   const clocks = new Clocks(problem, graph.size);
   const rule = new WscRule(graph, clocks);
   let preferred: Int32Array | undefined;
-  for (let knownEdges = graph.firstDerived; ;) {
+  for (let knownEdges = graph.firstDerived, sweeps = 0; ; sweeps++) {
     yield;
     const happensBefore = graph.edges.toGraph(graph.size);
     const sorted = yield* topologicalOrder(happensBefore, preferred);
     if (!sorted.order) {
       return { consistent: false, refutation: yield* refuteCycle(graph, sorted.cycle) };
     }
+    const saturated = (): Saturation => ({
+      consistent: true,
+      problem: graph.toProblem(happensBefore),
+      storeOrder: happensBefore,
+    });
+    if (sweeps === mostSweeps) return saturated();
     preferred = sorted.order;
     const hasNewEdges = new Uint8Array(graph.size);
     for (; knownEdges < graph.edges.length; knownEdges++)
@@ -38,13 +45,7 @@ export function* saturateWsc(problem: OrderingProblem): Task<Saturation> {
         rule.applyAt(sorted.order.subarray(first, end), happensBefore);
       yield* inSlices(graph.size, apply, SLICES.comparedNodes);
     }
-    if (knownEdges === graph.edges.length) {
-      return {
-        consistent: true,
-        problem: graph.toProblem(happensBefore),
-        storeOrder: happensBefore,
-      };
-    }
+    if (knownEdges === graph.edges.length) return saturated();
   }
 }
 

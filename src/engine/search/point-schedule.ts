@@ -1,3 +1,4 @@
+import { IntList, lookedUp } from "../../base/arrays.js";
 import { NONE } from "../../history/history.js";
 import { findBlocks, type Blocks } from "../blocks.js";
 import { EdgeList } from "../graph.js";
@@ -22,35 +23,31 @@ export class Contraction {
     joinsNext: Uint8Array,
   ) {
     const pointOf = (this.pointOf = new Int32Array(pieces.size));
-    const firsts = [0];
-    for (let piece = 0; piece < pieces.size; piece++) {
-      pointOf[piece] = firsts.length - 1;
-      if (piece >= joinsNext.length || joinsNext[piece] === 0) firsts.push(piece + 1);
-    }
-    this.firstPieces = Int32Array.from(firsts);
-    const toPoint = (piece: number): number => (piece < 0 ? piece : pointOf[piece]);
+    this.firstPieces = numberPoints(joinsNext, pointOf);
     const { count, heads, ofNode, followers } = (this.blocksOfPieces = findBlocks(pieces));
     const leaders = this.firstPieces.slice(0, -1);
     for (let block = count - 1; block >= pieces.addressCount; block--)
       leaders[pointOf[heads[block]]] = heads[block];
-    const ofLeaders = (column: Int32Array): Int32Array => leaders.map((piece) => column[piece]);
+    const ofLeaders = (column: Int32Array): Int32Array => lookedUp(leaders, column);
+    const toPoints = (nodes: Int32Array): Int32Array => lookedUp(nodes, pointOf);
     this.blocks = {
       count,
-      heads: heads.map(toPoint),
+      heads: toPoints(heads),
       ofNode: ofLeaders(ofNode),
-      followers: { start: followers.start, members: followers.members.map(toPoint) },
+      followers: { start: followers.start, members: toPoints(followers.members) },
     };
     this.problem = {
       ...pieces,
       joinsNext: undefined,
       size: leaders.length,
       addresses: ofLeaders(pieces.addresses),
-      sources: ofLeaders(pieces.sources).map(toPoint),
+      sources: toPoints(ofLeaders(pieces.sources)),
       chains: ofLeaders(pieces.chains),
       order: this.edgesOfPoints().toGraph(leaders.length),
-      threads: leaders
-        .subarray(0, pointOf[pieces.threads.length - 1] + 1)
-        .map((piece) => pieces.threads[piece]),
+      threads: lookedUp(
+        leaders.subarray(0, pointOf[pieces.threads.length - 1] + 1),
+        pieces.threads,
+      ),
     };
   }
 
@@ -62,16 +59,18 @@ export class Contraction {
 
   /** A figure for each point, as one for each piece. */
   spread(ofPoints: Int32Array): Int32Array {
-    return this.pointOf.map((point) => ofPoints[point]);
+    return lookedUp(this.pointOf, ofPoints);
   }
 
-  piecesOf(points: Iterable<number>): number[] {
-    const pieces: number[] = [];
-    for (const point of points) {
-      for (let piece = this.firstPieces[point]; piece < this.firstPieces[point + 1]; piece++)
-        pieces.push(piece);
+  piecesOf(points: ArrayLike<number>): Int32Array {
+    const { firstPieces } = this;
+    const pieces = new Int32Array(this.pieces.size);
+    let length = 0;
+    for (let index = 0; index < points.length; index++) {
+      for (let piece = firstPieces[points[index]]; piece < firstPieces[points[index] + 1]; piece++)
+        pieces[length++] = piece;
     }
-    return pieces;
+    return pieces.subarray(0, length);
   }
 
   private edgesOfPoints(): EdgeList {
@@ -86,6 +85,17 @@ export class Contraction {
     }
     return edges;
   }
+}
+
+/** Fills in the point of each piece, and returns the first piece of each point and then the end. */
+function numberPoints(joinsNext: Uint8Array, pointOf: Int32Array): Int32Array {
+  const firsts = new IntList(pointOf.length + 1);
+  firsts.push(0);
+  for (let piece = 0; piece < pointOf.length; piece++) {
+    pointOf[piece] = firsts.length - 1;
+    if (piece >= joinsNext.length || joinsNext[piece] === 0) firsts.push(piece + 1);
+  }
+  return firsts.view();
 }
 
 /** A schedule in which a node opens, and waits for, a block at the address of each of its pieces. */

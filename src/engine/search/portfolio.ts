@@ -8,11 +8,6 @@ import { Contraction, PointSchedule } from "./point-schedule.js";
 import { tacticsFor, type TacticMaker } from "./repertoire.js";
 import type { Tactic } from "./tactics.js";
 
-/** The share of the usual patience that a tactic gets once another has done better. */
-const RIVAL_PATIENCE = 1 / 8;
-/** The most nodes that a new tactic takes back, for the square root of the price of a node. */
-const MOST_REWIND = 500;
-
 /**
  * The learning search under each tactic in turn. A tactic keeps its turn while it makes progress at
  * a fair price, and the price doubles after each round, so the cheapest one does most of the work.
@@ -59,10 +54,9 @@ export class Portfolio {
   solution(): Solution | undefined {
     const { search, points } = this;
     const { order } = search.schedule;
-    if (search.solved)
-      return { solved: true, order: points ? Int32Array.from(points.piecesOf(order)) : order };
+    if (search.solved) return { solved: true, order: points?.piecesOf(order) ?? order };
     if (!search.refuted) return undefined;
-    const nodes = points?.piecesOf(search.culprits()) ?? search.culprits();
+    const nodes = Array.from(points?.piecesOf(search.culprits()) ?? search.culprits());
     return { solved: false, stage: "search", refutation: { nodes } };
   }
 
@@ -114,12 +108,12 @@ export class Portfolio {
     const isNew = this.turn === this.gains.length;
     if (isNew) this.gains.push(0);
     this.patienceShare =
-      isNew || this.gains[this.turn] === Math.max(...this.gains) ? 1 : RIVAL_PATIENCE;
+      isNew || this.gains[this.turn] === Math.max(...this.gains) ? 1 : SEARCH.rivalPatience;
     this.credit = this.patience;
     // The last tactic's poor choices are the likely cause of the trouble.
     const rewind = Math.min(
       SEARCH.rewindShare * this.patience,
-      MOST_REWIND * Math.sqrt(this.stepsForNode),
+      SEARCH.mostRewind * Math.sqrt(this.stepsForNode),
     );
     this.search.changeTactic(this.tactics[this.turn], Math.floor(rewind));
   }

@@ -2,10 +2,8 @@ import { inSlices, type Task } from "../../base/task.js";
 import { NONE } from "../../history/history.js";
 import type { OrderingProblem } from "../problem.js";
 import { topologicalOrder } from "../topological-order.js";
+import { SEARCH } from "../tuning.js";
 
-const ROUNDS = 20;
-/** How much more the pace of a lane is taken to vary than it would by chance. */
-const BURSTINESS = 8;
 /** Ties each operation loosely to where it was, so that a lane without reads has a solution. */
 const INERTIA = 1e-4;
 /** The share of its move that an operation makes in a round. Lanes that move at once overshoot. */
@@ -20,7 +18,9 @@ const DAMPING = 0.7;
 export function* timesBySprings(problem: OrderingProblem): Task<Int32Array> {
   const springs = new Springs(problem);
   const { length } = problem.threads;
-  for (let round = 0; round < ROUNDS; round++) {
+  const { nodes, least, most } = SEARCH.springRounds;
+  const rounds = Math.min(Math.max(nodes / length, least), most);
+  for (let round = 0; round < rounds; round++) {
     springs.pulls.fill(0);
     yield* inSlices(length, (first, end) => springs.pullByReads(first, end));
     yield* inSlices(length, (first, end) => springs.eliminate(first, end));
@@ -69,7 +69,9 @@ class Springs {
     }
     const usualPace = laneLengths.filter((count) => count > 0).length;
     this.lifetimes = storeCounts.map((count) => length / (count + 1));
-    this.readStiffness = this.lifetimes.map((lifetime) => BURSTINESS * (usualPace / lifetime) ** 2);
+    this.readStiffness = this.lifetimes.map(
+      (lifetime) => SEARCH.burstiness * (usualPace / lifetime) ** 2,
+    );
     for (let read = 0; read < length; read++) {
       const write = this.foreignSource(read);
       if (write === NONE) continue;
