@@ -13,18 +13,27 @@ describe.each(["sc", "tso", "pso", "wmo"])("the check of tiny histories under %s
 
   test("agrees with the model's machine", () => {
     const answers = new Set();
-    const property = fc.property(smallHistories({ operations: 10, addresses: 2 }), ({ threads }) => {
-      const allows = tiny.allows(toHistory(threads));
-      answers.add(allows);
-      expect(allows ?? machines[model]({ threads })).toBe(machines[model]({ threads }));
-    });
+    const property = fc.property(
+      smallHistories({ operations: 10, addresses: 2 }),
+      ({ threads }) => {
+        const allows = tiny.allows(toHistory(threads));
+        answers.add(allows);
+        expect(allows ?? machines[model]({ threads })).toBe(machines[model]({ threads }));
+      },
+    );
     fc.assert(property);
     expect([...answers]).toEqual(expect.arrayContaining([true, false]));
   });
 
   test.skipIf(!hasCorpus)("agrees with Axe's own tests", () => {
-    const answered = corpusCases("axe-suite/more-random", model).filter(({ history }) => tiny.allows(history) !== undefined);
+    const answered = corpusCases("axe-suite/more-random", model).filter(
+      ({ history }) => tiny.allows(history) !== undefined,
+    );
     expect(answered.length).toBeGreaterThan(100);
-    expect(answered.filter(({ history, expected }) => tiny.allows(history) !== (expected === "consistent"))).toEqual([]);
+    expect(
+      answered.filter(
+        ({ history, expected }) => tiny.allows(history) !== (expected === "consistent"),
+      ),
+    ).toEqual([]);
   });
 });

@@ -85,7 +85,8 @@ function tracesOf(instructions, { operations = [], loaded = [], last, control = 
   if (["store", "storeIf", "copy"].includes(kind))
     return after({ kind: "write", addr, value: kind === "copy" ? lastValue : value });
   const goOn = (spins ? [wanted] : VALUES).flatMap((old) => {
-    if (kind.startsWith("rmw")) return after({ kind: "rmw", addr, old, value: increment(old) }, old);
+    if (kind.startsWith("rmw"))
+      return after({ kind: "rmw", addr, old, value: increment(old) }, old);
     if (kind === "cas" && old === wanted) return after({ kind: "rmw", addr, old, value }, old);
     return after({ kind: "read", addr, value: old }, old);
   });

@@ -8,7 +8,8 @@ import { bin, jsonLines, seqcheck } from "../support/cli.js";
 import { root, scratchFolder } from "../support/paths.js";
 
 const STALE = "0: M[0] := 1\n0: M[1] := 1\n1: M[1] == 1\n1: M[0] == 0\n";
-const stores = (count, from = 1) => Array.from({ length: count }, (_, at) => `2: M[7] := ${from + at}\n`).join("");
+const stores = (count, from = 1) =>
+  Array.from({ length: count }, (_, at) => `2: M[7] := ${from + at}\n`).join("");
 
 /** A check of a pipe that stays open until it is ended. */
 function follow(...args) {
@@ -36,7 +37,10 @@ test("without --bail, an early violation is told aside and the end has the file'
   await told("so far inconsistent under sc");
   expect(seen.stdout).toBe("");
   input.end("2: M[0] := 0\n");
-  expect(await closed).toMatchObject({ status: 0, stdout: "-, trace 0: consistent under sc, 5 operations\n" });
+  expect(await closed).toMatchObject({
+    status: 0,
+    stdout: "-, trace 0: consistent under sc, 5 operations\n",
+  });
 });
 
 test("with a window, --bail waits until no store can excuse the violation", async () => {
@@ -56,7 +60,8 @@ test("a load whose store is still to come is no violation", async () => {
     yield "0: M[0] := 1\n";
   }
   const reports = [];
-  for await (const { standing, result } of checkLive(slowly())) reports.push([standing, result.verdict]);
+  for await (const { standing, result } of checkLive(slowly()))
+    reports.push([standing, result.verdict]);
   expect(reports).toEqual([["final", "consistent"]]);
 });
 
@@ -81,14 +86,19 @@ test("an abort ends a check that is waiting for input", async () => {
     yield STALE.slice(0, 13);
     await new Promise(() => {});
   }
-  await expect(checkLive(stalled(), { signal: AbortSignal.timeout(100) }).next()).rejects.toThrow(/timeout/);
+  await expect(checkLive(stalled(), { signal: AbortSignal.timeout(100) }).next()).rejects.toThrow(
+    /timeout/,
+  );
 });
 
 test("--bail stops at the first violation of a file", () => {
   const file = join(scratchFolder(), "three.axe");
   writeFileSync(file, `0: M[0] := 1\ncheck\n${STALE}check\n${STALE}`);
   const { status, stdout } = seqcheck(["check", file, "--bail", "--json"]);
-  expect([status, jsonLines(stdout).map(({ verdict }) => verdict)]).toEqual([1, ["consistent", "inconsistent"]]);
+  expect([status, jsonLines(stdout).map(({ verdict }) => verdict)]).toEqual([
+    1,
+    ["consistent", "inconsistent"],
+  ]);
 });
 
 test("a violation behind which much is forgotten is given in the ids of the whole trace", () => {
@@ -96,18 +106,32 @@ test("a violation behind which much is forgotten is given in the ids of the whol
   const text = `${stores(400_000)}0: M[0] := 1\n${stores(200, 400_001)}1: M[0] == 0\n${stores(1000, 400_201)}`;
   writeFileSync(file, text);
   const result = JSON.parse(seqcheck(["check", file, "--window", "100", "--json"]).stdout);
-  expect(result).toMatchObject({ window: 100, core: [400_000, 400_201], stats: { operations: 401_202 } });
+  expect(result).toMatchObject({
+    window: 100,
+    core: [400_000, 400_201],
+    stats: { operations: 401_202 },
+  });
   expect(verify(parseTraces(text)[0], result)).toBe(true);
 });
 
 describe.skipIf(spawnSync("iverilog", ["-V"]).error)("the design in examples/rtl", () => {
-  const simulate = (...args) => spawnSync(join(root, "examples", "rtl", "run.sh"), args, { encoding: "utf8", timeout: 100_000 });
+  const simulate = (...args) =>
+    spawnSync(join(root, "examples", "rtl", "run.sh"), args, {
+      encoding: "utf8",
+      timeout: 100_000,
+    });
 
   test("is sequentially consistent", () => {
-    expect(simulate("+cycles=5000")).toMatchObject({ status: 0, stdout: expect.stringContaining(": consistent under sc") });
+    expect(simulate("+cycles=5000")).toMatchObject({
+      status: 0,
+      stdout: expect.stringContaining(": consistent under sc"),
+    });
   });
 
   test("is stopped at its bug, long before the run would end", () => {
-    expect(simulate("+bug", "+cycles=2000000000")).toMatchObject({ status: 1, stdout: expect.stringContaining("inconsistent under sc") });
+    expect(simulate("+bug", "+cycles=2000000000")).toMatchObject({
+      status: 1,
+      stdout: expect.stringContaining("inconsistent under sc"),
+    });
   });
 });

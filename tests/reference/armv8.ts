@@ -17,18 +17,16 @@ import {
 // no memory order: ordered-before just has no cycle.
 
 function eventsOf(operations) {
-  return operations
-    .filter(isAccess)
-    .flatMap((op) =>
-      [...(isLoad(op) ? "R" : ""), ...(isStore(op) ? "W" : "")].flatMap((type) =>
-        op.bytes.map((byte) => ({
-          op,
-          type,
-          byte,
-          access: `${op.id} ${type} ${isMisaligned(op) ? byte : ""}`,
-        })),
-      ),
-    );
+  return operations.filter(isAccess).flatMap((op) =>
+    [...(isLoad(op) ? "R" : ""), ...(isStore(op) ? "W" : "")].flatMap((type) =>
+      op.bytes.map((byte) => ({
+        op,
+        type,
+        byte,
+        access: `${op.id} ${type} ${isMisaligned(op) ? byte : ""}`,
+      })),
+    ),
+  );
 }
 
 const R = (event) => event.type === "R";

@@ -16,7 +16,11 @@ export function decodeAccessBits(bits: number): AccessBits | undefined {
   const size = bits >>> 30;
   const isVector = (bits & (1 << 26)) !== 0;
   const opc = (bits >>> 22) & 3;
-  const access = (width: number, extendsToWord = false): AccessBits => ({ width, isVector, extendsToWord });
+  const access = (width: number, extendsToWord = false): AccessBits => ({
+    width,
+    isVector,
+    extendsToWord,
+  });
   switch ((bits >>> 28) & 3) {
     case 0:
       return access(isVector ? 0 : 1 << size);

@@ -1,0 +1,32 @@
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { expect, test } from "vitest";
+import { root } from "../support/paths.js";
+import { followPage } from "./examples.js";
+
+const manual = readdirSync(join(root, "docs")).filter((name) => name.endsWith(".md"));
+const pages = ["README.md", "CONTRIBUTING.md", ...manual.map((name) => `docs/${name}`)];
+const proseOf = (path) => readFileSync(path, "utf8").replace(/^```[^]*?^```/gm, "");
+
+test.each(["README.md", "docs/guide.md", "docs/cli.md"])(
+  "the commands of %s print what it shows",
+  (page) => {
+    expect(followPage(page)).toBeGreaterThan(0);
+  },
+);
+
+test.each(pages)("every link in %s leads somewhere", (page) => {
+  const anchorsOf = (path) =>
+    [...proseOf(path).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, "")
+        .replaceAll(" ", "-"),
+    );
+  const links = [...proseOf(join(root, page)).matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)];
+  const broken = links.filter(([, file, anchor]) => {
+    const path = file ? join(root, dirname(page), file) : join(root, page);
+    return !existsSync(path) || (anchor !== "" && !anchorsOf(path).includes(anchor));
+  });
+  expect(broken.map(([link]) => link)).toEqual([]);
+});
