@@ -9,8 +9,10 @@ import type { OpenProblem } from "./open-problem.js";
 /** The units of time between two lines, which is how many stores in a row can leave there. */
 const TICKS_IN_A_LINE = 32;
 const LINES_IN_A_SLICE = 1 << 13;
-/** How many of the stores logged before a read, to its address, may be its source. */
+/** How many of the stores logged before a read, to its address, are likely to be its source... */
 const STORES_IN_SIGHT = 32;
+/** ...and how many before those it tries when none of them will do. */
+const STORES_BEYOND = 512;
 /** It can go back at least half this many lines. A power of two. */
 const LINES_KEPT = 4096;
 // For one read. Each round starts further back, and may jump more often.
@@ -124,17 +126,16 @@ class SourceChooser {
     const known = this.open.problem.sources[read];
     if (known !== NONE) return toPass === 0 && deadlines.serve(read, known);
     const { mark } = deadlines;
-    candidates.length = 0;
-    this.listUnbuffered(read);
-    for (let tried = 0, isWhole = false; tried < candidates.length || !isWhole; tried++) {
-      if (tried === candidates.length) {
-        isWhole = true;
-        this.listBuffered(read);
-        if (tried === candidates.length) break;
+    for (let list = 0; list < 3; list++) {
+      candidates.length = 0;
+      if (list === 0) this.listUnbuffered(read);
+      else if (list === 1) this.listBuffered(read);
+      else this.listLongBuffered(read);
+      for (let index = 0; index < candidates.length; index++) {
+        if (deadlines.serve(read, candidates[index]) && toPass-- === 0)
+          return this.noteShown(read, candidates[index]);
+        deadlines.undoTo(mark);
       }
-      if (deadlines.serve(read, candidates[tried]) && toPass-- === 0)
-        return this.noteShown(read, candidates[tried]);
-      deadlines.undoTo(mark);
     }
     return false;
   }
@@ -156,19 +157,27 @@ class SourceChooser {
   /** The oldest first, as that takes the fewest others with it. */
   private listBuffered(read: number): void {
     const { deadlines, storesBefore, candidates } = this;
-    const first = candidates.length;
     let store = storesBefore[read];
     for (let count = 0; count < STORES_IN_SIGHT && store !== INITIAL; count++) {
       if (store !== this.open.ownStores[read] && this.mayServe(read, store)) {
         if (deadlines.of(store) !== NEVER) deadlines.blamed.push(deadlines.firstCause(store));
         else {
           const place =
-            this.line < this.stuckLine
-              ? mix(store, this.round) % (candidates.length - first + 1)
-              : 0;
-          candidates.splice(first + place, 0, store);
+            this.line < this.stuckLine ? mix(store, this.round) % (candidates.length + 1) : 0;
+          candidates.splice(place, 0, store);
         }
       }
+      store = storesBefore[store];
+    }
+  }
+
+  private listLongBuffered(read: number): void {
+    const { deadlines, storesBefore } = this;
+    let store = storesBefore[read];
+    for (let count = 0; count < STORES_IN_SIGHT + STORES_BEYOND && store !== INITIAL; count++) {
+      const isLeft = count >= STORES_IN_SIGHT && store !== this.open.ownStores[read];
+      if (isLeft && deadlines.of(store) === NEVER && this.mayServe(read, store))
+        this.candidates.push(store);
       store = storesBefore[store];
     }
   }

@@ -3,7 +3,7 @@ import { INITIAL, NONE } from "../../history/history.js";
 import type { OpenProblem } from "./open-problem.js";
 
 /** Stores that must each precede the next, in a ring, would chase each other a tick at a time. */
-const MOST_MOVES = 256;
+const MOST_MOVES = 64;
 /** The deadline of a node that nothing waits for yet. */
 export const NEVER = 0x7fffffff;
 /** Earlier than every deadline, even that of an initial value. */
