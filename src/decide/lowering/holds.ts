@@ -6,7 +6,7 @@ import { PAIRED, type Links } from "../../history/links.js";
 import { LOADED_UNKNOWN } from "../../history/marks.js";
 import { LOAD } from "../../models/rules.js";
 import type { EventNodes, RuleEdges } from "./event-nodes.js";
-import { Frontier } from "./frontier.js";
+import { CellFrontiers, Frontier } from "./frontier.js";
 
 /**
  * What a piece loads or stores is held until its guard, another node, has run: no store of another
@@ -147,7 +147,8 @@ export class RepeatedLoadHolds implements RuleEdges {
 
 /** The relation "read hazard": each earlier load of any of its cells guards all of a wide load. */
 export class HazardHolds implements RuleEdges {
-  private readonly loadsOfCell = new Map<number, Frontier>();
+  private readonly loadsOfCell: CellFrontiers;
+  private readonly guard: Frontier;
   /**
    * 1 for the cells that loads of different extents cover, or that a load has got late. Elsewhere
    * RepeatedLoadHolds is enough.
@@ -159,30 +160,32 @@ export class HazardHolds implements RuleEdges {
     private readonly holds: HoldList,
   ) {
     this.isMixed = findMixedCells(nodes);
+    this.loadsOfCell = new CellFrontiers(nodes.builder, this.isMixed.length);
+    this.guard = new Frontier(nodes.builder, PROGRAM_ORDER);
   }
 
   add(event: number): void {
-    const { builder, events } = this.nodes;
+    const { guard, loadsOfCell } = this;
+    const { events, lateArrivals } = this.nodes;
     if (!(events.traits[event] & LOAD)) return;
-    const guard = this.nodes.isJoined(event) ? new Frontier(builder, PROGRAM_ORDER) : undefined;
+    const isWide = this.nodes.isJoined(event);
     const [first, end] = [events.firstPieces[event], events.firstPieces[event + 1]];
+    guard.clear();
     for (let piece = first; piece < end; piece++) {
       const cell = events.pieces.columns.addresses[piece];
-      const lateArrival = this.nodes.lateArrivals.get(piece) ?? NONE;
+      const lateArrival = lateArrivals.get(piece) ?? NONE;
       if (lateArrival !== NONE) this.isMixed[cell] = 1;
       if (!this.isMixed[cell]) continue;
-      const loads = this.loadsOfCell.get(cell) ?? new Frontier(builder, PROGRAM_ORDER);
-      this.loadsOfCell.set(cell, loads);
-      guard?.add(loads.join());
-      loads.add(piece);
-      loads.add(lateArrival);
+      if (isWide) guard.add(loadsOfCell.join(cell));
+      loadsOfCell.add(cell, piece);
+      if (lateArrival !== NONE) loadsOfCell.add(cell, lateArrival);
     }
-    const node = guard?.join() ?? NONE;
+    const node = guard.join();
     for (let piece = first; node !== NONE && piece < end; piece++) this.holds.add(piece, node);
   }
 
   reset(): void {
-    if (this.loadsOfCell.size > 0) this.loadsOfCell.clear();
+    this.loadsOfCell.clear();
   }
 }
 
@@ -201,7 +204,8 @@ function findMixedCells({ events }: EventNodes): Uint8Array {
       const firstCell = count > 1 ? addresses[first] : cell;
       const differs = firstCells[cell] !== firstCell || cellCounts[cell] !== count;
       if (firstCells[cell] !== NONE && differs) isMixed[cell] = 1;
-      [firstCells[cell], cellCounts[cell]] = [firstCell, count];
+      firstCells[cell] = firstCell;
+      cellCounts[cell] = count;
     }
   }
   return isMixed;
