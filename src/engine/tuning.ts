@@ -133,6 +133,64 @@ export const LIVE = {
   earlyMsPerOperation: 1 / 100,
 } as const;
 
+/** Repeated values. A step of their search is one look at a node. */
+export const REPEATED = {
+  /** How many pieces are run to compare the orders that a log offers. */
+  sampleLength: 1 << 15,
+  /** A file whose thread changes no more often than this for each thread is grouped by thread. */
+  groupedSwitches: 2,
+  /** When more of a log's pieces than this miss the last store, it is too rough to mend as it is. */
+  roughMisses: 1 / 32,
+  /** A store is far from a read when this many others to its address are logged between them. */
+  farStores: 64,
+  /** Guessing the near stores is worth a try if it leaves at most this share of open reads open. */
+  mostLeftOpen: 1 / 20,
+  /** The steps that the search may take for each node on the way to a new record. */
+  fairSteps: 256,
+  /** How many steps it may fall behind that pace in its first turn. */
+  patience: { fixed: 2_000_000, perNode: 4 },
+  /** The steps that it counts for each end of each way out of a fault. */
+  stepsPerWayEnd: 4,
+  /** At first it moves no node past more than this many points for each thread. */
+  horizonPerThread: 32,
+  /** How that horizon grows for a search that stays at the front. For the others it doubles. */
+  smallHorizonGrowth: 1.3,
+  /** After this many nodes of progress, what it has learned is of no more use. */
+  nodesBetweenFreshStarts: 1 << 14,
+  /** It forgets a clause that has not been broken for this many conflicts. */
+  clauseLife: 10_000,
+  /** The sweeps that look for a stale load. Race-free programs take two. */
+  mostSweeps: 8,
+  /** Past this many cells of clocks, another round of narrowing must be earned by fixing reads. */
+  freeNarrowingCells: 500_000,
+  /** Narrowing a larger problem that is refuted already is not worth a more telling violation. */
+  mostNodesToRefuteTwice: 2000,
+  /** Z3 joins in once the searches have had this many turns each. */
+  turnsBeforeSolver: 4,
+} as const;
+
+/** The guess at when the stores of a log left their buffers. */
+export const BUFFERS = {
+  /** The units of time between two lines, which is how many stores in a row can leave there. */
+  ticksPerLine: 32,
+  /** How many of the stores logged before a read, to its address, are likely to be its source... */
+  storesInSight: 32,
+  /** ...and how many before those are tried when none of them will do. */
+  storesBeyond: 512,
+  /** The deadlines that one read may move. Stores in a ring would chase each other for long. */
+  mostMoves: 64,
+  /** It can go back at least half this many lines. A power of two. */
+  linesKept: 4096,
+  /** The rounds of going back for one read... */
+  mostRounds: 64,
+  /** ...how far back each may start... */
+  linesBack: { fixed: 200, perRound: 10 },
+  /** ...and how often it may jump. */
+  jumps: { fixed: 32, perRound: 2 },
+  /** The changes of deadlines that it may undo in all. They run out where loads pass each other. */
+  waste: { fixed: 1 << 19, perLine: 256 },
+} as const;
+
 /** Past these a check says `unknown`, or goes on without the method in question. */
 export const LIMITS = {
   /** Facts in the clauses of the learning search: one gigabyte of them. */
@@ -155,6 +213,16 @@ export const LIMITS = {
   solverTableCells: 2 ** 25,
   /** The vector clocks of locks, barriers and signals. */
   syncClockCells: 2 ** 27,
+  /** The states that the search over repeated values remembers: two thirds of 512 MiB. */
+  rememberedStates: 22_000_000,
+  /** The clauses over repeated values that keep what they were learned from. */
+  clausesWithPremises: 100_000,
+  /** The vector clocks that look for a stale load. */
+  staleLoadCells: 2 ** 26,
+  /** Narrowing's table of the stores that each read can still return... */
+  windowCells: 2 ** 25,
+  /** ...and the pairs of lanes that it compares to fill it. */
+  windowLanePairs: 2 ** 29,
   /** Operations in all the histories that `pow` solves while it chooses sources. */
   powSourceWork: 5_000_000,
 } as const;
@@ -173,6 +241,8 @@ export const SLICES = {
   clockCells: 1 << 20,
   /** Nodes that are each compared with every lane of their address. */
   comparedNodes: 1 << 12,
-  /** Blocks or nodes that are put into a solver's formula. */
+  /** States of the search over repeated values. */
+  visitedStates: 1 << 10,
+  /** Blocks or nodes that are narrowed, or put into a solver's formula. */
   encodedNodes: 1 << 10,
 } as const;

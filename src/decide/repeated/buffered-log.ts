@@ -1,26 +1,11 @@
 import type { Task } from "../../base/task.js";
+import { BUFFERS, SLICES } from "../../engine/tuning.js";
 import { INITIAL, NONE } from "../../history/history.js";
 import { READ, RMW, WRITE } from "../../history/kinds.js";
 import { LOADED_UNKNOWN } from "../../history/marks.js";
 import { Deadlines, NEVER } from "./deadlines.js";
 import { sortedBy } from "./guesses.js";
 import type { OpenProblem } from "./open-problem.js";
-
-/** The units of time between two lines, which is how many stores in a row can leave there. */
-const TICKS_IN_A_LINE = 32;
-const LINES_IN_A_SLICE = 1 << 13;
-/** How many of the stores logged before a read, to its address, are likely to be its source... */
-const STORES_IN_SIGHT = 32;
-/** ...and how many before those it tries when none of them will do. */
-const STORES_BEYOND = 512;
-/** It can go back at least half this many lines. A power of two. */
-const LINES_KEPT = 4096;
-// For one read. Each round starts further back, and may jump more often.
-const MOST_ROUNDS = 64;
-const LINES_BACK = { first: 200, more: 10 };
-/** The changes of deadlines that it may undo. They run out where loads pass each other. */
-const WASTE_ALLOWED = { first: 1 << 19, forEachLine: 256 };
-const JUMPS = { first: 32, more: 2 };
 
 /**
  * Guesses the memory order behind a log in which a load runs at its line, and a store may stay in
@@ -68,7 +53,7 @@ class SourceChooser {
   ) {
     const { kinds, addresses } = open.history.columns;
     const { size, addressCount, joinsNext } = open.problem;
-    this.ticks = Math.min(TICKS_IN_A_LINE, Math.floor(NEVER / (size + 2)));
+    this.ticks = Math.min(BUFFERS.ticksPerLine, Math.floor(NEVER / (size + 2)));
     const issueTimes = new Int32Array(size);
     const lastStores = new Int32Array(addressCount).fill(INITIAL);
     this.storesBefore = new Int32Array(kinds.length);
@@ -82,7 +67,7 @@ class SourceChooser {
       if (kinds[node] & WRITE) lastStores[addresses[node]] = node;
     }
     this.deadlines = new Deadlines(open, issueTimes);
-    this.marks = new Float64Array(Math.min(size, LINES_KEPT));
+    this.marks = new Float64Array(Math.min(size, BUFFERS.linesKept));
     this.passedOver = new Int32Array(this.marks.length);
   }
 
@@ -90,14 +75,14 @@ class SourceChooser {
   advance(): boolean {
     const { log, marks, passedOver, deadlines } = this;
     const { kinds } = this.open.history.columns;
-    for (let step = 0; step < LINES_IN_A_SLICE && this.line < log.length; step++) {
+    for (let step = 0; step < SLICES.comparedNodes && this.line < log.length; step++) {
       const node = log[this.line];
       marks[slotOf(this.line)] = deadlines.mark;
       const isRead = node < kinds.length && kinds[node] & READ;
       if (isRead && !this.serve(node) && this.goBack(node)) continue;
       if (isRead) deadlines.finish(node);
-      if (++this.line === this.oldestLine + LINES_KEPT) {
-        this.oldestLine += LINES_KEPT / 2;
+      if (++this.line === this.oldestLine + BUFFERS.linesKept) {
+        this.oldestLine += BUFFERS.linesKept / 2;
         deadlines.keepUpTo(marks[slotOf(this.oldestLine)]);
       }
       if (this.line < log.length) passedOver[slotOf(this.line)] = 0;
@@ -147,7 +132,7 @@ class SourceChooser {
     if (own !== NONE && deadlines.of(own) === NEVER && this.mayServe(read, own))
       this.candidates.push(own);
     let store = deadlines.lastStore(this.open.problem.addresses[read]);
-    for (let count = 0; count < STORES_IN_SIGHT; count++) {
+    for (let count = 0; count < BUFFERS.storesInSight; count++) {
       if (this.mayServe(read, store)) this.candidates.push(store);
       if (store === INITIAL || deadlines.wasSeen(store)) break;
       store = deadlines.storeBefore(store);
@@ -158,7 +143,7 @@ class SourceChooser {
   private listBuffered(read: number): void {
     const { deadlines, storesBefore, candidates } = this;
     let store = storesBefore[read];
-    for (let count = 0; count < STORES_IN_SIGHT && store !== INITIAL; count++) {
+    for (let count = 0; count < BUFFERS.storesInSight && store !== INITIAL; count++) {
       if (store !== this.open.ownStores[read] && this.mayServe(read, store)) {
         if (deadlines.of(store) !== NEVER) deadlines.blamed.push(deadlines.firstCause(store));
         else {
@@ -174,8 +159,12 @@ class SourceChooser {
   private listLongBuffered(read: number): void {
     const { deadlines, storesBefore } = this;
     let store = storesBefore[read];
-    for (let count = 0; count < STORES_IN_SIGHT + STORES_BEYOND && store !== INITIAL; count++) {
-      const isLeft = count >= STORES_IN_SIGHT && store !== this.open.ownStores[read];
+    for (
+      let count = 0;
+      count < BUFFERS.storesInSight + BUFFERS.storesBeyond && store !== INITIAL;
+      count++
+    ) {
+      const isLeft = count >= BUFFERS.storesInSight && store !== this.open.ownStores[read];
       if (isLeft && deadlines.of(store) === NEVER && this.mayServe(read, store))
         this.candidates.push(store);
       store = storesBefore[store];
@@ -207,8 +196,8 @@ class SourceChooser {
   /** False if the read that failed is given up. */
   private goBack(read: number): boolean {
     if (this.line > this.stuckLine) this.startRounds();
-    const allowed = WASTE_ALLOWED.first + WASTE_ALLOWED.forEachLine * this.stuckLine;
-    const givesUp = this.round > MOST_ROUNDS || this.deadlines.wasted > allowed;
+    const allowed = BUFFERS.waste.fixed + BUFFERS.waste.perLine * this.stuckLine;
+    const givesUp = this.round > BUFFERS.mostRounds || this.deadlines.wasted > allowed;
     const lines = !givesUp && this.jumpsLeft-- > 0 ? this.findObstacles(read) : [];
     if (lines.length > 0) this.jumpToLatest(lines);
     else if (!givesUp) this.startNextRound();
@@ -217,16 +206,17 @@ class SourceChooser {
   }
 
   private startRounds(): void {
-    [this.stuckLine, this.round, this.jumpsLeft] = [this.line, 0, JUMPS.first];
+    [this.stuckLine, this.round, this.jumpsLeft] = [this.line, 0, BUFFERS.jumps.fixed];
     this.obstacles.clear();
   }
 
   private startNextRound(): void {
     const round = ++this.round;
     const start =
-      this.stuckLine - (mix(this.line, round) % (LINES_BACK.first + LINES_BACK.more * round));
+      this.stuckLine -
+      (mix(this.line, round) % (BUFFERS.linesBack.fixed + BUFFERS.linesBack.perRound * round));
     this.line = Math.max(this.oldestLine, Math.min(this.line, start));
-    this.jumpsLeft = JUMPS.first + JUMPS.more * round;
+    this.jumpsLeft = BUFFERS.jumps.fixed + BUFFERS.jumps.perRound * round;
     this.passedOver[slotOf(this.line)] = 0;
   }
 
@@ -258,5 +248,5 @@ function mix(item: number, round: number): number {
 }
 
 function slotOf(line: number): number {
-  return line & (LINES_KEPT - 1);
+  return line & (BUFFERS.linesKept - 1);
 }

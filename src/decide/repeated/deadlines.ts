@@ -1,9 +1,8 @@
 import { IntList } from "../../base/arrays.js";
+import { BUFFERS } from "../../engine/tuning.js";
 import { INITIAL, NONE } from "../../history/history.js";
 import type { OpenProblem } from "./open-problem.js";
 
-/** Stores that must each precede the next, in a ring, would chase each other a tick at a time. */
-const MOST_MOVES = 64;
 /** The deadline of a node that nothing waits for yet. */
 export const NEVER = 0x7fffffff;
 /** Earlier than every deadline, even that of an initial value. */
@@ -159,7 +158,7 @@ export class Deadlines {
   private meetDemands(): boolean {
     const { demands, issueTimes } = this;
     const { chains, joinsNext } = this.open.problem;
-    for (let movesLeft = MOST_MOVES; demands.length > 0;) {
+    for (let movesLeft = BUFFERS.mostMoves; demands.length > 0;) {
       const wanted = demands.pop();
       const node = demands.pop();
       if (this.of(node) <= wanted) continue;

@@ -1,8 +1,7 @@
 import { Random } from "../../base/random.js";
+import { LIMITS } from "../../engine/tuning.js";
 
 const WORDS = 4;
-/** Two thirds of a table of 512 MiB. */
-const MOST_STATES = 22_000_000;
 
 /**
  * A set of items that changes one at a time, and a memory of the sets that it has been. A set is
@@ -23,7 +22,7 @@ export class Fingerprints {
 
   /** How many more sets it can remember. */
   get room(): number {
-    return MOST_STATES - this.count;
+    return LIMITS.rememberedStates - this.count;
   }
 
   /** Adds an item (1) or removes it (-1). */

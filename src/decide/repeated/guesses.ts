@@ -4,14 +4,10 @@ import type { Task } from "../../base/task.js";
 import { closeUpPoints } from "../../engine/points.js";
 import type { OrderingProblem } from "../../engine/problem.js";
 import { topologicalOrder } from "../../engine/topological-order.js";
+import { REPEATED } from "../../engine/tuning.js";
 import { NONE, type History } from "../../history/history.js";
 import { READ, WRITE } from "../../history/kinds.js";
 import { LOADED_UNKNOWN, STORED_UNKNOWN } from "../../history/marks.js";
-
-/** How many pieces are run to compare the orders that a log offers. */
-const SAMPLE_LENGTH = 1 << 15;
-/** A file whose thread changes no more often than this for each thread is grouped by thread. */
-const GROUPED_SWITCHES = 2;
 
 /** An order of the pieces that a history suggests, and the share of a sample that it gets wrong. */
 export interface Log {
@@ -89,7 +85,7 @@ function isAscending(lines: Uint32Array): boolean {
 }
 
 function isGroupedByThread({ columns: { threads, threadIds } }: History): boolean {
-  let switchesLeft = GROUPED_SWITCHES * threadIds.length;
+  let switchesLeft = REPEATED.groupedSwitches * threadIds.length;
   for (let id = 1; id < threads.length; id++) {
     if (threads[id] !== threads[id - 1] && --switchesLeft < 0) return false;
   }
@@ -138,7 +134,7 @@ function shareOfMisses({ columns }: History, order: Int32Array): number {
   const { kinds, addresses, addressNames, readValues, writeValues, marks } = columns;
   const memory = new Float64Array(addressNames.length).fill(NaN);
   let misses = 0;
-  for (let place = 0; place < Math.min(order.length, SAMPLE_LENGTH); place++) {
+  for (let place = 0; place < Math.min(order.length, REPEATED.sampleLength); place++) {
     const id = order[place];
     const unknown = marks ? marks[id] : 0;
     if (kinds[id] & READ && !(unknown & LOADED_UNKNOWN)) {
@@ -147,5 +143,5 @@ function shareOfMisses({ columns }: History, order: Int32Array): number {
     }
     if (kinds[id] & WRITE) memory[addresses[id]] = unknown & STORED_UNKNOWN ? NaN : writeValues[id];
   }
-  return misses / Math.min(order.length, SAMPLE_LENGTH);
+  return misses / Math.min(order.length, REPEATED.sampleLength);
 }

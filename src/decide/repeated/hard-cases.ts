@@ -5,6 +5,7 @@ import type { Run } from "../../engine/run.js";
 import { countOpenPairs } from "../../engine/saturation/write-pairs.js";
 import type { SolverName } from "../../engine/settings.js";
 import { solveResidual } from "../../engine/solvers/solve.js";
+import { REPEATED } from "../../engine/tuning.js";
 import type { Lowered } from "../lowering/lowered.js";
 import type { Sources } from "../sources.js";
 import { outcomeOf } from "../violation.js";
@@ -16,11 +17,6 @@ import type { OpenProblem } from "./open-problem.js";
 import { firstPatience, Repair } from "./repair.js";
 import { StateSearch } from "./state-search.js";
 import { onGivenSources, refutedByNarrowing } from "./violations.js";
-
-/** Z3 joins in once the searches have had this many turns each. */
-const TURNS_BEFORE_SOLVER = 4;
-/** Narrowing a larger problem is not worth a more telling violation. */
-const MOST_NODES_TO_REFUTE_TWICE = 2000;
 
 interface Search {
   /** Goes on from its last turn, until it has spent `patience` steps without getting further. */
@@ -44,7 +40,7 @@ export async function settleHardCase(
   run: Run,
 ): Promise<Outcome> {
   const refutation = begun.find(({ solution }) => solution)?.solution;
-  if (refutation && (run.verdictOnly || problem.size > MOST_NODES_TO_REFUTE_TWICE))
+  if (refutation && (run.verdictOnly || problem.size > REPEATED.mostNodesToRefuteTwice))
     return onGivenSources(outcomeOf(history, sources, refutation), sources, sources);
   return afterNarrowing(lowered, sources, run, async (narrowed) => {
     if (refutation) return refutation;
@@ -83,7 +79,7 @@ async function takeTurns(searches: Search[], narrowed: Narrowed, run: Run): Prom
   let answer: { solution: Solution } | { error: unknown } | undefined;
   try {
     for (let turn = 0; ; turn++) {
-      if (turn === TURNS_BEFORE_SOLVER) {
+      if (turn === REPEATED.turnsBeforeSolver) {
         solving = solve(narrowed, "z3", run, stop).then(
           (solution) => (answer = { solution }),
           (error) => error instanceof LimitReached || (answer = { error }),

@@ -2,15 +2,12 @@ import type { Task } from "../../base/task.js";
 import type { Refutation } from "../../engine/problem.js";
 import { saturateWsc } from "../../engine/saturation/wsc.js";
 import { topologicalOrder } from "../../engine/topological-order.js";
+import { REPEATED, SLICES } from "../../engine/tuning.js";
 import { INITIAL, NONE } from "../../history/history.js";
 import type { Lowered } from "../lowering/lowered.js";
 import type { Sources } from "../sources.js";
 import { openProblemOf, withSources, type OpenProblem } from "./open-problem.js";
 import { findWindows, type Window, type Windows } from "./windows.js";
-
-/** Past this many cells of clocks in all, another round must be earned by fixing many reads. */
-const FREE_CELLS = 500_000;
-const READS_IN_A_SLICE = 1 << 10;
 
 /** A saturated problem. It has no windows if they are too many to hold. */
 export interface Narrowed extends OpenProblem {
@@ -58,7 +55,8 @@ export function* narrow(lowered: Lowered, given: Sources): Task<Narrowing> {
     }
     cells += open.problem.size * open.problem.chainCount;
     const fairGain = Math.max(sources.openReads.length / 8, open.history.length / 200);
-    if (reads.size + finals.size <= (cells < FREE_CELLS ? 0 : fairGain)) return unchanged;
+    if (reads.size + finals.size <= (cells < REPEATED.freeNarrowingCells ? 0 : fairGain))
+      return unchanged;
     sources = withSources(sources, reads, finals);
   }
 }
@@ -85,7 +83,7 @@ function* fixSoleSources(
   let visits = 0;
   for (const window of queue) {
     queue.delete(window);
-    if (++visits % READS_IN_A_SLICE === 0) yield;
+    if (++visits % SLICES.encodedNodes === 0) yield;
     const read = window.piece;
     if (fixed.has(read)) continue;
     const isAtomic = chains[read] !== NONE;

@@ -1,13 +1,9 @@
+import { REPEATED } from "../../engine/tuning.js";
 import { INITIAL, NONE } from "../../history/history.js";
 import { WRITE } from "../../history/kinds.js";
 import type { Sources } from "../sources.js";
 import { WriteIndex } from "../write-index.js";
 import type { OpenProblem } from "./open-problem.js";
-
-/** A store is far from a read when this many others to its address are logged between them. */
-const FAR = 64;
-/** The guess is worth a try only if it leaves at most this share of the open reads open. */
-const MOST_LEFT_OPEN = 1 / 20;
 
 /**
  * Where values come round again only rarely, as the bytes of a counter do, a read has nearly always
@@ -47,7 +43,8 @@ export function nearestSources(open: OpenProblem, log: Int32Array): Sources | un
   const openReads: number[] = [];
   for (const read of sources.openReads) {
     const isNear = (store: number): boolean =>
-      store !== NONE && Math.abs(turns[read] - (store === INITIAL ? 0 : turns[store])) < FAR;
+      store !== NONE &&
+      Math.abs(turns[read] - (store === INITIAL ? 0 : turns[store])) < REPEATED.farStores;
     const start = initialValues[addresses[read]] === readValues[read] ? INITIAL : NONE;
     const last = ofRead[read];
     const before = last === NONE ? start : last;
@@ -58,7 +55,10 @@ export function nearestSources(open: OpenProblem, log: Int32Array): Sources | un
         : nexts[last];
     if (isNear(before)) ofRead[read] = isNear(rival) ? NONE : before;
     else ofRead[read] = isNear(after) && after !== read ? after : NONE;
-    if (ofRead[read] === NONE && openReads.push(read) > MOST_LEFT_OPEN * sources.openReads.length)
+    if (
+      ofRead[read] === NONE &&
+      openReads.push(read) > REPEATED.mostLeftOpen * sources.openReads.length
+    )
       return undefined;
   }
   return { ...sources, ofRead, openReads };

@@ -2,28 +2,16 @@ import type { Task } from "../../base/task.js";
 import { firstOfPoint, lastOfPoint } from "../../engine/points.js";
 import type { OrderingProblem, Solution } from "../../engine/problem.js";
 import type { Stats } from "../../engine/result.js";
+import { LIMITS, REPEATED, SLICES } from "../../engine/tuning.js";
 import { NONE } from "../../history/history.js";
 import { addedEdge, CERTAIN, DraftOrder, type AddedEdge } from "./draft-order.js";
 import { clauseOf, LearnedClauses, proofOf, type Clause } from "./learned-clauses.js";
 import type { OpenProblem } from "./open-problem.js";
 import { Replay, type Ways } from "./replay.js";
 
-// A step is one look at a node.
-const STEPS_IN_A_SLICE = 1 << 16;
-const STEPS_IN_A_WAY = 4;
-/** The steps that each node may take on the way to a new record. */
-const FAIR_STEPS = 256;
-/** At first no node is moved past more than this many points, for each thread. */
-const HORIZON_FOR_A_THREAD = 32;
-const SMALL_GROWTH = 1.3;
-/** After this many nodes of progress, what was learned is of no more use. */
-const NODES_BETWEEN_FRESH_STARTS = 1 << 14;
-/** Past this many clauses, memory matters more than what a refutation rests on. */
-const MOST_CLAUSES_WITH_PREMISES = 100_000;
-
 /** The steps that a search may first spend without getting further. */
 export function firstPatience({ size }: OrderingProblem): number {
-  return 2_000_000 + 4 * size;
+  return REPEATED.patience.fixed + REPEATED.patience.perNode * size;
 }
 
 export interface Style {
@@ -72,7 +60,7 @@ export class Repair {
     const { size, threadCount, joinsNext } = open.problem;
     const joined = joinsNext?.reduce((sum, joins) => sum + joins, 0) ?? 0;
     this.horizon = this.leastHorizon =
-      (HORIZON_FOR_A_THREAD * threadCount * size) / (size - joined);
+      (REPEATED.horizonPerThread * threadCount * size) / (size - joined);
     this.order = new DraftOrder(open, guess, style.log);
     this.replay = new Replay(open, guess, this.order.ranks);
     this.learned = new LearnedClauses(this.order.ranks);
@@ -91,8 +79,8 @@ export class Repair {
   *work(patience: number, isNeedless = () => false): Task<Solution | undefined> {
     for (let credit = patience; !this.solution && credit > 0 && !isNeedless();) {
       const { steps, record } = this;
-      this.advance(steps + STEPS_IN_A_SLICE);
-      const earned = FAIR_STEPS * (this.record - record) - (this.steps - steps);
+      this.advance(steps + SLICES.scannedNodes);
+      const earned = REPEATED.fairSteps * (this.record - record) - (this.steps - steps);
       credit = Math.min(patience, credit + earned);
       yield this.record / this.open.problem.size;
     }
@@ -110,11 +98,11 @@ export class Repair {
     const { replay } = this;
     const { size } = this.open.problem;
     const { position } = replay;
-    const ways = replay.runTo(Math.min(size, position + STEPS_IN_A_SLICE));
+    const ways = replay.runTo(Math.min(size, position + SLICES.scannedNodes));
     this.ownSteps += replay.position - position;
     if (ways && replay.position > this.record) this.stumblingBlock = replay.culprit;
     this.record = Math.max(this.record, replay.position);
-    const stretch = this.style.staysAtFront ? this.horizon : NODES_BETWEEN_FRESH_STARTS;
+    const stretch = this.style.staysAtFront ? this.horizon : REPEATED.nodesBetweenFreshStarts;
     if (this.record > this.recordAtFreshStart + stretch) {
       this.horizon = Math.max(this.leastHorizon, this.horizon / 2);
       this.startAfresh();
@@ -131,7 +119,7 @@ export class Repair {
     const obstacles: AddedEdge[] = [];
     const pinnedReads: number[] = [];
     let taken = NONE;
-    this.ownSteps += STEPS_IN_A_WAY * ways.length;
+    this.ownSteps += REPEATED.stepsPerWayEnd * ways.length;
     for (let way = 0; way < ways.length; way += 2) {
       if (!clause.premises && this.isBeyondHorizon(ways[way], ways[way + 1])) {
         this.metHorizon = true;
@@ -201,7 +189,7 @@ export class Repair {
         edge.reasons?.forEach(blame);
       }
     }
-    const keepsPremises = this.learned.count < MOST_CLAUSES_WITH_PREMISES;
+    const keepsPremises = this.learned.count < LIMITS.clausesWithPremises;
     return clauseOf(this.betweenPoints(ways), keepsPremises ? premises : []);
   }
 
@@ -211,7 +199,7 @@ export class Repair {
     if (this.order.hasPins || this.metHorizon) {
       const pinnedReads = proof.flatMap(({ pinnedReads = [] }) => pinnedReads);
       if (pinnedReads.length > 0 || !this.metHorizon) this.order.unpin(pinnedReads);
-      else this.horizon *= this.style.staysAtFront ? SMALL_GROWTH : 2;
+      else this.horizon *= this.style.staysAtFront ? REPEATED.smallHorizonGrowth : 2;
       return this.startAfresh();
     }
     const nodes = new Set(proof.flatMap(({ premises, ways }) => (premises ? [] : ways)));

@@ -2,6 +2,7 @@ import type { Task } from "../../base/task.js";
 import type { Outcome } from "../../engine/result.js";
 import type { Run } from "../../engine/run.js";
 import { countWritePairs } from "../../engine/saturation/write-pairs.js";
+import { REPEATED } from "../../engine/tuning.js";
 import type { Lowered } from "../lowering/lowered.js";
 import { hasOpenSources } from "../sources.js";
 import { auto } from "../strategies/auto.js";
@@ -14,9 +15,6 @@ import { firstPatience, Repair } from "./repair.js";
 import { findStaleLoad } from "./stale-load.js";
 import { staleLoad, withSuspect } from "./violations.js";
 
-/** When more of a log's pieces than this miss the last store, it is too rough to mend as it is. */
-const MISSES_OF_A_ROUGH_LOG = 1 / 32;
-
 /** The strategy `auto` for an open problem. It tries what is cheap and likely before what is not. */
 export async function settle(open: OpenProblem, lowered: Lowered, run: Run): Promise<Outcome> {
   const { history, sources, problem } = open;
@@ -24,21 +22,24 @@ export async function settle(open: OpenProblem, lowered: Lowered, run: Run): Pro
   const attempts = new Attempts(open, lowered, run);
   const logged = hasOpenSources(sources) ? loggedOrder(history) : undefined;
   const log = logged && (await run.perform("search", fitted(problem, logged.pieces)));
-  const isRough = logged !== undefined && logged.misses > MISSES_OF_A_ROUGH_LOG;
+  const isRough = logged !== undefined && logged.misses > REPEATED.roughMisses;
   const fromLog = log && (await (isRough ? attempts.mendRoughLog(log) : attempts.mend(log, log)));
   if (fromLog) return fromLog;
 
   // Without the open reads and the holds, the problem is one for the engine of unique values.
   const relaxed = await auto(problem, run);
   if (!relaxed.solved) return outcomeOf(history, sources, relaxed);
-  const outcome = log
-    ? ((await attempts.findStaleLoad(log)) ??
-      (logged.misses > 0
-        ? await (isRough ? attempts.mend(log, log) : attempts.mendRoughLog(log))
-        : undefined) ??
-      (await attempts.mend(relaxed.order)))
-    : ((await attempts.mend(relaxed.order)) ??
-      (await attempts.findStaleLoad(attempts.repairs[0].nodes)));
+  let outcome: Outcome | undefined;
+  if (log) {
+    outcome = await attempts.findStaleLoad(log);
+    if (isRough) outcome ??= await attempts.mend(log, log);
+    else if (logged.misses > 0) outcome ??= await attempts.mendRoughLog(log);
+    outcome ??= await attempts.mend(relaxed.order);
+  } else {
+    // The mended order is the best guess there is at the order of time.
+    outcome = await attempts.mend(relaxed.order);
+    outcome ??= await attempts.findStaleLoad(attempts.repairs[0].nodes);
+  }
   if (outcome) return outcome;
 
   const { settleHardCase } = await import("./hard-cases.js");
@@ -57,6 +58,7 @@ class Attempts {
     private readonly run: Run,
   ) {}
 
+  /** With `log`, the reads are pinned to their lines in it. */
   async mend(guess: Int32Array, log?: Int32Array): Promise<Outcome | undefined> {
     const { open, run } = this;
     const { history, sources, problem } = open;

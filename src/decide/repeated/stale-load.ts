@@ -2,17 +2,13 @@
 import { firstAtLeast, groupByKey } from "../../base/arrays.js";
 import { inSlices, type Task } from "../../base/task.js";
 import { lastOfPoint } from "../../engine/points.js";
+import { LIMITS, REPEATED, SLICES } from "../../engine/tuning.js";
 import { INITIAL, NONE, type History } from "../../history/history.js";
 import { FENCE, READ, WRITE } from "../../history/kinds.js";
 import { LOADED_UNKNOWN, PASSES_STORE_STORE } from "../../history/marks.js";
 import { RELEASE } from "../../models/rules.js";
 import type { Events } from "../lowering/events.js";
 import { mayGive, type OpenProblem } from "./open-problem.js";
-
-const MOST_CELLS = 2 ** 26;
-/** Race-free programs take two sweeps. */
-const MOST_SWEEPS = 8;
-const NODES_IN_A_SLICE = 1 << 12;
 
 export interface StaleLoad {
   read: number;
@@ -28,9 +24,9 @@ export function* findStaleLoad(
   events: Events,
   order: Int32Array,
 ): Task<StaleLoad | undefined> {
-  if (order.length * open.problem.threadCount > MOST_CELLS) return undefined;
+  if (order.length * open.problem.threadCount > LIMITS.staleLoadCells) return undefined;
   const clocks = new SureClocks(open, events, order);
-  for (let sweep = 0; sweep < MOST_SWEEPS; sweep++) {
+  for (let sweep = 0; sweep < REPEATED.mostSweeps; sweep++) {
     const changed = yield* clocks.sweep(sweep === 0);
     if (!clocks.hasSuspect) break;
     if (changed) continue;
@@ -106,7 +102,7 @@ class SureClocks {
     const visit = (first: number, end: number): void => {
       for (let rank = first; rank < end; rank++) this.update(this.order[rank], isFirst);
     };
-    yield* inSlices(this.order.length, visit, NODES_IN_A_SLICE);
+    yield* inSlices(this.order.length, visit, SLICES.comparedNodes);
     return this.changed;
   }
 
@@ -122,7 +118,7 @@ class SureClocks {
       return this.findCandidates(node).some((store) => hasRun[store] === 1);
     };
     let left = this.order;
-    for (let sweep = 0; sweep < MOST_SWEEPS && left.length > 0; sweep++) {
+    for (let sweep = 0; sweep < REPEATED.mostSweeps && left.length > 0; sweep++) {
       const stillLeft = left.filter((node) => (hasRun[node] = canRun(node) ? 1 : 0) === 0);
       if (stillLeft.length === left.length) return left[0];
       left = stillLeft;

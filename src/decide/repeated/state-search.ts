@@ -1,3 +1,4 @@
+import { SLICES } from "../../engine/tuning.js";
 import { NONE } from "../../history/history.js";
 import { EdgeList, PROGRAM_ORDER } from "../../engine/graph.js";
 import type { OrderingProblem, Solution } from "../../engine/problem.js";
@@ -8,7 +9,6 @@ import type { Task } from "../../base/task.js";
 import { Machine } from "./machine.js";
 import type { OpenProblem } from "./open-problem.js";
 
-const STEPS_IN_A_SLICE = 1 << 10;
 const NO_RANK_LEFT = 0x7fffffff;
 
 /**
@@ -51,14 +51,14 @@ export class StateSearch {
     const { machine } = this;
     for (
       let credit = patience;
-      credit > 0 && !isNeedless() && machine.states.room >= STEPS_IN_A_SLICE;
+      credit > 0 && !isNeedless() && machine.states.room >= SLICES.visitedStates;
     ) {
       const solution = this.advance();
       if (solution) return solution;
       credit =
         machine.trail.length > this.furthest
           ? patience
-          : credit - this.costOfStep * STEPS_IN_A_SLICE;
+          : credit - this.costOfStep * SLICES.visitedStates;
       yield this.furthest / machine.size;
     }
     return undefined;
@@ -66,7 +66,7 @@ export class StateSearch {
 
   private advance(): Solution | undefined {
     const { machine, trailLengths, ranksTried, ranks } = this;
-    for (let step = 0; step < STEPS_IN_A_SLICE; step++) {
+    for (let step = 0; step < SLICES.visitedStates; step++) {
       if (machine.trail.length === machine.size)
         return { solved: true, order: machine.trail.view() };
       const level = ranksTried.length - 1;

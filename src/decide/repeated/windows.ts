@@ -5,12 +5,9 @@ import { Clocks } from "../../engine/saturation/clocks.js";
 import { WriteLanes } from "../../engine/saturation/write-lanes.js";
 import { visitEarlierWrites } from "../../engine/saturation/write-pairs.js";
 import { topologicalOrder } from "../../engine/topological-order.js";
+import { LIMITS, SLICES } from "../../engine/tuning.js";
 import { INITIAL, NONE } from "../../history/history.js";
 import { finalValue, mayGive, type OpenProblem } from "./open-problem.js";
-
-const MOST_LANE_PAIRS = 2 ** 29;
-const MOST_CELLS = 2 ** 25;
-const WINDOWS_IN_A_SLICE = 1 << 9;
 
 /**
  * The writes to a piece's address that are not overwritten before it and do not follow `end`. For
@@ -39,7 +36,7 @@ export function* findWindows(open: OpenProblem): Task<Windows | undefined> {
   const ofReads = sources.openReads.map((read) => windowOf(read, read));
   const { pieces = [], guards = [] } = problem.holds ?? {};
   const ofHolds = Array.from(pieces, (piece, hold) => windowOf(piece, guards[hold]));
-  if (cells > MOST_CELLS || lanePairs > MOST_LANE_PAIRS) return undefined;
+  if (cells > LIMITS.windowCells || lanePairs > LIMITS.windowLanePairs) return undefined;
   const windows = new Windows(open, lanes, ofReads, ofHolds, cells);
   yield* windows.measure();
   return windows;
@@ -137,7 +134,7 @@ export class Windows {
   ): Task<void> {
     for (const [index, window] of [...this.ofReads, ...this.ofHolds].entries()) {
       visit(window, clocks);
-      if (index % WINDOWS_IN_A_SLICE === 0) yield;
+      if (index % SLICES.encodedNodes === 0) yield;
     }
   }
 
