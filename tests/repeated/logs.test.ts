@@ -31,10 +31,13 @@ describe("a log of races on a few values", () => {
   });
 });
 
-test("a log of a weak core whose bytes count round is mended", async () => {
-  const shape = { protocol: "mi", core: "weak", threads: 2, ops: 1500, locations: 1 };
-  await expectQuickWitness(simulate(shape).history, "rvwmo");
-});
+test.each(["rvwmo", "armv8"])(
+  "a log of a weak core whose bytes count round is mended under %s",
+  async (model) => {
+    const shape = { protocol: "mi", core: "weak", threads: 8, ops: 400, locations: 1 };
+    await expectQuickWitness(simulate(shape).history, model);
+  },
+);
 
 describe.each(["sc", "tso"])("a stale load behind many barriers, under %s", (model) => {
   const shape = { rounds: 60, threads: 4, buffered: model === "tso", grouped: false };

@@ -3,12 +3,13 @@ import type { Outcome } from "../../engine/result.js";
 import type { Run } from "../../engine/run.js";
 import { countWritePairs } from "../../engine/saturation/write-pairs.js";
 import { REPEATED } from "../../engine/tuning.js";
-import type { Lowered } from "../lowering/lowered.js";
+import type { Lowered, LoweredProblem } from "../lowering/lowered.js";
 import { hasOpenSources } from "../sources.js";
 import { auto } from "../strategies/auto.js";
 import { outcomeOf } from "../violation.js";
 import { drainBuffers } from "./buffered-log.js";
 import { fitted, loggedOrder } from "./guesses.js";
+import { withHoldsAsReads } from "./holds-as-reads.js";
 import { nearestSources } from "./nearest-sources.js";
 import type { OpenProblem } from "./open-problem.js";
 import { firstPatience, Repair } from "./repair.js";
@@ -40,6 +41,7 @@ export async function settle(open: OpenProblem, lowered: Lowered, run: Run): Pro
     outcome = await attempts.mend(relaxed.order);
     outcome ??= await attempts.findStaleLoad(attempts.repairs[0].nodes);
   }
+  if (problem.holds) outcome ??= await attempts.mendSolutionOf(problem);
   if (outcome) return outcome;
 
   const { settleHardCase } = await import("./hard-cases.js");
@@ -72,12 +74,19 @@ class Attempts {
 
   /** Mends a better guess than the log itself. */
   async mendRoughLog(log: Int32Array): Promise<Outcome | undefined> {
-    const { open, lowered, run } = this;
+    const { open, lowered } = this;
     if (this.isRefuted) return undefined;
     const likely = nearestSources(open, log);
-    const solution = likely && (await auto(lowered.problem(likely), run));
-    if (solution?.solved) return this.mend(solution.order);
+    const outcome = likely && (await this.mendSolutionOf(lowered.problem(likely)));
+    if (outcome) return outcome;
     return this.mend(await this.search(drainBuffers(open, log)), log);
+  }
+
+  /** Has the engine of unique values make the guess, with the holds as far as it can state them. */
+  async mendSolutionOf(problem: LoweredProblem): Promise<Outcome | undefined> {
+    if (this.isRefuted) return undefined;
+    const solution = await auto(withHoldsAsReads(problem), this.run);
+    return solution.solved ? this.mend(solution.order) : undefined;
   }
 
   async findStaleLoad(order: Int32Array): Promise<Outcome | undefined> {
