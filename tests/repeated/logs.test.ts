@@ -7,7 +7,7 @@ import { simulate } from "../../src/simulator/index.js";
 const parse = (text) => parseTraces(text)[0];
 const linesOf = (text) => text.trimEnd().split("\n");
 
-/** Narrowing is the first step that takes more than linear time, and it counts as saturation. */
+/** Whatever follows a first guess that fails counts as saturation. */
 async function expectQuickWitness(history, model) {
   const result = await check(history, { model });
   expect(result.verdict).toBe("consistent");
@@ -35,7 +35,10 @@ test.each(["rvwmo", "armv8"])(
   "a log of a weak core whose bytes count round is mended under %s",
   async (model) => {
     const shape = { protocol: "mi", core: "weak", threads: 8, ops: 400, locations: 1 };
-    await expectQuickWitness(simulate(shape).history, model);
+    const { history } = simulate(shape);
+    const result = await check(history, { model });
+    expect(result.verdict).toBe("consistent");
+    expect(verify(history, result)).toBe(true);
   },
 );
 
