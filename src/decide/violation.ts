@@ -2,6 +2,7 @@ import { NONE, type History } from "../history/history.js";
 import { READ, WRITE } from "../history/kinds.js";
 import type { Edge, Outcome, Stage, Violation } from "../engine/result.js";
 import type { Refutation, Solution } from "../engine/problem.js";
+import { Pieces } from "./lowering/pieces.js";
 import type { Sources } from "./sources.js";
 
 const LINES_NAMED = 8;
@@ -82,7 +83,10 @@ function describeCycle(history: History, cycle: Edge[]): string {
   if (cycle.length === 1 && reason === "final-value") {
     return `${history.where(from)} overwrites the initial value, yet that is the final value`;
   }
-  const steps = cycle.slice(0, LINES_NAMED).map((edge) => history.where(edge.from));
-  if (cycle.length > LINES_NAMED) steps.push(`${cycle.length - LINES_NAMED} more`);
+  // The pieces of one access have one name.
+  const moves = cycle.filter((edge) => history.where(edge.from) !== history.where(edge.to));
+  const named = history instanceof Pieces && moves.length > 0 ? moves : cycle;
+  const steps = named.slice(0, LINES_NAMED).map((edge) => history.where(edge.from));
+  if (named.length > LINES_NAMED) steps.push(`${named.length - LINES_NAMED} more`);
   return `each of these must come before the next: ${[...steps, steps[0]].join(", ")}`;
 }

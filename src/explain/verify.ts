@@ -33,15 +33,17 @@ export function verify(input: HistoryInput, result: Result): boolean {
 
 /** The result of `check` has no proof, so one is looked for, and then checked like any other. */
 function canBeProved(history: History, terms: Terms, result: InconsistentResult): boolean {
-  const { operations, cycle } = fields(result.violation);
+  const { operations, cycle, suspect } = fields(result.violation);
   if (!isAscending(operations, history.length)) return false;
   if (cycle !== undefined && !isClosed(cycle, history.length)) return false;
   const parts = new Parts(history);
   const finals = parts.finals();
   const attempts =
-    operations.length > 0
-      ? [operations, operations.concat(parts.finalsOf(operations))]
-      : [finals, history.length <= MOST_PARTS ? parts.all() : finals];
+    operations.length > 0 ? [operations, operations.concat(parts.finalsOf(operations))] : [finals];
+  // A suspect's operations, and those that widths or links order, may lack some that they rest on.
+  const { links, widths } = history.columns;
+  const isOnlyAStart = operations.length === 0 || (suspect ?? links ?? widths) !== undefined;
+  if (isOnlyAStart && history.length <= MOST_PARTS) attempts.push(parts.all());
   return attempts.some((chosen, attempt) => {
     if (attempt > 0 && chosen.length === attempts[0].length) return false;
     const core = parts.withNeeds(chosen);

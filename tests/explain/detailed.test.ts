@@ -39,6 +39,7 @@ describe.each(DETAILED_MODELS)("under %s", (model) => {
       verdicts.add(result.verdict);
       expect(verify(history, result)).toBe(true);
       if (result.verdict === "consistent") return;
+      expect(verify(history, await check(history, { model, ...options }))).toBe(true);
       const parts = new Parts(startingFrom(toHistory(history), options.initial));
       for (const rest of result.core.map((id) => parts.without(result.core, [id]))) {
         if (rest.length === 0) continue;
@@ -122,6 +123,20 @@ const LATE_BYTE =
   "0: M[4]:1 == 1 | 0: M[0]:1 := 7 data ^1 | 0: M[0]:2 == 7 | 0: M[0]:2 == 7 | 1: M[1]:1 := 2 | 1: sync | 1: M[4]:1 := 1";
 const STALE = "0: M[0] := 1 @ 1:2 | 1: M[1] := 1 | 1: M[0] == 0 @ 5:6";
 const TWO_VALUES = "0: M[0] == 1 | 1: M[0] == 2";
+
+test.each([
+  ["a late byte", LATE_BYTE, {}],
+  [
+    "an acquire of what an atomic stored",
+    "0: { M[0]:1 == 0; M[0]:1 := 1 } @ 7:9 | 0: M[0]:2 == 1 acq @ 4:5",
+    { realTime: true },
+  ],
+])("under armv8, a violation that rests on %s verifies", async (_, text, options) => {
+  for (const decide of [check, explain]) {
+    const result = await decide(trace(text), { model: "armv8", ...options });
+    expect([result.verdict, verify(trace(text), result)]).toEqual(["inconsistent", true]);
+  }
+});
 
 test("a proof names the architecture's rule for each edge of a thread", async () => {
   const rulesOf = async (model) =>

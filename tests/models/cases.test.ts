@@ -91,3 +91,14 @@ test("a stated value gives its bytes to accesses inside it", async () => {
     "inconsistent",
   ]);
 });
+
+test("under armv8, a wide load is not over in real time until its forwarded byte has come", async () => {
+  const history = [
+    [
+      rmw(0, 0, 1, { ...byte, request: 7, response: 11 }),
+      read(0, 1, { ...half, acquire: true, request: 4, response: 4 }),
+    ],
+  ];
+  expect(await verdictOf(history, { model: "armv8" })).toBe("consistent");
+  expect(await verdictOf(history, { model: "armv8", realTime: true })).toBe("inconsistent");
+});

@@ -38,6 +38,8 @@ const FENCES = [
  * Small histories with marks, partial fences, pairs and dependencies. The values come from a run in
  * a shuffled order, so many are allowed by the weak models only.
  *
+ * A quarter have no pair or dependency, since the code has short cuts for those.
+ *
  * `widths` is "one", "mixed" or "misaligned". With `values`, stored bytes repeat among so many.
  */
 export function detailedHistories({
@@ -50,6 +52,7 @@ export function detailedHistories({
   return fc.noShrink(fc.integer()).map((seed) => {
     const random = new Random(seed >>> 0);
     const threads = randomThreads(random, accesses, SHAPES[widths]);
+    if (random.below(4) === 0) dropLinks(threads);
     fillValues(random, threads, values);
     const chance = (percent) => random.below(100) < percent;
     for (const operation of threads.flat().filter(({ kind }) => kind !== "fence")) {
@@ -110,6 +113,13 @@ function randomThreads(random, accesses, shapes) {
     }
     return thread;
   });
+}
+
+function dropLinks(threads) {
+  for (const operation of threads.flat()) {
+    delete operation.dependsOn;
+    delete operation.pairedWith;
+  }
 }
 
 function fillValues(random, threads, values) {

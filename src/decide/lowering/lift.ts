@@ -1,7 +1,7 @@
 import type { EarlyPart, Edge, Outcome, Violation } from "../../engine/result.js";
 import type { History } from "../../history/history.js";
 import { RMW } from "../../history/kinds.js";
-import { linkedFrom, PAIRED } from "../../history/links.js";
+import { withCarriers } from "./carriers.js";
 import { Pieces } from "./pieces.js";
 
 /** An outcome in the ids of pieces, as one in the ids of the history that they came from. */
@@ -9,11 +9,8 @@ export function lifted(outcome: Outcome, pieces: History, joinsNext?: Uint8Array
   if (outcome.verdict === "inconsistent") {
     const violation =
       pieces instanceof Pieces ? liftedViolation(outcome.violation, pieces) : outcome.violation;
-    const { links } = (pieces instanceof Pieces ? pieces.whole : pieces).columns;
-    if (!links) return { ...outcome, violation };
-    // A store-conditional is atomic only with its load.
-    const paired = violation.operations.flatMap((id) => [id, ...linkedFrom(links, id, PAIRED)]);
-    return { ...outcome, violation: { ...violation, operations: ascendingSet(paired) } };
+    const whole = pieces instanceof Pieces ? pieces.whole : pieces;
+    return { ...outcome, violation: { ...violation, operations: withCarriers(whole, violation) } };
   }
   if (!(pieces instanceof Pieces) || !outcome.witness) return outcome;
   return liftedWitness(outcome.witness, pieces, joinsNext);

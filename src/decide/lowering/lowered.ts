@@ -21,7 +21,6 @@ import {
   orderByCoarseWindow,
   orderByRealTime,
   orderByWindow,
-  type Ends,
 } from "./time-order.js";
 
 /** Its solutions that also keep the holds are the memory orders that the model allows. */
@@ -61,35 +60,30 @@ export class Lowered {
   problem(sources: Sources): LoweredProblem {
     const { history, model, pieces } = this;
     const builder = new ProblemBuilder(pieces, sources);
-    const isPlain =
-      pieces === history &&
-      !history.columns.links &&
-      !this.timeOrder.realTime &&
-      this.timeOrder.window === undefined;
+    const isTimed = this.timeOrder.realTime || this.timeOrder.window !== undefined;
+    const isPlain = pieces === history && !history.columns.links && !isTimed;
     if (isPlain && !model.forwarding && hasRule(model, { earlier: ACCESS, later: ACCESS })) {
       keepAllProgramOrder(builder);
       orderBySynchronisation(builder);
       return builder.build("all");
     }
     const nodes = new EventNodes(builder, this.events);
-    const ends =
-      this.timeOrder.window !== undefined || this.timeOrder.realTime
-        ? endsOfOperations(history, nodes)
-        : undefined;
     const order = new ThreadOrder(nodes, model);
     const holdList = new HoldList();
     const readsFrom = new ReadsFromEdges(nodes, order.ownStores, model.forwarding);
     order.addThreads([readsFrom, ...this.holdingRules(nodes, order.ownStores, holdList)]);
     orderBySynchronisation(builder);
-    if (ends) this.addTimeOrder(nodes, ends);
+    if (isTimed) this.addTimeOrder(nodes);
     const ordersStores =
       hasRule(model, { earlier: STORE, later: STORE }) && !(nodes.traitsPresent & MISALIGNED);
     const problem = builder.build(ordersStores ? "all" : "same-address", this.events.joinsNext);
     return { ...problem, holds: holdList.toHolds(), ownStores: order.ownStores };
   }
 
-  private addTimeOrder(nodes: EventNodes, ends: Ends): void {
+  /** It comes after the rules, which may give a load a later exit. */
+  private addTimeOrder(nodes: EventNodes): void {
     const { history } = this;
+    const ends = endsOfOperations(history, nodes);
     const { window, realTime, isCoarse } = this.timeOrder;
     if (window !== undefined)
       (isCoarse ? orderByCoarseWindow : orderByWindow)(history, nodes, ends, window);

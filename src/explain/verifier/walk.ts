@@ -55,7 +55,6 @@ export class Walk {
     const sweeps = rules.map((rule) => rule.start(this));
     const isLinked = events.history.columns.links !== undefined;
     for (const id of this.ids) {
-      if (!isLinked && this.passed.size > 0) this.passed.clear();
       const steps = events.stepsOf(id, observer.linksOf?.(id));
       for (const step of steps) {
         if (this.awaitsForwardedBytes(step[0])) this.addForwardedParts(step);
