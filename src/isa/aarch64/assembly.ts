@@ -4,6 +4,7 @@ import { ZERO_REGISTER } from "../core.js";
 import { accessOrBarrier } from "./interpret-accesses.js";
 import { atomic } from "./interpret-atomics.js";
 import { branchOrComputation } from "./interpret-computations.js";
+import { integerInstruction } from "./interpret-integers.js";
 import { FLAGS, registerOf, STACK_POINTER } from "./operands.js";
 
 const SPECIAL_NAMES: Record<number, string> = {
@@ -19,5 +20,6 @@ export const aarch64: InstructionSet = {
   assemble: (mnemonic, operands) =>
     accessOrBarrier(mnemonic, operands) ??
     branchOrComputation(mnemonic, operands) ??
-    atomic(mnemonic, operands),
+    atomic(mnemonic, operands) ??
+    integerInstruction(mnemonic, operands),
 };

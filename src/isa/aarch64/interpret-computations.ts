@@ -1,4 +1,4 @@
-// AArch64's branches, and the instructions that work on registers alone.
+// AArch64's branches, and its moves, arithmetic, logic and selections.
 import * as operators from "../arithmetic.js";
 import { flagsOf, type Operator } from "../arithmetic.js";
 import { tableOf, type Instruction, type Operands } from "../assembly.js";
@@ -16,6 +16,8 @@ import {
   type Register,
 } from "./operands.js";
 
+const { asIntN } = BigInt;
+
 const NO_REGISTER: Register = { number: ZERO_REGISTER, bits: 64 };
 
 interface Computation {
@@ -31,6 +33,10 @@ const COMPUTATIONS = tableOf<Computation>({
   add: { operator: operators.add },
   sub: { operator: operators.subtract },
   mul: { operator: operators.multiply },
+  umulh: { operator: (first, second) => (first * second) >> 64n },
+  smulh: { operator: (first, second) => (asIntN(64, first) * asIntN(64, second)) >> 64n },
+  udiv: { operator: (first, second) => second && first / second },
+  sdiv: { operator: (first, second, bits) => second && asIntN(bits, first) / asIntN(bits, second) },
   and: { operator: operators.and },
   bic: { operator: operators.andNot },
   orr: { operator: operators.or },
