@@ -65,10 +65,10 @@ test.each([
   [moesi, "writeback-race"],
   [moesi, "upgrade-race"],
 ])("the events of a failure mostly hold the faulty cell %#", async (tables, fault) => {
-  const logs = await failures({ protocol: tables.name, fault, threads: 3, locations: 4 }, 6, 50);
+  const logs = await failures({ protocol: tables.name, fault, threads: 3, locations: 4 }, 6, 30);
   const isFaulty = ({ node, before, event }) =>
     tables.faults[fault][node === 3 ? "home" : "cache"]?.[before]?.[event];
-  expect(logs.filter(({ events }) => events.some(isFaulty)).length).toBeGreaterThanOrEqual(4);
+  expect(logs.filter(({ events }) => events.some(isFaulty)).length).toBeGreaterThanOrEqual(5);
 });
 
 test.each(SYNC_PROTOCOLS)("a failure of $name shows its messages", async ({ name, faults }) => {

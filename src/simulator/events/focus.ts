@@ -21,7 +21,16 @@ export interface Staleness {
 }
 
 /** The ranks of events. The first are shown first, and `distance` is added for each event between. */
-const RANKS = { stale: 0, involved: 1, core: 2, change: 2, other: 4, elsewhere: 8, distance: 0.1 };
+const RANKS = {
+  crossing: -2,
+  stale: 0,
+  involved: 1,
+  core: 2,
+  change: 2,
+  other: 4,
+  elsewhere: 8,
+  distance: 0.1,
+};
 
 /** Of a deadlock's lines, those that went quiet first are the likely cause. */
 const MOST_STUCK_LINES = 3;
@@ -136,8 +145,10 @@ function rankStaleLine(all: Happening[], { access, missed, lastFresh }: Stalenes
   const anchors = (isLost ? [missed, lastFresh, access] : [missed, fetch ?? missed]).map((anchor) =>
     story.indexOf(anchor),
   );
+  const crossings = crossingsOf(onLine.filter(isTransition));
   const rankOf = (happening: Happening): number => {
     if (!isTransition(happening) || happening.stalled) return RANKS.other;
+    if (crossings.has(happening)) return RANKS.crossing;
     const { node, origin, event, before, after, overtakes, message } = happening;
     const isChange = before !== after || message?.words;
     if (overtakes && node === reader) return RANKS.stale;
@@ -147,6 +158,23 @@ function rankStaleLine(all: Happening[], { access, missed, lastFresh }: Stalenes
     return origin === reader || origin === writer ? RANKS.involved : RANKS.change;
   };
   return rankByDistance(story, anchors, rankOf).set(access, RANKS.stale).set(missed, RANKS.stale);
+}
+
+/** The messages of others that reach a cache in the middle of a transaction of its own: its races. */
+function crossingsOf(transitions: TransitionEvent[]): Set<TransitionEvent> {
+  const restingStates = new Set([transitions[0]?.before]);
+  const caches = new Set<number>();
+  for (const { node, event, before, after } of transitions) {
+    if (!["Load", "Store", "Evict"].includes(event) || before === after) continue;
+    caches.add(node);
+    restingStates.add(before);
+  }
+  return new Set(
+    transitions.filter(
+      ({ node, origin, before }) =>
+        caches.has(node) && origin !== node && !restingStates.has(before),
+    ),
+  );
 }
 
 /** The last events of the line that broke, or of the lines that are stuck. */
