@@ -1,6 +1,9 @@
 import { counted } from "../base/wording.js";
-import { DEFAULT_MAX_STEPS, explore, type ExploreOptions } from "../explore/programs/explore.js";
-import type { Program } from "../explore/programs/program.js";
+import {
+  DEFAULT_MAX_STEPS,
+  exploreWatched,
+  type ExploreOptions,
+} from "../explore/programs/explore.js";
 import type { ExploreResult } from "../explore/programs/result.js";
 import { spelled } from "../explore/programs/values.js";
 import { jsonText } from "../formats/json-writer.js";
@@ -16,6 +19,7 @@ import { defineCommand, EXIT_CONSISTENT, EXIT_INCONSISTENT, EXIT_UNKNOWN } from 
 import { print } from "./output.js";
 import { ProgressBar } from "./progress.js";
 import { openReport } from "./report-file.js";
+import { watchdog } from "./watchdog.js";
 
 const EXIT_CODES = { holds: EXIT_CONSISTENT, fails: EXIT_INCONSISTENT, unknown: EXIT_UNKNOWN };
 
@@ -54,13 +58,16 @@ export const command = defineCommand({
     }
     const page = values.html ? openReport(values.html) : undefined;
     const progress = new ProgressBar();
+    progress.clearsOnInterrupt = true;
     const options: ExploreOptions = {
       model: oneOf("model for a program", values.model ?? "sc", MEMORY_ORDER_NAMES),
       maxSteps: wholeNumber("max-steps", values["max-steps"], 1),
       timeoutMs: milliseconds("timeout", values.timeout),
       onProgress: ({ executions }) => progress.show(counted(executions, "execution")),
     };
-    const result = await explore(await loadProgram(file, values.export), options)
+    const program = await loadProgram(file, values.export);
+    const guard = watchdog(options.timeoutMs, () => progress.clear());
+    const result = await exploreWatched(program, options, guard)
       .catch((error: unknown) => {
         const lacksPlace = error instanceof InputError && error.file === undefined;
         throw lacksPlace ? new InputError(error.cause, { file }) : error;
@@ -75,9 +82,9 @@ export const command = defineCommand({
   },
 });
 
-async function loadProgram(file: string, name = "default"): Promise<Program> {
+async function loadProgram(file: string, name = "default"): Promise<unknown> {
   const module = await importModule(file, "program");
-  if (name in module) return module[name] as Program;
+  if (name in module) return module[name];
   const others = Object.keys(module).filter((key) => typeof module[key] === "object");
   const hint = others.length > 0 ? `; --export takes ${others.join(", ")}` : "";
   throw new InputError(`has no export named ${name}${hint}`, { file });

@@ -32,6 +32,20 @@ test("a timeout", () => {
   expect([status, stdout]).toEqual([3, expect.stringContaining("unknown under sc")]);
 });
 
+test.each([
+  ["thread 0", "threads: [function* () { for (;;); }]"],
+  [
+    "thread 1 (idle)",
+    'threads: [function* () {}, function* idle(m) { const x = yield* m.load("x"); while (!x); }]',
+  ],
+  ["check", "threads: [function* () {}], check() { for (;;); }"],
+])("a loop in %s that never calls m is stopped", (name, program) => {
+  const file = join(folder, "stuck.mjs");
+  writeFileSync(file, `export default { ${program} };`);
+  const { status, stdout } = seqcheck(["explore", file, "--timeout", "0.3"]);
+  expect([status, stdout]).toEqual([3, expect.stringContaining(`${name} was stopped in code`)]);
+});
+
 test("a mistake in the program is named with its line", () => {
   const file = join(folder, "bad.mjs");
   writeFileSync(file, 'export default { threads: [function* (m) {\n  m.store("x", 1);\n}] };');

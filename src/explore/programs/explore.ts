@@ -1,6 +1,7 @@
-import { LimitReached } from "../../base/task.js";
-import { Run } from "../../engine/run.js";
+import { LimitReached, type Task } from "../../base/task.js";
+import { now, Run } from "../../engine/run.js";
 import { toSettings, type CheckOptions, type Progress } from "../../engine/settings.js";
+import { SLICES } from "../../engine/tuning.js";
 import { HistoryBuilder } from "../../history/builder.js";
 import { oneOf, unknownName } from "../../history/choices.js";
 import { InputError } from "../../history/input-error.js";
@@ -11,6 +12,7 @@ import { visitExecutions } from "../explorer.js";
 import { Judge } from "./judge.js";
 import { checkProgram, type Program } from "./program.js";
 import type { ExploreResult } from "./result.js";
+import type { Activity } from "./thread-steps.js";
 
 /** A program that can be explored at all has far shorter threads. */
 export const DEFAULT_MAX_STEPS = 1000;
@@ -31,9 +33,20 @@ export interface ExploreOptions extends Pick<CheckOptions, "timeoutMs" | "signal
 const OPTION_NAMES = ["model", "maxSteps", "timeoutMs", "signal", "onProgress"];
 
 /** Checks every execution of a program that a model allows. A bad one rejects with an InputError. */
-export async function explore<Word extends Value = number>(
+export function explore<Word extends Value = number>(
   program: Program<Word>,
   options: ExploreOptions = {},
+): Promise<ExploreResult> {
+  return exploreWatched(program, options);
+}
+
+/** Does some work, and ends it by force if it does not return. */
+export type Watchdog = (work: () => void) => "done" | "stuck";
+
+export async function exploreWatched(
+  program: unknown,
+  options: ExploreOptions,
+  watchdog?: Watchdog,
 ): Promise<ExploreResult> {
   if (!isRecord(options as unknown)) {
     throw new InputError('options must be an object, such as { model: "tso" }');
@@ -47,27 +60,51 @@ export async function explore<Word extends Value = number>(
   }
   const run = new Run(new HistoryBuilder().build(), {
     ...toSettings(limits as CheckOptions),
-    onProgress: ({ stage }) => limits.onProgress?.({ stage, executions: judge.executions }),
+    onProgress: ({ stage }) => limits.onProgress?.({ stage, executions: judge?.executions ?? 0 }),
   });
-  const given: unknown = program;
-  checkProgram(given);
-  const judge: Judge = new Judge(given, maxSteps);
+  checkProgram(program);
+  const activity: Activity = {};
+  let judge: Judge | undefined;
+  // A judge starts the threads, so it is made under the watchdog too.
+  const search = (function* (): Task<void> {
+    judge = new Judge(program, maxSteps, activity);
+    yield* visitExecutions(judge.subject, MODELS[model], judge);
+  })();
 
   let limit: LimitReached | undefined;
   try {
-    await run.perform("search", visitExecutions(judge.subject, MODELS[model], judge));
+    await run.perform("search", watchdog ? watched(search, watchdog, activity) : search);
   } catch (error) {
     if (!(error instanceof LimitReached)) throw error;
     limit = error;
   }
   const common = {
     model,
-    ...(!given.check && !limit && { outcomes: inOrder(judge.outcomes) }),
-    stats: { executions: judge.executions, timeMs: run.elapsedMs },
+    ...(judge && !program.check && !limit && { outcomes: inOrder(judge.outcomes) }),
+    stats: { executions: judge?.executions ?? 0, timeMs: run.elapsedMs },
   };
-  if (judge.failure) return { verdict: "fails", ...judge.failure, ...common };
+  if (judge?.failure) return { verdict: "fails", ...judge.failure, ...common };
   if (limit) return { verdict: "unknown", reason: limit.limit, message: limit.message, ...common };
   return { verdict: "holds", ...common };
+}
+
+/** To call a watchdog costs more than a slice, so it gets a whole turn of them at once. */
+function* watched(task: Task<void>, watchdog: Watchdog, activity: Activity): Task<void> {
+  let isDone: boolean | undefined;
+  const turn = (): void => {
+    const end = now() + SLICES.turnMs;
+    do isDone = task.next().done;
+    while (!isDone && now() < end);
+  };
+  while (watchdog(turn) === "done") {
+    if (isDone) return;
+    yield;
+  }
+  const { running } = activity;
+  const cause = running
+    ? `${running} was stopped in code that did not return. Look for a loop that never calls m`
+    : "the search was stopped in a step that took too long";
+  throw new LimitReached("timeout", `${cause}. If it is only slow, give it a longer timeout`);
 }
 
 function inOrder(outcomes: Map<string, unknown[]>): unknown[][] {

@@ -11,7 +11,7 @@ import { counterexampleOf, pastOf } from "./counterexample.js";
 import { threadNames, type Program } from "./program.js";
 import type { Cause, Failure, Wait } from "./result.js";
 import type { Ending } from "./thread-run.js";
-import { MOST_STEPS_KEPT, ThreadSteps } from "./thread-steps.js";
+import { MOST_STEPS_KEPT, ThreadSteps, type Activity } from "./thread-steps.js";
 import { copied, spelled, toAddress, toValue } from "./values.js";
 
 /** Judges the executions of a program. With no `check` it goes on past a failure, for the outcomes. */
@@ -28,6 +28,7 @@ export class Judge implements Visitor<Ending> {
   constructor(
     private readonly program: Program<Value>,
     private readonly maxSteps: number,
+    private readonly activity: Activity,
   ) {
     const initial = new Map<Address, Value>();
     for (const [name, value] of Object.entries(program.initial ?? {})) {
@@ -36,7 +37,9 @@ export class Judge implements Visitor<Ending> {
     }
     const limits = { most: maxSteps, kept: MOST_STEPS_KEPT / program.threads.length };
     const names = (this.names = threadNames(program));
-    this.threads = program.threads.map((run, index) => new ThreadSteps(run, names[index], limits));
+    this.threads = program.threads.map(
+      (run, index) => new ThreadSteps(run, names[index], limits, activity),
+    );
     this.subject = {
       threads: this.threads.map(({ first }) => first),
       initial: (address) => initial.get(address) ?? 0,
@@ -89,11 +92,13 @@ export class Judge implements Visitor<Ending> {
     let thrown: { error: unknown } | undefined;
     try {
       const copy = copied(returns) as unknown[];
+      this.activity.running = "check";
       verdict = this.program.check?.(copy, (address) => memory(toAddress(address)));
     } catch (error) {
       if (error instanceof InputError) throw error;
       thrown = { error };
     }
+    this.activity.running = undefined;
     if (verdict === undefined || verdict instanceof Promise) {
       throw new InputError(`check must return true or false, not ${described(verdict)}`);
     }

@@ -75,7 +75,7 @@ export class ThreadRun {
         return this.perform(call, args);
       };
     }
-    const result = yield* checkedAction(thread(m as unknown as SharedMemory<Value>), "it");
+    const result = yield* checkedAction(thread(m as unknown as SharedMemory<Value>), "a thread");
     if (this.notRun.length > 0) throw this.forgotten();
     return result;
   }

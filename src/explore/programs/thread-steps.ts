@@ -34,6 +34,11 @@ export interface StepLimits {
   kept: number;
 }
 
+/** Names the part of the program that is running, for when it has to be stopped from outside. */
+export interface Activity {
+  running?: string;
+}
+
 export class ThreadSteps {
   readonly first: Step<Ending>;
   private kept: Point[] = [];
@@ -43,9 +48,10 @@ export class ThreadSteps {
     private readonly thread: Thread<Value>,
     private readonly name: string,
     private readonly limits: StepLimits,
+    private readonly activity: Activity,
   ) {
     const run = new ThreadRun(thread);
-    this.first = this.stepAt(run.resume() as Asked, run, undefined, undefined);
+    this.first = this.stepAt(this.resume(run) as Asked, run, undefined, undefined);
   }
 
   /** Runs the thread to one of its steps again, to learn the lines of its operations or its error. */
@@ -61,7 +67,7 @@ export class ThreadSteps {
     if (this.kept.length >= this.limits.kept) this.forget();
     if (!point.run) this.replay(point, (point.run = new ThreadRun(this.thread)));
     const { run } = point;
-    const asked = run.resume(answer);
+    const asked = this.resume(run, answer);
     if (asked) point.run = undefined;
     const step = asked && this.stepAt(asked, run, point, answer);
     (point.following ??= new Map()).set(answer, step ?? null);
@@ -101,7 +107,7 @@ export class ThreadSteps {
     for (let point: Point | undefined = last; point; point = point.previous) path.push(point);
     let again: Asked | undefined;
     for (const { asked, answer, depth } of path.reverse()) {
-      again = run.resume(answer);
+      again = this.resume(run, answer);
       if (again && (asked === ENDLESS || isSame(asked, again))) continue;
       throw new InputError(
         `${this.name} is not deterministic: after the same loads, its step ${depth + 1} was ` +
@@ -110,6 +116,13 @@ export class ThreadSteps {
       );
     }
     return again as Asked;
+  }
+
+  private resume(run: ThreadRun, answer?: unknown): Asked | undefined {
+    this.activity.running = this.name;
+    const asked = run.resume(answer);
+    this.activity.running = undefined;
+    return asked;
   }
 
   private forget(): void {
