@@ -2,43 +2,84 @@
 // those stores in memory order has passed the load of its own thread. This finds all that can.
 import { LimitReached } from "../base/task.js";
 import type { Value } from "../history/operations.js";
-import { isSameStore, type Cell, type EarlyStore, type Event } from "./graph/events.js";
+import {
+  isSameStore,
+  type Cell,
+  type EarlyStore,
+  type Event,
+  type Reading,
+} from "./graph/events.js";
 import type { Graph } from "./graph/graph.js";
 import { joined } from "./graph/memory.js";
 import type { LoadStep, Step } from "./steps.js";
 
-/** Threads are run ahead with no pause, so this bounds how late a timeout can come. */
-const MOST_STEPS_AHEAD = 2_000_000;
+/**
+ * Threads are run ahead with no pause, so this bounds how late a timeout can come. A step costs as
+ * much as its thread is long.
+ */
+const MOST_WORK_AHEAD = 40_000_000;
 
 type Part = { cell: Cell; value: Value };
 
+/** A thread that is run ahead: its step, and what its early loads have got. */
+interface Way {
+  step: Step<unknown> | undefined;
+  loaded: readonly Part[];
+}
+
+export interface Offer extends EarlyStore {
+  /** The most such stores that its thread can make ahead in one run. */
+  copies: number;
+}
+
 /** `waiting` has the load that each unfinished thread waits at. */
-export function findEarlyStores(graph: Graph, waiting: Event[]): EarlyStore[] {
+export function findEarlyStores(graph: Graph, waiting: Event[]): Offer[] {
   const passable = waiting.filter(
     (load) => !(load.step as LoadStep<unknown>).spins && !graph.holdsBackStores(load),
   );
   return passable.length === 0 ? [] : new Lookahead(graph).closure(passable);
 }
 
+/**
+ * How many such stores a thread needs if this reading gets one too. It cannot go back to a store
+ * once it has loaded another value, so a loop that keeps expecting one asks for ever more of them.
+ */
+export function copiesNeeded({ load, cell }: Reading, early: EarlyStore): number {
+  let copies = 1;
+  let sawOtherValue = false;
+  for (const { load: earlier, source, expected } of cell.readings.toReversed()) {
+    const part = source ?? expected;
+    if (earlier.thread !== load.thread || !part) continue;
+    if (part.value !== early.value) sawOtherValue = true;
+    else if (sawOtherValue && !source && expected?.thread === early.thread) {
+      copies++;
+      sawOtherValue = false;
+    }
+  }
+  return copies;
+}
+
 class Lookahead {
-  private readonly known: EarlyStore[] = [];
+  private readonly known: Offer[] = [];
   /** The most stores that a thread has made ahead, by thread. */
   private readonly storeCounts: number[];
   private someLoadRanAhead = false;
-  private stepsLeft = MOST_STEPS_AHEAD;
+  private workLeft = MOST_WORK_AHEAD;
 
   constructor(private readonly graph: Graph) {
     this.storeCounts = graph.threads.map(() => 0);
   }
 
   /** An early store may rest on a load of another. No chain of them is longer than their number. */
-  closure(loads: Event[]): EarlyStore[] {
+  closure(loads: Event[]): Offer[] {
     const { known } = this;
+    const countKnown = (): number => known.reduce((sum, { copies }) => sum + copies, 0);
     for (let round = 1; ; round++) {
-      const before = known.length;
-      for (const load of loads) for (const early of this.storesPassing(load)) addNew(known, early);
+      const before = countKnown();
+      for (const load of loads)
+        for (const early of this.storesPassing(load)) addNew(known, { ...early });
       const longestChain = this.storeCounts.reduce((sum, count) => sum + count);
-      if (known.length === before || !this.someLoadRanAhead || round > longestChain) return known;
+      if (countKnown() === before || !this.someLoadRanAhead || round > longestChain) return known;
     }
   }
 
@@ -46,17 +87,18 @@ class Lookahead {
    * A store that comes with some values of the load but not with others depends on the load,
    * whether or not the thread says so.
    */
-  private storesPassing(load: Event): EarlyStore[] {
+  private storesPassing(load: Event): Offer[] {
     const { graph } = this;
     const choices = load.readings.map((reading): Part[] => {
       const settled = reading.source ?? reading.expected;
       return settled ? [settled] : graph.candidates(reading);
     });
-    let common: EarlyStore[] | undefined;
+    let common: Offer[] | undefined;
     for (const value of valuesOf(choices)) {
-      const found: EarlyStore[] = [];
-      this.runAhead(load, (load.step as LoadStep<unknown>).next(value), found, 0);
-      common = common?.filter((early) => found.some((other) => isSameStore(early, other))) ?? found;
+      const found: Offer[] = [];
+      for (const step of stepsAfterGuess(load.step as LoadStep<unknown>, value))
+        this.runAhead(load, { step, loaded: [] }, found, 0);
+      common = common ? intersection(common, found) : found;
       if (common.length === 0) break;
     }
     return common ?? [];
@@ -65,16 +107,17 @@ class Lookahead {
   /** Adds to `found` the stores from a step on that need not follow the load that is passed. */
   private runAhead(
     passed: Event,
-    first: Step<unknown> | undefined,
-    found: EarlyStore[],
+    { step, loaded }: Way,
+    found: Offer[],
     storesSoFar: number,
   ): void {
     const { graph } = this;
     const { thread } = passed;
     const mark = graph.mark();
     let stores = storesSoFar;
-    for (let step = first; step && step.kind !== "end" && step.kind !== "retry";) {
-      if (this.stepsLeft-- === 0) {
+    while (step && step.kind !== "end" && step.kind !== "retry") {
+      this.workLeft -= graph.threads[thread].length;
+      if (this.workLeft < 0) {
         throw new LimitReached("size", `too many ways for thread ${thread} to run ahead of a load`);
       }
       if (graph.holdsBackStores(passed)) break;
@@ -85,13 +128,17 @@ class Lookahead {
         if (!graph.addStore(thread, step)) break;
         const store = graph.events[graph.events.length - 1];
         if (!graph.order.precedes(passed.id, store.id)) {
-          for (const { cell, value } of store.writings) addNew(found, { thread, cell, value });
+          for (const { cell, value } of store.writings) {
+            const ahead = cell.writings.filter((each) => each.store.id > passed.id);
+            const copies = ahead.filter((each) => each.value === value).length;
+            addNew(found, { thread, cell, value, copies });
+          }
           this.storeCounts[thread] = Math.max(this.storeCounts[thread], ++stores);
         }
         step = step.next();
       } else {
-        const ways = this.waysOn(passed, step);
-        step = ways.pop();
+        const ways = this.waysOn(passed, step, loaded);
+        ({ step, loaded } = ways.pop() ?? { step: undefined, loaded });
         for (const way of ways) this.runAhead(passed, way, found, stores);
       }
     }
@@ -101,10 +148,11 @@ class Lookahead {
   private waysOn(
     passed: Event,
     step: Extract<Step<unknown>, { kind: "load" | "choice" }>,
-  ): Step<unknown>[] {
+    loaded: readonly Part[],
+  ): Way[] {
     const { graph } = this;
     if (step.kind === "choice")
-      return Array.from({ length: step.ways }, (_, way) => step.next(way));
+      return Array.from({ length: step.ways }, (_, way) => ({ step: step.next(way), loaded }));
     const load = graph.addLoad(passed.thread, step);
     // No early store rests on a load that is not early itself, so any value will do for that.
     const isEarly = !graph.order.precedes(passed.id, load.id);
@@ -116,8 +164,38 @@ class Lookahead {
         cell === reading.cell && thread !== load.thread;
       return [...existing, ...this.known.filter(isForeign)];
     });
-    return [...valuesOf(choices)].flatMap((value) => step.next(value) ?? []);
+    const values = [...valuesOf(choices)];
+    if (!isEarly) return stepsAfterGuess(step, values[0]).map((next) => ({ step: next, loaded }));
+    if (!graph.model || choices.length > 1)
+      return values.map((value) => ({ step: step.next(value), loaded }));
+    const [{ cell }] = load.readings;
+    return values.flatMap((value) => {
+      const next = [...loaded, { cell, value }];
+      return this.isCoherent(next, cell, value) ? { step: step.next(value), loaded: next } : [];
+    });
   }
+
+  /** Each return to a value takes another store of it. That is what ends a loop of compare-and-swaps. */
+  private isCoherent(loaded: readonly Part[], cell: Cell, value: Value): boolean {
+    const values = loaded.filter((part) => part.cell === cell).map((part) => part.value);
+    const visits = values.filter((each, at) => each === value && values[at - 1] !== value).length;
+    const made = cell.writings.filter((writing) => writing.value === value).length;
+    const offers = this.known.filter((offer) => offer.cell === cell && offer.value === value);
+    return visits <= offers.reduce((sum, { copies }) => sum + copies, made);
+  }
+}
+
+/**
+ * Where a load leads if its value is only a stand-in. A compare-and-swap that would succeed on that
+ * may fail on the real one, and then has no store for a fence to order later ones behind.
+ */
+function stepsAfterGuess(load: LoadStep<unknown>, value: Value | undefined): Step<unknown>[] {
+  const next = value === undefined ? undefined : load.next(value);
+  if (!next) return [];
+  const swaps = (step: Step<unknown>): boolean => step.kind === "store" && step.atomic === true;
+  if (!swaps(next)) return [next];
+  const failure = load.next(typeof value === "bigint" ? value ^ 1n : Number(value === 0));
+  return failure && !swaps(failure) ? [next, failure] : [next];
 }
 
 /** The distinct values of an access, given the choices for each of its cells. */
@@ -129,6 +207,15 @@ function valuesOf(choices: Part[][]): Set<Value> {
   return new Set(combinations.map(joined));
 }
 
-function addNew(list: EarlyStore[], early: EarlyStore): void {
-  if (!list.some((other) => isSameStore(early, other))) list.push(early);
+function addNew(offers: Offer[], offer: Offer): void {
+  const known = offers.find((other) => isSameStore(offer, other));
+  if (known) known.copies = Math.max(known.copies, offer.copies);
+  else offers.push(offer);
+}
+
+function intersection(first: Offer[], second: Offer[]): Offer[] {
+  return first.flatMap((offer) => {
+    const twin = second.find((other) => isSameStore(offer, other));
+    return twin ? { ...offer, copies: Math.max(offer.copies, twin.copies) } : [];
+  });
 }

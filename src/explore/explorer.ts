@@ -8,7 +8,7 @@ import type { Task } from "../base/task.js";
 import { hasRule } from "../decide/lowering/thread-order.js";
 import type { MemoryOrderModel } from "../models/model.js";
 import { LOAD, STORE } from "../models/rules.js";
-import { findEarlyStores } from "./early-stores.js";
+import { copiesNeeded, findEarlyStores } from "./early-stores.js";
 import { Execution } from "./execution.js";
 import { isAllowed } from "./graph/allowed.js";
 import { fulfils, isSameStore, type Event, type Reading } from "./graph/events.js";
@@ -209,6 +209,8 @@ class Explorer<Result> {
         if (!reading || reading.source || reading.expected || load.thread === early.thread)
           continue;
         if (reading.excluded.some((other) => isSameStore(early, other))) continue;
+        // It may still get such a store, but not as the first in memory order: no case is lost.
+        if (graph.model && copiesNeeded(reading, early) > early.copies) continue;
         const mark = graph.mark();
         graph.set(reading, "expected", early);
         this.setExpecting([...this.expecting, reading]);

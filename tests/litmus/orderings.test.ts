@@ -79,6 +79,20 @@ describe("AArch64", () => {
   });
 
   test.each([
+    ["WZR", "STR", "Sometimes"],
+    ["WZR", "STRB", "Sometimes"],
+    ["W4", "STRB", "Never"],
+  ])("DMB LD between a CAS into %s that fails and a %s", async (result, store, expected) => {
+    const threads = [
+      "LDR W0,[X9]; DMB SY; MOV W1,#1; SWP W1,W3,[X8]",
+      `MOV W2,#2; CAS ${result},W2,[X8]; DMB LD; DMB ST; ${store} W2,[X9]`,
+    ];
+    const places = "0:X8=y; 0:X9=z; 1:X8=y; 1:X9=z";
+    const text = testText("AArch64", places, threads, "exists 0:X0=2 /\\ 0:X3=0 /\\ y=1");
+    expect(await observe(text)).toBe(expected);
+  });
+
+  test.each([
     ["LDP W0,W1,[X8]", "Sometimes"],
     ["LDXP W0,W1,[X8]", "Never"],
   ])("%s tears a store", async (reader, expected) => {

@@ -64,10 +64,10 @@ export class Graph {
   /** The load has no sources yet. */
   addLoad(thread: number, step: LoadStep<unknown>): Event {
     const load = this.addEvent(thread, step);
-    const discards = step.marks & NO_RETURN && this.model?.splitsAtomics;
-    load.traits = discards
-      ? traitsOfAtomicHalf(step.marks, READ)
-      : traitsOfAccess(READ, step.marks);
+    load.traits =
+      step.marks & NO_RETURN
+        ? traitsOfAtomicHalf(step.marks, READ)
+        : traitsOfAccess(READ, step.marks);
     for (const cell of this.memory.cellsOf(step)) {
       const reading: Reading = {
         load,
