@@ -173,6 +173,10 @@ export const REPEATED = {
 export const BUFFERS = {
   /** The units of time between two lines, which is how many stores in a row can leave there. */
   ticksPerLine: 32,
+  /** The sizes of store buffer that are assumed in turn... */
+  depths: [Infinity, 8, 16, 32, 64],
+  /** ...and the rounds of going back for one read after which the next is. */
+  roundsPerDepth: 4,
   /** How many of the stores logged before a read, to its address, are likely to be its source... */
   storesInSight: 32,
   /** ...and how many before those are tried when none of them will do. */
@@ -181,14 +185,14 @@ export const BUFFERS = {
   mostMoves: 64,
   /** It can go back at least half this many lines. A power of two. */
   linesKept: 4096,
-  /** The rounds of going back for one read... */
-  mostRounds: 64,
+  /** The rounds of going back for one read, which grow where they help... */
+  rounds: { first: 64, most: 300 },
   /** ...how far back each may start... */
   linesBack: { fixed: 200, perRound: 10 },
   /** ...and how often it may jump. */
   jumps: { fixed: 32, perRound: 2 },
-  /** The changes of deadlines that it may undo in all. They run out where loads pass each other. */
-  waste: { fixed: 1 << 19, perLine: 256 },
+  /** The changes of deadlines that it may undo in all. Each read given up halves the rate. */
+  waste: { fixed: 1 << 19, firstPerLine: 4096, leastPerLine: 256 },
 } as const;
 
 /** Past these a check says `unknown`, or goes on without the method in question. */

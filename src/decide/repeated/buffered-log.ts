@@ -6,6 +6,7 @@ import { LOADED_UNKNOWN } from "../../history/marks.js";
 import { Deadlines, NEVER } from "./deadlines.js";
 import { sortedBy } from "./guesses.js";
 import type { OpenProblem } from "./open-problem.js";
+import { ThreadStores } from "./thread-stores.js";
 
 /**
  * Guesses the memory order behind a log in which a load runs at its line, and a store may stay in
@@ -46,6 +47,12 @@ class SourceChooser {
   private stuckLine = NONE;
   private round = 0;
   private jumpsLeft = 0;
+  private mostRounds: number = BUFFERS.rounds.first;
+  private allowedWaste: number = BUFFERS.waste.fixed;
+  private wastePerLine: number = BUFFERS.waste.firstPerLine;
+  /** Which of the sizes of buffer is assumed. One near the true size rules out most wrong sources. */
+  private depthIndex = 0;
+  private stores: ThreadStores | undefined;
 
   constructor(
     private readonly open: OpenProblem,
@@ -81,6 +88,8 @@ class SourceChooser {
       const isRead = node < kinds.length && kinds[node] & READ;
       if (isRead && !this.serve(node) && this.goBack(node)) continue;
       if (isRead) deadlines.finish(node);
+      else if (this.depthIndex > 0 && node < kinds.length && kinds[node] === WRITE)
+        this.makeRoomFor(node);
       if (++this.line === this.oldestLine + BUFFERS.linesKept) {
         this.oldestLine += BUFFERS.linesKept / 2;
         deadlines.keepUpTo(marks[slotOf(this.oldestLine)]);
@@ -99,6 +108,12 @@ class SourceChooser {
     const order = sortedBy(times);
     for (let place = 0; place < order.length; place++) order[place] = log[order[place]];
     return order;
+  }
+
+  private makeRoomFor(store: number): void {
+    const stores = (this.stores ??= new ThreadStores(this.open.history));
+    const oldest = stores.before(store, BUFFERS.depths[this.depthIndex]);
+    if (oldest !== NONE) this.deadlines.drainBy(oldest, this.ticks * (this.line + 1) - 1);
   }
 
   private serve(read: number): boolean {
@@ -196,22 +211,28 @@ class SourceChooser {
   /** False if the read that failed is given up. */
   private goBack(read: number): boolean {
     if (this.line > this.stuckLine) this.startRounds();
-    const allowed = BUFFERS.waste.fixed + BUFFERS.waste.perLine * this.stuckLine;
-    const givesUp = this.round > BUFFERS.mostRounds || this.deadlines.wasted > allowed;
+    const givesUp = this.round > this.mostRounds || this.deadlines.wasted > this.allowedWaste;
     const lines = !givesUp && this.jumpsLeft-- > 0 ? this.findObstacles(read) : [];
     if (lines.length > 0) this.jumpToLatest(lines);
     else if (!givesUp) this.startNextRound();
+    else this.wastePerLine = Math.max(BUFFERS.waste.leastPerLine, this.wastePerLine / 2);
     this.deadlines.undoTo(this.marks[slotOf(this.line)]);
     return !givesUp;
   }
 
   private startRounds(): void {
+    this.allowedWaste += this.wastePerLine * (this.line - this.stuckLine);
+    // Where going back has helped before, it is worth more tries.
+    const helped = this.round <= this.mostRounds ? this.round : 0;
+    this.mostRounds = Math.min(BUFFERS.rounds.most, this.mostRounds + helped);
     [this.stuckLine, this.round, this.jumpsLeft] = [this.line, 0, BUFFERS.jumps.fixed];
     this.obstacles.clear();
   }
 
   private startNextRound(): void {
     const round = ++this.round;
+    if (round % BUFFERS.roundsPerDepth === 0)
+      this.depthIndex = (this.depthIndex + 1) % BUFFERS.depths.length;
     const start =
       this.stuckLine -
       (mix(this.line, round) % (BUFFERS.linesBack.fixed + BUFFERS.linesBack.perRound * round));

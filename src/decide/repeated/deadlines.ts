@@ -108,6 +108,15 @@ export class Deadlines {
     return this.meetDemands();
   }
 
+  /** Makes a store leave its buffer by a time, if it can. */
+  drainBy(store: number, time: number): void {
+    const { mark } = this;
+    this.cause = NONE;
+    this.blamed.length = 0;
+    this.demand(store, time);
+    if (!this.meetDemands()) this.undoTo(mark);
+  }
+
   /** Makes a prepared read return a store, or INITIAL. */
   serve(read: number, source: number): boolean {
     const own = this.open.ownStores[read];
