@@ -72,6 +72,8 @@ export function traitsOf({ columns }: History, id: number): number {
   const marks = columns.marks ? columns.marks[id] : 0;
   if (!(kind & RMW)) return marks & PASSES_ALL ? PARTIAL_FENCE : FENCE;
   const traits = traitsOfAccess(kind, marks);
+  // Such a load is a compare-and-swap that failed.
+  if (kind === READ && marks & NO_RETURN) return traits | DISCARDED;
   const { links } = columns;
   if (!links || kind !== WRITE) return traits;
   for (let link = links.start[id]; link < links.start[id + 1]; link++) {

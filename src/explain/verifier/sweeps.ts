@@ -96,7 +96,7 @@ export const fences: Rule = {
       pass(event) {
         const { kind, marks, place, part } = event;
         const unless = (passed: number, latest: number): number => (marks & passed ? NONE : latest);
-        const isDiscarded = part !== undefined && (marks & NO_RETURN) !== 0;
+        const isDiscarded = (part !== undefined || !event.stores) && (marks & NO_RETURN) !== 0;
         all = max(all, place);
         if (event.loads && !isDiscarded) loads = max(loads, place);
         if (event.stores) stores = max(stores, place);
