@@ -17,14 +17,14 @@ import type { LoadStep, Step } from "./steps.js";
  * Threads are run ahead with no pause, so this bounds how late a timeout can come. A step costs as
  * much as its thread is long.
  */
-const MOST_WORK_AHEAD = 40_000_000;
+const MOST_WORK_AHEAD = 10_000_000;
 
 type Part = { cell: Cell; value: Value };
 
-/** A thread that is run ahead: its step, and what its early loads have got. */
+/** A thread that is run ahead: its step, and the values of its early loads and its stores. */
 interface Way {
   step: Step<unknown> | undefined;
-  loaded: readonly Part[];
+  seen: readonly Part[];
 }
 
 export interface Offer extends EarlyStore {
@@ -96,8 +96,8 @@ class Lookahead {
     let common: Offer[] | undefined;
     for (const value of valuesOf(choices)) {
       const found: Offer[] = [];
-      for (const step of stepsAfterGuess(load.step as LoadStep<unknown>, value))
-        this.runAhead(load, { step, loaded: [] }, found, 0);
+      const step = (load.step as LoadStep<unknown>).next(value);
+      this.runAhead(load, { step, seen: [] }, found, 0);
       common = common ? intersection(common, found) : found;
       if (common.length === 0) break;
     }
@@ -105,12 +105,7 @@ class Lookahead {
   }
 
   /** Adds to `found` the stores from a step on that need not follow the load that is passed. */
-  private runAhead(
-    passed: Event,
-    { step, loaded }: Way,
-    found: Offer[],
-    storesSoFar: number,
-  ): void {
+  private runAhead(passed: Event, { step, seen }: Way, found: Offer[], storesSoFar: number): void {
     const { graph } = this;
     const { thread } = passed;
     const mark = graph.mark();
@@ -125,8 +120,16 @@ class Lookahead {
         graph.addFence(thread, step);
         step = step.next();
       } else if (step.kind === "store") {
+        if (step.atomic && mayFail(graph.threads[thread].at(-1) as Event)) {
+          // The value that it loaded is a guess. If it fails, it has no store to hold others back.
+          const beforeStore = graph.mark();
+          const { writings } = graph.addUnorderedStore(thread, step);
+          this.runAhead(passed, { step: step.next(), seen: [...seen, ...writings] }, found, stores);
+          graph.rollBack(beforeStore);
+        }
         if (!graph.addStore(thread, step)) break;
         const store = graph.events[graph.events.length - 1];
+        seen = [...seen, ...store.writings];
         if (!graph.order.precedes(passed.id, store.id)) {
           for (const { cell, value } of store.writings) {
             const ahead = cell.writings.filter((each) => each.store.id > passed.id);
@@ -137,8 +140,8 @@ class Lookahead {
         }
         step = step.next();
       } else {
-        const ways = this.waysOn(passed, step, loaded);
-        ({ step, loaded } = ways.pop() ?? { step: undefined, loaded });
+        const ways = this.waysOn(passed, step, seen);
+        ({ step, seen } = ways.pop() ?? { step: undefined, seen });
         for (const way of ways) this.runAhead(passed, way, found, stores);
       }
     }
@@ -148,11 +151,11 @@ class Lookahead {
   private waysOn(
     passed: Event,
     step: Extract<Step<unknown>, { kind: "load" | "choice" }>,
-    loaded: readonly Part[],
+    seen: readonly Part[],
   ): Way[] {
     const { graph } = this;
     if (step.kind === "choice")
-      return Array.from({ length: step.ways }, (_, way) => ({ step: step.next(way), loaded }));
+      return Array.from({ length: step.ways }, (_, way) => ({ step: step.next(way), seen }));
     const load = graph.addLoad(passed.thread, step);
     // No early store rests on a load that is not early itself, so any value will do for that.
     const isEarly = !graph.order.precedes(passed.id, load.id);
@@ -165,19 +168,18 @@ class Lookahead {
       return [...existing, ...this.known.filter(isForeign)];
     });
     const values = [...valuesOf(choices)];
-    if (!isEarly) return stepsAfterGuess(step, values[0]).map((next) => ({ step: next, loaded }));
-    if (!graph.model || choices.length > 1)
-      return values.map((value) => ({ step: step.next(value), loaded }));
+    if (!isEarly || !graph.model || choices.length > 1)
+      return values.map((value) => ({ step: step.next(value), seen }));
     const [{ cell }] = load.readings;
     return values.flatMap((value) => {
-      const next = [...loaded, { cell, value }];
-      return this.isCoherent(next, cell, value) ? { step: step.next(value), loaded: next } : [];
+      const next = [...seen, { cell, value }];
+      return this.isCoherent(next, cell, value) ? { step: step.next(value), seen: next } : [];
     });
   }
 
   /** Each return to a value takes another store of it. That is what ends a loop of compare-and-swaps. */
-  private isCoherent(loaded: readonly Part[], cell: Cell, value: Value): boolean {
-    const values = loaded.filter((part) => part.cell === cell).map((part) => part.value);
+  private isCoherent(seen: readonly Part[], cell: Cell, value: Value): boolean {
+    const values = seen.filter((part) => part.cell === cell).map((part) => part.value);
     const visits = values.filter((each, at) => each === value && values[at - 1] !== value).length;
     const made = cell.writings.filter((writing) => writing.value === value).length;
     const offers = this.known.filter((offer) => offer.cell === cell && offer.value === value);
@@ -185,17 +187,13 @@ class Lookahead {
   }
 }
 
-/**
- * Where a load leads if its value is only a stand-in. A compare-and-swap that would succeed on that
- * may fail on the real one, and then has no store for a fence to order later ones behind.
- */
-function stepsAfterGuess(load: LoadStep<unknown>, value: Value | undefined): Step<unknown>[] {
-  const next = value === undefined ? undefined : load.next(value);
-  if (!next) return [];
-  const swaps = (step: Step<unknown>): boolean => step.kind === "store" && step.atomic === true;
-  if (!swaps(next)) return [next];
-  const failure = load.next(typeof value === "bigint" ? value ^ 1n : Number(value === 0));
-  return failure && !swaps(failure) ? [next, failure] : [next];
+/** Whether the load of an atomic is that of a compare-and-swap, which fails on 0 or on 1. */
+function mayFail(load: Event): boolean {
+  const step = load.step as LoadStep<unknown>;
+  return (step.width > 0 ? [0n, 1n] : [0, 1]).some((value) => {
+    const next = step.next(value);
+    return next !== undefined && !(next.kind === "store" && next.atomic);
+  });
 }
 
 /** The distinct values of an access, given the choices for each of its cells. */

@@ -20,6 +20,13 @@ describe.each(["wmo", "rvwmo", "armv8"])("under %s", (model) => {
     await sameAsPso([increment, increment, increment]);
   });
 
+  test("a loop that goes on after its own store ends", async () => {
+    function* countToThree(m) {
+      for (let old; (old = yield* m.load("count")) < 3;) yield* m.cas("count", old, old + 1);
+    }
+    await sameAsPso([countToThree, countToThree]);
+  });
+
   test("a Treiber stack, whose attempts store, ends", async () => {
     const push = (node) => (m) =>
       m.retry(function* () {
@@ -36,7 +43,7 @@ describe.each(["wmo", "rvwmo", "armv8"])("under %s", (model) => {
     await sameAsPso([push(1), push(2), pop]);
   });
 
-  test("a store passes a compare-and-swap that fails", async () => {
+  test.each([1, 2])("a store passes %i compare-and-swaps that fail", async (count) => {
     const threads = [
       function* (m) {
         const seen = yield* m.load("z");
@@ -46,6 +53,7 @@ describe.each(["wmo", "rvwmo", "armv8"])("under %s", (model) => {
       },
       function* (m) {
         const old = yield* m.cas("y", 0, 2);
+        if (count > 1) yield* m.cas("y", 0, 3);
         yield* m.fence({ pred: "w", succ: "w" });
         yield* m.store("z", 1);
         return old;

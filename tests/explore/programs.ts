@@ -4,6 +4,7 @@ import { Random } from "../../src/base/random.js";
 
 export const ADDRESSES = ["x", "y"];
 const VALUES = [0, 1, 2];
+const STORE_FENCE = { pred: "w", succ: "w" };
 const increment = (value) => (value + 1) % VALUES.length;
 
 export const PLAIN = ["load", "load", "load", "store", "store", "store", "fence", "rmw"];
@@ -49,6 +50,7 @@ export const threadOf = (instructions) =>
         storeIf: () => m.store(addr, value, options),
         copy: () => m.store(addr, last, options),
         fence: () => m.fence(options),
+        storeFence: () => m.fence({ ...options, ...STORE_FENCE }),
         rmw: () => m.rmw(addr, increment, options),
         cas: () => m.cas(addr, wanted, value, options),
         until: () => m.until(addr, isWanted, options),
@@ -80,6 +82,7 @@ function tracesOf(instructions, { operations = [], loaded = [], last, control = 
       control: spins ? [operations.length] : [],
     });
   if (kind === "fence") return after({ kind });
+  if (kind === "storeFence") return after({ kind: "fence", ...STORE_FENCE });
   if (kind === "storeIf" && lastValue !== wanted)
     return tracesOf(rest, { operations, loaded, last, control: branches });
   if (["store", "storeIf", "copy"].includes(kind))

@@ -55,6 +55,7 @@ test.each([
   ["wmo", [...PLAIN, "storeIf", "cas", "until"]],
   ["rvwmo", [...DEPENDENT, "until", "rmwWhen"]],
   ["armv8", [...DEPENDENT, "until", "rmwWhen"]],
+  ["armv8", ["load", "store", "store", "cas", "cas", "storeFence"]],
 ])("with stated dependencies, outcomes are those of the reference for %s", async (model, kinds) => {
   const inBytes = (operation) =>
     operation.addr

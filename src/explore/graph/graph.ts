@@ -86,15 +86,21 @@ export class Graph {
     return load;
   }
 
-  addStore(thread: number, step: StoreStep<unknown>): boolean {
+  /** Its thread's later loads see it, but no rule applies to it. */
+  addUnorderedStore(thread: number, step: StoreStep<unknown>): Event {
     const store = this.addEvent(thread, step);
-    store.traits = traitsOfAccess(WRITE, step.marks);
     for (const cell of this.memory.cellsOf(step)) {
       const writing = { store, cell, value: partOf(step.value, step, cell) };
       store.writings.push(writing);
       cell.writings.push(writing);
       cell.storesSeen[thread]++;
     }
+    return store;
+  }
+
+  addStore(thread: number, step: StoreStep<unknown>): boolean {
+    const store = this.addUnorderedStore(thread, step);
+    store.traits = traitsOfAccess(WRITE, step.marks);
     store.needsEngine = store.writings.length > 1;
     if (step.atomic && !this.completeAtomic(store)) return false;
     for (const { target, sort } of step.links) {

@@ -10,7 +10,7 @@ export interface Type {
   length?: number;
 }
 
-export const INT: Type = { width: 4, signed: true };
+const INT: Type = { width: 4, signed: true };
 export const INT64: Type = { width: 8, signed: true };
 export const POINTER: Type = { width: 8, signed: false };
 
