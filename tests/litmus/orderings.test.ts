@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { litmus } from "../../src/explore/litmus/litmus.js";
+import { refutationText } from "../../src/report/litmus.js";
 import { storeBuffering, testText } from "./writing.js";
 
 const observe = async (text, options) => (await litmus(text, options)).observation;
@@ -91,6 +92,21 @@ describe("AArch64", () => {
     const text = testText("AArch64", places, threads, "exists 0:X0=2 /\\ 0:X3=0 /\\ y=1");
     expect(await observe(text)).toBe(expected);
   });
+
+  test.each(["DMB LD; DMB SY", "DMB SY; DMB LD"])(
+    "a proof orders a CAS into WZR that fails by the full barrier of %s",
+    async (barriers) => {
+      const threads = [
+        "LDAR W0,[X9]; MOV W1,#1; SWP W1,W3,[X8]",
+        `MOV W2,#2; CAS WZR,W2,[X8]; ${barriers}; STR W2,[X9]`,
+      ];
+      const places = "0:X8=y; 0:X9=z; 1:X8=y; 1:X9=z";
+      const text = testText("AArch64", places, threads, "exists 0:X0=2 /\\ 0:X3=0 /\\ y=1");
+      const proof = refutationText((await litmus(text, { why: true })).why, {});
+      expect(proof).toContain("DMB SY");
+      expect(proof).not.toContain("DMB LD");
+    },
+  );
 
   test.each([
     ["LDP W0,W1,[X8]", "Sometimes"],

@@ -1,6 +1,5 @@
 // Whether a model allows an execution. The known order settles most; the engine settles the rest.
 import { finish } from "../../base/task.js";
-import { DISCARDED } from "../../decide/lowering/events.js";
 import { Lowered, type LoweredProblem } from "../../decide/lowering/lowered.js";
 import { openProblemOf } from "../../decide/repeated/open-problem.js";
 import { mendOrder } from "../../decide/repeated/repair.js";
@@ -66,14 +65,12 @@ export function questionOf(
   finals: readonly Writing[],
 ): Question {
   const lowered = new Lowered(history, model);
-  const { pieces, firstPieces, traits } = lowered.events;
+  const { pieces, firstPieces } = lowered.events;
   const firstPieceOf: number[] = [];
   let next = 0;
   events.forEach((event, index) => {
     const isSameOperation = index > 0 && operations[events[index - 1].id] === operations[event.id];
     if (isSameOperation && !model.splitsAtomics) next--;
-    // A compare-and-swap that fails is a plain load in a History, even if it discards its result.
-    if (event.traits & DISCARDED) traits[next] |= DISCARDED;
     firstPieceOf[event.id] = firstPieces[next++];
   });
   const pieceOf = (writing: Writing): number =>
