@@ -9,10 +9,12 @@ const storeBuffering = [
   [write("y", 1), read("x", 0)],
 ];
 
-test("the public names stay", () => {
+// Whatever is exported stays, so a new name must be added here on purpose.
+test("the main entry exports these names and no others", () => {
   expect(Object.keys(seqcheck).sort()).toEqual(
-    `InputError check checkSC compare explain fence kernel parseTraces read readTraces rmw saturate
-     verify write`.split(/\s+/),
+    `InputError LimitReached StrategiesDisagree check checkLive checkSC checkStrongest compare
+     eventsHtml eventsText explain explorationHtml explorationText fence formatTrace kernel
+     parseTraces read readTraces render rmw saturate verify write`.split(/\s+/),
   );
 });
 

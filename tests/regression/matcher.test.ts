@@ -98,6 +98,7 @@ test.for([
     for (const part of ["package.json", "dist/src", "dist/encodings"]) {
       cpSync(join(root, part), path(`node_modules/seqcheck/${part}`), { recursive: true });
     }
+    symlinkSync(join(root, "node_modules/@dagrejs"), path("node_modules/@dagrejs"), "junction");
     symlinkSync(vitest, path("node_modules/vitest"), "junction");
     const tool = (script, ...args) =>
       spawnSync(process.execPath, [script, ...args], {
