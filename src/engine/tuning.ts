@@ -29,6 +29,10 @@ export const SEARCH = {
   mostRewind: 500,
   /** Springs settle for as many rounds as this many nodes come to, within the bounds. */
   springRounds: { nodes: 12_000_000, least: 12, most: 30 },
+  /** Ties each operation loosely to where it was, so that a lane without reads has a solution. */
+  springInertia: 1e-4,
+  /** The share of its move that an operation makes in a round. Lanes that move at once overshoot. */
+  springDamping: 0.7,
   /** How much more springs take the pace of a thread to vary than it would by chance. */
   burstiness: 8,
   /** A plan takes no thread to be more than this many times slower than the longest. */
@@ -195,6 +199,56 @@ export const BUFFERS = {
   waste: { fixed: 1 << 19, firstPerLine: 4096, leastPerLine: 256 },
 } as const;
 
+/** Cores and outlines. Work is counted in operations checked. */
+export const EXPLAIN = {
+  /** What a check counts as, besides its operations. */
+  workOfCheck: 40,
+  /** A search pauses after each slice of its steps. Those of a search for sources are longer. */
+  workOfPause: { uniqueValues: 100, repeatedValues: 1500 },
+  /** The pauses of a search that meets no dead end: a few, and one for each so many operations. */
+  freePauses: { fixed: 8, operationsForEach: 4000 },
+  /** The work on a core where other traces wait: a few seconds, and a few passes over a long one. */
+  briefWork: { fixed: 1_000_000, perOperation: 4 },
+  /** The work on a core for which an outline can stand in: under a second. */
+  outlinedWork: 40_000,
+  /** The work on excerpts that repeated values make large. An outline needs only a suspect. */
+  sprawlingWork: { withSuspect: 2000, without: 30_000 },
+  /** The work on a suspect, and again on the context of a core, besides two checks of the trace. */
+  contextWork: 100_000,
+  /** Shrinking gets this share of a timeout, and leaves the rest to the proof. */
+  shrinkingShare: 0.75,
+  /** Up to this size, each part is tried by itself in the end, whatever is known of it. */
+  fewParts: 64,
+  /** With more parts than this and repeated values, checks are slow and a proof is out of reach. */
+  manyParts: 300,
+  /** A larger core is outlined, unless its proof is one cycle. */
+  readableCore: 20,
+  /** The loads that are tried as the one that went wrong. */
+  mostSuspects: 3,
+  /** The fences, atomics and marked accesses that an outline looks at beside a named operation. */
+  orderingNeighbours: 3,
+} as const;
+
+/** The search for a proof. Its effort is counted in the words of `Reachability`. */
+export const PROVER = {
+  /** Tens of seconds, a few, and under one. A proof that takes more would be too long to read. */
+  effort: { thorough: 5e9, brief: 5e8, outlined: 4e7 },
+  /** The effort for a proof that is unlikely to exist or to be shown. */
+  slightEffort: 1e7,
+  /** About a second's search, since `verify` cannot be interrupted. */
+  effortInVerify: 3e8,
+  /** What looking at one fact in a search for a path counts as. */
+  workOfFact: 32,
+  /** How deep cases may lie within cases. */
+  mostNestedCases: 200,
+  /** The open questions that are compared to choose the next case split. */
+  mostQuestionsWeighed: 256,
+  /** Above this size, a core is mostly a chain of atomics, of which a proof needs only the end. */
+  smallCore: 256,
+  /** The cycles of which the shortest is taken. */
+  cyclesTried: 32,
+} as const;
+
 /** Past these a check says `unknown`, or goes on without the method in question. */
 export const LIMITS = {
   /** Facts in the clauses of the learning search: one gigabyte of them. */
@@ -249,4 +303,6 @@ export const SLICES = {
   visitedStates: 1 << 10,
   /** Blocks or nodes that are narrowed, or put into a solver's formula. */
   encodedNodes: 1 << 10,
+  /** Branches of an exploration. */
+  exploredBranches: 64,
 } as const;

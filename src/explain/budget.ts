@@ -5,15 +5,9 @@ import { LimitReached } from "../base/task.js";
 import type { Result, Stage } from "../engine/result.js";
 import { Run } from "../engine/run.js";
 import type { Settings } from "../engine/settings.js";
+import { EXPLAIN } from "../engine/tuning.js";
 import type { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
-
-/** What a check counts as, besides its operations. */
-const WORK_OF_CHECK = 40;
-/** A search pauses after each slice of its steps. Those of a search for sources are longer. */
-const WORK_OF_PAUSE = { uniqueValues: 100, repeatedValues: 1500 };
-/** The pauses of a search that meets no dead end: a few, and one for each so many operations. */
-const FREE_PAUSES = { fixed: 8, operationsForEach: 4000 };
 
 /** Checks traces until its work is spent. */
 export class Budget {
@@ -41,7 +35,7 @@ export class Budget {
     // Small checks never give the event loop a turn, and a signal could not arrive.
     await this.run.perform("prepare", pause());
     if (!this.affords(history.length)) return undefined;
-    this.charge(WORK_OF_CHECK + history.length);
+    this.charge(EXPLAIN.workOfCheck + history.length);
     const timeoutMs = Math.max(0, this.run.remainingMs);
     const settings: Settings = { ...this.run.settings, strategy: "auto", timeoutMs, ...changes };
     try {
@@ -51,7 +45,7 @@ export class Budget {
           history,
           settings,
           this,
-          WORK_OF_PAUSE[repeats ? "repeatedValues" : "uniqueValues"],
+          EXPLAIN.workOfPause[repeats ? "repeatedValues" : "uniqueValues"],
         ),
       );
       return result.verdict === "unknown" ? undefined : result;
@@ -78,7 +72,8 @@ class MeteredRun extends Run {
     private readonly workOfPause: number,
   ) {
     super(history, settings);
-    this.freePauses = FREE_PAUSES.fixed + history.length / FREE_PAUSES.operationsForEach;
+    this.freePauses =
+      EXPLAIN.freePauses.fixed + history.length / EXPLAIN.freePauses.operationsForEach;
   }
 
   override throwIfStopped(): void {

@@ -2,6 +2,7 @@ import { check } from "../api/check.js";
 import { LimitReached } from "../base/task.js";
 import { Run } from "../engine/run.js";
 import { toSettings, type CheckOptions } from "../engine/settings.js";
+import { EXPLAIN, PROVER } from "../engine/tuning.js";
 import { toHistory, type HistoryInput } from "../history/from-input.js";
 import { NONE, startingFrom, type History } from "../history/history.js";
 import { hasMemoryOrder, MODELS } from "../models/table.js";
@@ -27,22 +28,12 @@ interface Effort {
   proving: number;
 }
 
-/** The proof gets tens of seconds. One that takes more would be too long to read. */
-const THOROUGH: Effort = { checking: () => Infinity, proving: 5e9 };
-/** A few seconds, and a few passes over a long trace. */
-const BRIEF: Effort = { checking: (length) => 1_000_000 + 4 * length, proving: 5e8 };
-/** Under a second, where there is a suspect, so that an outline can stand in for a long proof. */
-const OUTLINED: Effort = { checking: () => 40_000, proving: 4e7 };
-/** For excerpts that repeated values make large. An outline needs only a suspect. */
-const SPRAWLING_WORK = { withSuspect: 2000, without: 30_000 };
-/** For a proof that is unlikely to exist or to be shown. */
-const SLIGHT_PROVING = 1e7;
-/** For a suspect, and again for the context of a core, besides two checks of the whole trace. */
-const CONTEXT_WORK = 100_000;
-/** Shrinking leaves the rest of a timeout to the proof. */
-const SHRINKING_SHARE = 0.75;
-/** A larger core is outlined, unless its proof is one cycle. */
-const READABLE_CORE = 20;
+const THOROUGH: Effort = { checking: () => Infinity, proving: PROVER.effort.thorough };
+const BRIEF: Effort = {
+  checking: (length) => EXPLAIN.briefWork.fixed + EXPLAIN.briefWork.perOperation * length,
+  proving: PROVER.effort.brief,
+};
+const OUTLINED: Effort = { checking: () => EXPLAIN.outlinedWork, proving: PROVER.effort.outlined };
 
 /**
  * As `check`, and a violation comes with a minimal core and a proof. `timeoutMs` covers both: if it
@@ -90,19 +81,23 @@ export async function explainViolation(
   const run = new Run(history, settings);
   const shrinking = new Run(history, {
     ...settings,
-    timeoutMs: SHRINKING_SHARE * settings.timeoutMs,
+    timeoutMs: EXPLAIN.shrinkingShare * settings.timeoutMs,
   });
   const budget = new Budget(shrinking, effort.checking(history.length));
   const parts = new Parts(history);
   const sprawlingWork =
-    SPRAWLING_WORK[result.violation.suspect === undefined ? "without" : "withSuspect"];
+    EXPLAIN.sprawlingWork[result.violation.suspect === undefined ? "without" : "withSuspect"];
   const { kept, violation, minimal } = await shrink(parts, result.violation, budget, sprawlingWork);
   const explained: ExplainedViolation = { ...result, violation, ...parts.asCore(kept), minimal };
   const sprawls = isSprawling(parts, kept);
   if (minimal || !sprawls) {
-    await addProof(explained, parts, kept, run, sprawls ? SLIGHT_PROVING : effort.proving).catch(
-      passLimit,
-    );
+    await addProof(
+      explained,
+      parts,
+      kept,
+      run,
+      sprawls ? PROVER.slightEffort : effort.proving,
+    ).catch(passLimit);
   }
   await addOutline(explained, parts, result, run).catch(passLimit);
   await addContext(explained, parts, kept, run).catch(passLimit);
@@ -125,7 +120,7 @@ async function addProof(
   // For another model, the shape of the proof under sc still names the pattern.
   const task = hasMemoryOrder(model)
     ? prove(parts, kept, { ...explained, model }, effort)
-    : prove(parts, kept, { model: "sc" }, SLIGHT_PROVING);
+    : prove(parts, kept, { model: "sc" }, PROVER.slightEffort);
   const proof = await run.perform("search", task);
   if (proof && hasMemoryOrder(model)) explained.proof = proof;
   const pattern = minimal && proof && patternOf(parts, kept, proof.argument);
@@ -141,7 +136,7 @@ async function addContext(
   const { history } = parts;
   const core =
     kept.length >= history.length && !explained.minimal ? history : new Excerpt(parts, kept);
-  const budget = new Budget(run, CONTEXT_WORK + 2 * history.length);
+  const budget = new Budget(run, EXPLAIN.contextWork + 2 * history.length);
   const bases = await timeBases(explained, core, budget);
   if (explained.minimal || !isSprawling(parts, kept)) {
     const strongest = await strongestAllowing(core, budget);
@@ -170,11 +165,16 @@ async function addOutline(
   let violation = [checked.violation, ...candidates].find(({ suspect }) =>
     inCore.has(suspect ?? NONE),
   );
-  if (!violation && shortest && !shortest.cycle && shortest.operations.length > READABLE_CORE) {
+  if (
+    !violation &&
+    shortest &&
+    !shortest.cycle &&
+    shortest.operations.length > EXPLAIN.readableCore
+  ) {
     violation = await withSuspect(
       parts,
       shortest,
-      new Budget(run, CONTEXT_WORK + 2 * parts.history.length),
+      new Budget(run, EXPLAIN.contextWork + 2 * parts.history.length),
     );
   }
   explained.violation = violation ?? shortest ?? explained.violation;
@@ -183,8 +183,8 @@ async function addOutline(
 }
 
 function isReadable({ argument }: Proof, core: number[]): boolean {
-  if (core.length <= READABLE_CORE) return true;
+  if (core.length <= EXPLAIN.readableCore) return true;
   return argument.kind === "cycle"
-    ? argument.cycle.length <= READABLE_CORE
+    ? argument.cycle.length <= EXPLAIN.readableCore
     : !("cases" in argument);
 }

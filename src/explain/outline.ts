@@ -1,5 +1,6 @@
 import { alg, Graph } from "@dagrejs/graphlib";
 import type { Violation } from "../engine/result.js";
+import { EXPLAIN } from "../engine/tuning.js";
 import { NONE } from "../history/history.js";
 import { READ, WRITE } from "../history/kinds.js";
 import { ACQUIRE_MARK, RELEASE_MARK } from "../history/marks.js";
@@ -10,8 +11,6 @@ import { ascending, type Parts } from "./parts.js";
 import { eventsOf, inThreadOrder, type Event } from "./prover/events.js";
 import { KeptOrder } from "./prover/kept-order.js";
 
-/** The fences, atomics and marked accesses that are looked at on each side of a named operation. */
-const ORDERING_NEIGHBOURS = 3;
 /** Program order that no rule at hand keeps is shown only where nothing else leads on. */
 const COST_WITHOUT_RULE = 100;
 
@@ -90,6 +89,9 @@ function orderingNeighbours({ history }: Parts, named: number[]): number[] {
         !((marks?.[id] ?? 0) & (ACQUIRE_MARK | RELEASE_MARK));
       if (threads[id] === threads[earlier] && !isPlain) between.push(id);
     }
-    return [...between.slice(0, ORDERING_NEIGHBOURS), ...between.slice(-ORDERING_NEIGHBOURS)];
+    return [
+      ...between.slice(0, EXPLAIN.orderingNeighbours),
+      ...between.slice(-EXPLAIN.orderingNeighbours),
+    ];
   });
 }

@@ -1,6 +1,7 @@
 import { LimitReached } from "../base/task.js";
 import { removalGroups, withCompanions } from "../decide/sync/removal.js";
 import type { Violation } from "../engine/result.js";
+import { EXPLAIN } from "../engine/tuning.js";
 import { FENCE, RMW } from "../history/kinds.js";
 import { Budget } from "./budget.js";
 import { Excerpt } from "./excerpt.js";
@@ -9,10 +10,6 @@ import { renumberedViolation } from "./renumber.js";
 
 /** How many operations of its thread, on each side, a starting point is widened by. */
 const WIDENINGS = [8, 128, 2048];
-/** Up to this size, each part is tried by itself in the end, whatever is known of it. */
-const FEW_PARTS = 64;
-/** With more parts than this and repeated values, checks are slow and a proof is out of reach. */
-const MANY_PARTS = 300;
 
 export interface Shrunk {
   /** Parts that violate the model by themselves. */
@@ -39,7 +36,7 @@ export async function shrink(
 }
 
 export function isSprawling(parts: Parts, kept: number[]): boolean {
-  return kept.length > MANY_PARTS && repeatsValues(parts, kept);
+  return kept.length > EXPLAIN.manyParts && repeatsValues(parts, kept);
 }
 
 function repeatsValues(parts: Parts, kept: number[]): boolean {
@@ -68,7 +65,7 @@ class Shrinker implements Shrunk {
   async shrink(): Promise<void> {
     try {
       await this.dropChunks(await this.start());
-      while (this.kept.length <= FEW_PARTS && (await this.dropOne()));
+      while (this.kept.length <= EXPLAIN.fewParts && (await this.dropOne()));
       this.minimal = !this.undecided;
     } catch (error) {
       if (!(error instanceof LimitReached)) throw error;

@@ -1,12 +1,11 @@
 // Finds the load that went wrong where the engine could not: the one without which all is well.
 import type { Violation } from "../engine/result.js";
+import { EXPLAIN } from "../engine/tuning.js";
 import { History, NONE } from "../history/history.js";
 import { READ, WRITE } from "../history/kinds.js";
 import { LOADED_UNKNOWN } from "../history/marks.js";
 import type { Budget } from "./budget.js";
 import { ascending, type Parts } from "./parts.js";
-
-const MOST_SUSPECTS = 3;
 
 /** A violation that names such a load, a store that it missed, and what leads from that to the load. */
 export async function withSuspect(
@@ -15,7 +14,10 @@ export async function withSuspect(
   budget: Budget,
 ): Promise<Violation | undefined> {
   const { history } = parts;
-  for (const suspect of likelySuspects(parts, violation.operations).slice(0, MOST_SUSPECTS)) {
+  for (const suspect of likelySuspects(parts, violation.operations).slice(
+    0,
+    EXPLAIN.mostSuspects,
+  )) {
     const result = await budget.check(withValueHidden(history, suspect));
     if (result?.verdict !== "consistent" || !result.witness) continue;
     const message = `the model allows the trace if ${history.where(suspect)} loads another value`;

@@ -1,5 +1,6 @@
 import { finish } from "../base/task.js";
 import type { Result } from "../engine/result.js";
+import { PROVER } from "../engine/tuning.js";
 import { toHistory, type HistoryInput } from "../history/from-input.js";
 import { startingFrom, type History } from "../history/history.js";
 import type { MemoryOrderName } from "../models/table.js";
@@ -11,9 +12,6 @@ import { isAscending } from "./verifier/core.js";
 import { fields } from "./verifier/places.js";
 import { isProved } from "./verifier/proof.js";
 import { isWitness } from "./verifier/witness.js";
-
-/** About a second's search, since `verify` cannot be interrupted. */
-const PROOF_EFFORT = 3e8;
 
 /**
  * Checks a result against the axioms of its model, with none of the engine's logic. True means that
@@ -48,7 +46,12 @@ function canBeProved(history: History, terms: Terms, result: InconsistentResult)
     if (attempt > 0 && chosen.length === attempts[0].length) return false;
     const core = parts.withNeeds(chosen);
     const proof = finish(
-      prove(parts, core, { ...result, model: result.model as MemoryOrderName }, PROOF_EFFORT),
+      prove(
+        parts,
+        core,
+        { ...result, model: result.model as MemoryOrderName },
+        PROVER.effortInVerify,
+      ),
     );
     return isProved(history, terms, { ...parts.asCore(core), proof });
   });

@@ -6,6 +6,7 @@
 // lets one of them go on with the value of an early store, which then has to be made.
 import type { Task } from "../base/task.js";
 import { hasRule } from "../decide/lowering/thread-order.js";
+import { SLICES } from "../engine/tuning.js";
 import type { MemoryOrderModel } from "../models/model.js";
 import { LOAD, STORE } from "../models/rules.js";
 import { copiesNeeded, findEarlyStores } from "./early-stores.js";
@@ -32,8 +33,6 @@ export interface Visitor<Result> {
   restart?(): void;
 }
 
-const BRANCHES_IN_A_SLICE = 64;
-
 /** With no model, it visits all that the threads could do if any load could get any store. */
 export function* visitExecutions<Result>(
   subject: Subject<Result>,
@@ -45,7 +44,7 @@ export function* visitExecutions<Result>(
     const graph = new Graph(new Memory(subject, cuts), model, subject.threads.length);
     try {
       const explorer = new Explorer(graph, subject, visitor);
-      while (explorer.search(BRANCHES_IN_A_SLICE)) yield;
+      while (explorer.search(SLICES.exploredBranches)) yield;
       return;
     } catch (error) {
       if (!(error instanceof CellsTooWide)) throw error;

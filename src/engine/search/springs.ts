@@ -4,11 +4,6 @@ import type { OrderingProblem } from "../problem.js";
 import { topologicalOrder } from "../topological-order.js";
 import { SEARCH } from "../tuning.js";
 
-/** Ties each operation loosely to where it was, so that a lane without reads has a solution. */
-const INERTIA = 1e-4;
-/** The share of its move that an operation makes in a round. Lanes that move at once overshoot. */
-const DAMPING = 0.7;
-
 /**
  * Estimates when each node ran, by least squares: as if springs held each lane of operations at an
  * even pace, and each read a little after its write. Unlike longest paths, this gains from every
@@ -56,7 +51,7 @@ class Springs {
     );
     this.times = new Float64Array(length);
     this.pulls = new Float64Array(length);
-    this.stiffness = new Float32Array(length).fill(INERTIA);
+    this.stiffness = new Float32Array(length).fill(SEARCH.springInertia);
     this.following = new Float32Array(length);
     this.previous = new Int32Array(length);
     this.next = new Int32Array(length).fill(NONE);
@@ -96,7 +91,7 @@ class Springs {
     for (let node = first; node < end; node++) {
       const pace = this.paces[this.lanes[node]];
       let stiffness = this.stiffness[node];
-      let pull = pulls[node] + INERTIA * times[node];
+      let pull = pulls[node] + SEARCH.springInertia * times[node];
       if (previous[node] !== NONE) {
         stiffness += 1 - following[previous[node]];
         pull += pulls[previous[node]] + pace;
@@ -114,7 +109,7 @@ class Springs {
     const { times, pulls, following, next } = this;
     for (let node = end - 1; node >= first; node--) {
       if (next[node] !== NONE) pulls[node] += following[node] * pulls[next[node]];
-      times[node] += DAMPING * (pulls[node] - times[node]);
+      times[node] += SEARCH.springDamping * (pulls[node] - times[node]);
     }
   }
 

@@ -1,11 +1,8 @@
 import { alg, Graph } from "@dagrejs/graphlib";
+import { PROVER } from "../../engine/tuning.js";
 import { INITIAL, NONE } from "../../history/history.js";
 import type { CycleArgument, ProofEdge, StoreOrder } from "../explanation.js";
 import type { Fact, Knowledge } from "./knowledge.js";
-
-const CYCLES_TRIED = 32;
-/** What looking at one fact in a search for a path counts as, in the words of `Reachability`. */
-const WORK_OF_FACT = 32;
 
 type FactGraph = Graph<string, string, Fact>;
 
@@ -37,7 +34,7 @@ export class CycleWriter {
     const onCycles = facts.filter(({ from, to }) => order.has(to, from));
     const newest = [...new Set(onCycles.toReversed().map(({ from }) => from))].slice(
       0,
-      CYCLES_TRIED,
+      PROVER.cyclesTried,
     );
     const graph = graphOf(onCycles);
     const cycles = newest.map((node) => this.shortestPath(graph, node, node));
@@ -130,7 +127,7 @@ export class CycleWriter {
 
   /** The path has at least one fact. */
   private shortestPath(graph: FactGraph, start: number, goal: number): Fact[] {
-    this.knowledge.order.work += WORK_OF_FACT * graph.edgeCount();
+    this.knowledge.order.work += PROVER.workOfFact * graph.edgeCount();
     const reached = alg.dijkstra(graph, `${start}`, (edge) => costOf(graph.edge(edge)));
     const lengthBy = (last: Fact): number => reached[last.from].distance + costOf(last);
     const lastFacts = (graph.inEdges(`${goal}`) ?? []).map((edge): Fact => graph.edge(edge));

@@ -1,5 +1,6 @@
 import type { Task } from "../../base/task.js";
 import type { Assumptions } from "../../engine/result.js";
+import { PROVER } from "../../engine/tuning.js";
 import { INITIAL, NONE } from "../../history/history.js";
 import { MODELS, type MemoryOrderName } from "../../models/table.js";
 import type { Argument, Proof, Reading } from "../explanation.js";
@@ -12,10 +13,6 @@ import { readingsOf } from "./readings.js";
 
 /** The most parts that a proof is looked for among. */
 export const MOST_PARTS = 2000;
-const MOST_NESTED_CASES = 200;
-const MOST_QUESTIONS_WEIGHED = 256;
-/** Above this size, a core is mostly a chain of atomics, of which a proof needs only the end. */
-const SMALL_CORE = 256;
 const CHAIN_LENGTHS = [2, 32, 512];
 
 /** The models that a verifier of version 1 knows. */
@@ -79,7 +76,7 @@ function unwrittenValue(parts: Parts, core: number[]): Reading | undefined {
 
 /** Ever more of a core, going back from the parts that nothing needs. */
 function* selections(parts: Parts, core: number[]): Generator<number[]> {
-  if (core.length > SMALL_CORE) {
+  if (core.length > PROVER.smallCore) {
     const needed = new Set([...new Set(core.flatMap((part) => parts.needs(part)))].flat());
     const chosen = new Set(core.filter((part) => !needed.has(part)));
     for (let depth = 1; depth <= Math.max(...CHAIN_LENGTHS); depth++) {
@@ -119,7 +116,7 @@ function* refute(knowledge: Knowledge, depth: number, effort: number): Task<Find
     const writer = new CycleWriter(knowledge);
     return { argument: writer.write(), questionsUsed: writer.questionsUsed };
   }
-  const best = depth < MOST_NESTED_CASES && (yield* bestQuestion(knowledge, effort));
+  const best = depth < PROVER.mostNestedCases && (yield* bestQuestion(knowledge, effort));
   if (!best) return undefined;
   const { question, hardestFirst } = best;
   const cases: Argument[] = [];
@@ -162,7 +159,7 @@ function* bestQuestion(
       const hardestFirst = [...gains.keys()].sort((left, right) => gains[left] - gains[right]);
       best = { question, hardestFirst, score };
     }
-    if (open.length === 0 || ++weighed >= MOST_QUESTIONS_WEIGHED) break;
+    if (open.length === 0 || ++weighed >= PROVER.mostQuestionsWeighed) break;
   }
   return best;
 }
