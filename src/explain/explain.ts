@@ -165,17 +165,12 @@ async function addOutline(
   let violation = [checked.violation, ...candidates].find(({ suspect }) =>
     inCore.has(suspect ?? NONE),
   );
-  if (
-    !violation &&
-    shortest &&
-    !shortest.cycle &&
-    shortest.operations.length > EXPLAIN.readableCore
-  ) {
-    violation = await withSuspect(
-      parts,
-      shortest,
-      new Budget(run, EXPLAIN.contextWork + 2 * parts.history.length),
-    );
+  const isCrowd = shortest && !shortest.cycle && shortest.operations.length > EXPLAIN.readableCore;
+  const named = violation ?? (isCrowd ? shortest : undefined);
+  // A search that found no order only guesses at a suspect, and knows no way that leads to it.
+  if (named && (!violation || violation.kind === "no-order")) {
+    const budget = new Budget(run, EXPLAIN.contextWork + 2 * parts.history.length);
+    violation = (await withSuspect(parts, named, budget)) ?? violation;
   }
   explained.violation = violation ?? shortest ?? explained.violation;
   const outline = violation && outlineOf(parts, MODELS[model], violation);

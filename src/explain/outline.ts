@@ -18,7 +18,7 @@ const COST_WITHOUT_RULE = 100;
 export function outlineOf(
   parts: Parts,
   model: ThreadRules,
-  { suspect, operations }: Violation,
+  { kind, suspect, operations }: Violation,
 ): Outline | undefined {
   if (suspect === undefined) return undefined;
   const ids = ascending([...new Set([...operations, ...orderingNeighbours(parts, operations)])]);
@@ -29,12 +29,18 @@ export function outlineOf(
     if (from.id !== to.id)
       graph.setEdge(`${from.id}`, `${to.id}`, { from: from.id, to: to.id, ...why });
   };
+  // What the suspect read is the thing in doubt. And where a search names a crowd, equal values
+  // tell too little: only the order of the log is left to go by.
+  const mayReadFrom = (store: Event, load: Event): boolean =>
+    store.thread !== load.thread &&
+    load.id !== suspect &&
+    (kind !== "no-order" || store.id < load.id) &&
+    agreement(store, load) === true;
   const namedEvents = events.filter(({ id }) => named.has(id));
   for (const from of namedEvents) {
     for (const to of namedEvents) {
       if (inThreadOrder(from, to)) join(from, to, { reason: "program-order" });
-      else if (from.thread !== to.thread && agreement(from, to) === true)
-        join(from, to, { reason: "reads-from" });
+      else if (mayReadFrom(from, to)) join(from, to, { reason: "reads-from" });
     }
   }
   const kept = new KeptOrder(parts, model, events, false);

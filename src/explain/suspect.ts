@@ -14,10 +14,11 @@ export async function withSuspect(
   budget: Budget,
 ): Promise<Violation | undefined> {
   const { history } = parts;
-  for (const suspect of likelySuspects(parts, violation.operations).slice(
-    0,
-    EXPLAIN.mostSuspects,
-  )) {
+  const likely = likelySuspects(parts, violation.operations);
+  const suspects = new Set(
+    violation.suspect === undefined ? likely : [violation.suspect, ...likely],
+  );
+  for (const suspect of [...suspects].slice(0, EXPLAIN.mostSuspects)) {
     const result = await budget.check(withValueHidden(history, suspect));
     if (result?.verdict !== "consistent" || !result.witness) continue;
     const message = `the model allows the trace if ${history.where(suspect)} loads another value`;

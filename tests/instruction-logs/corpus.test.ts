@@ -2,6 +2,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { gunzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { check } from "../../src/api/check.js";
+import { verify } from "../../src/explain/verify.js";
 import { Program } from "../../src/formats/instructions/elf.js";
 import { parseTraces } from "../../src/formats/parse.js";
 import { decodeBits } from "../../src/isa/riscv/bits.js";
@@ -61,6 +62,19 @@ describe.skipIf(!hasCorpus)("the corpus", () => {
       expect(violation.operations.map((id) => log.line(id))).toContain(line);
     },
   );
+
+  test("a counting barrier orders too little if its counter may start at any value", async () => {
+    const { file, line, text } = rowsOf("gem5-programs", "planted.jsonl").find((row) =>
+      row.file.startsWith("riscv-timing-life"),
+    );
+    const lines = unpacked("gem5-programs", file).toString().split("\n");
+    const planted = lines.with(line - 1, text).join("\n");
+    expect(await verdict(planted, "rvwmo", optionsOf("riscv-timing-life"))).toBe("inconsistent");
+    const [log] = parseTraces(planted);
+    const result = await check(log, { model: "rvwmo" });
+    expect(result.verdict).toBe("consistent");
+    expect(verify(log, result)).toBe(true);
+  });
 
   test("the bits of each RISC-V instruction decode as gem5's text of it does", () => {
     const program = new Program(unpacked("gem5-programs", "riscv-timing-race.elf.gz"), "");
