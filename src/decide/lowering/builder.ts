@@ -6,6 +6,7 @@ import { joinPoints } from "../../engine/points.js";
 import type { OrderingProblem } from "../../engine/problem.js";
 import type { Sources } from "../sources.js";
 import { putAtomicsAfterOtherReads, putFinalWritesLast } from "./atomics-and-finals.js";
+import { Pieces } from "./pieces.js";
 
 /** What a model writes its order into. */
 export class ProblemBuilder {
@@ -20,7 +21,8 @@ export class ProblemBuilder {
     readonly sources: Sources,
   ) {
     this.size = history.length;
-    this.edges = new EdgeList(2 * history.length);
+    // Room that stays unused costs next to nothing, while growing copies every edge.
+    this.edges = new EdgeList((history instanceof Pieces ? 4 : 2) * history.length);
   }
 
   /** A node that does nothing. It orders m nodes before n others with m + n edges. */

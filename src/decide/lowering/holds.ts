@@ -7,6 +7,7 @@ import { LOADED_UNKNOWN } from "../../history/marks.js";
 import { LOAD } from "../../models/rules.js";
 import type { EventNodes, RuleEdges } from "./event-nodes.js";
 import { CellFrontiers, Frontier } from "./frontier.js";
+import { LatestByCell } from "./latest-by-cell.js";
 
 /**
  * What a piece loads or stores is held until its guard, another node, has run: no store of another
@@ -99,8 +100,7 @@ export class PairHolds implements RuleEdges {
 
 /** The relation "different sources": a load passes the last one of its cell only to see the same. */
 export class RepeatedLoadHolds implements RuleEdges {
-  /** By cell. Entries of other threads are ignored. */
-  private readonly lastLoads: Int32Array;
+  private readonly lastLoads: LatestByCell;
   /** The first piece since the last full fence, once there is one. */
   private firstUnfenced = Infinity;
 
@@ -109,7 +109,7 @@ export class RepeatedLoadHolds implements RuleEdges {
     private readonly ownStores: Int32Array,
     private readonly holds: HoldList,
   ) {
-    this.lastLoads = new Int32Array(nodes.events.pieces.columns.addressNames.length).fill(NONE);
+    this.lastLoads = new LatestByCell(nodes.events.pieces.columns.addressNames.length);
   }
 
   add(event: number): void {
@@ -117,11 +117,11 @@ export class RepeatedLoadHolds implements RuleEdges {
     const { kinds, addresses, threads } = pieces.columns;
     if (kinds[firstPieces[event]] !== READ) return;
     this.firstUnfenced = Math.min(this.firstUnfenced, firstPieces[event]);
+    const thread = threads[firstPieces[event]];
     for (let piece = firstPieces[event]; piece < firstPieces[event + 1]; piece++) {
-      const last = this.lastLoads[addresses[piece]];
-      this.lastLoads[addresses[piece]] = piece;
-      const isRival = last >= this.firstUnfenced && last > this.ownStores[piece];
-      if (isRival && threads[last] === threads[piece]) this.keepAsNew(last, piece);
+      const last = this.lastLoads.get(addresses[piece], thread);
+      this.lastLoads.set(addresses[piece], thread, piece);
+      if (last >= this.firstUnfenced && last > this.ownStores[piece]) this.keepAsNew(last, piece);
     }
   }
 

@@ -44,7 +44,8 @@ function liftedWitness(
   for (let piece = 0; piece < owners.length; piece++) piecesLeft[owners[piece]]++;
   const witness: number[] = [];
   const earlyParts: EarlyPart[] = [];
-  for (const piece of order) {
+  for (let place = 0; place < order.length; place++) {
+    const piece = order[place];
     const id = owners[piece];
     if (--piecesLeft[id] === 0) witness.push(id);
     else if (!joinsNext?.[piece]) {

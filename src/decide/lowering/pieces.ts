@@ -5,6 +5,7 @@ import { LinkList, PAIRED } from "../../history/links.js";
 import { LOADED_UNKNOWN, STORED_UNKNOWN } from "../../history/marks.js";
 import { isAligned, type Cells } from "./cells.js";
 import { MISALIGNED, traitsOf, traitsOfHalf, type Events } from "./events.js";
+import { ValueSlicer } from "./value-slicer.js";
 
 /** A history whose operations stand for parts of another's, and are named as those are. */
 export class Pieces extends History {
@@ -27,8 +28,6 @@ export function cutEvents(history: History, cells: Cells, splitsAtomics: boolean
   return new Cutter(history, cells, splitsAtomics).cut();
 }
 
-const BYTE_WEIGHTS = Array.from({ length: 65 }, (_, bytes) => 256 ** bytes);
-
 class Cutter {
   private readonly columns: Columns;
   private readonly events: Events & { joinsNext: Uint8Array };
@@ -36,7 +35,7 @@ class Cutter {
   /** By operation. */
   private readonly firstEvents: Int32Array;
   private readonly links = new LinkList();
-  private largeValueCodes: Map<bigint, number> | undefined;
+  private readonly slicer: ValueSlicer;
   private eventCount = 0;
   private pieceCount = 0;
 
@@ -66,6 +65,7 @@ class Cutter {
       addressNames: cells.names,
       largeValues: given.largeValues.slice(),
     };
+    this.slicer = new ValueSlicer(this.columns.largeValues);
     this.columns.initial = this.cutStated("initial");
     this.columns.final = this.cutStated("final");
     this.owners = new Int32Array(pieces);
@@ -124,22 +124,15 @@ class Cutter {
     const width = widths ? widths[id] : 0;
     const first = address === NONE ? NONE : cells.first(address);
     const end = address === NONE ? NONE + 1 : cells.end(address, width);
-    const isCut = end - first > 1;
-    const fallsApart = isCut && kinds[id] !== RMW && !isAligned(addressNames[address], width);
-    for (let cell = first, offset = 0; cell < end; offset += cells.widthOf(cell++)) {
+    const fallsApart =
+      end - first > 1 && kinds[id] !== RMW && !isAligned(addressNames[address], width);
+    const firstPiece = this.pieceCount;
+    for (let cell = first; cell < end; cell++) {
       const piece = this.addPiece(id, kind, cell, event);
       if (cell + 1 < end && !fallsApart) events.joinsNext[piece] = 1;
-      if (kind !== WRITE) {
-        columns.readValues[piece] = isCut
-          ? this.slice(readValues[id], offset, cell)
-          : readValues[id];
-      }
-      if (kind & WRITE) {
-        columns.writeValues[piece] = isCut
-          ? this.slice(writeValues[id], offset, cell)
-          : writeValues[id];
-      }
     }
+    if (kind !== WRITE) this.spread(readValues[id], first, end, columns.readValues, firstPiece);
+    if (kind & WRITE) this.spread(writeValues[id], first, end, columns.writeValues, firstPiece);
     events.traits[event] = fallsApart ? traits | MISALIGNED : traits;
     events.operations[event] = id;
     events.firstPieces[event + 1] = this.pieceCount;
@@ -168,21 +161,18 @@ class Cutter {
     return piece;
   }
 
-  /** The code of a cell's bytes in a value, from a byte offset on. */
-  private slice(code: number, offset: number, cell: number): number {
-    const width = this.cells.widthOf(cell);
-    if (code >= 0) {
-      const shifted = Math.floor(code / BYTE_WEIGHTS[offset]);
-      return shifted - Math.floor(shifted / BYTE_WEIGHTS[width]) * BYTE_WEIGHTS[width];
-    }
-    const { largeValues } = this.columns;
-    const bytes = BigInt.asUintN(8 * width, largeValues[-1 - code] >> BigInt(8 * offset));
-    if (bytes <= Number.MAX_SAFE_INTEGER) return Number(bytes);
-    const codes = (this.largeValueCodes ??= new Map(
-      largeValues.map((value, at) => [value, -1 - at]),
-    ));
-    if (!codes.has(bytes)) codes.set(bytes, -largeValues.push(bytes));
-    return codes.get(bytes) as number;
+  /** Gives each piece of an access, from `piece` on, its cell's part of the value. */
+  private spread(
+    code: number,
+    first: number,
+    end: number,
+    codes: Float64Array,
+    piece: number,
+  ): void {
+    if (end - first === 1) return void (codes[piece] = code);
+    this.slicer.take(code);
+    for (let cell = first; cell < end; cell++)
+      codes[piece++] = this.slicer.next(this.cells.widthOf(cell));
   }
 
   /** A named source is as wide as its load, so their pieces correspond. */
@@ -206,12 +196,9 @@ class Cutter {
       const { line } = stated;
       const width = cells.widthOfStated(address, stated);
       const end = cells.end(address, width);
-      for (
-        let cell = cells.first(address), offset = 0;
-        cell < end;
-        offset += cells.widthOf(cell++)
-      ) {
-        const value = width === 0 ? stated.value : this.slice(stated.value, offset, cell);
+      this.slicer.take(stated.value);
+      for (let cell = cells.first(address); cell < end; cell++) {
+        const value = width === 0 ? stated.value : this.slicer.next(cells.widthOf(cell));
         if ((byCell.get(cell)?.value ?? value) !== value) {
           const cause = `address ${cells.names[cell]} has two different ${when} values`;
           throw new InputError(cause, { file: history.file, line });

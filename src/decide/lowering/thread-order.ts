@@ -9,6 +9,7 @@ import { LinkEdges, LocalSuccessorEdges } from "./dependency-edges.js";
 import type { EventNodes, RuleEdges } from "./event-nodes.js";
 import { MISALIGNED, PARTIAL_FENCE } from "./events.js";
 import { Frontier } from "./frontier.js";
+import { LatestByCell } from "./latest-by-cell.js";
 import { PartialFenceEdges } from "./partial-fences.js";
 import { orderByResponseTimes } from "./response-times.js";
 
@@ -19,7 +20,7 @@ interface ClassRule extends Pick<Rule, "earlier" | "later"> {
 
 /** A rule for one address. Each address has a linked list of the pieces that await a later one. */
 interface AddressRule extends Pick<Rule, "earlier" | "later"> {
-  latest: Int32Array;
+  latest: LatestByCell;
   previous: Int32Array;
 }
 
@@ -46,11 +47,11 @@ export class ThreadOrder {
   private readonly ordersByTime: boolean;
   /** The traits of the fences that order everything. */
   private readonly fullFences: number;
-  /** By cell. Entries of other threads are ignored. */
-  private readonly lastStores: Int32Array;
+  private readonly lastStores: LatestByCell;
   /** 1 for the pieces that something before the next fence follows already. */
   private readonly followed: Uint8Array;
-  /** The last full fence of the thread at hand, as a piece. */
+  /** The thread at hand, and its last full fence, as a piece. */
+  private thread = 0;
   private fence = NONE;
 
   constructor(
@@ -59,7 +60,7 @@ export class ThreadOrder {
   ) {
     const { length, columns } = nodes.events.pieces;
     this.ownStores = new Int32Array(length).fill(NONE);
-    this.lastStores = new Int32Array(columns.addressNames.length).fill(NONE);
+    this.lastStores = new LatestByCell(columns.addressNames.length);
     this.followed = new Uint8Array(length);
     this.ordersByTime = hasRule(model, { when: "answered first" });
     const keepsAll = hasRule(model, { earlier: ACCESS, later: ACCESS });
@@ -77,8 +78,8 @@ export class ThreadOrder {
       traits.length === threads.length ? threads : lookedUp(firstPieces.subarray(0, -1), threads);
     const groups = groupByKey(threadOfEvent, threadIds.length);
     this.others.push(...further);
-    for (let thread = 0; thread < threadIds.length; thread++)
-      this.addThread(membersOf(groups, thread));
+    for (this.thread = 0; this.thread < threadIds.length; this.thread++)
+      this.addThread(membersOf(groups, this.thread));
   }
 
   private compile(rule: Rule): void {
@@ -96,7 +97,8 @@ export class ThreadOrder {
       });
     } else if (rule.when === "same address") {
       const previous = new Int32Array(ownStores.length);
-      this.addressRules.push({ earlier, later, latest: this.lastStores.slice(), previous });
+      const latest = new LatestByCell(nodes.events.pieces.columns.addressNames.length);
+      this.addressRules.push({ earlier, later, latest, previous });
     } else if (rule.when === "local successor") {
       this.others.unshift(new LocalSuccessorEdges(rule, nodes, ownStores, model));
     } else if (rule.when === "fence between" && nodes.traitsPresent & PARTIAL_FENCE) {
@@ -151,10 +153,9 @@ export class ThreadOrder {
   }
 
   private noteOwnStore(piece: number): void {
-    const { kinds, addresses, threads } = this.nodes.events.pieces.columns;
-    const last = this.lastStores[addresses[piece]];
-    if (last !== NONE && threads[last] === threads[piece]) this.ownStores[piece] = last;
-    if (kinds[piece] & WRITE) this.lastStores[addresses[piece]] = piece;
+    const { kinds, addresses } = this.nodes.events.pieces.columns;
+    this.ownStores[piece] = this.lastStores.get(addresses[piece], this.thread);
+    if (kinds[piece] & WRITE) this.lastStores.set(addresses[piece], this.thread, piece);
   }
 
   /** True if that puts the event after another since the last fence. */
@@ -182,9 +183,9 @@ export class ThreadOrder {
     piece: number,
     traits: number,
   ): boolean {
-    const { addresses, threads } = this.nodes.events.pieces.columns;
-    const last = latest[addresses[piece]];
-    const waiting = last > this.fence && threads[last] === threads[piece] ? last : NONE;
+    const cell = this.nodes.events.pieces.columns.addresses[piece];
+    const last = latest.get(cell, this.thread);
+    const waiting = last > this.fence ? last : NONE;
     const follows = (traits & later) !== 0 && waiting !== NONE;
     for (let other = waiting; follows && other !== NONE; other = previous[other]) {
       this.nodes.builder.edges.add(other, piece, PROGRAM_ORDER);
@@ -192,7 +193,7 @@ export class ThreadOrder {
     }
     if (traits & earlier) {
       previous[piece] = follows ? NONE : waiting;
-      latest[addresses[piece]] = piece;
+      latest.set(cell, this.thread, piece);
     }
     return follows;
   }

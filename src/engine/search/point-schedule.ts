@@ -1,7 +1,7 @@
 import { IntList, lookedUp } from "../../base/arrays.js";
 import { NONE } from "../../history/history.js";
 import { findBlocks, type Blocks } from "../blocks.js";
-import { EdgeList } from "../graph.js";
+import type { Graph } from "../graph.js";
 import type { OrderingProblem } from "../problem.js";
 import type { Clauses } from "./clauses.js";
 import { Schedule } from "./schedule.js";
@@ -43,7 +43,7 @@ export class Contraction {
       addresses: ofLeaders(pieces.addresses),
       sources: toPoints(ofLeaders(pieces.sources)),
       chains: ofLeaders(pieces.chains),
-      order: this.edgesOfPoints().toGraph(leaders.length),
+      order: this.graphOfPoints(),
       threads: lookedUp(
         leaders.subarray(0, pointOf[pieces.threads.length - 1] + 1),
         pieces.threads,
@@ -73,17 +73,24 @@ export class Contraction {
     return pieces.subarray(0, length);
   }
 
-  private edgesOfPoints(): EdgeList {
-    const { pointOf } = this;
-    const { start, from, reasons } = this.pieces.order;
-    const edges = new EdgeList(from.length);
+  /** The edges into a point are those into its pieces, which lie together already. */
+  private graphOfPoints(): Graph {
+    const { pointOf, firstPieces } = this;
+    const given = this.pieces.order;
+    const start = new Int32Array(firstPieces.length);
+    const [from, reasons] = [new Int32Array(given.from.length), new Uint8Array(given.from.length)];
+    let length = 0;
     for (let piece = 0; piece < pointOf.length; piece++) {
-      for (let edge = start[piece]; edge < start[piece + 1]; edge++) {
-        const leadsOnWithinPoint = from[edge] < piece && pointOf[from[edge]] === pointOf[piece];
-        if (!leadsOnWithinPoint) edges.add(pointOf[from[edge]], pointOf[piece], reasons[edge]);
+      const point = pointOf[piece];
+      for (let edge = given.start[piece]; edge < given.start[piece + 1]; edge++) {
+        const earlier = given.from[edge];
+        if (earlier < piece && earlier >= firstPieces[point]) continue;
+        from[length] = pointOf[earlier];
+        reasons[length++] = given.reasons[edge];
       }
+      start[point + 1] = length;
     }
-    return edges;
+    return { start, from: from.subarray(0, length), reasons: reasons.subarray(0, length) };
   }
 }
 
