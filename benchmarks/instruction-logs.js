@@ -6,10 +6,9 @@ import { execFileSync } from "node:child_process";
 import { appendFileSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { gunzipSync } from "node:zlib";
-import { inRepository, saveTrace } from "./measure.js";
+import { corpus, saveTrace } from "./measure.js";
 import { count, ratio, seconds, table } from "./table.js";
 
-const corpus = process.env.SEQCHECK_CORPUS ?? inRepository("../shared/traces");
 const [accesses = 1_000_000, ...chosen] = process.argv.slice(2);
 
 const LOGS = [

@@ -7,6 +7,9 @@ import { fileURLToPath } from "node:url";
 
 export const inRepository = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
 
+/** The folder of the large corpus, which is not in the repository. */
+export const corpus = process.env.SEQCHECK_CORPUS ?? inRepository("../shared/traces");
+
 const scratch = mkdtempSync(join(tmpdir(), "seqcheck-bench-"));
 process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
 

@@ -3,11 +3,10 @@
 import { execFileSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { inRepository, saveTrace, seqcheck, timeInTurn } from "./measure.js";
+import { corpus, saveTrace, seqcheck, timeInTurn } from "./measure.js";
 import { smallValueTrace, spinLockTrace } from "./repeated-programs.js";
 import { count, megabytes, ratio, seconds, table } from "./table.js";
 
-const corpus = process.env.SEQCHECK_CORPUS ?? inRepository("../shared/traces");
 const tool = join(corpus, "..", "tools", "programs.mjs");
 const OPERATIONS = Number(process.env.OPERATIONS ?? 1_000_000);
 const RACE_FREE = ["stencil", "ring", "mailbox", "ticket"];

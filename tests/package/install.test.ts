@@ -1,8 +1,9 @@
 import { execFileSync } from "node:child_process";
-import { cpSync, mkdirSync, symlinkSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { fixture, root, scratchFolder } from "../support/paths.js";
+import { installPacked } from "../support/packed.js";
+import { fixture, root } from "../support/paths.js";
 
 const run = (cwd, program, ...args) => execFileSync(program, args, { cwd, encoding: "utf8" });
 
@@ -20,24 +21,6 @@ const { history } = simulate({ protocol: "mesi", threads: 4, ops: 50, seed: 1 })
 const solved = await check(history, { strategy: "wsc+enum" });
 console.log(result.verdict, solved.verdict);
 `;
-
-/** Unpacks the built package into a project of its own, which borrows the installed dependencies. */
-function installPacked() {
-  const folder = scratchFolder();
-  // Packing a copy keeps the "prepare" script from rebuilding what other tests are running.
-  const copy = join(folder, "copy");
-  for (const part of ["dist", "docs", "package.json"]) {
-    cpSync(join(root, part), join(copy, part), { recursive: true });
-  }
-  run(copy, "npm", "pkg", "delete", "scripts");
-  const tarball = run(copy, "npm", "pack", "--silent").trim();
-  const project = join(folder, "project");
-  const installed = join(project, "node_modules", "seqcheck");
-  mkdirSync(installed, { recursive: true });
-  run(installed, "tar", "xzf", join(copy, tarball), "--strip-components=1");
-  symlinkSync(join(root, "node_modules"), join(installed, "node_modules"));
-  return { project, installed };
-}
 
 test("the packed library, its types and the command work in another project", () => {
   const { project, installed } = installPacked();
