@@ -74,7 +74,7 @@ describe.each(Object.entries(KINDS))("a log with %s", (_, shape) => {
       },
     );
     await fc.assert(property, {
-      numRuns: fc.readConfigureGlobal().numRuns / 6,
+      numRuns: Math.ceil(fc.readConfigureGlobal().numRuns / 6),
       endOnFailure: true,
     });
     expect(Math.min(counts.consistent, counts.inconsistent)).toBeGreaterThan(counts.unknown);
