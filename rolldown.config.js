@@ -28,7 +28,14 @@ function storeLicences() {
   writeFileSync(`${FOLDER}/LICENSES.txt`, notices.join("\n"));
 }
 
-const bundle = (name, input, plugins) => ({
+/** Each file costs time to load, so what is mostly used together stays in one chunk. */
+const GROUPS = [
+  { name: "core", tags: ["$initial"] },
+  { name: "hard", test: /src.decide.(repeated|strategies.hard-cases)/ },
+  { name: "explain", test: /src.cli.explanations/ },
+];
+
+const bundle = (name, input, plugins, groups) => ({
   input: { [name]: input },
   platform: "node",
   external: (id) => /^[@a-z]/.test(id) && id !== input && !BUNDLED.includes(id),
@@ -41,28 +48,52 @@ const bundle = (name, input, plugins) => ({
     entryFileNames: "[name].cjs",
     chunkFileNames: `${name}-[name].cjs`,
     comments: false,
+    codeSplitting: { groups },
   },
 });
 
-/** Checks a small trace, and stores the code that V8 compiled for it. See src/cli/launcher.ts. */
+/** One wide character makes V8 decode a whole chunk slowly, into two bytes for each. */
+const ascii = {
+  name: "ascii",
+  generateBundle(_, chunks) {
+    const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+    for (const chunk of Object.values(chunks)) {
+      if (chunk.moduleIds.some((id) => /node_modules.vega/.test(id))) continue;
+      chunk.code = chunk.code.replace(/[\u0080-\uffff]/g, escaped);
+    }
+  },
+};
+
+/** A chunk keeps the code of the first of these that loads it. See src/cli/launcher.ts. */
+const WARM_UPS = [
+  { args: ["check", "fixtures/gem5/in-order.axe", "--model", "wmo"] },
+  { args: ["check", "fixtures/gem5/out-of-order.axe"] },
+  { args: ["check", "-"], input: "0: M[0] := 1\n" },
+  { args: ["axe", "check", "SC", "-"], input: "0: M[0] := 1\n" },
+];
+
 function storeCompiledCode() {
-  if (/\bimport\(/.test(readFileSync(`${FOLDER}/main.cjs`, "utf8"))) {
-    throw new Error("main.cjs runs as a vm.Script, which cannot import() a package");
+  for (const { args, input } of WARM_UPS) {
+    const warmUp = `
+      process.argv = ["node", "seqcheck", ...${JSON.stringify(args)}];
+      const { storeCode } = require("./${FOLDER}/seqcheck.cjs");
+      process.on("exit", () => {
+        storeCode();
+        process.exitCode = 0;
+      });`;
+    execFileSync(process.execPath, ["-e", warmUp], { input });
   }
-  const warmUp = `
-    process.argv = ["node", "seqcheck", "check", "fixtures/gem5/out-of-order.axe"];
-    const { storeCode } = require("./${FOLDER}/seqcheck.cjs");
-    process.on("exit", () => {
-      storeCode();
-      process.exitCode = 0;
-    });`;
-  execFileSync(process.execPath, ["-e", warmUp]);
 }
 
 rmSync(FOLDER, { recursive: true, force: true });
 
 export default [
-  bundle("main", "src/cli/main.ts", [{ name: "licences", writeBundle: storeLicences }]),
+  bundle(
+    "main",
+    "src/cli/main.ts",
+    [ascii, { name: "licences", writeBundle: storeLicences }],
+    GROUPS,
+  ),
   bundle("worker", "src/regression/worker.ts"),
   bundle("seqcheck", "src/cli/launcher.ts", [
     { name: "compile", writeBundle: storeCompiledCode },

@@ -1,21 +1,25 @@
 #!/usr/bin/env node
-// Runs the bundled command from V8's compiled code, which the build stores beside it: compiling
-// takes longer than checking a small trace. This file only runs bundled, as CommonJS.
+// Runs the bundled command from V8's compiled code, which the build stores beside each chunk that
+// usual checks load: compiling takes longer than checking a small trace. This file only runs
+// bundled, as CommonJS.
 import { readFileSync, writeFileSync } from "node:fs";
+import { sep } from "node:path";
 import { Script } from "node:vm";
 
-const bundleFile = `${__dirname}/main.cjs`;
 /** Compiled code fits one build of Node only. Any other compiles as usual. */
-const cacheFile = `${__dirname}/main-${process.version}-${process.platform}-${process.arch}.cache`;
-const source = readFileSync(bundleFile);
+const cacheOf = (file: string): string =>
+  `${file}-${process.version}-${process.platform}-${process.arch}.cache`;
+
+/** The chunks that ran with no stored code. */
+const compiled = new Map<string, { source: Buffer; script: Script }>();
 
 /**
  * V8 takes stored code for any source of the same length, and crashes on damaged code. So the file
  * holds the source and then the code twice: comparing is much faster than loading a hash function.
  */
-function storedCode(): Buffer | undefined {
+function storedCode(file: string, source: Buffer): Buffer | undefined {
   try {
-    const stored = readFileSync(cacheFile);
+    const stored = readFileSync(cacheOf(file));
     const middle = Math.ceil((source.length + stored.length) / 2);
     const code = stored.subarray(source.length, middle);
     const isFresh = source.equals(stored.subarray(0, source.length));
@@ -25,21 +29,31 @@ function storedCode(): Buffer | undefined {
   }
 }
 
-export const script = new Script(
-  `(function (exports, require, module, __filename) {${source}\n})`,
-  {
-    filename: bundleFile,
-    cachedData: storedCode(),
-  },
-);
-
 /** For the build, once the command has run. */
 export function storeCode(): void {
-  const code = script.createCachedData();
-  writeFileSync(cacheFile, Buffer.concat([source, code, code]));
+  for (const [file, { source, script }] of compiled) {
+    const code = script.createCachedData();
+    writeFileSync(cacheOf(file), Buffer.concat([source, code, code]));
+  }
 }
 
-// The chunks that load later ask for the bundle by its path, and must get this instance.
-const bundle = { id: bundleFile, filename: bundleFile, exports: {}, loaded: true };
-require.cache[require.resolve(bundleFile)] = bundle as NodeJS.Module;
-script.runInThisContext()(bundle.exports, require, bundle, bundleFile);
+/** The `require` of the chunks. It shares Node's cache, so each runs once whoever loads it. */
+function load(name: string): unknown {
+  if (!name.startsWith("./")) return require(name);
+  const file = __dirname + sep + name.slice(2);
+  const known = require.cache[file];
+  if (known) return known.exports;
+  const source = readFileSync(file);
+  const cachedData = storedCode(file, source);
+  // A Script cannot import() anything.
+  if (!cachedData && source.includes("import(")) return require(file);
+  const wrapped = `(function (exports, require, module, __filename) {${source}\n})`;
+  const script = new Script(wrapped, { filename: file, cachedData });
+  if (!cachedData) compiled.set(file, { source, script });
+  const chunk = { id: file, filename: file, exports: {}, loaded: true };
+  require.cache[file] = chunk as NodeJS.Module;
+  script.runInThisContext()(chunk.exports, load, chunk, file);
+  return chunk.exports;
+}
+
+load("./main.cjs");

@@ -2,11 +2,9 @@ import { TextFeed } from "../api/live/feeds.js";
 import { watch, type LiveReport } from "../api/live/watch.js";
 import { counted } from "../base/wording.js";
 import type { Settings } from "../engine/settings.js";
-import { explainBriefly } from "../explain/explain.js";
 import { openInput } from "../formats/read.js";
 import { History } from "../history/history.js";
 import { terminalText } from "../report/escape.js";
-import { explanationText } from "../report/text.js";
 import { traceTitle, verdictText } from "../report/wording.js";
 import { readOptionsFrom, type InputOptionValues } from "./input.js";
 import { printAside, printWarning } from "./output.js";
@@ -72,6 +70,8 @@ async function tell(
   if (result.verdict !== "inconsistent") return;
   const note = standing === "provisional" ? `; ${PROVISO}` : "";
   printAside(`${terminalText(`${traceTitle(history)}: so far ${verdictText(result)}${note}`)}\n`);
-  if (!quiet)
-    printAside(`${explanationText(history, await explainBriefly(history, result, settings))}\n`);
+  if (quiet) return;
+  const { explainBriefly } = await import("../explain/explain.js");
+  const { explanationText } = await import("../report/text.js");
+  printAside(`${explanationText(history, await explainBriefly(history, result, settings))}\n`);
 }

@@ -5,12 +5,9 @@ import { EXIT_BAD_INPUT } from "./command.js";
 import { COMMANDS } from "./commands.js";
 import { print, printAside, printProblem } from "./output.js";
 import { suggestion } from "./suggest.js";
-// What a usual check needs is bundled with this file, so that the launcher has it compiled.
+// What the check of a valid trace needs is bundled with this file. All else loads when it is used.
 import "../decide/strategies/auto.js";
-import "../decide/strategies/hard-cases.js";
 import "./check.js";
-import "./explanations.js";
-import "./live.js";
 
 function version(): string {
   const manifest = readFileSync(new URL("../../package.json", import.meta.url), "utf8");

@@ -123,23 +123,21 @@ describe("check", () => {
     expect(stdout).toContain('op1 -> op3 [label="overwritten by"');
   });
 
-  test.each([ALLOWED, BUFFERING])(
-    "a usual check loads only the launcher and one bundle",
-    (input) => {
-      const hook = join(scratchFolder(), "hook.cjs");
-      writeFileSync(
-        hook,
-        'process.on("exit", () => console.error(Object.keys(require.cache).join("\\n")));',
-      );
-      const { stderr } = spawnSync(process.execPath, ["-r", hook, bin, "check", "-"], { input });
-      const loaded = `${stderr}`.trim().split("\n");
-      expect(loaded.map((path) => basename(path))).toEqual([
-        "hook.cjs",
-        "seqcheck.cjs",
-        "main.cjs",
-      ]);
-    },
-  );
+  test.each([
+    [ALLOWED, ["main.cjs", "main-live.cjs"]],
+    [BUFFERING, ["main.cjs", "main-live.cjs", "main-hard.cjs", "main-explain.cjs"]],
+  ])("a usual check loads only the launcher and a few chunks", (input, chunks) => {
+    const hook = join(scratchFolder(), "hook.cjs");
+    writeFileSync(
+      hook,
+      'process.on("exit", () => console.error(Object.keys(require.cache).join("\\n")));',
+    );
+    const { stderr } = spawnSync(process.execPath, ["-r", hook, bin, "check", "-"], { input });
+    const loaded = `${stderr}`.trim().split("\n");
+    expect(loaded.map((path) => basename(path)).sort()).toEqual(
+      ["hook.cjs", "seqcheck.cjs", ...chunks].sort(),
+    );
+  });
 });
 
 describe.skipIf(process.platform !== "linux" || !existsSync("/usr/bin/script"))(

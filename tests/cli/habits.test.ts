@@ -136,7 +136,7 @@ test("stored code that is stale, damaged or unreadable is not used", () => {
   cpSync(dirname(bin), folder, { recursive: true });
   const cache = join(
     folder,
-    readdirSync(folder).find((name) => name.endsWith(".cache")),
+    readdirSync(folder).find((name) => /^main\.cjs.*\.cache$/.test(name)),
   );
   const run = () =>
     spawnSync(process.execPath, [join(folder, "seqcheck.cjs"), "check", "-", "-q"], {
