@@ -146,6 +146,7 @@ function judge(model: string, flags: string[]): Judge {
     if (quick !== undefined) return quick;
     const run = new Run(history, settings);
     run.verdictOnly = true;
+    run.needsWitness = false;
     const result = await checkInRun(timed, run);
     printWarningsOf(result, history);
     if (result.verdict === "unknown") {

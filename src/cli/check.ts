@@ -1,9 +1,10 @@
-import { check } from "../api/check.js";
+import { checkInRun } from "../api/check.js";
 import type { LiveReport } from "../api/live/watch.js";
 import type { ExplainedViolation } from "../explain/explanation.js";
 import { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
 import { MODEL_NAMES } from "../models/table.js";
+import { Run } from "../engine/run.js";
 import type { Settings } from "../engine/settings.js";
 import { oneOf } from "../history/choices.js";
 import { terminalText } from "../report/escape.js";
@@ -130,10 +131,15 @@ class Checker {
   }
 
   private async decide(history: History): Promise<Result> {
-    const model = this.strongest ? undefined : this.settings.model;
-    const options = { ...this.settings, model, onProgress: this.progress.onChecking };
-    if (!this.strongest) return check(history, options);
-    return (await import("../api/strongest.js")).checkStrongest(history, options);
+    const settings = { ...this.settings, onProgress: this.progress.onChecking };
+    if (this.strongest) {
+      const { checkStrongest } = await import("../api/strongest.js");
+      const options = { ...settings, model: undefined };
+      return checkStrongest(history, options);
+    }
+    const run = new Run(history, settings);
+    run.needsWitness = this.values.witness === true;
+    return checkInRun(history, run);
   }
 
   private async report(

@@ -17,5 +17,7 @@ export async function decideMemoryOrder(
     return decideOpen(lowered, sources, problem, run);
   }
   const strategy = await loadStrategy(run.settings.strategy, run.settings.model);
-  return outcomeOf(lowered.pieces, sources, await strategy(problem, run));
+  const solution = await strategy(problem, run);
+  if (solution.solved && !run.needsWitness) return { verdict: "consistent" };
+  return outcomeOf(lowered.pieces, sources, solution);
 }

@@ -17,6 +17,8 @@ export class Run {
   readonly stats: Stats;
   /** Set where only the verdict is wanted, to save the search for a violation's cycle. */
   verdictOnly = false;
+  /** Cleared where nobody will read the witness, to save making a list as long as the trace. */
+  needsWitness = true;
   private startedAt: number;
   private pausedAt: number;
 

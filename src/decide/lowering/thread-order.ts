@@ -2,9 +2,9 @@
 import { groupByKey, lookedUp, membersOf } from "../../base/arrays.js";
 import { FENCE_ORDER, PROGRAM_ORDER } from "../../engine/graph.js";
 import { NONE } from "../../history/history.js";
-import { FENCE, WRITE } from "../../history/kinds.js";
+import { FENCE } from "../../history/kinds.js";
 import type { ThreadRules } from "../../models/model.js";
-import { ACCESS, type Rule } from "../../models/rules.js";
+import { ACCESS, STORE, type Rule } from "../../models/rules.js";
 import { LinkEdges, LocalSuccessorEdges } from "./dependency-edges.js";
 import type { EventNodes, RuleEdges } from "./event-nodes.js";
 import { MISALIGNED, PARTIAL_FENCE } from "./events.js";
@@ -47,6 +47,8 @@ export class ThreadOrder {
   private readonly ordersByTime: boolean;
   /** The traits of the fences that order everything. */
   private readonly fullFences: number;
+  /** By piece. */
+  private readonly cells: Int32Array;
   private readonly lastStores: LatestByCell;
   /** 1 for the pieces that something before the next fence follows already. */
   private readonly followed: Uint8Array;
@@ -60,6 +62,7 @@ export class ThreadOrder {
   ) {
     const { length, columns } = nodes.events.pieces;
     this.ownStores = new Int32Array(length).fill(NONE);
+    this.cells = columns.addresses;
     this.lastStores = new LatestByCell(columns.addressNames.length);
     this.followed = new Uint8Array(length);
     this.ordersByTime = hasRule(model, { when: "answered first" });
@@ -113,7 +116,7 @@ export class ThreadOrder {
     let unfenced = 0;
     for (let position = 0; position < thread.length; position++) {
       const event = thread[position];
-      if (traits[event] & ACCESS) this.addAccess(event);
+      if (traits[event] & ACCESS) this.addAccess(event, traits[event]);
       else if (traits[event] & this.fullFences) {
         for (; unfenced < position; unfenced++) {
           const exit = exits[thread[unfenced]];
@@ -133,15 +136,17 @@ export class ThreadOrder {
     for (const other of this.others) other.reset();
   }
 
-  private addAccess(event: number): void {
-    const { classRules, addressRules, others } = this;
+  private addAccess(event: number, traits: number): void {
+    const { classRules, addressRules, others, lastStores, thread } = this;
     const { builder, events, entries } = this.nodes;
-    const traits = events.traits[event];
+    const { firstPieces } = events;
     let followsFence = false;
-    for (let piece = events.firstPieces[event]; piece < events.firstPieces[event + 1]; piece++) {
-      this.noteOwnStore(piece);
+    for (let piece = firstPieces[event]; piece < firstPieces[event + 1]; piece++) {
+      const cell = this.cells[piece];
+      this.ownStores[piece] = lastStores.get(cell, thread);
+      if (traits & STORE) lastStores.set(cell, thread, piece);
       for (let rule = 0; rule < addressRules.length; rule++) {
-        const follows = this.applyAtAddress(addressRules[rule], piece, traits);
+        const follows = this.applyAtAddress(addressRules[rule], piece, cell, traits);
         if (follows && !(traits & MISALIGNED)) followsFence = true;
       }
     }
@@ -150,12 +155,6 @@ export class ThreadOrder {
       if (this.applyToClass(classRules[rule], event, traits)) followsFence = true;
     }
     if (!followsFence) builder.edges.add(this.fence, entries[event], FENCE_ORDER);
-  }
-
-  private noteOwnStore(piece: number): void {
-    const { kinds, addresses } = this.nodes.events.pieces.columns;
-    this.ownStores[piece] = this.lastStores.get(addresses[piece], this.thread);
-    if (kinds[piece] & WRITE) this.lastStores.set(addresses[piece], this.thread, piece);
   }
 
   /** True if that puts the event after another since the last fence. */
@@ -181,9 +180,9 @@ export class ThreadOrder {
   private applyAtAddress(
     { earlier, later, latest, previous }: AddressRule,
     piece: number,
+    cell: number,
     traits: number,
   ): boolean {
-    const cell = this.nodes.events.pieces.columns.addresses[piece];
     const last = latest.get(cell, this.thread);
     const waiting = last > this.fence ? last : NONE;
     const follows = (traits & later) !== 0 && waiting !== NONE;

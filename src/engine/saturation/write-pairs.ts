@@ -9,12 +9,11 @@ import { SLICES } from "../tuning.js";
 
 /** The number of pairs of writes to one address, initial writes left out. */
 export function countWritePairs({ addresses, addressCount, chains }: OrderingProblem): number {
-  const writesSoFar = new Int32Array(addressCount);
-  let pairs = 0;
-  for (let node = 0; node < chains.length; node++) {
-    if (chains[node] !== NONE) pairs += writesSoFar[addresses[node]]++;
-  }
-  return pairs;
+  // The first cell is for the address NONE. A branch on the kind would mispredict half the time.
+  const writes = new Int32Array(addressCount + 1);
+  for (let node = 0; node < chains.length; node++)
+    writes[addresses[node] + 1] += Number(chains[node] !== NONE);
+  return writes.reduce((pairs, count) => pairs + (count * (count - 1)) / 2, 0);
 }
 
 /** How many of those pairs an acyclic graph leaves unordered. */

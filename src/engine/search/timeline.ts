@@ -42,7 +42,7 @@ export class Timeline {
     this.paces = pacesOf(this.threads, problem.threadCount);
     this.earliest = new Int32Array(problem.size);
     this.latest = new Int32Array(problem.size);
-    this.previousInThread = linkThreads(problem, this.threads);
+    this.previousInThread = linkThreads(this.threads, problem.threadCount);
     this.threadTimes = new Int32Array(problem.threadCount);
     this.order = new Int32Array(problem.size);
     this.path = new Int32Array(2 * problem.size);
@@ -128,7 +128,7 @@ export class Timeline {
       let node = path[--pathLength];
       for (;;) {
         earliest[node] = ON_PATH;
-        let next: number = previousInThread[node];
+        let next: number = node < previousInThread.length ? previousInThread[node] : NONE;
         if (next === NONE || earliest[next] !== 0) {
           while (edge < start[node + 1] && earliest[from[edge]] !== 0) edge++;
           if (edge === start[node + 1]) break;
@@ -171,8 +171,8 @@ function pacesOf(threads: Int32Array, threadCount: number): Int32Array {
   return lengths.map((length) => Math.min(slowest, Math.round(longest / length)));
 }
 
-function linkThreads({ size, threadCount }: OrderingProblem, threads: Int32Array): Int32Array {
-  const previous = new Int32Array(size).fill(NONE, threads.length);
+function linkThreads(threads: Int32Array, threadCount: number): Int32Array {
+  const previous = new Int32Array(threads.length);
   const last = new Int32Array(threadCount).fill(NONE);
   for (let node = 0; node < threads.length; node++) {
     previous[node] = last[threads[node]];
