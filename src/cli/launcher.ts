@@ -39,14 +39,14 @@ export function storeCode(): void {
 
 /** The `require` of the chunks. It shares Node's cache, so each runs once whoever loads it. */
 function load(name: string): unknown {
-  if (!name.startsWith("./")) return require(name);
+  if (!name.startsWith("./")) return module.require(name);
   const file = __dirname + sep + name.slice(2);
   const known = require.cache[file];
   if (known) return known.exports;
   const source = readFileSync(file);
   const cachedData = storedCode(file, source);
   // A Script cannot import() anything.
-  if (!cachedData && source.includes("import(")) return require(file);
+  if (!cachedData && source.includes("import(")) return module.require(file);
   const wrapped = `(function (exports, require, module, __filename) {${source}\n})`;
   const script = new Script(wrapped, { filename: file, cachedData });
   if (!cachedData) compiled.set(file, { source, script });
