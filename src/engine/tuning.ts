@@ -215,6 +215,8 @@ export const EXPLAIN = {
   sprawlingWork: { withSuspect: 2000, without: 30_000 },
   /** The work on a suspect, and again on the context of a core, besides two checks of the trace. */
   contextWork: 100_000,
+  /** After more conflicts than this, a long trace is not checked again with unknown memory. */
+  mostConflictsToCheckAgain: 1000,
   /** Shrinking gets this share of a timeout, and leaves the rest to the proof. */
   shrinkingShare: 0.75,
   /** Up to this size, each part is tried by itself in the end, whatever is known of it. */

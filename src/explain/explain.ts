@@ -141,7 +141,10 @@ async function addContext(
   if (explained.minimal || !isSprawling(parts, kept)) {
     const strongest = await strongestAllowing(core, budget);
     if (strongest !== undefined) explained.coreAllowedBy = strongest;
-    if (await restsOnInitial(parts, kept, budget)) bases.push("initial");
+    // Unknown memory only makes a hard trace harder, so a long one is not checked again.
+    const wasHard = explained.stats.conflicts > EXPLAIN.mostConflictsToCheckAgain;
+    const share = wasHard ? new Budget(run, EXPLAIN.contextWork, budget) : budget;
+    if (await restsOnInitial(parts, kept, share)) bases.push("initial");
   }
   if (bases.length > 0) explained.restsOn = bases;
 }

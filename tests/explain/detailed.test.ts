@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { Excerpt } from "../../src/explain/excerpt.js";
+import { explainViolation } from "../../src/explain/explain.js";
 import { Parts } from "../../src/explain/parts.js";
 import { renumbered } from "../../src/explain/renumber.js";
 import { termsOf } from "../../src/explain/verifier/axioms.js";
@@ -308,6 +309,16 @@ test.each([
   ["0: M[0] == 0 | 1: M[0] == 5", {}],
 ])("names no assumption where %s is wrong without it", async (text, options) => {
   expect(await explain(trace(text), options)).not.toHaveProperty("restsOn");
+});
+
+test("a long trace is checked again with unknown memory only if it was easy", async () => {
+  const history = trace(`0: M[0] == 5${" | 1: M[1] == 0".repeat(100_001)}`);
+  const easy = await check(history);
+  expect((await explainViolation(history, easy)).restsOn).toEqual(["initial"]);
+  const hard = { ...easy, stats: { ...easy.stats, conflicts: 1_000_000 } };
+  const explained = await explainViolation(history, hard);
+  expect(explained).not.toHaveProperty("restsOn");
+  expect(verify(history, explained)).toBe(true);
 });
 
 test("an explanation of an excerpt, renumbered, verifies against the whole", async () => {
