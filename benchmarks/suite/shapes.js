@@ -8,6 +8,8 @@ const USUAL = { operations: 1_000_000, threads: 16, addresses: 16 };
 
 const DEEP = { model: "tso", buffers: { depth: 32, drain: 0.1 }, burst: 10 };
 const WIDE = { operations: 100_000, threads: 128, addresses: 512 };
+/** Its buffers drain so soon that the seed decides whether a million operations are SC. */
+const NEARLY_SC = { buffers: { depth: 8, drain: 0.9 }, threads: 256, addresses: 1024 };
 
 const SHAPES = {
   usual: {},
@@ -33,12 +35,8 @@ const SHAPES = {
   },
   "tso, 128 threads, deep buffers, a tenth as long": { ...DEEP, ...WIDE },
   "the same under pso": { ...DEEP, ...WIDE, model: "pso" },
-  "a tso machine of 256 threads, under sc": {
-    buffers: { depth: 8, drain: 0.9 },
-    threads: 256,
-    addresses: 1024,
-    violates: true,
-  },
+  "a tso machine of 256 threads, under sc, consistent": { ...NEARLY_SC, seed: 1 },
+  "the same with a violation, explained": { ...NEARLY_SC, seed: 2, violates: true },
   "simulator: mi": { protocol: "mi" },
   "simulator: mesi": { protocol: "mesi" },
   "simulator: moesi": { protocol: "moesi" },
