@@ -11,10 +11,8 @@ export const SEARCH = {
   patienceShare: 1 / 256,
   /** A new tactic first takes back this share of its patience, in nodes. */
   rewindShare: 1 / 4,
-  /** How many of the tactics, the last ones, are made only if the search is slow throughout. */
-  reserveTactics: 2,
-  /** It is slow throughout once it has wasted this many steps for each node of the problem. */
-  slowWastePerNode: 1 / 16,
+  /** The last tactics are made only once this many steps are wasted for each node of the problem. */
+  wasteBeforeReserves: [1 / 16, 1 / 16, 1 / 2],
   /** With more chains than this for each thread, the first plan counts all of program order. */
   manyChainsPerThread: 128,
   /** A file is in the order of time if reads follow their writes this many times as often as not. */
@@ -48,7 +46,7 @@ export const AUTO = {
   /** The search may waste this share of that cost before saturation is considered. */
   wasteBeforeSaturation: 1 / 4,
   /** The share where saturation is not cheap, and so starts with a few sweeps only. */
-  wasteBeforeFirstSweeps: 1 / 8,
+  wasteBeforeFirstSweeps: 1 / 32,
   /** The operations on each side of a thread's stall that are saturated first. It then doubles. */
   firstStallReach: 24,
   /** The share of that saturation's cost that the search wastes in one place before it. */

@@ -96,12 +96,9 @@ export class Portfolio {
   private *takeNextTurn(): Task<void> {
     if (++this.turn === this.tactics.length) {
       // Further plans cover the whole problem, which is not worth it for trouble in one spot.
-      const slowThroughout =
-        this.search.steps > SEARCH.fairSteps * this.record + SEARCH.slowWastePerNode * this.size;
-      const makeNext =
-        this.untried.length > SEARCH.reserveTactics || slowThroughout
-          ? this.untried.shift()
-          : undefined;
+      const waste = this.search.steps - SEARCH.fairSteps * this.record;
+      const tolerated = SEARCH.wasteBeforeReserves.at(-this.untried.length) ?? -Infinity;
+      const makeNext = waste > tolerated * this.size ? this.untried.shift() : undefined;
       if (makeNext) this.tactics.push(yield* makeNext());
       else [this.turn, this.stepsForNode] = [0, 2 * this.stepsForNode];
     }

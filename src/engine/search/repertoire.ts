@@ -62,11 +62,13 @@ export function tacticsFor(
     const times = yield* timesBySprings(problem);
     return yield* byTimes(times, times);
   }
-  const makers = [byPaths(false), byTightening(1), byWholeBlocks, bySprings, byTightening(2)];
+  const makers = [byPaths(false), byTightening(1), byWholeBlocks, byTightening(2)];
   // With many addresses, a weak model's own edges say little about time.
   if (problem.chainCount > SEARCH.manyChainsPerThread * problem.threadCount)
     makers.unshift(byPaths(true));
   else makers.push(byPaths(true));
+  // Springs cost more than a whole easy check.
+  makers.push(bySprings);
   return looksLikeLog(problem) ? [byLog, byFileOrder, ...makers] : makers;
 }
 
