@@ -11,6 +11,7 @@ import { finish } from "../../src/base/task.js";
 import { saturateWsc } from "../../src/engine/saturation/wsc.js";
 import { LearningSearch } from "../../src/engine/search/learning.js";
 import { planByTime } from "../../src/engine/search/plan.js";
+import { tacticsFor } from "../../src/engine/search/repertoire.js";
 import { InPlannedOrder, WholeBlocks } from "../../src/engine/search/tactics.js";
 import { Random } from "../../src/base/random.js";
 import { refuteNearStall } from "../../src/decide/strategies/stalls.js";
@@ -81,6 +82,29 @@ describe("the verdict does not depend on the tactic", () => {
     );
     expect(verdicts.size).toBe(2);
   });
+
+  test.each(["sc", "tso", "wmo"])(
+    "when one of the repertoire works alone under %s",
+    async (model) => {
+      const verdicts = new Set();
+      const property = fc.asyncProperty(fc.nat(), async (seed) => {
+        const shape = { operations: 60, threads: 4, addresses: 3, atomics: 0.05, fences: 0.2 };
+        const [history] = parseTraces(randomTrace({ ...shape, model, seed }));
+        redirect(history, 4, new Random(seed));
+        const { verdict } = await check(history, { model, strategy: "wsc+dbcop" });
+        verdicts.add(verdict);
+        const problem = await problemOf(history, model);
+        const blocks = findBlocks(problem);
+        for (const makeTactic of tacticsFor(problem, blocks)) {
+          const search = new LearningSearch(problem, blocks, finish(makeTactic()));
+          while (!search.solved && !search.refuted) search.advance(1000);
+          expect(search.solved ? "consistent" : "inconsistent").toBe(verdict);
+        }
+      });
+      await fc.assert(property);
+      expect(verdicts.size).toBe(2);
+    },
+  );
 
   test("on tangles, which need clauses of many facts", async () => {
     const verdicts = new Set();
