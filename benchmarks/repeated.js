@@ -55,15 +55,30 @@ async function logsOf(machine) {
   return table([...header, "To unique values", "To a tenth", "Memory"], rows);
 }
 
+/** The seed decides whether the stale load is of data, or of a flag that threads race on. */
+const STALE_LOADS = [
+  ["stencil", "data", 1],
+  ["ticket", "data", 1],
+  ["ring", "data", 2],
+  ["mailbox", "data", 4],
+  ["ring", "an index", 1],
+  ["mailbox", "a flag", 1],
+];
+
 async function staleLoads() {
   const rows = [];
-  for (const prog of RACE_FREE) {
-    const settings = { prog, n: 100_000, order: "time" };
+  for (const [prog, loaded, seed] of STALE_LOADS) {
+    const settings = { prog, seed, n: 100_000, order: "time" };
     const [valid] = await timeChecks(programTrace(settings), ["sc"]);
     const planted = programTrace({ ...settings, stale: 0.5, saddr: 1 });
     const [stale] = await timeChecks(planted, ["sc"], null);
     const times = [valid, stale].map((time) => seconds(time.seconds));
-    rows.push([prog, stale.verdict, ...times, ratio(stale.seconds / valid.seconds)]);
+    rows.push([
+      `${prog}, of ${loaded}`,
+      stale.verdict,
+      ...times,
+      ratio(stale.seconds / valid.seconds),
+    ]);
   }
   return table(["One stale load among 100,000", "Verdict", "Valid", "Stale", "Ratio"], rows);
 }
