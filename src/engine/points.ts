@@ -1,5 +1,6 @@
 // A point is a run of nodes that take effect together. See `joinsNext` in problem.ts.
 import { PROGRAM_ORDER, type EdgeList } from "./graph.js";
+import { SEARCH } from "./tuning.js";
 
 export function firstOfPoint(joinsNext: Uint8Array, node: number): number {
   while (node > 0 && node <= joinsNext.length && joinsNext[node - 1] === 1) node--;
@@ -28,13 +29,19 @@ export function joinPoints(edges: EdgeList, joinsNext: Uint8Array): void {
   for (let edge = 0; edge < length; edge++) {
     const [last, first] = [lastOfPoint(joinsNext, from[edge]), firstOfPoint(joinsNext, to[edge])];
     if (from[edge] < to[edge] && to[edge] <= last) continue;
-    const previous = edges.length - 1;
-    if (previous < 0 || from[previous] !== last || to[previous] !== first)
-      edges.add(last, first, reasons[edge]);
+    if (!wasJustAdded(edges, last, first)) edges.add(last, first, reasons[edge]);
   }
   for (let node = 0; node < joinsNext.length; node++) {
     if (joinsNext[node] === 1) edges.add(node, node + 1, PROGRAM_ORDER);
   }
+}
+
+/** The pieces of an access mostly wait for the same few points, and their edges come together. */
+function wasJustAdded({ from, to, length }: EdgeList, last: number, first: number): boolean {
+  const oldest = Math.max(0, length - SEARCH.repeatedEdgeReach);
+  for (let edge = length - 1; edge >= oldest && to[edge] === first; edge--)
+    if (from[edge] === last) return true;
+  return false;
 }
 
 /** Puts all the nodes of each point where its first one stands. */

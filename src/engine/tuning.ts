@@ -3,6 +3,8 @@
 
 /** The learning search. A step is one look at a node, or at four learned facts. */
 export const SEARCH = {
+  /** How many of the latest edges into a point a new one is compared with, to leave out a repeat. */
+  repeatedEdgeReach: 16,
   /** The steps that a tactic may take for each node in the first round. A good one takes 2 or 3. */
   fairSteps: 4,
   /** A tactic loses its turn once it is this many nodes behind a fair pace... */

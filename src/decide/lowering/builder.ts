@@ -101,14 +101,15 @@ export class ProblemBuilder {
   }
 
   private chainByAddress(chains: Int32Array): number {
-    const { kinds, addresses, addressNames } = this.history.columns;
+    const { addresses, addressNames } = this.history.columns;
     const chainOfAddress = new Int32Array(addressNames.length).fill(NONE);
+    const threadCount = this.chainByThread(chains);
+    const { start, members: stores } = groupByKey(chains, threadCount);
     let chainCount = 0;
-    for (const thread of this.threads()) {
+    for (let thread = 0; thread < threadCount; thread++) {
       const firstChain = chainCount;
-      for (let position = 0; position < thread.length; position++) {
-        const id = thread[position];
-        if (!(kinds[id] & WRITE)) continue;
+      for (let index = start[thread]; index < start[thread + 1]; index++) {
+        const id = stores[index];
         const address = addresses[id];
         if (chainOfAddress[address] < firstChain) chainOfAddress[address] = chainCount++;
         chains[id] = chainOfAddress[address];
