@@ -69,7 +69,8 @@ class Attempts {
     const repair = new Repair(open, start as Int32Array, run.stats, { log });
     this.repairs.push(repair);
     const solution = await this.search(repair.work(firstPatience(problem)));
-    return solution?.solved ? outcomeOf(history, sources, solution) : undefined;
+    if (!solution?.solved) return undefined;
+    return run.needsWitness ? outcomeOf(history, sources, solution) : { verdict: "consistent" };
   }
 
   /** Mends a better guess than the log itself. */
