@@ -22,6 +22,12 @@ export class IntList {
     this.items[this.length++] = item;
   }
 
+  insert(place: number, item: number): void {
+    this.push(item);
+    for (let at = this.length - 1; at > place; at--) this.items[at] = this.items[at - 1];
+    this.items[place] = item;
+  }
+
   pop(): number {
     return this.items[--this.length];
   }

@@ -1,3 +1,4 @@
+import { IntList } from "../../base/arrays.js";
 import type { Task } from "../../base/task.js";
 import { BUFFERS, SLICES } from "../../engine/tuning.js";
 import { INITIAL, NONE } from "../../history/history.js";
@@ -5,6 +6,7 @@ import { READ, RMW, WRITE } from "../../history/kinds.js";
 import { LOADED_UNKNOWN } from "../../history/marks.js";
 import { Deadlines, NEVER } from "./deadlines.js";
 import { sortedBy } from "./guesses.js";
+import { LoggedStores } from "./logged-stores.js";
 import type { OpenProblem } from "./open-problem.js";
 import { ThreadStores } from "./thread-stores.js";
 
@@ -28,9 +30,8 @@ export function* drainBuffers(open: OpenProblem, log: Int32Array): Task<Int32Arr
 class SourceChooser {
   private readonly deadlines: Deadlines;
   private readonly ticks: number;
-  /** For each access, the store that was logged last before it at its address, or INITIAL. */
-  private readonly storesBefore: Int32Array;
-  private readonly candidates: number[] = [];
+  private readonly logged: LoggedStores;
+  private readonly candidates = new IntList();
   /** For each unknown value, by its store or by `~address`, the line of its first read. */
   private readonly firstReads = new Map<number, number>();
   private line = 0;
@@ -58,21 +59,18 @@ class SourceChooser {
     private readonly open: OpenProblem,
     private readonly log: Int32Array,
   ) {
-    const { kinds, addresses } = open.history.columns;
-    const { size, addressCount, joinsNext } = open.problem;
+    const { kinds } = open.history.columns;
+    const { size, joinsNext } = open.problem;
     this.ticks = Math.min(BUFFERS.ticksPerLine, Math.floor(NEVER / (size + 2)));
     const issueTimes = new Int32Array(size);
-    const lastStores = new Int32Array(addressCount).fill(INITIAL);
-    this.storesBefore = new Int32Array(kinds.length);
     for (let line = 0; line < size; line++) {
       const node = log[line];
       if (node >= kinds.length || !(kinds[node] & RMW)) continue;
       const isJoined = joinsNext !== undefined && node > 0 && joinsNext[node - 1] === 1;
       const time = kinds[node] & READ ? this.ticks * (line + 1) : this.ticks * line + 1;
       issueTimes[node] = isJoined ? issueTimes[node - 1] : time;
-      this.storesBefore[node] = lastStores[addresses[node]];
-      if (kinds[node] & WRITE) lastStores[addresses[node]] = node;
     }
+    this.logged = new LoggedStores(open, log);
     this.deadlines = new Deadlines(open, issueTimes);
     this.marks = new Float64Array(Math.min(size, BUFFERS.linesKept));
     this.passedOver = new Int32Array(this.marks.length);
@@ -132,8 +130,8 @@ class SourceChooser {
       else if (list === 1) this.listBuffered(read);
       else this.listLongBuffered(read);
       for (let index = 0; index < candidates.length; index++) {
-        if (deadlines.serve(read, candidates[index]) && toPass-- === 0)
-          return this.noteShown(read, candidates[index]);
+        const source = candidates.items[index];
+        if (deadlines.serve(read, source) && toPass-- === 0) return this.noteShown(read, source);
         deadlines.undoTo(mark);
       }
     }
@@ -156,33 +154,26 @@ class SourceChooser {
 
   /** The oldest first, as that takes the fewest others with it. */
   private listBuffered(read: number): void {
-    const { deadlines, storesBefore, candidates } = this;
-    let store = storesBefore[read];
-    for (let count = 0; count < BUFFERS.storesInSight && store !== INITIAL; count++) {
-      if (store !== this.open.ownStores[read] && this.mayServe(read, store)) {
-        if (deadlines.of(store) !== NEVER) deadlines.blamed.push(deadlines.firstCause(store));
-        else {
-          const place =
-            this.line < this.stuckLine ? mix(store, this.round) % (candidates.length + 1) : 0;
-          candidates.splice(place, 0, store);
-        }
+    const { deadlines, candidates } = this;
+    const stores = this.logged.storesOfValue(read, 0, BUFFERS.storesInSight);
+    for (let index = 0; index < stores.length; index++) {
+      const store = stores.items[index];
+      if (store === this.open.ownStores[read] || !this.mayServe(read, store)) continue;
+      if (deadlines.of(store) !== NEVER) deadlines.blamed.push(deadlines.firstCause(store));
+      else {
+        const place =
+          this.line < this.stuckLine ? mix(store, this.round) % (candidates.length + 1) : 0;
+        candidates.insert(place, store);
       }
-      store = storesBefore[store];
     }
   }
 
   private listLongBuffered(read: number): void {
-    const { deadlines, storesBefore } = this;
-    let store = storesBefore[read];
-    for (
-      let count = 0;
-      count < BUFFERS.storesInSight + BUFFERS.storesBeyond && store !== INITIAL;
-      count++
-    ) {
-      const isLeft = count >= BUFFERS.storesInSight && store !== this.open.ownStores[read];
-      if (isLeft && deadlines.of(store) === NEVER && this.mayServe(read, store))
-        this.candidates.push(store);
-      store = storesBefore[store];
+    const stores = this.logged.storesOfValue(read, BUFFERS.storesInSight, BUFFERS.storesBeyond);
+    for (let index = 0; index < stores.length; index++) {
+      const store = stores.items[index];
+      const isLeft = store !== this.open.ownStores[read] && this.deadlines.of(store) === NEVER;
+      if (isLeft && this.mayServe(read, store)) this.candidates.push(store);
     }
   }
 
@@ -226,7 +217,7 @@ class SourceChooser {
     const helped = this.round <= this.mostRounds ? this.round : 0;
     this.mostRounds = Math.min(BUFFERS.rounds.most, this.mostRounds + helped);
     [this.stuckLine, this.round, this.jumpsLeft] = [this.line, 0, BUFFERS.jumps.fixed];
-    this.obstacles.clear();
+    if (this.obstacles.size > 0) this.obstacles.clear();
   }
 
   private startNextRound(): void {

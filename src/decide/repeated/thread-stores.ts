@@ -9,10 +9,11 @@ export class ThreadStores {
 
   constructor(private readonly history: History) {
     const { kinds, threads, threadIds } = history.columns;
-    const keys = threads.map((thread, id) => (kinds[id] === WRITE ? thread : NONE));
-    this.groups = groupByKey(keys, threadIds.length);
+    const keys = new Int32Array(history.length);
+    for (let id = 0; id < keys.length; id++) keys[id] = kinds[id] === WRITE ? threads[id] : NONE;
+    const { members } = (this.groups = groupByKey(keys, threadIds.length));
     this.places = new Int32Array(history.length);
-    this.groups.members.forEach((store, place) => (this.places[store] = place));
+    for (let place = 0; place < members.length; place++) this.places[members[place]] = place;
   }
 
   /** The store that is this many earlier in the same thread, or NONE. */
