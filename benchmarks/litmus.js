@@ -8,6 +8,8 @@ import { seqcheck, timeInTurn } from "./measure.js";
 import { count, megabytes, ratio, seconds, table } from "./table.js";
 
 const ROUNDS = 3;
+/** `-speedcheck` is faster still, but then herd7 does not list the states. */
+const HERD_AT_ITS_BEST = ["-optace", "true"];
 const scratch = mkdtempSync(join(tmpdir(), "seqcheck-litmus-"));
 process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
 
@@ -22,9 +24,10 @@ async function row(label, tests) {
   const { ours, herd } = await timeInTurn(
     {
       ours: seqcheck("litmus", folder, "--json"),
-      herd: process.env.HERD && [process.env.HERD, ...expected.keys()],
+      herd: process.env.HERD && [process.env.HERD, ...HERD_AT_ITS_BEST, ...expected.keys()],
     },
     ROUNDS,
+    { herd: 1 },
   );
   const results = ours.output
     .trimEnd()
@@ -34,12 +37,14 @@ async function row(label, tests) {
     isDeepStrictEqual(answerOf(result), answerOf(expected.get(result.file)));
   if (results.filter(agrees).length !== tests.length)
     throw new Error(`${label}: an answer is wrong`);
+  if (herd && !herd.stopped && herd.output.match(/^Observation /gm)?.length !== tests.length)
+    throw new Error(`${label}: herd7 did not answer every test`);
   return [
     label,
     count(results.reduce((sum, { states }) => sum + states.length, 0)),
     seconds(ours.seconds),
     megabytes(ours.megabytes),
-    ratio(herd?.seconds / ours.seconds),
+    (herd?.stopped ? "> " : "") + ratio(herd?.seconds / ours.seconds),
   ];
 }
 
