@@ -41,6 +41,13 @@ describe("AArch64", () => {
   const initial = "0:X8=x; 0:X9=y; 0:X7=1; 1:X8=x; 1:X9=y; 1:X6=z; 1:X7=1";
   const pick = "LDR W0,[X9]; CMP W0,#1; CSEL W2,WZR,WZR,EQ";
 
+  test("a load that saw one byte of a store keeps a wider load from missing the other", async () => {
+    const threads = ["MOV W0,#257; STRH W0,[X8]", "LDRB W0,[X8]; STRB W7,[X8]; LDRH W1,[X8]"];
+    const outcome = (first) => `exists 1:X0=${first} /\\ 1:X1=1`;
+    expect(await observe(testText("AArch64", initial, threads, outcome(1)))).toBe("Never");
+    expect(await observe(testText("AArch64", initial, threads, outcome(0)))).toBe("Sometimes");
+  });
+
   test.each([
     ["LDAPR W0,[X9]; LDR W1,[X8]", "Never"],
     ["LDR W0,[X9]; DMB ISHST; LDR W1,[X8]", "Sometimes"],
