@@ -1,7 +1,7 @@
 // A million operations of the weak core under rvwmo and armv8, against a plain million under sc.
 import { axeText } from "../dist/src/formats/axe-writer.js";
 import { simulate } from "../dist/src/simulator/index.js";
-import { timeTrace } from "./measure.js";
+import { baselineOf, timeTrace } from "./measure.js";
 import { count, megabytes, ratio, seconds, table } from "./table.js";
 
 const THREADS = 16;
@@ -20,14 +20,15 @@ for (const locations of WORDS) {
   const weak = traceOf({ locations, core: "weak", fences: 2, atomics: 2 });
   let first;
   for (const [model, text] of Object.entries({ sc: plain, rvwmo: weak, armv8: weak })) {
-    const { ours, reading } = await timeTrace(text, { model, rounds: 3 });
-    first ??= ours;
+    const options = { model, rounds: 3, baseline: first };
+    const { ours, reading, baseline = ours } = await timeTrace(text, options);
+    first ??= baselineOf(text);
     rows.push([
       `${count(OPERATIONS)} / ${THREADS} / ${count(locations)}`,
       model,
       seconds(reading.seconds),
       seconds(ours.seconds),
-      ratio(ours.seconds / first.seconds),
+      ratio(ours.seconds / baseline.seconds),
       megabytes(ours.megabytes),
     ]);
   }

@@ -17,9 +17,10 @@ process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
 async function row(label, tests) {
   const folder = mkdtempSync(join(scratch, "tests-"));
   const expected = new Map(tests.map((test) => [join(folder, test.file), test]));
-  for (const [path, { text }] of expected) {
+  for (const [index, [path, { text }]] of [...expected].entries()) {
     mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(path, text);
+    // herd7 refuses a test whose name it has met before.
+    writeFileSync(path, text.replace(/^\w+[ \t]+\S+/, `$&-${index}`));
   }
   const { ours, herd } = await timeInTurn(
     {

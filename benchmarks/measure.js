@@ -13,15 +13,18 @@ export const corpus = process.env.SEQCHECK_CORPUS ?? inRepository("../shared/tra
 const scratch = mkdtempSync(join(tmpdir(), "seqcheck-bench-"));
 process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
 
-/** Saves a trace in place of the last one. */
-export function saveTrace(text) {
-  const path = join(scratch, "trace.axe");
+/** Saves a trace in place of the last one of its name. */
+export function saveTrace(text, name = "trace") {
+  const path = join(scratch, `${name}.axe`);
   writeFileSync(path, text);
   return path;
 }
 
 export const node = (...args) => [process.execPath, ...args];
 export const seqcheck = (...args) => node(inRepository("dist/bin/seqcheck.cjs"), ...args);
+
+/** The check that others are compared with. It runs in turn with each, since machines drift. */
+export const baselineOf = (text) => seqcheck("check", saveTrace(text, "baseline"), "--json");
 
 /** Axe's binary, if the AXE environment variable names it. */
 export const axe = process.env.AXE && ((...args) => [process.env.AXE, ...args]);
@@ -92,16 +95,17 @@ export async function timeInTurn(commands, rounds, fewerRounds = {}) {
 
 /**
  * Times the check of one trace (`ours`), reading it alone (`reading`) and, if asked and present,
- * Axe (`theirs`). Throws unless every verdict is the expected one.
+ * Axe (`theirs`) and a `baseline`. Throws unless every verdict is the expected one.
  */
 export async function timeTrace(
   text,
-  { model = "sc", rounds = 5, withAxe, axeRounds, violates } = {},
+  { model = "sc", rounds = 5, withAxe, axeRounds, violates, baseline } = {},
 ) {
   const file = saveTrace(text);
   const check = seqcheck("check", file, "--model", model, "--json");
   const times = await timeInTurn(
     {
+      baseline,
       ours: check,
       // With no time to check it, the command only reads the trace.
       reading: [...check, "--timeout", "0"],

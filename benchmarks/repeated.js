@@ -3,7 +3,7 @@
 import { execFileSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { corpus, saveTrace, seqcheck, timeInTurn } from "./measure.js";
+import { baselineOf, corpus, saveTrace, seqcheck, timeInTurn } from "./measure.js";
 import { smallValueTrace, spinLockTrace } from "./repeated-programs.js";
 import { count, megabytes, ratio, seconds, table } from "./table.js";
 
@@ -35,12 +35,13 @@ async function timeChecks(text, models, expected = "consistent") {
 
 /** Each program in the order of time, under its machine's model and the weaker ones. */
 async function logsOf(machine) {
-  const [plain] = await timeChecks(programTrace({ n: OPERATIONS, vals: 0, order: "time" }), ["sc"]);
+  const baseline = baselineOf(programTrace({ n: OPERATIONS, vals: 0, order: "time" }));
   const rows = [];
   for (const prog of PROGRAMS) {
     const traceOf = (n) => programTrace({ prog, n, m: machine, order: "time" });
     const [short] = await timeChecks(traceOf(OPERATIONS / 10), [machine]);
     const long = await timeChecks(traceOf(OPERATIONS), MODELS.slice(MODELS.indexOf(machine)));
+    const { plain } = await timeInTurn({ plain: baseline }, 3);
     const slowest = long.reduce((left, right) => (right.seconds > left.seconds ? right : left));
     rows.push([
       `${prog}, ${machine}`,

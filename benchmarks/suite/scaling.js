@@ -1,5 +1,5 @@
 import { randomTrace } from "../generate.js";
-import { timeTrace } from "../measure.js";
+import { baselineOf, timeTrace } from "../measure.js";
 import { count, megabytes, ratio, seconds, table } from "../table.js";
 
 /** Each series is compared with its first case. */
@@ -9,14 +9,16 @@ async function compareWithFirst(series) {
     let first;
     for (const shape of shapes) {
       const { operations, threads, addresses, model = "sc" } = shape;
-      const { ours, reading } = await timeTrace(randomTrace(shape), { model, rounds: 3 });
-      first ??= ours;
+      const text = randomTrace(shape);
+      const options = { model, rounds: 3, baseline: first };
+      const { ours, reading, baseline = ours } = await timeTrace(text, options);
+      first ??= baselineOf(text);
       rows.push([
         `${count(operations)} / ${threads} / ${count(addresses)}`,
         model,
         seconds(reading.seconds),
         seconds(ours.seconds),
-        ratio(ours.seconds / first.seconds),
+        ratio(ours.seconds / baseline.seconds),
         megabytes(ours.megabytes),
       ]);
     }

@@ -1,7 +1,7 @@
 import { axeText } from "../../dist/src/formats/axe-writer.js";
 import { simulate } from "../../dist/src/simulator/index.js";
 import { bufferedTrace, randomTrace } from "../generate.js";
-import { groupedByThread, timeTrace } from "../measure.js";
+import { baselineOf, groupedByThread, timeTrace } from "../measure.js";
 import { megabytes, ratio, table } from "../table.js";
 
 const USUAL = { operations: 1_000_000, threads: 16, addresses: 16 };
@@ -12,7 +12,6 @@ const WIDE = { operations: 100_000, threads: 128, addresses: 512 };
 const NEARLY_SC = { buffers: { depth: 8, drain: 0.9 }, threads: 256, addresses: 1024 };
 
 const SHAPES = {
-  usual: {},
   "bursts of 20 operations": { burst: 20 },
   "bursts of 1,000 operations": { burst: 1000 },
   "threads of unequal speed": { skew: 3 },
@@ -56,7 +55,7 @@ function simulatedTrace({ protocol, model, operations, threads, addresses }) {
 
 export async function shapes() {
   const rows = [];
-  let usual;
+  const usual = baselineOf(randomTrace(USUAL));
   for (const [name, difference] of Object.entries(SHAPES)) {
     const shape = { ...USUAL, ...difference };
     const text = shape.protocol
@@ -65,11 +64,11 @@ export async function shapes() {
     const options = {
       model: shape.model,
       rounds: 3,
+      baseline: usual,
       violates: shape.violates ?? "violationAt" in shape,
     };
-    const { ours } = await timeTrace(text, options);
-    if (usual) rows.push([name, ratio(ours.seconds / usual.seconds), megabytes(ours.megabytes)]);
-    usual ??= ours;
+    const { ours, baseline } = await timeTrace(text, options);
+    rows.push([name, ratio(ours.seconds / baseline.seconds), megabytes(ours.megabytes)]);
   }
   return { text: table(["Shape", "Time against the usual million", "Memory"], rows) };
 }
