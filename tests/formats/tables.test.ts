@@ -1,5 +1,7 @@
+import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { parseTraces } from "../../src/formats/parse.js";
+import { fixture } from "../support/paths.js";
 import { parseRefusal, sample, statements, warnings } from "./support.js";
 
 const HEADER = "thread,op,addr,value";
@@ -17,6 +19,21 @@ describe("CSV and TSV", () => {
     const [history] = parseTraces(text);
     expect([history.name, history.line(2), warnings(text)]).toEqual(["Store buffering", 6, []]);
   });
+
+  test.each(["calc-comma.csv", "calc-german.csv", "calc-utf16.tsv"])(
+    "%s, as LibreOffice Calc saved it",
+    (name) => {
+      const bytes = readFileSync(fixture("formats", name));
+      expect(statements(bytes)).toEqual([
+        "0: M[16] := 4096 @ 1500:",
+        "0: M[20] == 0 @ 2000:",
+        "1: M[20] := 1 @ 1750:",
+        "1: sync @ 3000:",
+        "1: M[16] == 0 @ 4000:",
+      ]);
+      expect(warnings(bytes)).toEqual([]);
+    },
+  );
 
   test.each([
     "DATA\tAddress\tKind\tHart\n4096\t16\tStore\t1\n",
