@@ -1,3 +1,4 @@
+import { checkReferences } from "../history/references.js";
 import { LimitReached } from "../base/task.js";
 import { decide } from "../decide/decide.js";
 import { ignoredDetails } from "../decide/lowering/plain-view.js";
@@ -21,6 +22,8 @@ export async function check(input: HistoryInput, options?: CheckOptions): Promis
 export async function checkInRun(given: History, run: Run): Promise<Result> {
   const { settings } = run;
   const history = startingFrom(given, settings.initial);
+  // What `from: "init"` may load depends on the start of memory.
+  if (history !== given) checkReferences(history);
   const common = { ...describeCheck(history, settings), stats: run.stats };
   try {
     return { ...(await decide(history, run)), ...common };

@@ -1,3 +1,4 @@
+import { checkReferences } from "../history/references.js";
 import { NONE, startingFrom, type History } from "../history/history.js";
 import type { HistoryBuilder } from "../history/builder.js";
 import { InputError } from "../history/input-error.js";
@@ -117,7 +118,10 @@ export class Intake {
       warn(source, "the response time is before the request time", history.line(backwards));
       this.warnedOfTimes = true;
     }
-    return startingFrom(source.unfiltered ? history : this.restrict(history), source.initial);
+    const kept = source.unfiltered ? history : this.restrict(history);
+    const started = startingFrom(kept, source.initial);
+    if (started !== kept) checkReferences(started);
+    return started;
   }
 }
 

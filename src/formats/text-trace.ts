@@ -1,3 +1,4 @@
+import { startingFrom } from "../history/history.js";
 import { addOperation } from "../history/add-operation.js";
 import { HistoryBuilder } from "../history/builder.js";
 import type { History } from "../history/history.js";
@@ -123,7 +124,7 @@ export class TextTrace {
     this.clock = new Clock(builder);
     builder.origin.name = undefined;
     builder.startsUnknown = false;
-    checkReferences(history);
+    checkReferences(startingFrom(history, this.source.initial));
     checkNames(history, this.doubter, isPrinted);
     return history;
   }

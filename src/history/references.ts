@@ -1,4 +1,5 @@
 import { INITIAL, NONE, type History } from "./history.js";
+import { InitialBytes } from "./initial-bytes.js";
 import type { InputError } from "./input-error.js";
 import { READ, RMW, WRITE } from "./kinds.js";
 import { PAIRED } from "./links.js";
@@ -19,10 +20,12 @@ export function checkReferences(
       if (fault) throw errorAt(id, fault);
     }
   }
-  for (let id = 0; namedSources && id < history.length; id++) {
+  if (!namedSources) return;
+  const start = new InitialBytes(history);
+  for (let id = 0; id < history.length; id++) {
     const source = namedSources[id];
     if (source === NONE || (firstId > 0 && source < firstId)) continue;
-    const fault = faultOf(history, id, source - firstId);
+    const fault = faultOf(history, start, id, source - firstId);
     if (fault) throw errorAt(id, `"from" names ${fault}`);
   }
 }
@@ -42,8 +45,13 @@ function faultOfLink(
   return `${subject} names operation ${firstId + target}, which is not an earlier ${wanted} of its thread`;
 }
 
-function faultOf(history: History, reader: number, source: number): string | undefined {
-  const { kinds, addresses, readValues, writeValues, initial } = history.columns;
+function faultOf(
+  history: History,
+  start: InitialBytes,
+  reader: number,
+  source: number,
+): string | undefined {
+  const { kinds, addresses, readValues, writeValues } = history.columns;
   const address = addresses[reader];
   if (source >= history.length) {
     return `no operation: the last id is ${history.length - 1}`;
@@ -60,9 +68,11 @@ function faultOf(history: History, reader: number, source: number): string | und
   if (source !== INITIAL && marks && marks[source] & STORED_UNKNOWN) {
     return `operation ${source}, whose value is unknown`;
   }
-  const given = source === INITIAL ? (initial.get(address)?.value ?? 0) : writeValues[source];
-  if (given === readValues[reader]) return undefined;
-  const subject =
-    source === INITIAL ? "the initial value, which is" : `operation ${source}, which stores`;
-  return `${subject} ${history.value(given)}, not ${history.value(readValues[reader])}`;
+  const loaded = history.value(readValues[reader]);
+  if (source === INITIAL) {
+    const other = start.otherValueFor(reader);
+    return other === undefined ? undefined : `the initial value, which is ${other}, not ${loaded}`;
+  }
+  if (writeValues[source] === readValues[reader]) return undefined;
+  return `operation ${source}, which stores ${history.value(writeValues[source])}, not ${loaded}`;
 }

@@ -1,3 +1,4 @@
+import { InitialBytes } from "../../history/initial-bytes.js";
 import { lower } from "../../decide/admit.js";
 import type { Lowered } from "../../decide/lowering/lowered.js";
 import { hasRule } from "../../decide/lowering/thread-order.js";
@@ -121,20 +122,20 @@ export class GrowingOrder {
   }
 
   /** A load that names a settled store reads the start of its slice, if that store was the last. */
-  private nameSettledSources({ strayNames, columns }: Slice): boolean {
-    const { namedSources, addresses, addressNames, marks } = columns;
+  private nameSettledSources(slice: Slice): boolean {
+    const { namedSources, addresses, addressNames, marks } = slice.columns;
     if (!namedSources) return true;
+    const start = new InitialBytes(slice);
     const ofInitial = Array.from(
       rowsWhere(namedSources.length, (id) => namedSources[id] === INITIAL),
       (id) => [id, INITIAL],
     );
-    return [...ofInitial, ...strayNames].every(([id, source]) => {
+    return [...ofInitial, ...slice.strayNames].every(([id, source]) => {
       if ((marks?.[id] ?? 0) & LOADED_UNKNOWN) return true;
       namedSources[id] = INITIAL;
-      const [address, loaded] = [addresses[id], columns.readValues[id]];
       return (
-        this.memory.isLastWriter(addressNames[address], source) &&
-        (columns.initial.get(address)?.value ?? loaded) === loaded
+        this.memory.isLastWriter(addressNames[addresses[id]], source) &&
+        start.otherValueFor(id) === undefined
       );
     });
   }
