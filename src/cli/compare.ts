@@ -20,6 +20,7 @@ import { milliseconds } from "./arguments.js";
 import { forEachTrace, settingsFrom } from "./checking.js";
 import { defineCommand, EXIT_BAD_INPUT } from "./command.js";
 import { INPUT_OPTIONS } from "./input.js";
+import { refuseTrace } from "./report-file.js";
 import { print, printProblem, printWarning, warnOfNoEffect } from "./output.js";
 import { ProgressBar } from "./progress.js";
 
@@ -77,7 +78,11 @@ export const command = defineCommand({
     if (values.solver && !contenders.some(({ solver }) => solver)) {
       warnOfNoEffect("--solver", "without a +enum strategy");
     }
-    if (values.html) checkWritable(values.html);
+    if (values.html === "-") throw new InputError("--html needs the name of a file here");
+    if (values.html) {
+      refuseTrace(values.html, files);
+      checkWritable(values.html);
+    }
     const comparisons: TitledComparison[] = [];
     const show = (history: History, file: string, comparison: Comparison): void => {
       progress.clear();

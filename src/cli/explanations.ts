@@ -1,4 +1,3 @@
-import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { explainBriefly } from "../explain/explain.js";
 import type { ExplainedViolation } from "../explain/explanation.js";
@@ -14,7 +13,7 @@ import type { Result } from "../engine/result.js";
 import { traceTitle } from "../report/wording.js";
 import { print } from "./output.js";
 import { isTerminal, type ProgressBar } from "./progress.js";
-import { openReport, type Report } from "./report-file.js";
+import { openReport, refuseTrace, type Report } from "./report-file.js";
 
 /** The part of `seqcheck check` that explains violations: as text, and in the reports. */
 export class Explanations {
@@ -70,28 +69,5 @@ export class Explanations {
     if (this.page) this.html?.write(await this.page.htmlWithSource(readLines));
     this.html?.close();
     this.dot?.close();
-  }
-}
-
-/** In `--html *.axe`, the first trace would be taken for the name of the report. */
-function refuseTrace(path: string, inputs: string[]): void {
-  const target = path === "-" ? undefined : identityOf(path);
-  if (target === undefined) return;
-  const isInput = inputs.some(
-    (input) => identityOf(input === "-" ? "/dev/stdin" : input) === target,
-  );
-  if (isInput || /\.(axe|log|gz|json)$/i.test(path)) {
-    throw new InputError("looks like a trace, so the report is not written over it", {
-      file: path,
-    });
-  }
-}
-
-function identityOf(path: string): string | undefined {
-  try {
-    const stats = statSync(path, { bigint: true });
-    return stats.isFile() ? `${stats.dev} ${stats.ino}` : undefined;
-  } catch {
-    return undefined;
   }
 }

@@ -1,4 +1,6 @@
+import { statSync } from "node:fs";
 import { checkWritable, replaceFile } from "../formats/replace-file.js";
+import { InputError } from "../history/input-error.js";
 import { print } from "./output.js";
 
 export interface Report {
@@ -12,4 +14,27 @@ export function openReport(path: string): Report {
   checkWritable(path);
   const pieces: string[] = [];
   return { write: (text) => void pieces.push(text), close: () => replaceFile(path, pieces) };
+}
+
+/** In `--html *.axe`, the first trace would be taken for the name of the report. */
+export function refuseTrace(path: string, inputs: string[]): void {
+  const target = path === "-" ? undefined : identityOf(path);
+  if (target === undefined) return;
+  const isInput = inputs.some(
+    (input) => identityOf(input === "-" ? "/dev/stdin" : input) === target,
+  );
+  if (isInput || /\.(axe|log|gz|json|jsonl|csv|tsv)$/i.test(path)) {
+    throw new InputError("looks like a trace, so the report is not written over it", {
+      file: path,
+    });
+  }
+}
+
+function identityOf(path: string): string | undefined {
+  try {
+    const stats = statSync(path, { bigint: true });
+    return stats.isFile() ? `${stats.dev} ${stats.ino}` : undefined;
+  } catch {
+    return undefined;
+  }
 }
