@@ -5,7 +5,7 @@ import { InputError } from "../history/input-error.js";
 import { RMW } from "../history/kinds.js";
 import { CONTROL, PICK_CONTROL } from "../history/links.js";
 import type { Operation, Value } from "../history/operations.js";
-import { renumber, type Details } from "../history/details.js";
+import { renumber, takesLink, type Details } from "../history/details.js";
 import type { AddressRange } from "./reader.js";
 
 export function noAccessIn(ranges: readonly AddressRange[]): string {
@@ -58,6 +58,7 @@ export function keepAddresses(history: History, ranges: readonly AddressRange[])
     const operation: Operation & Details = history.operation(id);
     renumber(operation, newIds);
     addOperation(builder, builder.threadIndex(threadIds[threads[id]]), operation, lines[id]);
+    if (!takesLink(kinds[id], CONTROL)) continue;
     for (const [target, sort] of branches.splice(0)) builder.addLink(newIds[id], target, sort);
   }
   for (const when of ["initial", "final"] as const) {

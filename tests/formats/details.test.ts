@@ -140,6 +140,15 @@ test("ranges keep what touches them, and a branch outlives the access after it",
   ).toEqual(["0: M[6]:4 == 0", "0: M[20] := 1 addr ^1 ctrl ^1"]);
 });
 
+test("a branch that outlives its access passes a barrier, which takes no link", () => {
+  const text = "0: M[1] == 0\n0: M[9] := 1 ctrl ^1\n0: barrier 1\n0: M[2] := 1\n";
+  expect(statements(text, { addresses: [0, 4] })).toEqual([
+    "0: M[1] == 0",
+    "0: barrier 1",
+    "0: M[2] := 1 ctrl ^2",
+  ]);
+});
+
 test("a drained builder goes on with its ids, threads and addresses", () => {
   const builder = new HistoryBuilder();
   const load = (addr) =>
