@@ -91,6 +91,13 @@ test("an abort ends a check that is waiting for input", async () => {
   );
 });
 
+test("an abort ends a check whose input has not begun", async () => {
+  const silent = { [Symbol.asyncIterator]: () => ({ next: () => new Promise(() => {}) }) };
+  const start = (signal) => checkLive(silent, { signal }).next();
+  await expect(start(AbortSignal.timeout(20))).rejects.toThrow(/timeout/);
+  await expect(start(AbortSignal.abort(new Error("early")))).rejects.toThrow("early");
+});
+
 test("--bail stops at the first violation of a file", () => {
   const file = join(scratchFolder(), "three.axe");
   writeFileSync(file, `0: M[0] := 1\ncheck\n${STALE}check\n${STALE}`);

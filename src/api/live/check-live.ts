@@ -6,7 +6,7 @@ import { InputError } from "../../history/input-error.js";
 import { described, isRecord } from "../../history/words.js";
 import { check } from "../check.js";
 import { OperationFeed, TextFeed, type ThreadOperation } from "./feeds.js";
-import { watch, type LiveReport } from "./watch.js";
+import { abortable, watch, type LiveReport } from "./watch.js";
 
 /** A chunk of text in any format, or the next operations of one trace. An input has one sort. */
 export type LiveItem = string | Uint8Array | ThreadOperation | readonly ThreadOperation[];
@@ -44,7 +44,9 @@ export async function* checkLive(
   };
   const items = iteratorOf(input);
   try {
-    for await (const found of follow(await items.next(), items, source, settings)) {
+    settings.signal?.throwIfAborted();
+    const first = await abortable(Promise.resolve(items.next()), settings.signal);
+    for await (const found of follow(first, items, source, settings)) {
       yield found instanceof History
         ? { history: found, result: await check(found, settings), standing: "final" }
         : found;

@@ -78,7 +78,7 @@ export async function* watch<Item>(
   }
 }
 
-function abortable<T>(awaited: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
+export function abortable<T>(awaited: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
   if (!signal) return awaited;
   return new Promise((resolve, reject) => {
     const abort = (): void => reject(signal.reason);
