@@ -107,6 +107,16 @@ describe("a log", () => {
   };
   const fenced = storeBuffering("MFENCE");
 
+  test("keeps a forbidden state when time runs out for saying why", async () => {
+    const thread = (place) => Array(12).fill(`MOV [${place}],$1;MOV EAX,[${place}]`).join(";");
+    const text = testText("X86", "", [thread("x"), thread("y")], "exists (0:EAX=7)");
+    const options = { why: true, timeoutMs: 2000 };
+    const { judgements } = await judgeLitmusLog(logOf("T", "0:EAX=7;"), [{ text }], options);
+    expect(judgements).toMatchObject([
+      { verdict: "forbidden", forbidden: [{ state: "0:EAX=7;" }], message: expect.any(String) },
+    ]);
+  });
+
   test("passes if one of the tests that it could mean allows it", async () => {
     expect(await judge(logOf("SB", BOTH_ZERO), fenced, storeBuffering())).toMatchObject({
       verdict: "allowed",

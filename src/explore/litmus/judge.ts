@@ -172,9 +172,16 @@ async function judgeMatch(
       const message = `${logged[index].state} may need more turns of the loop on line ${cutOff.line} of the test`;
       return { ...judgement, verdict: "unknown", message };
     }
-    const why = settings.why ? { why: await refute(test, outcome, { model, unroll }, run) } : {};
+    const forbidden: Judgement["forbidden"][number] = { ...logged[index] };
     judgement.verdict = "forbidden";
-    judgement.forbidden.push({ ...logged[index], ...why });
+    judgement.forbidden.push(forbidden);
+    try {
+      if (settings.why) forbidden.why = await refute(test, outcome, { model, unroll }, run);
+    } catch (error) {
+      // The state is forbidden, whether or not there is time to say why.
+      if (!(error instanceof LimitReached)) throw error;
+      judgement.message = error.message;
+    }
   }
   return judgement;
 }
