@@ -3,7 +3,7 @@ import { inChunks } from "../formats/chunks.js";
 import { jsonChunks } from "../formats/json-writer.js";
 import type { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
-import { MODEL_NAMES, type ModelName } from "../models/table.js";
+import { MEMORY_ORDER_NAMES, MODEL_NAMES, type ModelName } from "../models/table.js";
 import { oneOf } from "../history/choices.js";
 import type { FormulaFormat } from "../api/formula.js";
 import { defineCommand } from "./command.js";
@@ -19,7 +19,10 @@ export const command = defineCommand({
     "formula that is satisfiable exactly when the model allows the trace.",
   options: {
     to: { value: "FORMAT", help: TARGETS.join(", ") },
-    model: { value: "MODEL", help: "for smt2 and dimacs: sc, tso, pso, wmo (default: sc)" },
+    model: {
+      value: "MODEL",
+      help: `for smt2 and dimacs: ${MEMORY_ORDER_NAMES.join(", ")} (default: sc)`,
+    },
     ...INPUT_OPTIONS,
     ...JOIN_OPTION,
   },
