@@ -1,4 +1,4 @@
-type NumberArray = Uint8Array | Uint16Array | Int32Array | Uint32Array | Float64Array;
+export type NumberArray = Uint8Array | Uint16Array | Int32Array | Uint32Array | Float64Array;
 
 /** A longer copy of an array, with the new cells set to `fill`. */
 export function grown<T extends NumberArray>(array: T, length: number, fill = 0): T {
@@ -91,4 +91,21 @@ export function lookedUp(indexes: Int32Array, table: Int32Array): Int32Array {
   for (let at = 0; at < indexes.length; at++)
     found[at] = indexes[at] < 0 ? indexes[at] : table[indexes[at]];
   return found;
+}
+
+/** The place of each item in an order of all the numbers below its length. */
+export function ranksOf(order: ArrayLike<number>): Int32Array {
+  const ranks = new Int32Array(order.length);
+  for (let rank = 0; rank < order.length; rank++) ranks[order[rank]] = rank;
+  return ranks;
+}
+
+export function countUpTo(length: number): Int32Array {
+  const numbers = new Int32Array(length);
+  for (let index = 0; index < length; index++) numbers[index] = index;
+  return numbers;
+}
+
+export function ascendingSet(numbers: Iterable<number>): number[] {
+  return [...new Set(numbers)].sort((left, right) => left - right);
 }

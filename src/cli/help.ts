@@ -1,3 +1,4 @@
+import { wrappedLines } from "../base/wording.js";
 import type { Command } from "./command.js";
 import { COMMANDS } from "./commands.js";
 
@@ -5,9 +6,8 @@ const LINE_WIDTH = 100;
 
 function twoColumns(rows: [string, string][]): string {
   const width = Math.max(...rows.map(([left]) => left.length));
-  const fitting = new RegExp(`\\S.{0,${LINE_WIDTH - width - 5}}(?= |$)|\\S+`, "g");
   const wrapped = (text: string): string =>
-    text.match(fitting)?.join(`\n${" ".repeat(width + 4)}`) ?? "";
+    wrappedLines(text, LINE_WIDTH - width - 4).join(`\n${" ".repeat(width + 4)}`);
   return rows.map(([left, right]) => `  ${left.padEnd(width)}  ${wrapped(right)}\n`).join("");
 }
 

@@ -1,3 +1,4 @@
+import { ascendingSet } from "../base/arrays.js";
 import { alg, Graph } from "@dagrejs/graphlib";
 import type { Violation } from "../engine/result.js";
 import { EXPLAIN } from "../engine/tuning.js";
@@ -7,7 +8,7 @@ import { ACQUIRE_MARK, RELEASE_MARK } from "../history/marks.js";
 import type { ThreadRules } from "../models/model.js";
 import { STORE } from "../models/rules.js";
 import type { Outline, ProofEdge } from "./explanation.js";
-import { ascending, type Parts } from "./parts.js";
+import { type Parts } from "./parts.js";
 import { eventsOf, inThreadOrder, type Event } from "./prover/events.js";
 import { KeptOrder } from "./prover/kept-order.js";
 
@@ -21,7 +22,7 @@ export function outlineOf(
   { kind, suspect, operations }: Violation,
 ): Outline | undefined {
   if (suspect === undefined) return undefined;
-  const ids = ascending([...new Set([...operations, ...orderingNeighbours(parts, operations)])]);
+  const ids = ascendingSet([...operations, ...orderingNeighbours(parts, operations)]);
   const events = eventsOf(parts, model, ids, ids);
   const named = new Set(operations);
   const graph = new Graph<string, string, ProofEdge>();

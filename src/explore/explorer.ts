@@ -64,7 +64,7 @@ class Explorer<Result> {
   /** By thread: the load that it stands at, once that is in the graph. */
   private readonly waiting: (Event | undefined)[];
   /** The readings whose thread has gone on, and whose store has not been made yet. */
-  private expecting: readonly Reading[] = [];
+  expecting: readonly Reading[] = [];
   private readonly execution: Execution<Result>;
   private readonly buffersLoads: boolean;
 
@@ -150,7 +150,12 @@ class Explorer<Result> {
       if (expected ? !fulfils(source, expected) : excluded.some((early) => fulfils(source, early)))
         continue;
       const mark = graph.mark();
-      if (expected) this.setExpecting(this.expecting.filter((other) => other !== reading));
+      if (expected)
+        graph.set(
+          this,
+          "expecting",
+          this.expecting.filter((other) => other !== reading),
+        );
       if (graph.setSource(reading, source) && this.resume(load)) yield;
       graph.rollBack(mark);
     }
@@ -212,19 +217,13 @@ class Explorer<Result> {
         if (graph.model && copiesNeeded(reading, early) > early.copies) continue;
         const mark = graph.mark();
         graph.set(reading, "expected", early);
-        this.setExpecting([...this.expecting, reading]);
+        graph.set(this, "expecting", [...this.expecting, reading]);
         if (this.resume(load)) yield;
         graph.rollBack(mark);
         graph.set(reading, "excluded", [...reading.excluded, early]);
       }
     }
     graph.rollBack(outerMark);
-  }
-
-  private setExpecting(readings: readonly Reading[]): void {
-    const old = this.expecting;
-    this.graph.onRollBack(() => (this.expecting = old));
-    this.expecting = readings;
   }
 
   private canHappen(): boolean {

@@ -11,8 +11,6 @@ import { NOT_UTF8 } from "./decoder.js";
 import { isTimeUnit, parseLiteral, parseTime, type Time } from "./literals.js";
 import type { WrittenMemory, WrittenOperation, WrittenTimes } from "./text-trace.js";
 
-export { tokenize } from "./axe-tokens.js";
-
 export type Statement =
   | ({ type: "operation" } & WrittenOperation)
   | ({ type: "memory" } & WrittenMemory)

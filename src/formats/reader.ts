@@ -1,5 +1,5 @@
 import type { HistoryBuilder } from "../history/builder.js";
-import { oneOf, unknownName } from "../history/choices.js";
+import { oneOf, refuseUnknown } from "../history/choices.js";
 import { INITIAL_NAMES, type History, type InitialName } from "../history/history.js";
 import { InputError, type Place } from "../history/input-error.js";
 import type { Value } from "../history/operations.js";
@@ -74,8 +74,7 @@ export function checkReadOptions(options: ReadOptions): Omit<Source, "program"> 
   if (typeof options !== "object" || options === null) {
     throw new InputError("the options must be an object");
   }
-  const stranger = Object.keys(options).find((name) => !OPTION_NAMES.includes(name));
-  if (stranger !== undefined) throw unknownName("option", stranger, OPTION_NAMES);
+  refuseUnknown("option", Object.keys(options), OPTION_NAMES);
   const { format, addresses, initial, radix, file, onWarning } = options;
   if (radix !== undefined && radix !== 10 && radix !== 16) {
     throw new InputError(`radix must be 10 or 16, not ${String(radix)}`);

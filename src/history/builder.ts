@@ -8,8 +8,6 @@ import { LinkList } from "./links.js";
 import { Names } from "./names.js";
 import { ThreadPositions } from "./thread-positions.js";
 
-export { canonicalAddress } from "./names.js";
-
 /** Up to this length, columns double and are copied out; copying costs more beyond it. */
 const SHORT_TRACE = 2 ** 16;
 

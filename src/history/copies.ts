@@ -1,4 +1,5 @@
-type Column = Uint8Array | Uint16Array | Int32Array | Uint32Array | Float64Array;
+import type { NumberArray } from "../base/arrays.js";
+
 type ColumnType<T> = new (buffer: ArrayBuffer, offset: number, length: number) => T;
 
 /** Memory of its own costs a small trace more than reading it, so short columns share a buffer. */
@@ -10,7 +11,7 @@ let shared = new ArrayBuffer(0);
 let used = 0;
 
 /** A copy of the start of a column, which is of the given type. */
-export function copyOf<T extends Column>(column: T, length: number, Type: ColumnType<T>): T {
+export function copyOf<T extends NumberArray>(column: T, length: number, Type: ColumnType<T>): T {
   if (length > SHORT_COLUMN) return column.slice(0, length) as T;
   if (used + WIDEST_CELL * length >= shared.byteLength) {
     shared = new ArrayBuffer(SHARED_BYTES);
@@ -23,6 +24,6 @@ export function copyOf<T extends Column>(column: T, length: number, Type: Column
 }
 
 /** The start of a column, in the same memory. */
-export function viewOf<T extends Column>(column: T, length: number): T {
+export function viewOf<T extends NumberArray>(column: T, length: number): T {
   return column.subarray(0, length) as T;
 }

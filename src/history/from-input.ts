@@ -6,8 +6,6 @@ import { withCommas } from "../base/wording.js";
 import type { Operation, Value } from "./operations.js";
 import { described, isRecord } from "./words.js";
 
-export { addOperation } from "./add-operation.js";
-
 export type Threads = readonly (readonly Operation[])[];
 
 /** With a width in bytes, or else as wide as the widest access at its address. */

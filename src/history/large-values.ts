@@ -67,3 +67,12 @@ export class LargeValues {
 export function smallValueOf(high: number, low: number): number {
   return high >>> 21 === 0 ? high * TWO_TO_32 + (low >>> 0) : -1;
 }
+
+/** Gives the code of a large value, as `Columns` has it. One that is new is added to `values`. */
+export function largeCoder(values: bigint[]): (value: bigint) => number {
+  const codes = new Map(values.map((value, index) => [value, -1 - index]));
+  return (value) => {
+    if (!codes.has(value)) codes.set(value, -values.push(value));
+    return codes.get(value) as number;
+  };
+}

@@ -1,6 +1,6 @@
 // Numbers and names as text spells them.
 import { LIMITS } from "./limits.js";
-import { withCommas } from "../base/wording.js";
+import { shortened, withCommas } from "../base/wording.js";
 import type { Value } from "./operations.js";
 
 const WHOLE_NUMBER = /^-?(?:\d+|0x[\da-f]+)$/i;
@@ -45,8 +45,7 @@ export function addressFault(name: string): string | undefined {
 
 /** A piece of the input, short enough for a message. */
 export function quoted(text: string): string {
-  const trimmed = text.trim();
-  return `"${trimmed.length > 60 ? `${trimmed.slice(0, 57)}...` : trimmed}"`;
+  return `"${shortened(text.trim(), 60)}"`;
 }
 
 export function isRecord(input: unknown): input is Record<string, unknown> {

@@ -4,7 +4,7 @@
 import { closeSync, openSync, readSync } from "node:fs";
 import { afterTag, isStatement } from "../formats/axe-noise.js";
 import { AxeReader } from "../formats/axe-reader.js";
-import { tokenize } from "../formats/axe-syntax.js";
+import { tokenize } from "../formats/axe-tokens.js";
 import { isGzip } from "../formats/decoder.js";
 import { Detector } from "../formats/detect.js";
 import { Intake } from "../formats/intake.js";

@@ -1,3 +1,4 @@
+import { wrappedLines } from "../base/wording.js";
 import type { History } from "../history/history.js";
 import { traceTitle } from "./wording.js";
 import { terminalText } from "./escape.js";
@@ -14,8 +15,7 @@ export function alignColumns(rows: string[][], textColumns: number): string {
 
 /** A line, broken at spaces where it would not fit. */
 export function fitted(text: string, indent = ""): string {
-  const width = PAGE_WIDTH - indent.length;
-  const lines = terminalText(text).match(new RegExp(`\\S.{0,${width - 1}}(?= |$)|\\S+`, "g")) ?? [];
+  const lines = wrappedLines(terminalText(text), PAGE_WIDTH - indent.length);
   return lines.map((line) => `${indent}${line}\n`).join("");
 }
 

@@ -1,3 +1,4 @@
+import { shortened } from "../base/wording.js";
 import { operationText, placeText } from "../formats/axe-writer.js";
 import { NONE, type History } from "../history/history.js";
 
@@ -30,6 +31,5 @@ export function displayedInstruction(history: History, id: number): string {
     pc && `at ${pc.replace(/^(?:0x)?0*(?=.)/i, "0x")}`,
     symbol && `<${symbol}>`,
   ];
-  const text = words.filter(Boolean).join(" ");
-  return text.length > LONGEST_INSTRUCTION ? `${text.slice(0, LONGEST_INSTRUCTION - 3)}...` : text;
+  return shortened(words.filter(Boolean).join(" "), LONGEST_INSTRUCTION);
 }

@@ -1,5 +1,6 @@
 // Plots as SVG, drawn by Vega-Lite. The build puts Vega into the command, so that nobody has to
 // install it. The library must therefore never import this file.
+import { ascendingSet } from "../base/arrays.js";
 import { parse, View } from "vega";
 import { compile, type TopLevelSpec } from "vega-lite";
 
@@ -62,7 +63,7 @@ export function linePlotSvg(plot: LinePlot, theme = ON_WHITE): Promise<string> {
       range: shown.map((name) => range[series.indexOf(name) % range.length]),
     },
   });
-  const xs = [...new Set(points.map(({ x }) => x))].sort((left, right) => left - right);
+  const xs = ascendingSet(points.map(({ x }) => x));
   const isWide = xs[0] > 0 && xs[xs.length - 1] > LINEAR_RANGE * xs[0];
   const xTicks = isWide ? powersOfTen(xs) : xs.length <= MOST_TICKS ? xs : undefined;
   const yTicks = powersOfTen(points.map(({ y }) => y));

@@ -1,5 +1,5 @@
 import type { History } from "../history/history.js";
-import { counted, withCommas } from "../base/wording.js";
+import { counted, shortened, withCommas } from "../base/wording.js";
 import type { Result, Verdict } from "../engine/result.js";
 
 /** Such as "run.axe, trace 3 (seed 17)". It still has to be escaped. */
@@ -8,7 +8,7 @@ export function traceTitle({
   index,
   name,
 }: Pick<History, "file" | "index" | "name">): string {
-  return `${file === undefined ? "" : `${file}, `}trace ${index}${name ? ` (${name.length > 200 ? `${name.slice(0, 197)}...` : name})` : ""}`;
+  return `${file === undefined ? "" : `${file}, `}trace ${index}${name ? ` (${shortened(name, 200)})` : ""}`;
 }
 
 export function verdictText(result: Result, strongest = false): string {

@@ -1,3 +1,5 @@
+import { largeCoder } from "../../history/large-values.js";
+import { type NumberArray } from "../../base/arrays.js";
 import type { Columns } from "../../history/columns.js";
 import { NONE, type History } from "../../history/history.js";
 import { LinkList, type Links } from "../../history/links.js";
@@ -6,10 +8,8 @@ import type { Address } from "../../history/operations.js";
 /** Whether an access belongs to the trace. */
 export type AccessFilter = (address: Address, width?: number) => boolean;
 
-type Column = Uint8Array | Uint16Array | Int32Array | Uint32Array | Float64Array;
-
 /** Some rows of a table, in ascending order. */
-export function pick<T extends Column>(column: T, rows: Int32Array, length = rows.length): T {
+export function pick<T extends NumberArray>(column: T, rows: Int32Array, length = rows.length): T {
   const picked = new (column.constructor as new (length: number) => T)(length);
   // Rows mostly come in long runs, which are copied whole.
   for (let start = 0, end; start < rows.length; start = end) {
@@ -68,12 +68,12 @@ export class Backlog {
       keeps(added.addressNames[added.addresses[id]], added.widths?.[id]);
     const newRows = rowsWhere(part.length, isKept);
     const length = rows.length + newRows.length;
-    const join = <T extends Column>(before: T, after: T): T => {
+    const join = <T extends NumberArray>(before: T, after: T): T => {
       const joined = pick(before, rows, length);
       joined.set(newRows.length === part.length ? after : pick(after, newRows), rows.length);
       return joined;
     };
-    const joinOptional = <T extends Column>(
+    const joinOptional = <T extends NumberArray>(
       before: T | undefined,
       after: T | undefined,
       blank: number,
@@ -136,14 +136,9 @@ function joinLinks(...tables: [Links | undefined, Int32Array][]): Links | undefi
 
 /** Gives the first rows, whose codes are those of an older table, codes of the present one. */
 function recodeLargeValues(columns: Columns, oldValues: bigint[], rowCount: number): void {
-  const largeValues = (columns.largeValues = columns.largeValues.slice());
-  const codes = new Map(largeValues.map((value, index) => [value, -1 - index]));
+  const codeOf = largeCoder((columns.largeValues = columns.largeValues.slice()));
   for (const column of [columns.readValues, columns.writeValues]) {
-    for (let row = 0; row < rowCount; row++) {
-      if (column[row] >= 0) continue;
-      const value = oldValues[-1 - column[row]];
-      if (!codes.has(value)) codes.set(value, -largeValues.push(value));
-      column[row] = codes.get(value) as number;
-    }
+    for (let row = 0; row < rowCount; row++)
+      if (column[row] < 0) column[row] = codeOf(oldValues[-1 - column[row]]);
   }
 }

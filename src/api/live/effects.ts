@@ -1,4 +1,4 @@
-import { groupByKey } from "../../base/arrays.js";
+import { findOwnStores } from "../../decide/own-stores.js";
 import { Cells } from "../../decide/lowering/cells.js";
 import type { Lowered } from "../../decide/lowering/lowered.js";
 import { NONE, type History } from "../../history/history.js";
@@ -74,22 +74,16 @@ function endsOfCells(
 
 /** By cell: a load before rank `end` that shows what the last store, or else the start, left there. */
 function findShowingLoads(
-  { columns }: History,
+  history: History,
   order: readonly number[],
   end: number,
   lastStores: Int32Array,
 ): Int32Array {
-  const { kinds, threads, threadIds, addresses, marks } = columns;
-  const ownStores = new Int32Array(kinds.length).fill(NONE);
+  const { kinds, addresses, marks } = history.columns;
+  const ownStores = findOwnStores(history);
   const latest = new Int32Array(lastStores.length).fill(NONE);
-  for (const piece of groupByKey(threads, threadIds.length).members) {
-    if (!(kinds[piece] & RMW)) continue;
-    const last = latest[addresses[piece]];
-    if (last !== NONE && threads[last] === threads[piece]) ownStores[piece] = last;
-    if (kinds[piece] & WRITE) latest[addresses[piece]] = piece;
-  }
   const hasRun = new Uint8Array(kinds.length);
-  const showing = latest.fill(NONE).slice();
+  const showing = latest.slice();
   for (let rank = 0; rank < end; rank++) {
     const piece = order[rank];
     const [cell, own] = [addresses[piece], ownStores[piece]];

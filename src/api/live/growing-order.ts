@@ -11,7 +11,7 @@ import { RMW } from "../../history/kinds.js";
 import { LOADED_UNKNOWN, PASSES_ALL } from "../../history/marks.js";
 import { checkReferences } from "../../history/references.js";
 import { MODELS, type MemoryOrderName } from "../../models/table.js";
-import { firstAtLeast } from "../../base/arrays.js";
+import { firstAtLeast, ranksOf } from "../../base/arrays.js";
 import { rowsWhere, type Backlog } from "./backlog.js";
 import { Cuts } from "./cuts.js";
 import { effectsOf, ownersOfPieces } from "./effects.js";
@@ -159,8 +159,7 @@ export class GrowingOrder {
   private settle(solved: Solved): void {
     const { slice, lowered, order } = solved;
     const ownerOf = ownersOfPieces(lowered);
-    const ranks = new Int32Array(order.length);
-    for (let rank = 0; rank < order.length; rank++) ranks[order[rank]] = rank;
+    const ranks = ranksOf(order);
     const cuts = new Cuts(lowered, ranks);
     const { widths, links, marks, namedSources, startsUnknown } = this.backlog.columns;
     // A stretch can be ordered anew by itself only where nothing else ties it to its neighbours.

@@ -1,5 +1,6 @@
+import { largeCoder } from "../../history/large-values.js";
 import { firstAtLeast } from "../../base/arrays.js";
-import { canonicalAddress } from "../../history/builder.js";
+import { canonicalAddress } from "../../history/names.js";
 import type { Columns } from "../../history/columns.js";
 import { History, NONE, type Origin } from "../../history/history.js";
 import { READ } from "../../history/kinds.js";
@@ -18,7 +19,7 @@ export class Slice extends History {
   /** The loads that name a store outside the slice, with its id in the whole trace. */
   readonly strayNames: [id: number, source: number][] = [];
   private readonly addressIndexes = new Map<Address, number>();
-  private largeCodes: Map<bigint, number> | undefined;
+  private codeOfLarge: ((value: bigint) => number) | undefined;
 
   constructor(
     backlog: Backlog,
@@ -44,13 +45,8 @@ export class Slice extends History {
   valueCode(value: Value): number {
     if (value >= 0 && value <= Number.MAX_SAFE_INTEGER) return Number(value);
     const { columns } = this;
-    if (!this.largeCodes) {
-      columns.largeValues = columns.largeValues.slice();
-      this.largeCodes = new Map(columns.largeValues.map((large, index) => [large, -1 - index]));
-    }
-    if (!this.largeCodes.has(BigInt(value)))
-      this.largeCodes.set(BigInt(value), -columns.largeValues.push(BigInt(value)));
-    return this.largeCodes.get(BigInt(value)) as number;
+    this.codeOfLarge ??= largeCoder((columns.largeValues = columns.largeValues.slice()));
+    return this.codeOfLarge(BigInt(value));
   }
 
   private renumberAddresses(names: Address[]): void {

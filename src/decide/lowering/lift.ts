@@ -1,3 +1,4 @@
+import { ascendingSet } from "../../base/arrays.js";
 import type { EarlyPart, Edge, Outcome, Violation } from "../../engine/result.js";
 import type { History } from "../../history/history.js";
 import { RMW } from "../../history/kinds.js";
@@ -14,10 +15,6 @@ export function lifted(outcome: Outcome, pieces: History, joinsNext?: Uint8Array
   }
   if (!(pieces instanceof Pieces) || !outcome.witness) return outcome;
   return liftedWitness(outcome.witness, pieces, joinsNext);
-}
-
-function ascendingSet(ids: number[]): number[] {
-  return [...new Set(ids)].sort((left, right) => left - right);
 }
 
 function liftedViolation(violation: Violation, { owners }: Pieces): Violation {

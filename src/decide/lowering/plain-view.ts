@@ -1,3 +1,4 @@
+import { countUpTo, lookedUp } from "../../base/arrays.js";
 import { NONE, type Columns, type History } from "../../history/history.js";
 import { InputError } from "../../history/input-error.js";
 import {
@@ -33,9 +34,7 @@ export function plainView(history: History, who: string): History {
     throw history.errorAt(id, `${who} needs accesses that overlap to be of one width, and aligned`);
   }
   if (!marks?.some((bits) => bits & PASSES_ALL)) return history;
-  const kept = new Int32Array(history.length)
-    .map((_, id) => id)
-    .filter((id) => !(marks[id] & PASSES_ALL));
+  const kept = countUpTo(history.length).filter((id) => !(marks[id] & PASSES_ALL));
   return new Pieces(keptColumns(history, kept), history, kept);
 }
 
@@ -65,8 +64,7 @@ function keptColumns({ columns, length }: History, kept: Int32Array): Columns {
     lines: pick(columns.lines),
     requestTimes: columns.requestTimes && pick(columns.requestTimes),
     responseTimes: columns.responseTimes && pick(columns.responseTimes),
-    namedSources:
-      columns.namedSources && pick(columns.namedSources).map((id) => (id < 0 ? id : newIds[id])),
+    namedSources: columns.namedSources && lookedUp(pick(columns.namedSources), newIds),
     widths: undefined,
     marks: undefined,
     links: undefined,

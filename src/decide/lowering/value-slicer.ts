@@ -1,3 +1,5 @@
+import { largeCoder } from "../../history/large-values.js";
+
 /** The most bytes that always fit in a safe integer. */
 const SAFE_BYTES = 6;
 
@@ -7,7 +9,7 @@ export class ValueSlicer {
   private readonly lowBytes = new DataView(new ArrayBuffer(8));
   private code = 0;
   private offset = 0;
-  private largeCodes: Map<bigint, number> | undefined;
+  private codeOfLarge: ((value: bigint) => number) | undefined;
 
   /** Large parts that are new are added to `largeValues`. */
   constructor(private readonly largeValues: bigint[]) {}
@@ -35,8 +37,6 @@ export class ValueSlicer {
     const whole = code < 0 ? largeValues[-1 - code] : BigInt(code);
     const part = BigInt.asUintN(8 * width, whole >> BigInt(8 * offset));
     if (part <= Number.MAX_SAFE_INTEGER) return Number(part);
-    const codes = (this.largeCodes ??= new Map(largeValues.map((value, at) => [value, -1 - at])));
-    if (!codes.has(part)) codes.set(part, -largeValues.push(part));
-    return codes.get(part) as number;
+    return (this.codeOfLarge ??= largeCoder(largeValues))(part);
   }
 }

@@ -1,3 +1,4 @@
+import { findOwnStores } from "../own-stores.js";
 import { INITIAL, NONE, type History } from "../../history/history.js";
 import { WRITE } from "../../history/kinds.js";
 import type { Sources } from "../sources.js";
@@ -99,14 +100,8 @@ function listChoices(history: History, { openReads, openFinals }: Sources): Choi
 
 /** Each load takes its thread's last store to the address if that is still buffered, else memory. */
 function sourcesInWitness(history: History, sources: Sources, witness: number[]): Sources {
-  const { kinds, threads, addresses, addressNames } = history.columns;
-  const ownStore = new Int32Array(kinds.length);
-  const lastStores = new Map<string, number>();
-  for (let id = 0; id < kinds.length; id++) {
-    const key = `${threads[id]} ${addresses[id]}`;
-    ownStore[id] = lastStores.get(key) ?? NONE;
-    if (kinds[id] & WRITE) lastStores.set(key, id);
-  }
+  const { kinds, addresses, addressNames } = history.columns;
+  const ownStore = findOwnStores(history);
   const open = new Set(sources.openReads);
   const ofRead = sources.ofRead.slice();
   const memory = new Int32Array(addressNames.length).fill(INITIAL);

@@ -1,4 +1,4 @@
-import { IntList } from "../../base/arrays.js";
+import { IntList, ranksOf } from "../../base/arrays.js";
 import type { OrderingProblem } from "../../engine/problem.js";
 import { NONE } from "../../history/history.js";
 import { READ } from "../../history/kinds.js";
@@ -57,8 +57,7 @@ export class DraftOrder {
     log: Int32Array | undefined,
   ) {
     this.problem = problem;
-    this.ranks = new Int32Array(nodes.length);
-    for (let rank = 0; rank < nodes.length; rank++) this.ranks[nodes[rank]] = rank;
+    this.ranks = ranksOf(nodes);
     this.lastEdgesInto = new Int32Array(nodes.length).fill(NONE);
     if (!log) return;
     const { kinds } = history.columns;
@@ -66,9 +65,7 @@ export class DraftOrder {
     for (let id = 0; id < kinds.length; id++) {
       if (kinds[id] & READ && problem.joinsNext?.[id] !== 1) isPinned[id] = 1;
     }
-    const startRanks = new Int32Array(nodes.length);
-    for (let rank = 0; rank < nodes.length; rank++) startRanks[log[rank]] = rank;
-    this.pins = { isPinned, startRanks };
+    this.pins = { isPinned, startRanks: ranksOf(log) };
   }
 
   get hasPins(): boolean {

@@ -1,5 +1,5 @@
 // First guesses at the memory order, which the search then mends.
-import { groupByKey } from "../../base/arrays.js";
+import { countUpTo, groupByKey } from "../../base/arrays.js";
 import type { Task } from "../../base/task.js";
 import { closeUpPoints } from "../../engine/points.js";
 import type { OrderingProblem } from "../../engine/problem.js";
@@ -71,12 +71,6 @@ function withJunctions({ size, threads, order }: OrderingProblem, wanted: Int32A
       places[node] = Math.max(places[node], places[order.from[edge]]);
   }
   return groupByKey(places, wanted.length).members;
-}
-
-function countUpTo(length: number): Int32Array {
-  const numbers = new Int32Array(length);
-  for (let index = 0; index < length; index++) numbers[index] = index;
-  return numbers;
 }
 
 function isAscending(lines: Uint32Array): boolean {

@@ -1,6 +1,5 @@
-import { groupByKey } from "../../base/arrays.js";
+import { findOwnStores } from "../own-stores.js";
 import { INITIAL, NONE, type History } from "../../history/history.js";
-import { WRITE } from "../../history/kinds.js";
 import { STORED_UNKNOWN } from "../../history/marks.js";
 import type { LoweredProblem } from "../lowering/lowered.js";
 import type { Sources } from "../sources.js";
@@ -62,21 +61,6 @@ function writtenValues(
     else if (ofRead[read] !== NONE && hidesStores) storedValues[ofRead[read]] = readValues[read];
   }
   return { storedValues, initialValues };
-}
-
-function findOwnStores({ columns, length }: History): Int32Array {
-  const { kinds, addresses, addressNames, threads, threadIds } = columns;
-  const ownStores = new Int32Array(length).fill(NONE);
-  const lastStores = new Int32Array(addressNames.length).fill(NONE);
-  const byThread = groupByKey(threads, threadIds.length).members;
-  for (let index = 0; index < length; index++) {
-    const id = byThread[index];
-    if (addresses[id] === NONE) continue;
-    const store = lastStores[addresses[id]];
-    if (store !== NONE && threads[store] === threads[id]) ownStores[id] = store;
-    if (kinds[id] & WRITE) lastStores[addresses[id]] = id;
-  }
-  return ownStores;
 }
 
 /** Sources with some of the open reads, and of the open final values by address, settled. */

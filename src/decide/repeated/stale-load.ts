@@ -1,5 +1,5 @@
 // Refutes a history by one load that synchronisation cuts off from every store of its value.
-import { firstAtLeast, groupByKey } from "../../base/arrays.js";
+import { firstAtLeast, groupByKey, ranksOf } from "../../base/arrays.js";
 import { inSlices, type Task } from "../../base/task.js";
 import { lastOfPoint } from "../../engine/points.js";
 import { LIMITS, REPEATED, SLICES } from "../../engine/tuning.js";
@@ -78,8 +78,7 @@ class SureClocks {
     this.clock = new Int32Array(this.width);
     this.overwrittenBelow = new Int32Array(this.width);
     this.givers = new Int32Array(order.length).fill(INITIAL);
-    this.ranks = new Int32Array(order.length);
-    for (let rank = 0; rank < order.length; rank++) this.ranks[order[rank]] = rank;
+    this.ranks = ranksOf(order);
     this.previousStores = new Int32Array(kinds.length);
     this.fencedBelow = new Int32Array(kinds.length);
     const lastStores = new Int32Array(this.width).fill(NONE);

@@ -4,7 +4,7 @@ import { EdgeList, PROGRAM_ORDER } from "../../engine/graph.js";
 import type { OrderingProblem, Solution } from "../../engine/problem.js";
 import { strongComponents } from "../../engine/components.js";
 import type { Stats } from "../../engine/result.js";
-import { IntList } from "../../base/arrays.js";
+import { IntList, ranksOf } from "../../base/arrays.js";
 import type { Task } from "../../base/task.js";
 import { Machine } from "./machine.js";
 import type { OpenProblem } from "./open-problem.js";
@@ -38,8 +38,7 @@ export class StateSearch {
     private readonly stats: Stats,
   ) {
     this.costOfStep = open.problem.threadCount ** 2;
-    this.ranks = new Int32Array(guess.length);
-    guess.forEach((node, rank) => (this.ranks[node] = rank));
+    this.ranks = ranksOf(guess);
     this.machine = new Machine(open);
     this.parts = independentParts(open.problem);
     this.machine.runHarmless();

@@ -1,3 +1,4 @@
+import { ascendingSet } from "../../base/arrays.js";
 import type { Outcome, Violation } from "../../engine/result.js";
 import type { History } from "../../history/history.js";
 import { READ } from "../../history/kinds.js";
@@ -54,12 +55,8 @@ export function withSuspect(outcome: Outcome, history: History, suspect: number)
   const isLoad = history.columns.kinds[suspect] & READ;
   if (!isLoad || outcome.verdict === "consistent" || outcome.violation.kind !== "no-order")
     return outcome;
-  const operations = ascending([...outcome.violation.operations, suspect]);
+  const operations = ascendingSet([...outcome.violation.operations, suspect]);
   return { ...outcome, violation: { ...outcome.violation, operations, suspect } };
-}
-
-function ascending(ids: number[]): number[] {
-  return [...new Set(ids)].sort((left, right) => left - right);
 }
 
 function valueAt(history: History, address: number, value: number): string {
@@ -67,7 +64,7 @@ function valueAt(history: History, address: number, value: number): string {
 }
 
 function forbidden(message: string, ids: number[], more?: Pick<Violation, "suspect">): Outcome {
-  const operations = ascending(ids);
+  const operations = ascendingSet(ids);
   const violation: Violation = { kind: "forbidden-value", message, operations, ...more };
   return { verdict: "inconsistent", stage: "saturation", violation };
 }

@@ -1,4 +1,4 @@
-import { groupByKey } from "../../base/arrays.js";
+import { groupByKey, ranksOf } from "../../base/arrays.js";
 import { auto } from "../strategies/auto.js";
 import type { Procedure } from "../procedure.js";
 import type { RegionModel } from "../../models/regions.js";
@@ -26,8 +26,7 @@ export function regionProcedure(model: RegionModel, name: string): Procedure {
 
 /** The operations in the order of their points, and in program order at each point. */
 function witnessOf(regions: RegionProblem, order: Int32Array): number[] {
-  const places = new Int32Array(order.length);
-  order.forEach((node, place) => (places[node] = place));
+  const places = ranksOf(order);
   const keys = regions.units.unitOf.map((_, id) => places[regions.pointOf(id)]);
   return Array.from(groupByKey(keys, order.length).members);
 }

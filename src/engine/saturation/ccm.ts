@@ -1,3 +1,4 @@
+import { ranksOf } from "../../base/arrays.js";
 import type { EdgeList } from "../graph.js";
 import type { OrderingProblem } from "../problem.js";
 import { topologicalOrder } from "../topological-order.js";
@@ -18,8 +19,7 @@ export function* saturateCcm(problem: OrderingProblem): Task<Saturation> {
   const fixed = yield* topologicalOrder(graph.edges.toGraph(graph.size));
   if (!fixed.order)
     return { consistent: false, refutation: yield* refuteCycle(graph, fixed.cycle) };
-  const ranks = new Int32Array(graph.size);
-  fixed.order.forEach((node, rank) => (ranks[node] = rank));
+  const ranks = ranksOf(fixed.order);
 
   const lanes = new WriteLanes(problem);
   const lhb = causalEdges(problem.order);

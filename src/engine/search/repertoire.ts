@@ -1,3 +1,4 @@
+import { countUpTo } from "../../base/arrays.js";
 import type { Task } from "../../base/task.js";
 import type { Blocks } from "../blocks.js";
 import type { OrderingProblem } from "../problem.js";
@@ -55,7 +56,7 @@ export function tacticsFor(
     return inOrder(yield* planByLog(pieces, blocksOfPieces));
   }
   function byFileOrder(): Task<Tactic> {
-    const positions = new Int32Array(problem.size).map((_, node) => node);
+    const positions = countUpTo(problem.size);
     return byTimes(positions, positions);
   }
   function* bySprings(): Task<Tactic> {

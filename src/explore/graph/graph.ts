@@ -46,10 +46,6 @@ export class Graph {
     while (this.undoings.length > mark) (this.undoings.pop() as () => void)();
   }
 
-  onRollBack(undo: () => void): void {
-    this.undoings.push(undo);
-  }
-
   /** An assignment that rolling back undoes. */
   set<Holder, Key extends keyof Holder>(holder: Holder, key: Key, value: Holder[Key]): void {
     const old = holder[key];
@@ -134,7 +130,7 @@ export class Graph {
   }
 
   setFinal(last: Writing): boolean {
-    this.onRollBack(() => this.finals.pop());
+    this.undoings.push(() => this.finals.pop());
     this.finals.push(last);
     if (!this.model || last.store.isMisaligned) return true;
     return last.cell.writings.every(

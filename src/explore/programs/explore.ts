@@ -3,7 +3,7 @@ import { now, Run } from "../../engine/run.js";
 import { toSettings, type CheckOptions, type Progress } from "../../engine/settings.js";
 import { SLICES } from "../../engine/tuning.js";
 import { HistoryBuilder } from "../../history/builder.js";
-import { oneOf, unknownName } from "../../history/choices.js";
+import { oneOf, refuseUnknown } from "../../history/choices.js";
 import { InputError } from "../../history/input-error.js";
 import type { Value } from "../../history/operations.js";
 import { isRecord } from "../../history/words.js";
@@ -51,8 +51,7 @@ export async function exploreWatched(
   if (!isRecord(options as unknown)) {
     throw new InputError('options must be an object, such as { model: "tso" }');
   }
-  const stranger = Object.keys(options).find((name) => !OPTION_NAMES.includes(name));
-  if (stranger !== undefined) throw unknownName("option", stranger, OPTION_NAMES);
+  refuseUnknown("option", Object.keys(options), OPTION_NAMES);
   const { model: name = "sc", maxSteps = DEFAULT_MAX_STEPS, ...limits } = options;
   const model = oneOf("model for a program", name, MEMORY_ORDER_NAMES);
   if (!Number.isSafeInteger(maxSteps) || maxSteps < 1) {

@@ -1,4 +1,4 @@
-import { unknownName } from "../../history/choices.js";
+import { refuseUnknown } from "../../history/choices.js";
 import { InputError } from "../../history/input-error.js";
 import type { FenceSets } from "../../history/marks.js";
 import type { Address, Value } from "../../history/operations.js";
@@ -67,8 +67,7 @@ export function checkProgram(program: unknown): asserts program is Program<Value
     throw new InputError(`a program must be an object with "threads", not ${described(program)}`);
   }
   const { initial = {}, threads, check, ...others } = program;
-  const [stranger] = Object.keys(others);
-  if (stranger !== undefined) throw unknownName("field", stranger, ["initial", "threads", "check"]);
+  refuseUnknown("field", Object.keys(others), ["initial", "threads", "check"]);
   if (!isRecord(initial) || Symbol.iterator in initial) {
     throw new InputError('"initial" must be a plain object, such as { flag: 1 }');
   }

@@ -1,4 +1,4 @@
-import { unknownName } from "../../history/choices.js";
+import { refuseUnknown } from "../../history/choices.js";
 import { marksOf } from "../../history/details.js";
 import { InputError } from "../../history/input-error.js";
 import { FENCE, READ, RMW, WRITE } from "../../history/kinds.js";
@@ -218,8 +218,7 @@ function givenFields<Name extends string>(given: unknown, what: string, names: N
     throw new InputError(`expected ${expected}, but found ${described(given)}`);
   }
   const fields = Object.keys(given).filter((field) => given[field] !== undefined) as Name[];
-  const stranger = fields.find((field) => !names.includes(field));
-  if (stranger !== undefined) throw unknownName(what, stranger, names);
+  refuseUnknown(what, fields, names);
   return fields;
 }
 

@@ -1,5 +1,5 @@
 // Addresses and values as a program gives them, and what its threads return.
-import { canonicalAddress } from "../../history/builder.js";
+import { canonicalAddress } from "../../history/names.js";
 import type { Address, Value } from "../../history/operations.js";
 import { checkedAddress, checkedValue } from "../../history/validate.js";
 
