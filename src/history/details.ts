@@ -66,6 +66,7 @@ export function detailsOfMarks(kind: number, marks: number): Details {
 
 export function detailsOfLinks(links: Links, id: number): Details {
   const details: Details = {};
+  if (links.start[id] === links.start[id + 1]) return details;
   for (const [name, sort] of Object.entries(DEPENDENCY_SORTS)) {
     const targets = linkedFrom(links, id, sort);
     if (targets.length > 0) (details.dependsOn ??= {})[name as keyof Dependencies] = targets;

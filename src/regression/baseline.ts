@@ -20,12 +20,11 @@ import { InputError } from "../history/input-error.js";
 import { isRecord, quoted } from "../history/words.js";
 import { MODEL_NAMES, type ModelName } from "../models/table.js";
 import { shellWord } from "../simulator/shell-word.js";
-import { VERDICT_WORDS, type Verdicts } from "./expectations.js";
+import { BASELINE_FORMAT, VERDICT_WORDS, type Verdicts } from "./expectations.js";
 import { isProtocolFile } from "./protocol-file.js";
 import { modulePath } from "./user-module.js";
 import type { Subject } from "./work.js";
 
-export const BASELINE_FORMAT = "seqcheck-baseline";
 const VERSION = 1;
 const LOCK_PATIENCE_MS = 10_000;
 const LOCK_POLL_MS = 20;

@@ -12,7 +12,7 @@ import {
 import { join, resolve, sep } from "node:path";
 import { delimiterOfHeader, missingColumns } from "../formats/tables/header.js";
 import { InputError } from "../history/input-error.js";
-import { BASELINE_FORMAT } from "./baseline.js";
+import { BASELINE_FORMAT } from "./expectations.js";
 
 const TRACE_NAME = /\.(?:axe|trace|log|json|jsonl|csv|tsv)(?:\.gz)?$/i;
 export const TRACE_NAMES = "*.axe, *.trace, *.log, *.json, *.jsonl, *.csv and *.tsv, also with .gz";

@@ -3,6 +3,8 @@ import { InputError } from "../history/input-error.js";
 import { quoted } from "../history/words.js";
 import { MODEL_NAMES, type ModelName } from "../models/table.js";
 
+export const BASELINE_FORMAT = "seqcheck-baseline";
+
 export type Decided = "consistent" | "inconsistent";
 export type Verdicts = Map<ModelName, Decided>;
 

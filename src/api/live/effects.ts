@@ -97,8 +97,8 @@ function findShowingLoads(
   return showing;
 }
 
-export function ownersOfPieces({ pieces, history, events }: Lowered): (piece: number) => number {
-  return pieces === history
-    ? (piece) => piece
-    : (piece) => events.operations[events.eventOfPiece[piece]];
+export function ownersOfPieces(lowered: Lowered): (piece: number) => number {
+  if (lowered.pieces === lowered.history) return (piece) => piece;
+  const { operations, eventOfPiece } = lowered.events;
+  return (piece) => operations[eventOfPiece[piece]];
 }

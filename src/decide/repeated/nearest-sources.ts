@@ -2,7 +2,6 @@ import { REPEATED } from "../../engine/tuning.js";
 import { INITIAL, NONE } from "../../history/history.js";
 import { WRITE } from "../../history/kinds.js";
 import type { Sources } from "../sources.js";
-import { WriteIndex } from "../write-index.js";
 import type { OpenProblem } from "./open-problem.js";
 
 /**
@@ -12,8 +11,7 @@ import type { OpenProblem } from "./open-problem.js";
 export function nearestSources(open: OpenProblem, log: Int32Array): Sources | undefined {
   const { history, sources, initialValues, storedValues } = open;
   const { kinds, addresses, readValues, writeValues } = history.columns;
-  const index = new WriteIndex(history);
-  index.insertWrites(0, history.length);
+  const { index } = open.lanes;
   const isOpen = new Uint8Array(history.length);
   for (const read of sources.openReads) isOpen[read] = 1;
   // For each access: how many stores to its address are logged up to it.

@@ -11,17 +11,26 @@ export type LaneVisitor = (stores: Int32Array, first: number, end: number) => vo
 export class StoreLanes {
   private byAddress: WriteLanes | undefined;
   /** A value goes by its first store, and an unknown one by the number of pieces plus its address. */
-  private byValue: { lanes: WriteLanes; index: WriteIndex } | undefined;
+  private byValue: WriteLanes | undefined;
+  private cachedIndex: WriteIndex | undefined;
 
   constructor(
     private readonly history: History,
     private readonly problem: OrderingProblem,
   ) {}
 
+  get index(): WriteIndex {
+    if (!this.cachedIndex) {
+      this.cachedIndex = new WriteIndex(this.history);
+      this.cachedIndex.insertWrites(0, this.history.length);
+    }
+    return this.cachedIndex;
+  }
+
   /** Visits the stores that may have given a value: those of that value, and of an unknown one. */
   visitCandidates(address: number, value: number, visit: LaneVisitor): void {
-    const { lanes, index } = (this.byValue ??= this.groupByValue());
-    const firstStore = index.firstWrite(address, value);
+    const lanes = (this.byValue ??= this.groupByValue());
+    const firstStore = this.index.firstWrite(address, value);
     if (firstStore !== NONE) visitGroup(lanes, firstStore, visit);
     visitGroup(lanes, this.history.length + address, visit);
   }
@@ -31,11 +40,9 @@ export class StoreLanes {
     visitGroup((this.byAddress ??= this.lanesBy(addresses, addressCount)), address, visit);
   }
 
-  private groupByValue(): { lanes: WriteLanes; index: WriteIndex } {
-    const { history, problem } = this;
+  private groupByValue(): WriteLanes {
+    const { history, problem, index } = this;
     const { addresses, writeValues, marks } = history.columns;
-    const index = new WriteIndex(history);
-    index.insertWrites(0, history.length);
     const values = new Int32Array(history.length);
     for (let id = 0; id < history.length; id++) {
       if (problem.chains[id] === NONE) continue;
@@ -44,7 +51,7 @@ export class StoreLanes {
           ? history.length + addresses[id]
           : index.firstWrite(addresses[id], writeValues[id]);
     }
-    return { lanes: this.lanesBy(values, history.length + problem.addressCount), index };
+    return this.lanesBy(values, history.length + problem.addressCount);
   }
 
   private lanesBy(groups: Int32Array, groupCount: number): WriteLanes {

@@ -79,10 +79,12 @@ function* selections(parts: Parts, core: number[]): Generator<number[]> {
   if (core.length > PROVER.smallCore) {
     const needed = new Set([...new Set(core.flatMap((part) => parts.needs(part)))].flat());
     const chosen = new Set(core.filter((part) => !needed.has(part)));
-    for (let depth = 1; depth <= Math.max(...CHAIN_LENGTHS); depth++) {
+    for (let depth = 1, expanded = 0; depth <= Math.max(...CHAIN_LENGTHS); depth++) {
       const before = chosen.size;
       if (before > MOST_PARTS) break;
-      for (const part of [...chosen]) for (const need of parts.needs(part).flat()) chosen.add(need);
+      for (const part of [...chosen].slice(expanded))
+        for (const need of parts.needs(part).flat()) chosen.add(need);
+      expanded = before;
       if (chosen.size === core.length) break;
       if (CHAIN_LENGTHS.includes(depth) || chosen.size === before) yield [...chosen];
       if (chosen.size === before) break;

@@ -71,9 +71,9 @@ function* findCandidate(
   yield* visitExecutions(subjectOf(test, unroll), model, {
     visit: (execution) =>
       someState(test, execution, (valueOf) => {
-        const state = showState(test, test.observed.map(valueOf));
+        const values = test.observed.map(valueOf);
         if (!holds(outcome, valueOf)) return false;
-        found = { state, history: execution.history() };
+        found = { state: showState(test, values), history: execution.history() };
         return true;
       }),
   });
