@@ -1,4 +1,4 @@
-import { findOwnStores } from "../../decide/own-stores.js";
+import { findOwnStores } from "../../decide/sources.js";
 import { Cells } from "../../decide/lowering/cells.js";
 import type { Lowered } from "../../decide/lowering/lowered.js";
 import { NONE, type History } from "../../history/history.js";

@@ -1,7 +1,6 @@
-import { findOwnStores } from "../own-stores.js";
 import { INITIAL, NONE, type History } from "../../history/history.js";
 import { WRITE } from "../../history/kinds.js";
-import type { Sources } from "../sources.js";
+import { findOwnStores, type Sources } from "../sources.js";
 import type { Outcome } from "../../engine/result.js";
 import type { Run } from "../../engine/run.js";
 import { LimitReached } from "../../base/task.js";

@@ -1,8 +1,7 @@
-import { findOwnStores } from "../own-stores.js";
 import { INITIAL, NONE, type History } from "../../history/history.js";
 import { STORED_UNKNOWN } from "../../history/marks.js";
 import type { LoweredProblem } from "../lowering/lowered.js";
-import type { Sources } from "../sources.js";
+import { findOwnStores, type Sources } from "../sources.js";
 import { initialValuesOf } from "../write-index.js";
 import { StoreLanes } from "./store-lanes.js";
 
