@@ -23,11 +23,12 @@ import {
   type OptionValues,
 } from "./command.js";
 import { INPUT_OPTIONS, readOptionsFrom, tracesIn, type InputOptionValues } from "./input.js";
+import { MODEL_FILE_HELP, modelFrom } from "./model-option.js";
 import { printProblem, printWarning, warnOfNoEffect } from "./output.js";
 import type { ProgressBar } from "./progress.js";
 
 export const CHECKING_OPTIONS = {
-  model: { value: "MODEL", help: `${MODEL_NAMES.join(", ")} (default: sc)` },
+  model: { value: "MODEL", help: `${MODEL_NAMES.join(", ")}, ${MODEL_FILE_HELP} (default: sc)` },
   strategy: { value: "STRATEGY", help: `${STRATEGY_NAMES.join(", ")} (default: auto)` },
   solver: {
     value: "SOLVER",
@@ -49,7 +50,7 @@ export async function settingsFrom(
   values: OptionValues<typeof CHECKING_OPTIONS>,
 ): Promise<Settings> {
   const settings = toSettings({
-    model: values.model,
+    model: await modelFrom(values.model),
     strategy: values.strategy,
     solver: values.solver,
     globalClock: values["global-clock"],

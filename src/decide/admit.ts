@@ -2,17 +2,22 @@ import { finish } from "../base/task.js";
 import type { OrderingProblem } from "../engine/problem.js";
 import { History } from "../history/history.js";
 import { KIND_CODES, kindName } from "../history/kinds.js";
+import { memoryOrderOf, type ModelChoice } from "../models/choice.js";
+import type { Model } from "../models/model.js";
 import { sc } from "../models/sc.js";
-import { MODELS, type MemoryOrderName, type ModelName } from "../models/table.js";
+import { MODELS, type BuiltInName } from "../models/table.js";
 import { Lowered, type TimeOrder } from "./lowering/lowered.js";
 import { plainView } from "./lowering/plain-view.js";
 import { findSources, hasOpenSources, repeatedValueError, type Sources } from "./sources.js";
 import { validateSynchronisation } from "./sync/synchronisation.js";
 
 /** Throws InputError for the first operation that has no meaning in a model. */
-export function admitKinds(history: History, name: ModelName): void {
+export function admitKinds(history: History, name: BuiltInName): void {
+  admitOperations(history, MODELS[name], name);
+}
+
+function admitOperations(history: History, { operations }: Model, name: string): void {
   const { kinds } = history.columns;
-  const { operations } = MODELS[name];
   const strangers = Object.values(KIND_CODES)
     .filter((code) => !operations.includes(kindName(code)))
     .map((code) => kinds.indexOf(code))
@@ -24,14 +29,20 @@ export function admitKinds(history: History, name: ModelName): void {
 }
 
 /** Throws InputError unless the model can read the history. */
-export function lower(history: History, name: MemoryOrderName, timeOrder?: TimeOrder): Lowered {
-  admitKinds(history, name);
+export function lower(
+  history: History,
+  chosen: BuiltInName | ModelChoice,
+  timeOrder?: TimeOrder,
+): Lowered {
+  const choice = typeof chosen === "string" ? { model: chosen } : chosen;
+  const model = memoryOrderOf(choice);
+  admitOperations(history, model, choice.model);
   validateSynchronisation(history);
-  return new Lowered(history, MODELS[name], timeOrder);
+  return new Lowered(history, model, timeOrder);
 }
 
 /** For something that needs whole words with unique values, such as "the kernel". */
-export function admitUnique(history: History, name: ModelName, who: string): Sources {
+export function admitUnique(history: History, name: BuiltInName, who: string): Sources {
   admitKinds(history, name);
   validateSynchronisation(history);
   plainView(history, who);

@@ -1,5 +1,5 @@
 import type { Limit } from "../base/task.js";
-import type { ModelName } from "../models/table.js";
+import type { ModelChoice } from "../models/choice.js";
 
 /** The stages of a check. */
 export type Stage = "prepare" | "saturation" | "search" | "solverStart" | "solver";
@@ -79,8 +79,7 @@ export type Outcome =
     }
   | { verdict: "inconsistent"; stage: Stage; violation: Violation };
 
-export type Result = {
-  model: ModelName;
+export type Result = ModelChoice & {
   stats: Stats;
   /** What the check passed over, such as details that the model has no use for. */
   warnings?: string[];

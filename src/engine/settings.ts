@@ -1,10 +1,13 @@
 import { oneOf, unknownName } from "../history/choices.js";
 import { InputError } from "../history/input-error.js";
 import { INITIAL_NAMES, type InitialName } from "../history/history.js";
+import { chooseModel } from "../models/choice.js";
+import type { ModelTable } from "../models/language.js";
 import {
   hasMemoryOrder,
   MEMORY_ORDER_NAMES,
   MODEL_NAMES,
+  type BuiltInName,
   type ModelName,
 } from "../models/table.js";
 import type { Stage } from "./result.js";
@@ -21,8 +24,8 @@ export interface Progress {
 }
 
 export interface CheckOptions {
-  /** `sc` by default. */
-  model?: ModelName | Uppercase<ModelName>;
+  /** A name, or a table of your own. `sc` by default. */
+  model?: ModelName | Uppercase<BuiltInName> | ModelTable;
   /** `auto` by default. */
   strategy?: StrategyName;
   /** What the `+enum` strategies hand the open store orders to: `z3` by default. */
@@ -38,6 +41,8 @@ export interface CheckOptions {
   window?: number;
   /** Also require that an operation precedes those, on any thread, requested after its response. */
   realTime?: boolean;
+  /** For a consistent history, also count what the run exercised. */
+  coverage?: boolean;
   /** After this long the verdict is `unknown`. */
   timeoutMs?: number;
   /** Aborting rejects the promise with the signal's reason. */
@@ -48,9 +53,12 @@ export interface CheckOptions {
 /** Options that have been checked, with the defaults filled in. */
 export interface Settings extends CheckOptions {
   model: ModelName;
+  /** Of a user's model. It stays behind when settings are used again with another `model`. */
+  table?: ModelTable;
   strategy: StrategyName;
   solver: SolverName;
   globalClock: boolean;
+  coverage: boolean;
   timeoutMs: number;
 }
 
@@ -60,22 +68,25 @@ export function toSettings(options: CheckOptions = {}): Settings {
   }
   const {
     model = "sc",
+    table,
     strategy = "auto",
     solver = "z3",
     initial,
     window,
     realTime,
+    coverage = false,
     ...others
-  } = options;
+  } = options as CheckOptions & Pick<Settings, "table">;
   const { globalClock = false, timeoutMs = Infinity, signal, onProgress, ...unknown } = others;
   const settings: Settings = {
-    model: oneOf("model", model, MODEL_NAMES),
+    ...chooseModel(model, MODEL_NAMES, table),
     strategy: oneOf("strategy", strategy, STRATEGY_NAMES),
     solver: oneOf("solver", solver, SOLVER_NAMES),
     globalClock,
     initial: initial === undefined ? undefined : oneOf("initial memory", initial, INITIAL_NAMES),
     window,
     realTime,
+    coverage,
     timeoutMs,
     signal,
     onProgress,
@@ -86,6 +97,7 @@ export function toSettings(options: CheckOptions = {}): Settings {
     throw new InputError(`timeoutMs must be a number from 0 up, not ${String(timeoutMs)}`);
   }
   if (typeof globalClock !== "boolean") throw new InputError("globalClock must be true or false");
+  if (typeof coverage !== "boolean") throw new InputError("coverage must be true or false");
   if (signal !== undefined && typeof signal?.throwIfAborted !== "function") {
     throw new InputError("signal must be an AbortSignal");
   }

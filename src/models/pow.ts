@@ -1,5 +1,5 @@
+import { compileRules, FENCES } from "./language.js";
 import { MEMORY_OPERATIONS, type Model, type ThreadRules } from "./model.js";
-import { ACCESS, FENCES, LOAD, STORE } from "./rules.js";
 
 /**
  * The POWER-like model of the Axe manual, in which a store may reach some threads before others.
@@ -17,18 +17,22 @@ export const pow: Model & ThreadRules = {
   takesRepeatedValues: true,
   forwarding: false,
   splitsAtomics: true,
-  keeps: {
+  keeps: compileRules({
     "a load precedes later accesses to its address": {
-      earlier: LOAD,
-      later: ACCESS,
+      earlier: "load",
+      later: "access",
       when: "same address",
     },
-    "stores to one address stay in order": { earlier: STORE, later: STORE, when: "same address" },
+    "stores to one address stay in order": {
+      earlier: "store",
+      later: "store",
+      when: "same address",
+    },
     ...FENCES,
     "a load precedes what is requested after its response": {
-      earlier: LOAD,
-      later: ACCESS,
+      earlier: "load",
+      later: "access",
       when: "answered first",
     },
-  },
+  }),
 };

@@ -1,6 +1,6 @@
 import type { KindName } from "../history/kinds.js";
+import { compileRules, FENCES } from "./language.js";
 import { MEMORY_OPERATIONS, type Model, type ThreadRules } from "./model.js";
-import { ACCESS, FENCES, LOAD, STORE } from "./rules.js";
 
 /**
  * A model with one memory order in which a region's accesses take effect together, at its `begin`
@@ -18,9 +18,9 @@ export interface RegionModel extends Model, ThreadRules {
 export const TSO_WITH_REGIONS: Model & ThreadRules = {
   operations: [...MEMORY_OPERATIONS, "begin", "end"],
   forwarding: true,
-  keeps: {
-    "a load precedes all that follows": { earlier: LOAD, later: ACCESS },
-    "stores stay in order": { earlier: STORE, later: STORE },
+  keeps: compileRules({
+    "a load precedes all that follows": { earlier: "load", later: "access" },
+    "stores stay in order": { earlier: "store", later: "store" },
     ...FENCES,
-  },
+  }),
 };

@@ -1,15 +1,15 @@
-// The words in which a model says which two accesses of a thread keep their order.
+// Rules as the engine gets them, with bits for the words of language.ts.
 import { READ, WRITE } from "../history/kinds.js";
 
 // Classes of accesses. They are bits, so `A | B` is either. An atomic is a load and a store.
 export const LOAD = READ;
 export const STORE = WRITE;
 export const ACCESS = LOAD | STORE;
-export const ACQUIRE = 1 << 6;
-export const RELEASE = 1 << 7;
+export const ACQUIRING = 1 << 6;
+export const RELEASING = 1 << 7;
 /** RCsc: without the `weak` mark. */
-export const STRONG_ACQUIRE = 1 << 8;
-export const STRONG_RELEASE = 1 << 9;
+export const STRONGLY_ACQUIRING = 1 << 8;
+export const STRONGLY_RELEASING = 1 << 9;
 /** A store-conditional that succeeded. */
 export const CONDITIONAL_STORE = 1 << 10;
 /** The store of a read-modify-write. */
@@ -59,12 +59,5 @@ export type Rule = { earlier: number; later: number } & (
 /** The names are what a proof cites. */
 export type Rules = Record<string, Rule>;
 
-export const FENCES: Rules = {
-  "a fence orders its two sets": { earlier: ACCESS, later: ACCESS, when: "fence between" },
-};
-
-export const MARKS: Rules = {
-  "an acquire precedes all that follows": { earlier: ACQUIRE, later: ACCESS },
-  "a release follows all before it": { earlier: ACCESS, later: RELEASE },
-  "a strong release precedes a strong acquire": { earlier: STRONG_RELEASE, later: STRONG_ACQUIRE },
-};
+export { ACQUIRING as ACQUIRE, RELEASING as RELEASE };
+export { STRONGLY_ACQUIRING as STRONG_ACQUIRE, STRONGLY_RELEASING as STRONG_RELEASE };

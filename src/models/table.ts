@@ -35,19 +35,35 @@ export const MODELS = {
   "tso-atomicity": tsoAtomicity,
 };
 
-export type ModelName = keyof typeof MODELS;
+export type BuiltInName = keyof typeof MODELS;
+export type ModelName = BuiltInName;
 export const MODEL_NAMES = Object.keys(MODELS) as ModelName[];
 
 /** The models that are defined by one memory order. */
 export type MemoryOrderName = {
-  [Name in ModelName]: (typeof MODELS)[Name] extends MemoryOrderModel ? Name : never;
-}[ModelName];
+  [Name in BuiltInName]: (typeof MODELS)[Name] extends MemoryOrderModel ? Name : never;
+}[BuiltInName];
 
+export function isBuiltIn(name: string): name is BuiltInName {
+  return Object.hasOwn(MODELS, name);
+}
+
+/** A user's model always has one. */
 export function hasMemoryOrder(name: ModelName): name is MemoryOrderName {
-  return "hasMemoryOrder" in MODELS[name];
+  return !isBuiltIn(name) || "hasMemoryOrder" in MODELS[name];
 }
 
 export const MEMORY_ORDER_NAMES = MODEL_NAMES.filter(hasMemoryOrder);
+
+/** The tables of the built-in models that have one, to copy or extend. */
+export const models = Object.freeze({
+  sc: sc.table,
+  tso: tso.table,
+  pso: pso.table,
+  wmo: wmo.table,
+  rvwmo: rvwmo.table,
+  armv8: armv8.table,
+});
 
 /** Each of these allows all that the one before it allows. */
 export const HIERARCHY = ["sc", "tso", "pso", "wmo", "pow"] as const satisfies ModelName[];

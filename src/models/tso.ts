@@ -1,13 +1,13 @@
-import { memoryOrder } from "./model.js";
-import { ACCESS, CONDITIONAL_STORE, FENCES, LOAD, MARKS, STORE } from "./rules.js";
+import { fromTable, FENCES, MARKS } from "./language.js";
 
 /** Total store order, as on x86: a load may pass earlier stores, and nothing else is reordered. */
-export const tso = memoryOrder({
+export const tso = fromTable({
+  name: "tso",
   forwarding: true,
   keeps: {
-    "a load precedes all that follows": { earlier: LOAD, later: ACCESS },
-    "stores stay in order": { earlier: STORE, later: STORE },
-    "a store-conditional is not buffered": { earlier: CONDITIONAL_STORE, later: ACCESS },
+    "a load precedes all that follows": { earlier: "load", later: "access" },
+    "stores stay in order": { earlier: "store", later: "store" },
+    "a store-conditional is not buffered": { earlier: "conditional store", later: "access" },
     ...FENCES,
     ...MARKS,
   },

@@ -1,38 +1,41 @@
-import { ADDRESS, CONTROL, DATA } from "../history/links.js";
-import { memoryOrder } from "./model.js";
-import { ACCESS, CONDITIONAL_STORE, FENCES, LOAD, MARKS, STORE } from "./rules.js";
+import { fromTable, FENCES, MARKS } from "./language.js";
 
 /** Weak memory order: as PSO, and a load holds back only its address and what depends on it. */
-export const wmo = memoryOrder({
+export const wmo = fromTable({
+  name: "wmo",
   forwarding: true,
   keeps: {
     "a load precedes later accesses to its address": {
-      earlier: LOAD,
-      later: ACCESS,
+      earlier: "load",
+      later: "access",
       when: "same address",
     },
-    "stores to one address stay in order": { earlier: STORE, later: STORE, when: "same address" },
+    "stores to one address stay in order": {
+      earlier: "store",
+      later: "store",
+      when: "same address",
+    },
     "a store-conditional is not buffered": {
-      earlier: CONDITIONAL_STORE,
-      later: ACCESS,
+      earlier: "conditional store",
+      later: "access",
       when: "same address",
     },
     ...FENCES,
     ...MARKS,
     "a load precedes what is requested after its response": {
-      earlier: LOAD,
-      later: ACCESS,
+      earlier: "load",
+      later: "access",
       when: "answered first",
     },
     "a load precedes an access that uses its value": {
-      earlier: LOAD,
-      later: ACCESS,
-      via: ADDRESS | DATA,
+      earlier: "load",
+      later: "access",
+      via: ["address", "data"],
     },
     "a load precedes the stores after a branch on its value": {
-      earlier: LOAD,
-      later: STORE,
-      via: CONTROL,
+      earlier: "load",
+      later: "store",
+      via: "control",
       then: "from there on",
     },
   },

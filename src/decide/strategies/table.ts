@@ -1,5 +1,5 @@
 import { InputError } from "../../history/input-error.js";
-import { MEMORY_ORDER_NAMES, type ModelName } from "../../models/table.js";
+import { isBuiltIn, MEMORY_ORDER_NAMES, type ModelName } from "../../models/table.js";
 import type { StrategyName } from "../../engine/settings.js";
 import type { Strategy } from "../../engine/problem.js";
 
@@ -28,7 +28,8 @@ const STRATEGIES: Record<StrategyName, Row> = {
 };
 
 export function strategyApplies(name: StrategyName, model: ModelName): boolean {
-  return STRATEGIES[name].models?.includes(model) ?? true;
+  const { models } = STRATEGIES[name];
+  return !models || (isBuiltIn(model) ? models.includes(model) : models === MEMORY_ORDER_NAMES);
 }
 
 const loaded = new Map<StrategyName, Strategy>();

@@ -1,16 +1,17 @@
 import { Run } from "../../engine/run.js";
 import { toSettings } from "../../engine/settings.js";
 import { HistoryBuilder } from "../../history/builder.js";
-import { oneOf } from "../../history/choices.js";
 import { InputError } from "../../history/input-error.js";
+import { chooseModel } from "../../models/choice.js";
+import type { ModelTable } from "../../models/language.js";
 import { MEMORY_ORDER_NAMES, type MemoryOrderName } from "../../models/table.js";
 
 /** herd's default. */
 const DEFAULT_UNROLL = 2;
 
 export interface LitmusOptions {
-  /** By default, the model of the test's architecture. */
-  model?: MemoryOrderName;
+  /** A name, or a table of your own. By default, the model of the test's architecture. */
+  model?: MemoryOrderName | ModelTable;
   /** How often a thread may jump back to one label. The default is 2. */
   unroll?: number;
   /** Also explain why an outcome is forbidden. */
@@ -22,14 +23,23 @@ export interface LitmusOptions {
   file?: string;
 }
 
-export type LitmusSettings = LitmusOptions & { unroll: number };
+export type LitmusSettings = Omit<LitmusOptions, "model"> & {
+  model?: MemoryOrderName;
+  table?: ModelTable;
+  unroll: number;
+};
 
 export function toLitmusSettings(options: LitmusOptions): LitmusSettings {
-  const { model, unroll = DEFAULT_UNROLL } = options;
+  const {
+    model,
+    table,
+    unroll = DEFAULT_UNROLL,
+    ...others
+  } = options as LitmusOptions & Pick<LitmusSettings, "table">;
   if (!Number.isSafeInteger(unroll) || unroll < 0) {
     throw new InputError(`unroll needs a whole number from 0 up, not ${String(unroll)}`);
   }
-  return { ...options, unroll, model: model && oneOf("model", model, MEMORY_ORDER_NAMES) };
+  return { ...others, unroll, ...(model && chooseModel(model, MEMORY_ORDER_NAMES, table)) };
 }
 
 const NO_OPERATIONS = new HistoryBuilder().build();
