@@ -20,6 +20,7 @@ import {
 import { defineCommand, type OptionValues } from "./command.js";
 import type { Explanations } from "./explanations.js";
 import { JOIN_OPTION } from "./input.js";
+import { isModelFile, MODEL_FILE_HELP } from "./model-option.js";
 import { print, warnOfNoEffect } from "./output.js";
 import { ProgressBar } from "./progress.js";
 
@@ -29,7 +30,7 @@ const OPTIONS = {
   ...CHECKING_OPTIONS,
   model: {
     value: "MODEL",
-    help: `${MODEL_NAMES.join(", ")}, or strongest (default: sc)`,
+    help: `${MODEL_NAMES.join(", ")}, strongest, ${MODEL_FILE_HELP} (default: sc)`,
   },
   ...JOIN_OPTION,
   bail: { help: "stop at the first violation, on a pipe as soon as it shows" },
@@ -56,7 +57,8 @@ export const command = defineCommand({
     "./simulator | seqcheck check - --bail",
   ],
   async run(files, values) {
-    const strongest = oneOf("model", values.model ?? "sc", MODELS) === "strongest";
+    const strongest =
+      !isModelFile(values.model) && oneOf("model", values.model ?? "sc", MODELS) === "strongest";
     // Of the five models, pow uses the global clock.
     const underSc = { ...values, model: "sc", "global-clock": undefined };
     const settings = await settingsFrom("check", files, strongest ? underSc : values);

@@ -5,7 +5,8 @@ import { toSettings, type CheckOptions } from "../engine/settings.js";
 import { EXPLAIN, PROVER } from "../engine/tuning.js";
 import { toHistory, type HistoryInput } from "../history/from-input.js";
 import { NONE, startingFrom, type History } from "../history/history.js";
-import { hasMemoryOrder, MODELS } from "../models/table.js";
+import { memoryOrderOf } from "../models/choice.js";
+import { hasMemoryOrder } from "../models/table.js";
 import { Budget } from "./budget.js";
 import { restsOnInitial, strongestAllowing, timeBases } from "./context.js";
 import { Excerpt } from "./excerpt.js";
@@ -75,9 +76,9 @@ export async function explainViolation(
   options?: CheckOptions,
   effort = THOROUGH,
 ): Promise<ExplainedViolation> {
-  const { model, window, realTime, initial = "zero" } = result;
+  const { model, table, window, realTime, initial = "zero" } = result;
   const history = startingFrom(given, initial);
-  const settings = toSettings({ ...options, model, window, realTime, initial });
+  const settings = toSettings({ ...options, model: table ?? model, window, realTime, initial });
   const run = new Run(history, settings);
   const shrinking = new Run(history, {
     ...settings,
@@ -176,7 +177,7 @@ async function addOutline(
     violation = (await withSuspect(parts, named, budget)) ?? violation;
   }
   explained.violation = violation ?? shortest ?? explained.violation;
-  const outline = violation && outlineOf(parts, MODELS[model], violation);
+  const outline = violation && outlineOf(parts, memoryOrderOf(explained), violation);
   if (outline) explained.outline = outline;
 }
 

@@ -2,7 +2,8 @@ import type { Task } from "../../base/task.js";
 import type { Assumptions } from "../../engine/result.js";
 import { PROVER } from "../../engine/tuning.js";
 import { INITIAL, NONE } from "../../history/history.js";
-import { MODELS, type MemoryOrderName } from "../../models/table.js";
+import { memoryOrderOf, type ModelChoice } from "../../models/choice.js";
+import type { MemoryOrderName } from "../../models/table.js";
 import type { Argument, Proof, Reading } from "../explanation.js";
 import { ascending, type Parts } from "../parts.js";
 import type { Span } from "../spans.js";
@@ -19,7 +20,7 @@ const CHAIN_LENGTHS = [2, 32, 512];
 const FIRST_MODELS: MemoryOrderName[] = ["sc", "tso", "pso", "wmo"];
 
 /** What a violation is one of. */
-export type Terms = Assumptions & { model: MemoryOrderName };
+export type Terms = Assumptions & ModelChoice<MemoryOrderName>;
 
 /** A case split. */
 interface Question {
@@ -43,7 +44,7 @@ export function* prove(
   const version = versionFor(parts, terms);
   const unwritten = unwrittenValue(parts, core);
   if (unwritten) return { version, argument: { kind: "unwritten-value", ...unwritten } };
-  const model = MODELS[terms.model];
+  const model = memoryOrderOf(terms);
   for (const chosen of selections(parts, core)) {
     if (chosen.length > MOST_PARTS) break;
     const events = eventsOf(parts, model, ascending(core), ascending(chosen));
