@@ -8,10 +8,9 @@ import { InputError } from "../../history/input-error.js";
 import type { Value } from "../../history/operations.js";
 import { isRecord } from "../../history/words.js";
 import { MEMORY_ORDER_NAMES, MODELS, type MemoryOrderName } from "../../models/table.js";
-import { visitExecutions } from "../explorer.js";
-import { Judge } from "./judge.js";
 import { checkProgram, type Program } from "./program.js";
 import type { ExploreResult } from "./result.js";
+import { Rounds } from "./rounds.js";
 import type { Activity } from "./thread-steps.js";
 
 /** A program that can be explored at all has far shorter threads. */
@@ -25,7 +24,10 @@ export interface ExploreProgress extends Progress {
 export interface ExploreOptions extends Pick<CheckOptions, "timeoutMs" | "signal"> {
   /** `sc` by default. */
   model?: MemoryOrderName | Uppercase<MemoryOrderName>;
-  /** If a thread takes more steps than this in some execution, the verdict is `unknown`. */
+  /**
+   * A thread is cut off after so many steps, and the verdict is then `fails` or `unknown`. If it is
+   * given, every execution within it is visited, however long that takes.
+   */
   maxSteps?: number;
   onProgress?: (progress: ExploreProgress) => void;
 }
@@ -59,16 +61,12 @@ export async function exploreWatched(
   }
   const run = new Run(new HistoryBuilder().build(), {
     ...toSettings(limits as CheckOptions),
-    onProgress: ({ stage }) => limits.onProgress?.({ stage, executions: judge?.executions ?? 0 }),
+    onProgress: ({ stage }) => limits.onProgress?.({ stage, executions: rounds.executions }),
   });
   checkProgram(program);
   const activity: Activity = {};
-  let judge: Judge | undefined;
-  // A judge starts the threads, so it is made under the watchdog too.
-  const search = (function* (): Task<void> {
-    judge = new Judge(program, maxSteps, activity);
-    yield* visitExecutions(judge.subject, MODELS[model], judge);
-  })();
+  const rounds = new Rounds(program, MODELS[model], activity);
+  const search = rounds.search(maxSteps, options.maxSteps !== undefined);
 
   let limit: LimitReached | undefined;
   try {
@@ -77,14 +75,16 @@ export async function exploreWatched(
     if (!(error instanceof LimitReached)) throw error;
     limit = error;
   }
+  const { judge, executions, cutOffText } = rounds;
   const common = {
     model,
-    ...(judge && !program.check && !limit && { outcomes: inOrder(judge.outcomes) }),
-    stats: { executions: judge?.executions ?? 0, timeMs: run.elapsedMs },
+    ...(judge && !program.check && !limit && !cutOffText && { outcomes: inOrder(judge.outcomes) }),
+    stats: { executions, timeMs: run.elapsedMs },
   };
   if (judge?.failure) return { verdict: "fails", ...judge.failure, ...common };
-  if (limit) return { verdict: "unknown", reason: limit.limit, message: limit.message, ...common };
-  return { verdict: "holds", ...common };
+  if (!limit && !cutOffText) return { verdict: "holds", ...common };
+  const message = [limit?.message, cutOffText].filter(Boolean).join("\n");
+  return { verdict: "unknown", reason: limit?.limit ?? "size", message, ...common };
 }
 
 /** To call a watchdog costs more than a slice, so it gets a whole turn of them at once. */

@@ -1,4 +1,3 @@
-import { LimitReached } from "../../base/task.js";
 import { counted } from "../../base/wording.js";
 import { InputError, type Place } from "../../history/input-error.js";
 import type { Address, Value } from "../../history/operations.js";
@@ -11,7 +10,7 @@ import { counterexampleOf, pastOf } from "./counterexample.js";
 import { threadNames, type Program } from "./program.js";
 import type { Cause, Failure, Wait } from "./result.js";
 import type { Ending } from "./thread-run.js";
-import { MOST_STEPS_KEPT, ThreadSteps, type Activity } from "./thread-steps.js";
+import { MOST_STEPS_KEPT, ThreadSteps, type Activity, type Bounds } from "./thread-steps.js";
 import { copied, spelled, toAddress, toValue } from "./values.js";
 
 /** Judges the executions of a program. With no `check` it goes on past a failure, for the outcomes. */
@@ -19,6 +18,10 @@ export class Judge implements Visitor<Ending> {
   readonly subject: Subject<Ending>;
   executions = 0;
   failure: Failure | undefined;
+  /** Says which thread has passed the limit of steps, once one has. */
+  endless: string | undefined;
+  /** More turns would show more executions. */
+  lacksTurns = false;
   /** By their spelling. */
   readonly outcomes = new Map<string, unknown[]>();
   private sizeOfFailure = Infinity;
@@ -27,7 +30,7 @@ export class Judge implements Visitor<Ending> {
 
   constructor(
     private readonly program: Program<Value>,
-    private readonly maxSteps: number,
+    private readonly bounds: Bounds,
     private readonly activity: Activity,
   ) {
     const initial = new Map<Address, Value>();
@@ -35,7 +38,7 @@ export class Judge implements Visitor<Ending> {
       if (initial.has(toAddress(name))) throw new InputError(`"initial" has ${name} twice`);
       initial.set(toAddress(name), toValue(value, `initial.${name}`));
     }
-    const limits = { most: maxSteps, kept: MOST_STEPS_KEPT / program.threads.length };
+    const limits = { ...bounds, kept: MOST_STEPS_KEPT / program.threads.length };
     const names = (this.names = threadNames(program));
     this.threads = program.threads.map(
       (run, index) => new ThreadSteps(run, names[index], limits, activity),
@@ -60,6 +63,10 @@ export class Judge implements Visitor<Ending> {
   fault(execution: Execution<Ending>): boolean {
     const endings = execution.steps.map((step) => (step.kind === "end" ? step.result : undefined));
     for (const [thread, ending] of endings.entries()) {
+      if (ending?.kind === "cut") {
+        if (ending.limit === "turns") this.lacksTurns = true;
+        else this.endless ??= this.endlessText(thread, execution.graph.threads[thread]);
+      }
       if (ending?.kind !== "throw") continue;
       const { error } = ending;
       if (error instanceof InputError) throw this.misuseBy(thread, execution.steps[thread]);
@@ -67,9 +74,9 @@ export class Judge implements Visitor<Ending> {
       const past = pastOf(execution.graph.threads, thread);
       this.fail(execution, past, () => [{ reason: "throw", thread, error }, message]);
     }
-    const endless = endings.findIndex((ending) => ending?.kind === "endless");
-    if (endless >= 0) throw this.endless(endless, execution.graph.threads[endless]);
-    return this.program.check !== undefined;
+    // Among endless loops of unbounded turns, the search could stay in one corner for ever.
+    if (this.endless && this.bounds.turns === Infinity) return true;
+    return this.failure !== undefined && this.program.check !== undefined;
   }
 
   deadlock(execution: Execution<Ending>): boolean {
@@ -147,16 +154,15 @@ export class Judge implements Visitor<Ending> {
     return new InputError(`${this.names[thread]}: ${error.cause}`, error);
   }
 
-  private endless(thread: number, events: Event[]): LimitReached {
-    const last = events.findLast(({ step }) => step.kind !== "fence")?.step;
-    const doing =
-      last && last.kind !== "fence" ? `, the last a ${last.kind} at ${last.address}` : "";
-    return new LimitReached(
-      "size",
-      `${this.names[thread]} does not end within ${counted(this.maxSteps, "step")}${doing}. ` +
-        "Write a spin with m.until, m.rmwWhen or m.retry, and bound any other loop, " +
-        "or raise the limit of steps",
-    );
+  private endlessText(thread: number, events: Event[]): string {
+    const counts = new Map<string, number>();
+    for (const { step } of events) {
+      if (step.kind === "fence") continue;
+      const access = `, most often a ${step.kind} at ${step.address}`;
+      counts.set(access, (counts.get(access) ?? 0) + 1);
+    }
+    const [doing = ""] = [...counts].sort(([, left], [, right]) => right - left)[0] ?? [];
+    return `${this.names[thread]} does not end within ${counted(this.bounds.steps, "step")}${doing}`;
   }
 }
 

@@ -5,7 +5,9 @@ import type { Action, SharedMemory, Thread } from "./program.js";
 import { checkedAction, REJECTED, Requests, type Request } from "./requests.js";
 
 export type Ending =
-  { kind: "return"; value: unknown } | { kind: "throw"; error: unknown } | { kind: "endless" };
+  | { kind: "return"; value: unknown }
+  | { kind: "throw"; error: unknown }
+  | { kind: "cut"; limit: "steps" | "turns" };
 
 const METHODS = [
   "load",

@@ -28,10 +28,11 @@ interface Point {
 
 type ThreadStep = Step<Ending> & { point: Point };
 
-export interface StepLimits {
-  /** After so many steps, the thread is taken to be endless. */
-  most: number;
-  kept: number;
+/** Where a thread is cut off. */
+export interface Bounds {
+  steps: number;
+  /** The loads of one address, or the choices. */
+  turns: number;
 }
 
 /** Names the part of the program that is running, for when it has to be stopped from outside. */
@@ -47,7 +48,7 @@ export class ThreadSteps {
   constructor(
     private readonly thread: Thread<Value>,
     private readonly name: string,
-    private readonly limits: StepLimits,
+    private readonly limits: Bounds & { kept: number },
     private readonly activity: Activity,
   ) {
     const run = new ThreadRun(thread);
@@ -82,8 +83,10 @@ export class ThreadSteps {
     answer: unknown,
   ): ThreadStep {
     const depth = previous ? previous.depth + 1 : 0;
-    const asked =
-      depth < this.limits.most || given.kind === "end" || isSecondHalf(given) ? given : ENDLESS;
+    const limit = this.limitPassed(given, previous, depth);
+    const asked: Asked = limit
+      ? { kind: "end", result: { kind: "cut", limit }, isFault: true }
+      : given;
     const goesOn = asked.kind !== "end" && asked.kind !== "retry";
     const point = {
       asked,
@@ -93,7 +96,7 @@ export class ThreadSteps {
       run: goesOn ? run : undefined,
       following: undefined,
     };
-    if (asked.kind === "end" && asked !== ENDLESS && !this.hasRunTwice) {
+    if (asked.kind === "end" && !limit && !this.hasRunTwice) {
       // A thread whose loads have no choice would never be run again, and so never be compared.
       this.hasRunTwice = true;
       this.replay(point, new ThreadRun(this.thread));
@@ -102,13 +105,29 @@ export class ThreadSteps {
     return { ...asked, point, next } as ThreadStep;
   }
 
+  private limitPassed(
+    asked: Asked,
+    previous: Point | undefined,
+    depth: number,
+  ): keyof Bounds | undefined {
+    const { steps, turns } = this.limits;
+    if (asked.kind === "end" || isSecondHalf(asked)) return undefined;
+    if (depth >= steps) return "steps";
+    if (depth < turns) return undefined;
+    let taken = 0;
+    for (let point = previous; point; point = point.previous) {
+      if (isNextTurn(point.asked, asked)) taken++;
+    }
+    return taken >= turns ? "turns" : undefined;
+  }
+
   private replay(last: Point, run: ThreadRun): Asked {
     const path: Point[] = [];
     for (let point: Point | undefined = last; point; point = point.previous) path.push(point);
     let again: Asked | undefined;
     for (const { asked, answer, depth } of path.reverse()) {
       again = this.resume(run, answer);
-      if (again && (asked === ENDLESS || isSame(asked, again))) continue;
+      if (again && (isCut(asked) || isSame(asked, again))) continue;
       throw new InputError(
         `${this.name} is not deterministic: after the same loads, its step ${depth + 1} was ` +
           `${askedText(asked)} in one run and ${askedText(again)} in another. A thread must not use ` +
@@ -131,7 +150,15 @@ export class ThreadSteps {
   }
 }
 
-const ENDLESS: Asked = { kind: "end", result: { kind: "endless" }, isFault: true };
+function isCut(asked: Asked): boolean {
+  return asked.kind === "end" && asked.result.kind === "cut";
+}
+
+/** Only loads and choices multiply the executions. */
+function isNextTurn(earlier: Asked, later: Asked): boolean {
+  if (earlier.kind === "load" && later.kind === "load") return earlier.address === later.address;
+  return earlier.kind === "choice" && later.kind === "choice";
+}
 
 function isSecondHalf(asked: Asked): boolean {
   return asked.kind === "store" && asked.atomic === true;
