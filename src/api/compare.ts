@@ -3,7 +3,7 @@ import { toHistory, type HistoryInput } from "../history/from-input.js";
 import { InputError } from "../history/input-error.js";
 import { finish } from "../base/task.js";
 import { lower } from "../decide/admit.js";
-import type { MemoryOrderName, ModelName } from "../models/table.js";
+import type { ModelName } from "../models/table.js";
 import {
   SOLVER_NAMES,
   STRATEGY_NAMES,
@@ -74,7 +74,7 @@ export async function compare(input: HistoryInput, options?: CompareOptions): Pr
   const { settings, contenders } = await planComparison(options);
   const { model } = settings;
   const history = toHistory(input);
-  const { pieces, events } = lower(history, model as MemoryOrderName);
+  const { pieces, events } = lower(history, settings);
   const sources = finish(findSources(pieces));
   // Of the paper's strategies only one takes repeated values, and then by other rules.
   if (hasOpenSources(sources)) throw repeatedValueError(pieces, sources, "a comparison");

@@ -21,6 +21,7 @@ import { forEachTrace, settingsFrom } from "./checking.js";
 import { defineCommand, EXIT_BAD_INPUT } from "./command.js";
 import { INPUT_OPTIONS } from "./input.js";
 import { refuseTrace } from "./report-file.js";
+import { MODEL_FILE_HELP, modelFrom } from "./model-option.js";
 import { print, printProblem, printWarning, warnOfNoEffect } from "./output.js";
 import { ProgressBar } from "./progress.js";
 
@@ -31,7 +32,10 @@ export const command = defineCommand({
     'The "net" time leaves out the start-up of a solver. Strategies that disagree are an error,\n' +
     "with exit code 2.",
   options: {
-    model: { value: "MODEL", help: `${MEMORY_ORDER_NAMES.join(", ")} (default: sc)` },
+    model: {
+      value: "MODEL",
+      help: `${MEMORY_ORDER_NAMES.join(", ")}, ${MODEL_FILE_HELP} (default: sc)`,
+    },
     strategy: {
       value: "A,B,...",
       list: true,
@@ -63,7 +67,7 @@ export const command = defineCommand({
     if (values.json && values.csv) throw new InputError("choose one of --json and --csv");
     const progress = new ProgressBar();
     const options = {
-      model: values.model,
+      model: await modelFrom(values.model),
       strategies: values.strategy?.split(",").map((name) => name.trim()),
       solvers: values.solver?.split(",").map((name) => name.trim()),
       timeoutMs: milliseconds("timeout", values.timeout),

@@ -145,7 +145,7 @@ export const CSV_HEADER = `${[
 
 /** A line for each run. */
 export function comparisonCsv(file: string, history: History, { model, runs }: Comparison): string {
-  const trace = [csvField(file), history.index, csvField(history.name ?? ""), model];
+  const trace = [csvField(file), history.index, csvField(history.name ?? ""), csvField(model)];
   const line = (run: StrategyRun): string => {
     const { strategy, solver, verdict, reason, stats } = run;
     const values = MEASURES.map((measure) => Number(measure.of(run).toFixed(3)));

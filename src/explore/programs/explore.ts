@@ -3,11 +3,13 @@ import { now, Run } from "../../engine/run.js";
 import { toSettings, type CheckOptions, type Progress } from "../../engine/settings.js";
 import { SLICES } from "../../engine/tuning.js";
 import { HistoryBuilder } from "../../history/builder.js";
-import { oneOf, refuseUnknown } from "../../history/choices.js";
+import { refuseUnknown } from "../../history/choices.js";
 import { InputError } from "../../history/input-error.js";
 import type { Value } from "../../history/operations.js";
 import { isRecord } from "../../history/words.js";
-import { MEMORY_ORDER_NAMES, MODELS, type MemoryOrderName } from "../../models/table.js";
+import { chooseModel, memoryOrderOf } from "../../models/choice.js";
+import type { ModelTable } from "../../models/language.js";
+import { MEMORY_ORDER_NAMES, type MemoryOrderName } from "../../models/table.js";
 import { checkProgram, type Program } from "./program.js";
 import type { ExploreResult } from "./result.js";
 import { Rounds } from "./rounds.js";
@@ -22,8 +24,8 @@ export interface ExploreProgress extends Progress {
 }
 
 export interface ExploreOptions extends Pick<CheckOptions, "timeoutMs" | "signal"> {
-  /** `sc` by default. */
-  model?: MemoryOrderName | Uppercase<MemoryOrderName>;
+  /** A name, or a table of your own. `sc` by default. */
+  model?: MemoryOrderName | Uppercase<MemoryOrderName> | ModelTable;
   /**
    * A thread is cut off after so many steps, and the verdict is then `fails` or `unknown`. If it is
    * given, every execution within it is visited, however long that takes.
@@ -54,8 +56,8 @@ export async function exploreWatched(
     throw new InputError('options must be an object, such as { model: "tso" }');
   }
   refuseUnknown("option", Object.keys(options), OPTION_NAMES);
-  const { model: name = "sc", maxSteps = DEFAULT_MAX_STEPS, ...limits } = options;
-  const model = oneOf("model for a program", name, MEMORY_ORDER_NAMES);
+  const { model: given = "sc", maxSteps = DEFAULT_MAX_STEPS, ...limits } = options;
+  const choice = chooseModel(given, MEMORY_ORDER_NAMES, undefined, "model for a program");
   if (!Number.isSafeInteger(maxSteps) || maxSteps < 1) {
     throw new InputError(`maxSteps must be a whole number from 1 up, not ${String(maxSteps)}`);
   }
@@ -65,7 +67,7 @@ export async function exploreWatched(
   });
   checkProgram(program);
   const activity: Activity = {};
-  const rounds = new Rounds(program, MODELS[model], activity);
+  const rounds = new Rounds(program, memoryOrderOf(choice), activity);
   const search = rounds.search(maxSteps, options.maxSteps !== undefined);
 
   let limit: LimitReached | undefined;
@@ -77,7 +79,7 @@ export async function exploreWatched(
   }
   const { judge, executions, cutOffText } = rounds;
   const common = {
-    model,
+    model: choice.model,
     ...(judge && !program.check && !limit && !cutOffText && { outcomes: inOrder(judge.outcomes) }),
     stats: { executions, timeMs: run.elapsedMs },
   };
