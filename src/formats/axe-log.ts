@@ -18,7 +18,7 @@ const LONGEST_PREFIX = 256;
  * prefix that it gives the tagged lines, but it also prints such words itself.
  */
 export class UntaggedLines {
-  /** The last tagged line that the general parser saw, up to its `AXE`. */
+  /** The last tagged line that has a prefix, or else the first, up to its `AXE`. */
   private tagPrefix = "";
   private namedValues: { address: Address; text: string; line: number }[] = [];
   private notes = new Notes();
@@ -30,11 +30,10 @@ export class UntaggedLines {
     return /^\s*#\s+(?:\S|$)/.test(this.tagPrefix);
   }
 
-  noteTag(line: string, afterTag: string): void {
-    this.tagPrefix = line
-      .slice(0, line.length - afterTag.length)
-      .slice(-LONGEST_PREFIX)
-      .replace(/axe:?$/i, "");
+  /** Takes a line up to the end of its tag. */
+  noteTag(start: string): void {
+    const prefix = start.slice(-LONGEST_PREFIX).replace(/axe:?$/i, "");
+    if (this.tagPrefix === "" || !/^#+ ?$/.test(prefix)) this.tagPrefix = prefix;
   }
 
   /** Undefined for a line that holds none of them. */

@@ -2,11 +2,12 @@ import type { HistoryBuilder } from "../history/builder.js";
 import type { History } from "../history/history.js";
 import type { InputError } from "../history/input-error.js";
 import { quoted } from "../history/words.js";
-import { readCommonLines } from "./axe-fast-path.js";
+import { readLogLines, readPlainLines } from "./axe-fast-path.js";
 import { UntaggedLines } from "./axe-log.js";
 import { afterTag, holdsAccess, isProse, isStatement } from "./axe-noise.js";
 import { parseStatements, type Statement } from "./axe-syntax.js";
 import { SyntaxFault, tokenize } from "./axe-tokens.js";
+import { bytesOf } from "./bytes.js";
 import { CUT_SHORT, mayBeCutShort } from "./doubts.js";
 import { Lines } from "./lines.js";
 import { KNOWN_FORMATS, warn, type Source, type TraceReader } from "./reader.js";
@@ -31,6 +32,8 @@ export class AxeReader implements TraceReader {
   private title: { text: string; line: number } | undefined;
   /** The start of a statement that goes on in the next line. */
   private continued: { tokens: string[]; line: number; error: InputError } | undefined;
+  /** Of the line that the general parser is at, from its `#` on. */
+  private comment: string | undefined;
   private firstMemoryLine = 0;
   /** The builder's length at the last `init` or `final`, after which times cannot follow. */
   private lengthAtMemoryLine = 0;
@@ -81,11 +84,13 @@ export class AxeReader implements TraceReader {
     while (lines.hasNext()) {
       if (this.continued === undefined) {
         const nextLine = lines.number + 1;
-        readCommonLines(lines, this.trace, this.style === "log");
+        if (this.style === "log") readLogLines(lines, this.trace, this.untagged);
+        else readPlainLines(lines, this.trace);
         if (this.style === undefined && lines.number >= nextLine) this.settle("plain", nextLine);
         if (lines.position === lines.block.length) continue;
       }
       const startLine = this.continued?.line;
+      this.comment = undefined;
       const statements = this.statementsOf(lines.next());
       const line = this.style === "plain" && startLine ? startLine : lines.number;
       for (const statement of statements) {
@@ -108,6 +113,7 @@ export class AxeReader implements TraceReader {
     // In a log, lines such as "12: state == 3" and "final count == 8" are the simulator's own.
     if (this.style === "log" && !isAccess && !/^\s*(?:#|check\s*$)/i.test(text)) return [];
     const { tokens, comment } = tokenize(text);
+    this.comment = comment;
     if (comment !== undefined)
       this.trace.addComment(comment, this.lines.number, tokens.length === 0);
     if (this.style === "plain") return this.plainStatements(tokens);
@@ -158,9 +164,11 @@ export class AxeReader implements TraceReader {
     const statements = parseStatements(tokens, this.source.radix);
     if (!(statements instanceof SyntaxFault) && tokens.length > (this.style === "log" ? 0 : 1)) {
       this.settle("log");
-      this.untagged.noteTag(text, tagged);
+      const start = text.slice(0, -tagged.length);
+      this.untagged.noteTag(start);
+      this.comment = comment;
       this.continued = undefined;
-      if (afterTag(comment) !== undefined || holdsAccess(text.slice(0, -tagged.length))) {
+      if (afterTag(comment) !== undefined || holdsAccess(start)) {
         throw this.lines.error("two lines of the log have run together");
       }
       return statements;
@@ -211,7 +219,12 @@ export class AxeReader implements TraceReader {
 
   private add(statement: Exclude<Statement, { type: "check" }>, line: number): void {
     const { builder, trace } = this;
-    if (statement.type === "operation") return trace.add(statement, line);
+    if (statement.type === "operation") {
+      trace.add(statement, line);
+      builder.valuesInHex ||= statement.inHex;
+      const comment = this.comment && bytesOf(this.comment);
+      return comment ? builder.setComment(line, comment, 1, comment.length) : undefined;
+    }
     if (statement.type === "times") {
       if (builder.length > this.lengthAtMemoryLine && !builder.hasTimes(builder.length - 1)) {
         return trace.setTimes(statement, line);

@@ -8,11 +8,11 @@ import { addressFault, whyNotNumber } from "../history/words.js";
 import { SyntaxFault, Tokens } from "./axe-tokens.js";
 import { FENCE_SETS, LINK_WORDS, MARK_WORDS, UNKNOWN_DIGITS, type LinkWord } from "./axe-words.js";
 import { NOT_UTF8 } from "./decoder.js";
-import { isTimeUnit, parseLiteral, parseTime, type Time } from "./literals.js";
+import { isHexLiteral, isTimeUnit, parseLiteral, parseTime, type Time } from "./literals.js";
 import type { WrittenMemory, WrittenOperation, WrittenTimes } from "./text-trace.js";
 
 export type Statement =
-  | ({ type: "operation" } & WrittenOperation)
+  | ({ type: "operation"; inHex: boolean } & WrittenOperation)
   | ({ type: "memory" } & WrittenMemory)
   /** Times on a line of their own, which belong to the operation before. */
   | ({ type: "times" } & WrittenTimes)
@@ -36,6 +36,7 @@ export function parseStatements(tokens: string[], radix = 10): Statement[] | Syn
 class Parser extends Tokens {
   /** Of the first address of the statement. */
   private spelling: string | undefined;
+  private inHex = false;
 
   constructor(
     tokens: string[],
@@ -53,6 +54,7 @@ class Parser extends Tokens {
 
   private statement(): Statement {
     this.spelling = undefined;
+    this.inHex = false;
     if (this.take("check")) return { type: "check" };
     if (this.take("init")) {
       const isAddress = /^(?:[:=]=|:)$/.test(this.peek(1));
@@ -72,7 +74,8 @@ class Parser extends Tokens {
     const operation = this.operation();
     const links = this.details(operation);
     const times = this.peek() === "@" ? this.times() : undefined;
-    return { type: "operation", thread, operation, spelling: this.spelling, links, ...times };
+    const { spelling, inHex } = this;
+    return { type: "operation", thread, operation, spelling, inHex, links, ...times };
   }
 
   private memory(when: "initial" | "final"): Statement {
@@ -178,7 +181,9 @@ class Parser extends Tokens {
 
   /** Undefined for `?`. */
   private value(): Value | undefined {
-    return this.take("?") ? undefined : this.number("a value", this.radix);
+    if (this.take("?")) return undefined;
+    this.inHex ||= isHexLiteral(this.peek(), this.radix);
+    return this.number("a value", this.radix);
   }
 
   private place(): { addr: Address; width: number | undefined } {

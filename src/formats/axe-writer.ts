@@ -13,7 +13,7 @@ import {
 } from "../history/kinds.js";
 import { linkedFrom, type Links } from "../history/links.js";
 import { fenceSets, LOADED_UNKNOWN, STORED_UNKNOWN, type FenceSets } from "../history/marks.js";
-import type { Address } from "../history/operations.js";
+import type { Address, Value } from "../history/operations.js";
 import { inChunks } from "./chunks.js";
 import { afterTag, isStatement } from "./axe-noise.js";
 import { isPlainName, LINK_WORDS, MARK_WORDS } from "./axe-words.js";
@@ -39,17 +39,29 @@ export function placeText(history: History, address: number): string {
 }
 
 /** Such as `M[0x10]:4 := 5 rel`, for a message: with no thread, references or times. */
-export function operationText(history: History, id: number): string {
+export function operationText(
+  history: History,
+  id: number,
+  spell?: (code: number) => string,
+): string {
   const address = history.columns.addresses[id];
-  return textAt(address === NONE ? "" : placeText(history, address), history, id);
+  return textAt(address === NONE ? "" : placeText(history, address), history, id, spell);
 }
 
-function textAt(address: string, history: History, id: number): string {
+function textAt(
+  address: string,
+  history: History,
+  id: number,
+  spell?: (code: number) => string,
+): string {
   const { kinds, readValues, writeValues, widths } = history.columns;
   const marks = history.columns.marks?.[id] ?? 0;
   const place = address + widthText(widths?.[id]);
-  const loaded = marks & LOADED_UNKNOWN ? "?" : history.value(readValues[id]);
-  const stored = marks & STORED_UNKNOWN ? "?" : history.value(writeValues[id]);
+  // Grants, barriers and peers are no values.
+  const valueText = (code: number): Value | string =>
+    spell && kinds[id] & RMW ? spell(code) : history.value(code);
+  const loaded = marks & LOADED_UNKNOWN ? "?" : valueText(readValues[id]);
+  const stored = marks & STORED_UNKNOWN ? "?" : valueText(writeValues[id]);
   switch (kinds[id]) {
     case READ:
       return `${place} == ${loaded}${marksText(marks)}`;

@@ -44,6 +44,14 @@ export function scanHex(bytes: Uint8Array): number {
   return hexDigits(bytes, bytes[at] === ZERO && bytes[at + 1] === LOWER_X ? at + 2 : at);
 }
 
+/** A number that is loaded or stored. The builder learns whether it was in hexadecimal. */
+export function scanValue(bytes: Uint8Array, builder: HistoryBuilder, inHex: boolean): number {
+  const { at } = cursor;
+  const value = inHex ? scanHex(bytes) : scanNumber(bytes);
+  if (value !== MISS && (inHex || bytes[at + 1] === LOWER_X)) builder.valuesInHex = true;
+  return value;
+}
+
 /** A number that a double holds, or MISS. */
 export function scanCount(bytes: Uint8Array): number {
   const start = cursor.at;

@@ -24,6 +24,11 @@ export function parseLiteral(word: string, radix = 10): Value | undefined {
   return parseNumber(String(BigInt.asUintN(Number(size), sign ? -value : value)));
 }
 
+/** Whether a word that `parseLiteral` takes is in hexadecimal. */
+export function isHexLiteral(word: string, radix = 10): boolean {
+  return word.includes("'") ? /'s?h/i.test(word) : radix === 16 || /x/i.test(word);
+}
+
 /** Why `parseLiteral` refuses a word, where `what` is "a value", "an address" or such. */
 export function whyNotLiteral(word: string, what: string, radix = 10): string {
   const text = word.replaceAll("_", "");

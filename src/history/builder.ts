@@ -60,7 +60,8 @@ export class HistoryBuilder extends Names {
     line: number,
   ): number {
     const row = this.length - this.firstId;
-    if (row === this.kinds.length) this.grow();
+    if (this.passedLimit !== undefined) throw this.tooMany(this.passedLimit, line);
+    if (row === this.kinds.length) this.grow(line);
     this.kinds[row] = kind;
     this.threads[row] = thread;
     this.addresses[row] = address;
@@ -137,6 +138,7 @@ export class HistoryBuilder extends Names {
     width?: number,
   ): void {
     const value = width ? this.fitted(code, width, line) : code;
+    if (this.passedLimit) throw this.tooMany(this.passedLimit, line);
     const earlier = this.memory[when].get(address);
     if (earlier === undefined) {
       this.memory[when].set(address, width ? { value, line, width } : { value, line });
@@ -186,7 +188,7 @@ export class HistoryBuilder extends Names {
     if (!keepsColumns) this.allocate(64);
     this.timedLength = this.expectedLength = 0;
     this.namedSources = this.instructions = this.widths = this.marks = this.links = undefined;
-    this.largeValues = undefined;
+    this.largeValues = this.comments = undefined;
     this.memory = emptyMemory();
     return history;
   }
@@ -204,6 +206,7 @@ export class HistoryBuilder extends Names {
 
   private assemble(cut: typeof copyOf): History {
     const length = this.length - this.firstId;
+    if (this.passedLimit) throw this.tooMany(this.passedLimit);
     const timed = this.timedLength > 0;
     if (timed) this.leaveUntimedUpTo(length);
     return new History(
@@ -268,10 +271,10 @@ export class HistoryBuilder extends Names {
     this.requestTimes = this.responseTimes = undefined;
   }
 
-  private grow(): void {
+  private grow(line: number): void {
     const { length } = this.kinds;
     const expectedLength = this.expectedLength - this.firstId;
-    if (length >= LIMITS.operations) throw this.tooMany("operations");
+    if (length >= LIMITS.operations) throw this.tooMany("operations", line);
     const expects = length >= SHORT_TRACE && expectedLength > length;
     const wanted = expects ? Math.max(expectedLength, 1.25 * length) : Math.max(64, 2 * length);
     const capacity = Math.min(Math.ceil(wanted), LIMITS.operations);
@@ -290,12 +293,11 @@ export class HistoryBuilder extends Names {
       this.instructions &&= grown(this.instructions, capacity, NONE);
     } catch (error) {
       if (!(error instanceof RangeError)) throw error;
-      throw this.refusal(`there is not enough memory for ${withCommas(capacity)} operations`);
+      throw this.refusal(`there is not enough memory for ${withCommas(capacity)} operations`, line);
     }
   }
 
-  protected refusal(cause: string): InputError {
-    const line = this.lines[this.length - this.firstId - 1];
+  protected refusal(cause: string, line = this.lines[this.length - this.firstId - 1]): InputError {
     return new InputError(cause, { file: this.origin.file, line });
   }
 }

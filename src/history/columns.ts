@@ -1,3 +1,4 @@
+import { Comments } from "./comments.js";
 import type { Links } from "./links.js";
 import type { Address } from "./operations.js";
 
@@ -18,10 +19,14 @@ export interface InstructionNote {
   symbol?: string;
 }
 
-/** How the input wrote its addresses, where that is not in plain decimal. */
+/** The input's own words, for messages. None goes by id, so any part of a history can share them. */
 export interface Spellings {
+  /** The addresses that are not in plain decimal. */
   known: Map<Address, string>;
   othersInHex: boolean;
+  /** Whether some operation has a value in hexadecimal. */
+  valuesInHex?: boolean;
+  comments?: Comments;
 }
 
 /**
@@ -67,4 +72,16 @@ export interface Columns {
   /** Each byte that `initial` leaves out starts with some one value that the trace does not state. */
   startsUnknown: boolean;
   final: Map<number, MemoryValue>;
+}
+
+/** The spellings of the next part of a live trace, with the comments of the old rows that stay. */
+export function spellingsAfter(
+  old: Columns,
+  rows: Int32Array,
+  { spellings }: Columns,
+): Spellings | undefined {
+  if (!old.spellings?.comments || rows.length === 0) return spellings;
+  const comments = spellings?.comments ?? new Comments();
+  comments.earlier = old.spellings.comments.only(old.lines, rows);
+  return { ...(spellings ?? old.spellings), comments };
 }

@@ -80,6 +80,18 @@ export class History {
     return spellings?.known.get(name) ?? (inHex ? `0x${name.toString(16)}` : String(name));
   }
 
+  /** @internal A value, by its code, in the base that the input used. */
+  valueSpelling(code: number): string {
+    const value = this.value(code);
+    const inHex = this.columns.spellings?.valuesInHex && value >= 0;
+    return inHex ? `0x${value.toString(16)}` : String(value);
+  }
+
+  /** @internal What an operation's line says after `#`. */
+  comment(id: number): string | undefined {
+    return this.columns.spellings?.comments?.on(this.columns.lines[id]);
+  }
+
   /** @internal */
   instruction(id: number): InstructionNote | undefined {
     const { instructions } = this.columns;

@@ -10,6 +10,8 @@ export const LIMITS = {
   // A Map holds at most 2^24 entries.
   addresses: 16_000_000,
   largeValues: 16_000_000,
+  /** Of the different comments on operations. Further ones are not kept. */
+  commentBytes: 2 ** 29,
   decompressedBytes: 2 ** 34,
   /** parseTraces holds all of the decompressed text in memory. */
   decompressedBytesInMemory: 2 ** 30,

@@ -1,5 +1,6 @@
 import { withCommas } from "../base/wording.js";
 import type { Spellings } from "./columns.js";
+import { Comments } from "./comments.js";
 import type { InputError } from "./input-error.js";
 import { LargeValues, smallValueOf } from "./large-values.js";
 import { LIMITS } from "./limits.js";
@@ -43,8 +44,13 @@ class Numbering<Name> {
 
 /** Turns the threads, addresses and values of a trace into the numbers that its columns hold. */
 export abstract class Names {
-  /** Whether messages show addresses in hexadecimal, unless `spell` says otherwise. */
+  /** Whether messages show values in hexadecimal, and addresses unless `spell` says otherwise. */
   spellsInHex = false;
+  /** Whether they show the values of this one trace so. */
+  valuesInHex = false;
+  protected comments: Comments | undefined;
+  /** A limit that a name has passed. It is reported with the line that brings the name. */
+  protected passedLimit: Counted | undefined;
   private threadNumbering = new Numbering<number>();
   private addressNumbering = new Numbering<Address>();
   protected threadIds = this.threadNumbering.names;
@@ -53,7 +59,7 @@ export abstract class Names {
   private wideAddresses: { numbers: LargeValues; indexes: number[] } | undefined;
   private spelled: Map<Address, string> | undefined;
 
-  protected abstract refusal(cause: string): InputError;
+  protected abstract refusal(cause: string, line?: number): InputError;
 
   get addressCount(): number {
     return this.addressNames.length;
@@ -99,6 +105,11 @@ export abstract class Names {
     if (this.takesSpellings) (this.spelled ??= new Map()).set(this.addressNames[address], spelling);
   }
 
+  /** Keeps the UTF-8 text after the `#` of an operation's line. */
+  setComment(line: number, bytes: Uint8Array, start: number, end: number): void {
+    (this.comments ??= new Comments()).add(line, bytes, start, end);
+  }
+
   valueCode(value: Value): number {
     if (value >= 0 && value <= Number.MAX_SAFE_INTEGER) return Number(value) + 0;
     const index = (this.largeValues ??= new LargeValues()).indexOf(BigInt(value));
@@ -114,24 +125,29 @@ export abstract class Names {
   }
 
   protected spellings(): Spellings | undefined {
-    const { spelled, spellsInHex } = this;
-    if (!spelled && !spellsInHex) return undefined;
-    return { known: spelled ?? new Map(), othersInHex: spellsInHex || !this.takesSpellings };
+    const { spelled, spellsInHex, comments } = this;
+    const valuesInHex = this.valuesInHex || spellsInHex;
+    if (!spelled && !valuesInHex && !comments) return undefined;
+    const othersInHex = spellsInHex || !this.takesSpellings;
+    return { known: spelled ?? new Map(), othersInHex, valuesInHex, comments };
   }
 
   protected forgetNames(): void {
     this.threadIds = (this.threadNumbering = new Numbering()).names;
     this.addressNames = (this.addressNumbering = new Numbering()).names;
     this.spelled = this.wideAddresses = undefined;
+    this.valuesInHex = false;
   }
 
-  protected tooMany(limit: Counted): InputError {
+  protected tooMany(limit: Counted, line?: number): InputError {
     const what = limit === "largeValues" ? "different values below 0 or above 2^53" : limit;
-    return this.refusal(`the trace passes the limit of ${withCommas(LIMITS[limit])} ${what}`);
+    return this.refusal(`the trace passes the limit of ${withCommas(LIMITS[limit])} ${what}`, line);
   }
 
   private within(limit: Counted, index: number): number {
-    if (index >= LIMITS[limit]) throw this.tooMany(limit);
+    if (index >= LIMITS[limit]) this.passedLimit ??= limit;
+    // One operation brings two values at most, so these names come with no operation.
+    if (index > LIMITS[limit] + 1) throw this.tooMany(limit);
     return index;
   }
 }

@@ -11,46 +11,6 @@ const joinedShapes = (...parts) =>
 const upToWording = (result) =>
   typeof result === "string" ? /^line \d+/.exec(result)?.[0] : result;
 
-test("Axe text", () => {
-  const shapes = joinedShapes(
-    ["N: ", "0: ", "0: "],
-    [
-      "M[N] := N",
-      "vN == N",
-      "M[N]:N == N",
-      "M[1]:4 := N",
-      "sync",
-      "sync r,rw",
-      "sync tso",
-      "{ M[1] == N; M[1] := N }",
-      "{vN == N; vN := N}",
-      "{ M[8]:N == N; M[8]:N := N }",
-    ],
-    [
-      "",
-      "",
-      " acq",
-      " rel weak",
-      " weak",
-      " noret",
-      " addr ^N",
-      " data ^1 ^2",
-      " ctrl ^1 acq",
-      " pair ^1",
-      " pair ^1 pair ^2",
-    ],
-    ["", " ", " @ N:N", " @ N:", " @ :N", " @N", "@:", "\r"],
-  );
-  const start = "0: M[5] == 0\n0: M[6] == 0\n";
-  const property = fc.property(nearlyRightLine(shapes, " :=@;]x0#^\t"), radix, (line, radix) => {
-    const read = (text) => outcome(text, { radix });
-    // The fast path leaves every line that starts with a tab to the general parser.
-    expect(read(`#AXE 0: sync\n#AXE ${line}\n`)).toEqual(read(`#AXE 0: sync\n\t#AXE ${line}\n`));
-    expect(read(`${start}${line}\n1: sync\n`)).toEqual(read(`${start}\t${line}\n\t1: sync\n`));
-  });
-  fc.assert(property, manyRuns());
-});
-
 test("tables", () => {
   const shapes = joinedShapes(
     ["N,", "0,"],

@@ -119,7 +119,11 @@ describe("limits", () => {
     const text = (length) =>
       Array.from({ length }, (_, n) => `${n}: M[${n}] := ${-1 - n}\n`).join("");
     expect(parseTraces(text(100))[0].length).toBe(100);
-    expect(parseRefusal(text(101))).toContain(`passes the limit of ${message}`);
+    const refused = `line 101: the trace passes the limit of ${message}`;
+    expect(parseRefusal(text(101))).toContain(refused);
+    expect(parseRefusal(text(200).replaceAll("-", "0xffffffffffff00"))).toContain(refused);
+    if (limit === "threads" || limit === "operations") return;
+    expect(parseRefusal(`${text(100)}final M[100] == -101\n`)).toContain(refused);
   });
 
   test("on unpacked size", async () => {
