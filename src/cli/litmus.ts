@@ -16,6 +16,7 @@ import {
   EXIT_UNKNOWN,
 } from "./command.js";
 import { litmusFilesIn, readWhole } from "./litmus-files.js";
+import { MODEL_FILE_HELP, modelFrom } from "./model-option.js";
 import { print, printProblem, printWarning } from "./output.js";
 import { isTerminal } from "./progress.js";
 
@@ -27,7 +28,7 @@ export const command = defineCommand({
   options: {
     model: {
       value: "MODEL",
-      help: `${MEMORY_ORDER_NAMES.join(", ")} (default: that of the test's architecture)`,
+      help: `${MEMORY_ORDER_NAMES.join(", ")}, ${MODEL_FILE_HELP} (default: that of the test's architecture)`,
     },
     results: {
       value: "LOG",
@@ -45,7 +46,7 @@ export const command = defineCommand({
   ],
   async run(paths, values) {
     const options = toLitmusSettings({
-      model: values.model as LitmusOptions["model"],
+      model: (await modelFrom(values.model)) as LitmusOptions["model"],
       why: values.why,
       unroll: wholeNumber("unroll", values.unroll),
       timeoutMs: milliseconds("timeout", values.timeout),

@@ -1,7 +1,8 @@
 // Holds the states that a machine showed against those that a model allows.
 import { LimitReached } from "../../base/task.js";
 import { InputError } from "../../history/input-error.js";
-import { MODELS, type MemoryOrderName } from "../../models/table.js";
+import { memoryOrderOf } from "../../models/choice.js";
+import type { MemoryOrderName } from "../../models/table.js";
 import { readLog, type LoggedState, type LoggedTest } from "./log.js";
 import { startRun, toLitmusSettings, type LitmusOptions, type LitmusSettings } from "./options.js";
 import { parseLitmus, readTitle, showCondition, takeCondition, type LitmusTest } from "./parse.js";
@@ -152,11 +153,11 @@ async function judgeMatch(
   { test, seen }: Match,
   settings: LitmusSettings,
 ): Promise<Judgement> {
-  const { model = test.architecture.model, unroll } = settings;
+  const { model = test.architecture.model, table, unroll } = settings;
   const run = startRun(settings);
   const { states, cutOff } = await run.perform(
     "search",
-    allowedStates(test, MODELS[model], unroll),
+    allowedStates(test, memoryOrderOf({ model, table }), unroll),
   );
   const judgement: Judgement = {
     name,
@@ -176,7 +177,7 @@ async function judgeMatch(
     judgement.verdict = "forbidden";
     judgement.forbidden.push(forbidden);
     try {
-      if (settings.why) forbidden.why = await refute(test, outcome, { model, unroll }, run);
+      if (settings.why) forbidden.why = await refute(test, outcome, { model, table, unroll }, run);
     } catch (error) {
       // The state is forbidden, whether or not there is time to say why.
       if (!(error instanceof LimitReached)) throw error;

@@ -1,5 +1,6 @@
 import { LimitReached } from "../../base/task.js";
-import { MODELS, type MemoryOrderName } from "../../models/table.js";
+import { memoryOrderOf } from "../../models/choice.js";
+import type { MemoryOrderName } from "../../models/table.js";
 import { startRun, toLitmusSettings, type LitmusOptions } from "./options.js";
 import { parseLitmus, showCondition, type Quantifier } from "./parse.js";
 import { holds, negation } from "./propositions.js";
@@ -37,7 +38,7 @@ export async function litmus(text: string, options: LitmusOptions = {}): Promise
   const run = startRun(settings);
   const test = parseLitmus(text, settings.file);
   const { file, name, quantifier, proposition } = test;
-  const { model = test.architecture.model, unroll } = settings;
+  const { model = test.architecture.model, table, unroll } = settings;
   const result: LitmusResult = {
     file,
     name,
@@ -52,7 +53,7 @@ export async function litmus(text: string, options: LitmusOptions = {}): Promise
   try {
     const { states, cutOff } = await run.perform(
       "search",
-      allowedStates(test, MODELS[model], unroll),
+      allowedStates(test, memoryOrderOf({ model, table }), unroll),
     );
     for (const state of states) {
       result.states.push(showState(test, state.values));
@@ -63,7 +64,7 @@ export async function litmus(text: string, options: LitmusOptions = {}): Promise
     if (cutOff) result.cutOff = { line: cutOff.line, instruction: cutOff.text };
     if (settings.why && (quantifier === "forall" ? negative : positive) === 0) {
       const outcome = quantifier === "forall" ? negation(proposition) : proposition;
-      result.why = await refute(test, outcome, { model, unroll }, run);
+      result.why = await refute(test, outcome, { model, table, unroll }, run);
     }
   } catch (error) {
     if (!(error instanceof LimitReached)) throw error;

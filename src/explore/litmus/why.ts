@@ -4,9 +4,9 @@ import type { Run } from "../../engine/run.js";
 import { explain } from "../../explain/explain.js";
 import type { ExplainedViolation } from "../../explain/explanation.js";
 import { History, NONE } from "../../history/history.js";
-import { memoryOrder, type MemoryOrderModel } from "../../models/model.js";
-import { ACCESS, LOAD, STORE } from "../../models/rules.js";
-import type { MemoryOrderName } from "../../models/table.js";
+import type { ModelChoice } from "../../models/choice.js";
+import { fromTable } from "../../models/language.js";
+import type { MemoryOrderModel } from "../../models/model.js";
 import { visitExecutions } from "../explorer.js";
 import type { LitmusTest } from "./parse.js";
 import { holds, type Proposition } from "./propositions.js";
@@ -24,12 +24,13 @@ export interface Refutation {
 }
 
 /** An execution that keeps each address in order says more than one that fails even at that. */
-const COHERENCE = memoryOrder({
+const COHERENCE = fromTable({
+  name: "coherence",
   forwarding: true,
   splitsAtomics: true,
   keeps: {
-    stores: { earlier: ACCESS, later: STORE, when: "same address" },
-    loads: { earlier: LOAD, later: LOAD, when: "different sources" },
+    stores: { earlier: "access", later: "store", when: "same address" },
+    loads: { earlier: "load", later: "load", when: "different sources" },
   },
 });
 
@@ -37,7 +38,7 @@ const COHERENCE = memoryOrder({
 export async function refute(
   test: LitmusTest,
   outcome: Proposition,
-  { model, unroll }: { model: MemoryOrderName; unroll: number },
+  { model, table, unroll }: ModelChoice & { unroll: number },
   run: Run,
 ): Promise<Refutation | null> {
   const found =
@@ -47,7 +48,7 @@ export async function refute(
   const named = withNames(test, found.history);
   const timeoutMs = Math.max(0, run.remainingMs);
   const explanation = await explain(named.history, {
-    model,
+    model: table ?? model,
     timeoutMs,
     signal: run.settings.signal,
   });
