@@ -14,6 +14,7 @@ import {
   type Source,
   type TraceReader,
 } from "./reader.js";
+import { READERS } from "./readers.js";
 
 const INSTRUCTION_LOGS: FormatName[] = ["gem5", "spike"];
 const WITH_RADIX: FormatName[] = ["axe", "csv", "json"];
@@ -52,6 +53,12 @@ export class Intake {
     if (!this.reader) this.wanted ??= this.detector.end();
     this.nextFile = nextFile;
     this.ended = nextFile === undefined;
+  }
+
+  /** Supplies the reader, if one is wanted. A check of Axe text starts sooner without the others. */
+  async loadReader(): Promise<void> {
+    const { wanted } = this;
+    if (wanted) this.supply(await READERS[wanted]());
   }
 
   supply(Reader: ReaderClass): void {

@@ -6,7 +6,6 @@ import { isGzip } from "./decoder.js";
 import { InputFile, type FileOptions } from "./file.js";
 import { Intake } from "./intake.js";
 import { checkReadOptions, type ReadOptions, type Source } from "./reader.js";
-import { READERS } from "./readers.js";
 
 type Location = string | URL;
 
@@ -55,18 +54,15 @@ export async function* streamTraces(
   const [first, ...others] = [locations].flat();
   const { source, chunks } = await openInput(first, options, fileOptions);
   const intake = new Intake({ ...source, takesEmptyTraces: fileOptions.takesEmptyTraces });
-  const supply = async (): Promise<void> => {
-    if (intake.wanted) intake.supply(await READERS[intake.wanted]());
-  };
   for (let next: typeof chunks | undefined = chunks; next;) {
     for await (const chunk of next) {
       intake.push(chunk);
-      if (intake.wanted) await supply();
+      if (intake.wanted) await intake.loadReader();
       for (const history of intake.histories()) yield history;
     }
     const other = others.shift();
     intake.end(other === undefined ? undefined : pathOf(other));
-    await supply();
+    await intake.loadReader();
     for (const history of intake.histories()) yield history;
     next = other === undefined ? undefined : (await openInput(other, {}, fileOptions)).chunks;
   }
