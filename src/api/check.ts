@@ -6,7 +6,7 @@ import type { Assumptions, Result, Stats } from "../engine/result.js";
 import { now, Run } from "../engine/run.js";
 import { toSettings, type CheckOptions, type Settings } from "../engine/settings.js";
 import { toHistory, type HistoryInput } from "../history/from-input.js";
-import { startingFrom, type History } from "../history/history.js";
+import { NONE, startingFrom, type History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
 import { hasMemoryOrder } from "../models/table.js";
 
@@ -54,9 +54,10 @@ export async function checkSC(
 export function describeCheck(
   history: History,
   settings: Settings,
-): Assumptions & Pick<Result, "model" | "warnings"> {
+): Assumptions & Pick<Result, "model" | "table" | "warnings"> {
   return {
     model: settings.model,
+    ...(settings.table?.name === settings.model && { table: settings.table }),
     ...assumptionsOf(history, settings),
     ...warningsOf(history, settings),
   };
@@ -84,7 +85,14 @@ function warningsOf(history: History, { model, realTime }: Settings): Pick<Resul
   const ignored = hasMemoryOrder(model) ? [] : ignoredDetails(history);
   if (ignored.length > 0)
     warnings.push(`the model ${model} takes no account of ${ignored.join(", or of ")}`);
-  if (realTime && !history.columns.requestTimes)
-    warnings.push("real time orders nothing, as the trace has no times");
+  const lacking = realTime && lackingTimes(history);
+  if (lacking) warnings.push(`real time orders nothing, as the trace has no ${lacking}`);
   return warnings.length > 0 ? { warnings } : {};
+}
+
+/** Real time leads from a response to a request, so it needs both. */
+function lackingTimes({ columns: { requestTimes, responseTimes } }: History): string | undefined {
+  if (!requestTimes || !responseTimes) return "times";
+  if (responseTimes.every((time) => time === NONE)) return "response times";
+  return requestTimes.every((time) => time === NONE) ? "request times" : undefined;
 }

@@ -15,7 +15,7 @@ export async function decide(history: History, run: Run): Promise<Outcome> {
   const { model: name, strategy } = run.settings;
   await loadStrategy(strategy, name);
   if (hasMemoryOrder(name)) {
-    const lowered = lower(history, name, run.settings);
+    const lowered = lower(history, run.settings, run.settings);
     const { pieces } = lowered;
     const sources = await run.perform("prepare", findSources(pieces));
     const outcome = unwritten(sources) ?? (await decideMemoryOrder(lowered, sources, run));

@@ -10,7 +10,7 @@ import { INITIAL, NONE, type History, type Origin } from "../../history/history.
 import { RMW } from "../../history/kinds.js";
 import { LOADED_UNKNOWN, PASSES_ALL } from "../../history/marks.js";
 import { checkReferences } from "../../history/references.js";
-import { MODELS, type MemoryOrderName } from "../../models/table.js";
+import { memoryOrderOf, type ModelChoice } from "../../models/choice.js";
 import { firstAtLeast, ranksOf } from "../../base/arrays.js";
 import { rowsWhere, type Backlog } from "./backlog.js";
 import { Cuts } from "./cuts.js";
@@ -40,7 +40,7 @@ export class GrowingOrder {
   constructor(
     private readonly backlog: Backlog,
     private readonly memory: Memory,
-    private readonly model: MemoryOrderName,
+    private readonly model: ModelChoice,
     private readonly window: number,
     private readonly origin: Origin,
   ) {}
@@ -89,7 +89,7 @@ export class GrowingOrder {
 
   private bareSlice(rows: Int32Array): Slice {
     const slice = new Slice(this.backlog, rows, this.origin);
-    if (hasRule(MODELS[this.model], { when: "answered first" })) this.inheritRequests(slice);
+    if (hasRule(memoryOrderOf(this.model), { when: "answered first" })) this.inheritRequests(slice);
     return slice;
   }
 

@@ -9,7 +9,6 @@ import { NONE, type History } from "../../history/history.js";
 import { InputError } from "../../history/input-error.js";
 import { WRITE } from "../../history/kinds.js";
 import { checkReferences } from "../../history/references.js";
-import type { MemoryOrderName } from "../../models/table.js";
 import { addEffort, checkInRun, describeCheck } from "../check.js";
 import { Backlog, rowsWhere, type AccessFilter } from "./backlog.js";
 import { beginningOf } from "./early.js";
@@ -55,13 +54,7 @@ export class SlidingCheck {
     this.window = settings.window as number;
     this.backlog = new Backlog(first);
     this.memory = new Memory(first.columns.startsUnknown);
-    this.order = new GrowingOrder(
-      this.backlog,
-      this.memory,
-      settings.model as MemoryOrderName,
-      this.window,
-      first,
-    );
+    this.order = new GrowingOrder(this.backlog, this.memory, settings, this.window, first);
     this.stats = new Run(first, settings).stats;
   }
 

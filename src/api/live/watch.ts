@@ -6,7 +6,7 @@ import type { HistoryBuilder } from "../../history/builder.js";
 import { History, startingFrom, type InitialName } from "../../history/history.js";
 import { InputError } from "../../history/input-error.js";
 import { checkReferences } from "../../history/references.js";
-import { MODELS } from "../../models/table.js";
+import { modelOf } from "../../models/choice.js";
 import { checkInRun } from "../check.js";
 import type { AccessFilter } from "./backlog.js";
 import { beginningOf } from "./early.js";
@@ -108,7 +108,7 @@ class TraceWatch<Item> {
       this.reported === "certain" || (this.reported !== undefined && window === undefined);
     // The start of a trace with regions or locks need not be a trace of their models.
     const judgesBeginnings =
-      MODELS[model].takesRepeatedValues || model === "wsc" || model === "ccm";
+      modelOf(this.settings).takesRepeatedValues || model === "wsc" || model === "ccm";
     return judgesBeginnings && !isSettled && this.length > this.lookedAt;
   }
 

@@ -10,15 +10,15 @@ import {
   WEAK_MARK,
 } from "../../history/marks.js";
 import {
-  ACQUIRE,
+  ACQUIRING,
   ACQUIRING_ATOMIC_STORE,
   ATOMIC_STORE,
   CONDITIONAL_STORE,
   LOAD,
-  RELEASE,
+  RELEASING,
   STORE,
-  STRONG_ACQUIRE,
-  STRONG_RELEASE,
+  STRONGLY_ACQUIRING,
+  STRONGLY_RELEASING,
 } from "../../models/rules.js";
 
 // Traits besides the classes that rules name. A full fence has FENCE alone.
@@ -84,8 +84,10 @@ export function traitsOf({ columns }: History, id: number): number {
 
 export function traitsOfAccess(kind: number, marks: number): number {
   let traits = kind === RMW ? LOAD | STORE | ATOMIC_STORE : kind;
-  if (marks & ACQUIRE_MARK) traits |= marks & WEAK_MARK ? ACQUIRE : ACQUIRE | STRONG_ACQUIRE;
-  if (marks & RELEASE_MARK) traits |= marks & WEAK_MARK ? RELEASE : RELEASE | STRONG_RELEASE;
+  if (marks & ACQUIRE_MARK)
+    traits |= marks & WEAK_MARK ? ACQUIRING : ACQUIRING | STRONGLY_ACQUIRING;
+  if (marks & RELEASE_MARK)
+    traits |= marks & WEAK_MARK ? RELEASING : RELEASING | STRONGLY_RELEASING;
   return traits;
 }
 
@@ -96,11 +98,11 @@ export function traitsOfHalf({ columns }: History, id: number, half: number): nu
 /** The traits of an atomic's READ half or WRITE half. */
 export function traitsOfAtomicHalf(marks: number, half: number): number {
   const discards = marks & NO_RETURN;
-  const whole = traitsOfAccess(RMW, marks) & (discards ? ~(ACQUIRE | STRONG_ACQUIRE) : ~0);
+  const whole = traitsOfAccess(RMW, marks) & (discards ? ~(ACQUIRING | STRONGLY_ACQUIRING) : ~0);
   if (half === READ)
-    return (whole & (LOAD | ACQUIRE | STRONG_ACQUIRE)) | (discards ? DISCARDED : 0);
-  const both = whole & STRONG_ACQUIRE && whole & RELEASE ? ACQUIRING_ATOMIC_STORE : 0;
-  return (whole & (STORE | ATOMIC_STORE | RELEASE | STRONG_RELEASE)) | both;
+    return (whole & (LOAD | ACQUIRING | STRONGLY_ACQUIRING)) | (discards ? DISCARDED : 0);
+  const both = whole & STRONGLY_ACQUIRING && whole & RELEASING ? ACQUIRING_ATOMIC_STORE : 0;
+  return (whole & (STORE | ATOMIC_STORE | RELEASING | STRONGLY_RELEASING)) | both;
 }
 
 /** Short histories, which come by the thousand, share one array. */

@@ -52,7 +52,7 @@ export class Lowered {
 
   get events(): Events {
     const tellsAtomics = (): boolean =>
-      Object.values(this.model.keeps).some((rule) => rule.earlier & ATOMIC_STORE);
+      Object.values(this.model.keeps).some((rule) => (rule.earlier | rule.later) & ATOMIC_STORE);
     return (this.cachedEvents ??= wholeEvents(this.history, tellsAtomics()));
   }
 

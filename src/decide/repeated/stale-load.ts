@@ -6,7 +6,7 @@ import { LIMITS, REPEATED, SLICES } from "../../engine/tuning.js";
 import { INITIAL, NONE, type History } from "../../history/history.js";
 import { FENCE, READ, WRITE } from "../../history/kinds.js";
 import { LOADED_UNKNOWN, PASSES_STORE_STORE } from "../../history/marks.js";
-import { RELEASE } from "../../models/rules.js";
+import { RELEASING } from "../../models/rules.js";
 import type { Events } from "../lowering/events.js";
 import { mayGive, type OpenProblem } from "./open-problem.js";
 
@@ -88,7 +88,8 @@ class SureClocks {
         lastFences[threads[id]] = id;
       if (!(kinds[id] & WRITE)) continue;
       const event = eventOfPiece[id];
-      this.fencedBelow[id] = traits[event] & RELEASE ? firstPieces[event] : lastFences[threads[id]];
+      this.fencedBelow[id] =
+        traits[event] & RELEASING ? firstPieces[event] : lastFences[threads[id]];
       this.previousStores[id] = lastStores[threads[id]];
       lastStores[threads[id]] = id;
     }
