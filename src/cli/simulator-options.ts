@@ -41,6 +41,11 @@ export const SIMULATOR_OPTIONS = {
   atomics: numeric("atomics", "share of operations that are atomic swaps", "PERCENT"),
   "cache-lines": numeric("cacheLines", "lines in each cache"),
   "line-words": numeric("lineWords", "words in each line"),
+  delay: numeric("delay", "the most cycles that a message takes without congestion"),
+  congestion: numeric("congestion", "share of messages that meet congestion", "PERCENT"),
+  "congested-delay": numeric("congestedDelay", "the most cycles that those take"),
+  swarm: { help: "let each seed draw the sizes, mix and delays that are not given" },
+  invariants: { help: "check a table protocol's invariants after every transition" },
   greedy: {
     value: "VARIANT",
     help: `Greedy Coherence on the tso core: ${GREEDY_NAMES.join(", ")}`,
@@ -50,7 +55,9 @@ export const SIMULATOR_OPTIONS = {
 } satisfies Options;
 
 export interface SeedRange {
-  /** Checked. `seed` is that of the first run. */
+  /** Checked, but with nothing filled in, so that each seed can draw its own. */
+  options: SimulateOptions;
+  /** Those of the first run. */
   settings: Settings;
   runs: number;
 }
@@ -58,9 +65,9 @@ export interface SeedRange {
 type Values = OptionValues<typeof SIMULATOR_OPTIONS>;
 
 export async function toSeedRange(values: Values): Promise<SeedRange> {
-  const { core, fault, greedy, timestamps } = values;
+  const { core, fault, greedy, timestamps, swarm, invariants } = values;
   const protocol = values.protocol && (await loadProtocol(values.protocol));
-  const given = { protocol, core, fault, greedy, timestamps } as SimulateOptions;
+  const given = { protocol, core, fault, greedy, timestamps, swarm, invariants } as SimulateOptions;
   for (const name of NUMBER_NAMES) {
     const flag = flagName(name) as keyof typeof values;
     given[name] = wholeNumber(flag, values[flag] as string | undefined, NUMBER_OPTIONS[name].least);
@@ -71,18 +78,22 @@ export async function toSeedRange(values: Values): Promise<SeedRange> {
     throw new InputError(`--seed and --runs go past the last seed, ${NUMBER_OPTIONS.seed.most}`);
   }
   warnOfIdleOptions(values, settings);
-  return { settings, runs };
+  return { options: given, settings, runs };
 }
 
 function warnOfIdleOptions(values: Values, settings: Settings): void {
   const { protocol, stores, fences, atomics } = settings;
   // Any value but the default has been refused.
   for (const flag of (protocol.unsupported ?? []).map(flagName)) {
-    if (flag in values) warnOfNoEffect(`--${flag}`, `on ${protocol.name}`);
+    if (values[flag as keyof Values] !== undefined)
+      warnOfNoEffect(`--${flag}`, `on ${protocol.name}`);
   }
   const hasPlainAccesses = fences + atomics < 100;
   if (values.stores && !hasPlainAccesses) {
     warnOfNoEffect("--stores", "when all operations are fences and atomics");
+  }
+  if (values["congested-delay"] && values.congestion && settings.congestion === 0) {
+    warnOfNoEffect("--congested-delay", "without congestion");
   }
   if (settings.redirect > 0 && !protocol.client && (stores === 100 || !hasPlainAccesses)) {
     warnOfNoEffect("--redirect", "on programs without loads");

@@ -64,7 +64,7 @@ export class LiveReporter implements Reporter {
     const { json, junit, html, replay } = this.outputs;
     for (const warning of result.warnings ?? []) this.onWarning(warning, `${titleOf(result)}: `);
     this.counts[result.status]++;
-    if (result.status !== "pass") result.replay = replayOf(result, replay);
+    if (result.status !== "pass") result.replay ??= replayOf(result, replay);
     junit?.add(result);
     html?.page.add(result, drawing);
     this.unwritten += json ? `${JSON.stringify(result)}\n` : textOf(result);

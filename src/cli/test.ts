@@ -149,7 +149,7 @@ async function toSetup(values: Values, seeds: SeedRange | undefined): Promise<Se
     model: values.model === undefined ? undefined : model,
     checking,
     reading: readOptionsFrom(values),
-    simulating: seeds && { ...seeds.settings, protocol: values.protocol as string },
+    simulating: seeds && { ...seeds.options, protocol: values.protocol as string },
     draws: values.html !== undefined,
     baseline: values.baseline,
     update: values.update ?? false,

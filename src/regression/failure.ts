@@ -9,7 +9,8 @@ import { violationHtml } from "../report/html/violation.js";
 import { storyOf, type Story } from "../report/story.js";
 import { storyText } from "../report/text.js";
 import type { SimulateOptions } from "../simulator/options.js";
-import { evidenceOf, failureMessage } from "./run-failure.js";
+import type { Settings } from "../simulator/protocol.js";
+import { evidenceOf, failingCommand, failureMessage } from "./run-failure.js";
 import { MOST_DRAWN, type Setup, type Subject, type TestResult } from "./work.js";
 
 let drawn = 0;
@@ -49,7 +50,7 @@ export function unfinishedRun(
   error: unknown,
   subject: Subject,
   setup: Setup,
-  run: SimulateOptions,
+  run: Settings,
 ): TestResult {
   const [message, ...lines] = failureMessage(error, run).split("\n");
   const details = lines.map((line) => `${line}\n`).join("");
@@ -62,6 +63,7 @@ export function unfinishedRun(
     message,
     explanation: [details, text].filter(Boolean).join("\n") || undefined,
     events,
+    replay: failingCommand(run),
     drawing: draws ? (details && `<pre>${markupText(details)}</pre>`) + html : undefined,
   };
 }

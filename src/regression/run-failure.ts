@@ -5,7 +5,8 @@ import { chartHtml } from "../report/protocol/chart.js";
 import { eventsText } from "../report/protocol/text.js";
 import type { ProtocolEvent } from "../simulator/events/event.js";
 import { protocolEvents } from "../simulator/events/log.js";
-import type { SimulateOptions } from "../simulator/options.js";
+import { runName, type SimulateOptions } from "../simulator/options.js";
+import type { Settings } from "../simulator/protocol.js";
 import { SimulationError } from "../simulator/simulation-error.js";
 import { placeOf } from "./user-module.js";
 
@@ -47,6 +48,11 @@ function isSameRun(one: History, other: History): boolean {
     threads.every((thread, id) => thread === other.columns.threads[id]) &&
     readValues.every((value, id) => value === other.columns.readValues[id])
   );
+}
+
+/** The command under which a run that could not finish ends in the same way. */
+export function failingCommand(run: Settings): string {
+  return runName(run) + (run.invariants ? " --invariants" : "");
 }
 
 /** The message of a run that the protocol could not finish. Any other error is thrown on. */

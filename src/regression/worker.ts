@@ -84,8 +84,8 @@ class UnitRun {
   private async runSeed({ seed }: Seed): Promise<void> {
     const { setup } = this.batch;
     const protocol = await loadProtocol(setup.simulating?.protocol as string);
-    const run = { ...setup.simulating, protocol, seed };
-    await this.turnTo({ seed, name: runName(toSettings(run)) });
+    const run = toSettings({ ...setup.simulating, protocol, seed });
+    await this.turnTo({ seed, name: runName(run) });
     const known = reached.size;
     let simulation: Simulation;
     try {

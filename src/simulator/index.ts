@@ -24,6 +24,7 @@ export type {
   Access,
   Action,
   Cell,
+  Invariant,
   Line,
   Message,
   Payload,

@@ -1,9 +1,9 @@
 import type { Clock } from "./clock.js";
 import type { TransitionEvent } from "./events/event.js";
 import type { Random } from "../base/random.js";
+import type { RunOptions } from "./run-options.js";
 
-/** The share of messages that meet congestion. Most races need one message to fall far behind. */
-const CONGESTED = 0.1;
+type Delays = Required<Pick<RunOptions, "delay" | "congestion" | "congestedDelay">>;
 
 /** What a failure's report says of a message. The home is the node after the last cache. */
 export interface Label {
@@ -23,6 +23,7 @@ export class Network {
   constructor(
     private readonly clock: Clock,
     private readonly random: Random,
+    private readonly delays: Delays,
     private readonly replay?: { home: number; record(event: TransitionEvent): void },
   ) {}
 
@@ -58,8 +59,11 @@ export class Network {
     });
   }
 
+  /** Most races need one message to fall far behind. */
   private delay(): number {
     const { random } = this;
-    return random.chance(CONGESTED) ? random.between(10, 100) : random.between(1, 10);
+    const { delay, congestion, congestedDelay } = this.delays;
+    if (!random.chance(congestion / 100)) return random.between(1, delay);
+    return random.between(delay, Math.max(delay, congestedDelay));
   }
 }

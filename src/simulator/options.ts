@@ -1,9 +1,12 @@
+import { Random } from "../base/random.js";
 import { InputError } from "../history/input-error.js";
 import { oneOf } from "../history/choices.js";
 import type { Protocol, Settings } from "./protocol.js";
 import { CORE_NAMES, GREEDY_NAMES, type RunOptions } from "./run-options.js";
 import { shellWord } from "./shell-word.js";
+import { drawOptions } from "./swarm.js";
 import { PROTOCOLS } from "./table.js";
+import { variantOf } from "./tables/table-protocol.js";
 
 export interface SimulateOptions extends RunOptions {
   /** The name of a built-in protocol, or one of your own. */
@@ -19,13 +22,20 @@ export const NUMBER_OPTIONS = {
   atomics: { usual: 0, least: 0, most: 100 },
   cacheLines: { usual: 4, least: 1, most: 2 ** 24 },
   lineWords: { usual: 2, least: 1, most: 1024 },
+  delay: { usual: 10, least: 1, most: 10_000 },
+  congestion: { usual: 10, least: 0, most: 100 },
+  congestedDelay: { usual: 100, least: 1, most: 10_000 },
   redirect: { usual: 0, least: 0, most: 2 ** 30 },
   seed: { usual: 1, least: 0, most: Number.MAX_SAFE_INTEGER },
 };
 export type NumberOption = keyof typeof NUMBER_OPTIONS;
 export const NUMBER_NAMES = Object.keys(NUMBER_OPTIONS) as NumberOption[];
 
-const OPTION_NAMES = ["protocol", "core", "fault", "greedy", "timestamps", ...NUMBER_NAMES];
+/** The independent sources of randomness that a seed gives. */
+export const STREAMS = { timing: 0, client: 1, redirect: 2, details: 3, swarm: 4 };
+
+const SWITCHES = ["timestamps", "swarm", "invariants"] as const;
+const OPTION_NAMES = ["protocol", "core", "fault", "greedy", ...SWITCHES, ...NUMBER_NAMES];
 /** Ids are 32-bit integers. */
 const MOST_OPERATIONS = 2 ** 30;
 
@@ -37,17 +47,26 @@ export function toSettings(options: SimulateOptions): Settings {
     if (OPTION_NAMES.includes(name)) continue;
     throw new InputError(`unknown option "${name}"; choose from ${OPTION_NAMES.join(", ")}`);
   }
+  for (const name of SWITCHES) {
+    if (options[name] === undefined || typeof options[name] === "boolean") continue;
+    throw new InputError(`${name} must be true or false`);
+  }
   const protocol = findProtocol(options.protocol);
   const cores = protocol.cores ?? CORE_NAMES;
-  const { core = cores[0], fault, greedy, timestamps = false } = options;
+  const { core = cores[0], fault, greedy, timestamps = false, invariants = false } = options;
   const settings = {
     protocol,
     core: oneOf(`${protocol.name} core`, core, cores),
     fault: fault === undefined ? undefined : findFault(protocol, fault),
     greedy: greedy === undefined ? undefined : oneOf("greedy variant", greedy, GREEDY_NAMES),
     timestamps,
+    invariants,
   } as Settings;
   for (const name of NUMBER_NAMES) settings[name] = numberOption(name, options[name]);
+  if (options.swarm) {
+    const random = new Random(settings.seed, STREAMS.swarm);
+    Object.assign(settings, drawOptions(random, options, protocol.unsupported));
+  }
   checkCombination(settings);
   return settings;
 }
@@ -75,8 +94,10 @@ function numberOption(name: NumberOption, given: number | undefined): number {
 }
 
 function checkCombination(settings: Settings): void {
-  const { protocol, core, greedy, threads, ops, fences, atomics, timestamps } = settings;
-  if (typeof timestamps !== "boolean") throw new InputError("timestamps must be true or false");
+  const { protocol, core, greedy, threads, ops, fences, atomics, invariants } = settings;
+  if (invariants && !variantOf(protocol)) {
+    throw new InputError(`invariants come from tables, and ${protocol.name} is not made of tables`);
+  }
   if (greedy && core !== "tso") throw new InputError("greedy needs the tso core");
   if (fences + atomics > 100) throw new InputError("fences and atomics add up to over 100 percent");
   if (threads * ops > MOST_OPERATIONS) {

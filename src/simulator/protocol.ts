@@ -28,8 +28,8 @@ export interface Protocol {
   build(machine: Machine): MemorySystem;
 }
 
-/** Options that have been checked, with the defaults filled in. */
-export interface Settings extends Required<Omit<RunOptions, "fault" | "greedy">> {
+/** Options that have been checked, with the defaults or what `swarm` drew filled in. */
+export interface Settings extends Required<Omit<RunOptions, "fault" | "greedy" | "swarm">> {
   protocol: Protocol;
   fault: string | undefined;
   greedy: GreedyName | undefined;

@@ -30,6 +30,16 @@ export interface RunOptions {
   cacheLines?: number;
   /** 2 by default. */
   lineWords?: number;
+  /** The most cycles that a message takes, unless it meets congestion: 10 by default. */
+  delay?: number;
+  /** The percentage of messages that meet congestion: 10 by default. */
+  congestion?: number;
+  /** The most cycles that those take: 100 by default. */
+  congestedDelay?: number;
+  /** The seed also draws the sizes, the mix and the delays that are not given. */
+  swarm?: boolean;
+  /** Checks a table protocol's invariants after every transition. */
+  invariants?: boolean;
   /** After the run, this many loads are given the value of another store nearby. */
   redirect?: number;
   /** Records the cycles of each request and response. */

@@ -9,7 +9,7 @@ import { ByteMemory } from "./cores/weak/bytes.js";
 import { WeakCore } from "./cores/weak/core.js";
 import { randomDetails } from "./cores/weak/instructions.js";
 import { Network } from "./network.js";
-import { runName, toSettings, type SimulateOptions } from "./options.js";
+import { runName, STREAMS, toSettings, type SimulateOptions } from "./options.js";
 import { ProgramThread } from "./program-thread.js";
 import type { Machine, MemorySystem, Request, Settings } from "./protocol.js";
 import { randomClient } from "./random-client.js";
@@ -25,14 +25,17 @@ export interface Simulation {
   messages: number;
   /** When the last thread finished. */
   cycles: number;
+  /** Makes this run again, as for `protocolEvents`. It has what `swarm` drew. */
+  options: SimulateOptions;
 }
 
-const STREAMS = { timing: 0, client: 1, redirect: 2, details: 3 };
 /**
  * A run in which nothing retires for so many cycles is taken to be in a livelock. It grows with the
- * threads, because nothing retires while all their store buffers take turns at one line.
+ * threads, because nothing retires while all their store buffers take turns at one line, and with
+ * the delays.
  */
-const patienceFor = (threads: number): number => Math.max(1_000_000, 20_000 * threads);
+const patienceFor = ({ threads, delay, congestedDelay }: Settings): number =>
+  Math.max(1_000_000, 20_000 * threads) * Math.ceil(Math.max(delay / 10, congestedDelay / 100));
 const MOST_DETAILS = 20;
 
 /** What a replay needs to know of a run. None of it changes the run. */
@@ -59,7 +62,13 @@ export function simulate(
   const history = trace.build();
   if (redirect > 0) redirectReads(history, redirect, new Random(seed, STREAMS.redirect));
   const model = protocol.model ?? (core === "weak" ? "rvwmo" : core);
-  return { history, model, messages: network.messages, cycles: clock.now };
+  return {
+    history,
+    model,
+    messages: network.messages,
+    cycles: clock.now,
+    options: { ...settings, protocol: options.protocol },
+  };
 }
 
 /** Runs every program to its end, and returns the machine as it then is. */
@@ -70,7 +79,12 @@ export function run(settings: Settings, trace: HistoryBuilder, watcher: Watcher)
     throw new SimulationError(problem, settings.seed, clock.now);
   };
   const { record, reached } = watcher;
-  const network = new Network(clock, random, record && { home: settings.threads, record });
+  const network = new Network(
+    clock,
+    random,
+    settings,
+    record && { home: settings.threads, record },
+  );
   const machine = { settings, random, clock, network, fail, record, reached };
   runToEnd(machine, trace, watcher);
   return machine;
@@ -96,7 +110,7 @@ function runToEnd(machine: Machine, trace: HistoryBuilder, watcher: Watcher): vo
     watcher.onStuck?.();
     return machine.fail(stuck(problem, threads, memory));
   };
-  const patience = patienceFor(threads.length);
+  const patience = patienceFor(settings);
   let retired = 0;
   let lastProgress = 0;
   while (running > 0) {

@@ -5,6 +5,7 @@ import { InputError } from "../../src/history/input-error.js";
 import { Clock } from "../../src/simulator/clock.js";
 import { simulate, SimulationError, tableProtocol } from "../../src/simulator/index.js";
 import { Network } from "../../src/simulator/network.js";
+import { toSettings } from "../../src/simulator/options.js";
 import { Random } from "../../src/base/random.js";
 import { mi } from "../../src/simulator/tables/mi.js";
 
@@ -159,7 +160,7 @@ test("the clock runs events on time, however far off", () => {
 
 test("the network reorders messages unless they are sent in order", () => {
   const clock = new Clock();
-  const network = new Network(clock, new Random(1));
+  const network = new Network(clock, new Random(1), toSettings({ protocol: "mi" }));
   const sent = Array.from({ length: 600 }, (_, index) => index);
   const [ordered, unordered] = [[], []];
   for (const index of sent) {

@@ -1,5 +1,6 @@
 import type { Request } from "../protocol.js";
-import { Controller, type HeldLine } from "./controller.js";
+import { hits } from "./compile.js";
+import { Controller, newMessage, type HeldLine } from "./controller.js";
 import type { Access, Message } from "./transitions.js";
 
 /**
@@ -19,7 +20,7 @@ export class Cache extends Controller {
   access(access: Access): void {
     const { clock, random } = this.machine;
     const { request } = access;
-    this.receive(this.message(eventOf(request), this.lineOf(request), undefined, access));
+    this.receive(newMessage(this.id, eventOf(request), this.lineOf(request), undefined, access));
     if (random.chance(DISPLACEMENT)) {
       clock.after(random.between(1, LATEST_DISPLACEMENT), this.displace);
     }
@@ -27,10 +28,7 @@ export class Cache extends Controller {
 
   misses(request: Request): boolean {
     const { state } = this.line(this.lineOf(request));
-    return !this.transitions
-      .get(state)
-      ?.get(eventOf(request))
-      ?.actions.some((step) => "hits" in step);
+    return !hits(this.transitions.get(state)?.get(eventOf(request)));
   }
 
   override receive(message: Message): void {
@@ -80,7 +78,7 @@ export class Cache extends Controller {
   }
 
   private evict(line: HeldLine): void {
-    super.receive(this.message("Evict", line.index));
+    super.receive(newMessage(this.id, "Evict", line.index));
   }
 
   private lineOf({ addr }: Request): number {

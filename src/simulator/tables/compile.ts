@@ -36,6 +36,10 @@ export function compile(
   return transitions;
 }
 
+/** Whether a cell performs the core's access there and then. */
+export const hits = (transition: Transition | undefined): boolean =>
+  transition?.actions.some((step) => "hits" in step) ?? false;
+
 export function demandObject(given: unknown, what: string, content: string): void {
   if (isRecord(given)) return;
   throw new InputError(`${what} must be an object of ${content}, not ${described(given)}`);

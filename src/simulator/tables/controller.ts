@@ -17,7 +17,9 @@ export interface Fabric {
   machine: Machine;
   tables: ProtocolTables;
   nodes: Controller[];
-  recorder: Recorder | undefined;
+  recorder?: Recorder;
+  /** Checks the invariants of a line. */
+  monitor?: { check(copies: Line[]): void };
 }
 
 export interface HeldLine extends Line {
@@ -46,7 +48,7 @@ export class Controller implements TableNode {
   }
 
   send(to: number, type: string, line: Line, payload?: Payload): void {
-    const message = this.message(type, line.index, payload);
+    const message = newMessage(this.id, type, line.index, payload);
     const receiver = this.fabric.nodes[to];
     if (!receiver) this.machine.fail(`${this.where(line)} sent ${type} to ${to}, which is no node`);
     this.fabric.recorder?.causes(message, true);
@@ -61,8 +63,8 @@ export class Controller implements TableNode {
     (this.line(message.line).stalled ??= []).push(message);
   }
 
-  remind(cycles: number, type: string, line: Line): void {
-    const reminder = this.message(type, line.index);
+  remind(cycles: number, type: string, line: Line, payload?: Payload): void {
+    const reminder = newMessage(this.id, type, line.index, payload);
     this.fabric.recorder?.causes(reminder, false);
     this.machine.clock.after(cycles, () => this.receive(reminder));
   }
@@ -82,6 +84,7 @@ export class Controller implements TableNode {
       this.machine.fail(`${this.where(line)} met ${event}, whose action ${action.name} ${hint}`);
     }
     line.state = transition.next;
+    this.fabric.monitor?.check(this.fabric.nodes.map((node) => node.line(line.index)));
     if (line.state !== before) this.changed(line);
   }
 
@@ -101,34 +104,12 @@ export class Controller implements TableNode {
     if (stalled) for (const message of stalled) this.receive(message);
   }
 
-  protected message(type: string, line: number, payload?: Payload, access?: Access): Message {
-    return {
-      type,
-      line,
-      sender: this.id,
-      requester: payload?.requester ?? this.id,
-      words: payload?.words,
-      dirty: payload?.dirty ?? false,
-      acks: payload?.acks ?? 0,
-      access,
-    };
-  }
-
-  protected line(index: number): HeldLine {
+  line(index: number): HeldLine {
     let line = this.lines.get(index);
     if (!line) {
-      line = {
-        index,
-        state: this.firstState,
-        words: this.zeros,
-        dirty: false,
-        awaited: 0,
-        miss: undefined,
-        owner: NOBODY,
-        sharers: [],
-        stalled: undefined,
-        slot: undefined,
-      };
+      line = newLine(index, this.firstState, this.zeros);
+      const { lineFields } = this.fabric.tables;
+      if (lineFields) Object.assign(line, structuredClone(lineFields));
       this.lines.set(index, line);
     }
     return line;
@@ -138,4 +119,42 @@ export class Controller implements TableNode {
     const node = this.id === this.home ? "the home" : `cache ${this.id}`;
     return `${node}, with line ${index} in state ${state},`;
   }
+}
+
+export function newLine(index: number, state: string, words: readonly number[]): HeldLine {
+  return {
+    index,
+    state,
+    words,
+    dirty: false,
+    awaited: 0,
+    miss: undefined,
+    owner: NOBODY,
+    sharers: [],
+    stalled: undefined,
+    slot: undefined,
+  };
+}
+
+export function newMessage(
+  sender: number,
+  type: string,
+  line: number,
+  payload?: Payload,
+  access?: Access,
+): Message {
+  const message = {
+    type,
+    line,
+    sender,
+    requester: payload?.requester ?? sender,
+    words: payload?.words,
+    dirty: payload?.dirty ?? false,
+    acks: payload?.acks ?? 0,
+    access,
+  };
+  for (const field in payload) {
+    if (!(field in message)) Object.assign(message, { [field]: payload[field as keyof Payload] });
+  }
+  return message;
 }
