@@ -7,8 +7,8 @@ import {
 import type { ExploreResult } from "../explore/programs/result.js";
 import { spelled } from "../explore/programs/values.js";
 import { jsonText } from "../formats/json-writer.js";
-import { oneOf } from "../history/choices.js";
 import { InputError } from "../history/input-error.js";
+import { chooseModel } from "../models/choice.js";
 import { MEMORY_ORDER_NAMES } from "../models/table.js";
 import { importModule } from "../regression/user-module.js";
 import { terminalText } from "../report/escape.js";
@@ -16,6 +16,7 @@ import { explorationText } from "../report/exploration.js";
 import { explorationHtml } from "../report/html/exploration.js";
 import { milliseconds, wholeNumber } from "./arguments.js";
 import { defineCommand, EXIT_CONSISTENT, EXIT_INCONSISTENT, EXIT_UNKNOWN } from "./command.js";
+import { MODEL_FILE_HELP, modelFrom } from "./model-option.js";
 import { print } from "./output.js";
 import { ProgressBar } from "./progress.js";
 import { openReport } from "./report-file.js";
@@ -29,7 +30,10 @@ export const command = defineCommand({
     "Checks every execution of a small concurrent program that a model allows. The file is a " +
     "module whose default export is the program.",
   options: {
-    model: { value: "MODEL", help: `${MEMORY_ORDER_NAMES.join(", ")} (default: sc)` },
+    model: {
+      value: "MODEL",
+      help: `${MEMORY_ORDER_NAMES.join(", ")}, ${MODEL_FILE_HELP} (default: sc)`,
+    },
     export: { value: "NAME", help: "explore this export of the module (default: default)" },
     timeout: { value: "SECONDS", help: "the most time for the search (default: no limit)" },
     "max-steps": {
@@ -59,8 +63,10 @@ export const command = defineCommand({
     const page = values.html ? openReport(values.html) : undefined;
     const progress = new ProgressBar();
     progress.clearsOnInterrupt = true;
+    const given = await modelFrom(values.model ?? "sc");
+    const chosen = chooseModel(given, MEMORY_ORDER_NAMES, undefined, "model for a program");
     const options: ExploreOptions = {
-      model: oneOf("model for a program", values.model ?? "sc", MEMORY_ORDER_NAMES),
+      model: chosen.table ?? chosen.model,
       maxSteps: wholeNumber("max-steps", values["max-steps"], 1),
       timeoutMs: milliseconds("timeout", values.timeout),
       onProgress: ({ executions }) => progress.show(counted(executions, "execution")),
