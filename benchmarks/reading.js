@@ -14,6 +14,8 @@ const access = (n, address, value) =>
   `${n % 32}: M[${address}] ${stores(n) ? ":=" : "=="} ${value}`;
 const plain = (n) => access(n, (n * 7) % 32, n >> 2);
 const hex = (n) => n.toString(16).padStart(8, "0");
+const monitored = (n, instruction) =>
+  `#AXE ${n % 32}: M[0x${hex(4 * (n % 29))}]:4 ${stores(n) ? ":=" : "=="} 0x${hex(n)} @ ${n} # pc=${hex(4 * instruction)}`;
 
 const CASES = [
   { name: "Axe text", lines: MILLION, line: plain },
@@ -66,6 +68,13 @@ const CASES = [
       }),
   },
   { name: "`#AXE` log", lines: MILLION, line: (n) => `#AXE ${plain(n)}` },
+  { name: "`#AXE` log of a monitor", lines: MILLION, line: (n) => monitored(n, n % 3000) },
+  { name: "`#AXE` log, every comment different", lines: MILLION, line: (n) => monitored(n, n) },
+  {
+    name: "`#AXE` log with a simulator's prefix",
+    lines: MILLION,
+    line: (n) => `# UVM_INFO mon.sv(31) @ ${n}: env.core${n % 32} [MON] ${monitored(n, n % 3000)}`,
+  },
   {
     name: "`#AXE` log above 512 MB",
     lines: MILLION,

@@ -63,7 +63,7 @@ export class ScannedDetails {
   ): boolean {
     let count = 0;
     for (; bytes[cursor.at] === SPACE && bytes[cursor.at + 1] === CARET; count++) {
-      cursor.at += 2;
+      for (cursor.at += 2; bytes[cursor.at] === SPACE;) cursor.at++;
       const target = builder.idBefore(thread, scanCount(bytes));
       if (target === undefined) return false;
       this.links.push(target);

@@ -6,6 +6,7 @@ import { NONE } from "../history/history.js";
 import { FENCE, READ, RMW, WRITE } from "../history/kinds.js";
 import { LIMITS } from "../history/limits.js";
 import { LOADED_UNKNOWN, STORED_UNKNOWN } from "../history/marks.js";
+import { readBareLines } from "./axe-fast-bare.js";
 import { ScannedDetails } from "./axe-fast-details.js";
 import { endOfComment, isBareTag, passNoise, TAGGED, NOISE } from "./axe-fast-noise.js";
 import type { UntaggedLines } from "./axe-log.js";
@@ -19,10 +20,10 @@ import {
   scanNumber,
   scanValue,
 } from "./cursor.js";
-import type { Lines } from "./lines.js";
+import { startAfter, type Lines } from "./lines.js";
 import type { TextTrace } from "./text-trace.js";
 
-// Literals of this module, which the bundler folds into the code that uses them.
+// Constants of this module, which V8 folds into the code that uses them.
 const LF = 10;
 const CR = 13;
 const SPACE = 32;
@@ -58,10 +59,12 @@ let marks = 0;
 export function readPlainLines(lines: Lines, trace: TextTrace): void {
   const { block } = lines;
   const { builder } = trace;
-  startOn(lines, trace);
-  while (cursor.at < block.length && readLine(block, cursor.at, builder, lines.number + 1)) {
+  startOn(trace);
+  for (; ; lines.number++) {
+    if (!inHex) readBareLines(lines, builder);
+    const start = (cursor.at = lines.position);
+    if (start === block.length || !readLine(block, start, builder, lines.number + 1)) return;
     lines.position = cursor.at;
-    lines.number++;
   }
 }
 
@@ -71,11 +74,12 @@ export function readLogLines(lines: Lines, trace: TextTrace, untagged: UntaggedL
   const { builder } = trace;
   let prefixStart = 0;
   let prefixEnd = 0;
-  startOn(lines, trace);
+  startOn(trace);
+  cursor.at = lines.position;
   for (let start; (start = cursor.at) < block.length; lines.number++) {
     const found = passNoise(block);
     const end = cursor.at;
-    if (found === NOISE && end - start <= LIMITS.lineBytes) cursor.at = afterLineEnd(block, end);
+    if (found === NOISE && end - start <= LIMITS.lineBytes) cursor.at = startAfter(block, end);
     else if (found !== TAGGED || !readLine(block, start, builder, lines.number + 1)) break;
     else if (!isBareTag(block, start, end)) {
       prefixStart = start;
@@ -86,10 +90,9 @@ export function readLogLines(lines: Lines, trace: TextTrace, untagged: UntaggedL
   if (prefixEnd > 0) untagged.noteTag(textOf(block, prefixStart, prefixEnd));
 }
 
-function startOn(lines: Lines, trace: TextTrace): void {
+function startOn(trace: TextTrace): void {
   inHex = trace.radix === 16;
   takesTimes = trace.clock.isPlain;
-  cursor.at = lines.position;
 }
 
 /** From the cursor on. The line itself begins at `start`. */
@@ -157,7 +160,7 @@ function readLine(
   }
   const end = cursor.at;
   if (end - start > LIMITS.lineBytes) return false;
-  cursor.at = afterLineEnd(bytes, end);
+  cursor.at = startAfter(bytes, end);
 
   const threadIndex = builder.threadIndex(thread);
   const address = kind === FENCE ? NONE : place.indexIn(builder, bytes);
@@ -226,8 +229,4 @@ function take(bytes: Uint8Array): number {
   const byte = peek(bytes);
   cursor.at++;
   return byte;
-}
-
-function afterLineEnd(bytes: Uint8Array, end: number): number {
-  return bytes[end] === CR && end + 1 < bytes.length && bytes[end + 1] === LF ? end + 2 : end + 1;
 }

@@ -121,7 +121,7 @@ function lineEnd(bytes: Uint8Array, start: number): number {
   return end;
 }
 
-function startAfter(bytes: Uint8Array, end: number): number {
+export function startAfter(bytes: Uint8Array, end: number): number {
   return bytes[end] === CR && end + 1 < bytes.length && bytes[end + 1] === LF ? end + 2 : end + 1;
 }
 

@@ -11,6 +11,8 @@ import { ThreadPositions } from "./thread-positions.js";
 /** Up to this length, columns double and are copied out; copying costs more beyond it. */
 const SHORT_TRACE = 2 ** 16;
 
+const FIRST_CAPACITY = 64;
+
 const VALUES_OF_WIDTH = [0, 1, 2, 3, 4, 5, 6].map((width) => 256 ** width);
 const LARGEST_OF_8_BYTES = 2n ** 64n - 1n;
 
@@ -29,25 +31,27 @@ export class HistoryBuilder extends Names {
   private readValues!: Float64Array;
   private writeValues!: Float64Array;
   private lines!: Uint32Array;
-  private requestTimes: Float64Array | undefined;
-  private responseTimes: Float64Array | undefined;
+  // A field that came later would change the builder's shape, and slow every call on it.
+  private requestTimes: Float64Array | undefined = undefined;
+  private responseTimes: Float64Array | undefined = undefined;
   /** The time columns are filled this far only, which leaves their spare pages untouched. */
   private timedLength = 0;
-  private namedSources: Int32Array | undefined;
-  private widths: Uint8Array | undefined;
-  private marks: Uint16Array | undefined;
-  private links: LinkList | undefined;
-  private instructions: Int32Array | undefined;
+  private namedSources: Int32Array | undefined = undefined;
+  private widths: Uint8Array | undefined = undefined;
+  private marks: Uint16Array | undefined = undefined;
+  private links: LinkList | undefined = undefined;
+  private instructions: Int32Array | undefined = undefined;
   private notes: InstructionNote[] = [];
-  private positions: ThreadPositions | undefined;
+  private positions: ThreadPositions | undefined = undefined;
   private memory = emptyMemory();
 
   constructor(
     readonly origin: Origin = {},
-    capacity = 64,
+    private readonly capacity = FIRST_CAPACITY,
   ) {
     super();
-    this.allocate(Math.min(capacity, LIMITS.operations));
+    // The columns start short: if they first grew in compiled code, V8 would throw that code away.
+    this.allocate(Math.min(capacity, FIRST_CAPACITY, LIMITS.operations));
   }
 
   /** Takes indexes and codes, as the columns hold them, and returns the operation's id. */
@@ -185,7 +189,7 @@ export class HistoryBuilder extends Names {
     const held = this.length - this.firstId;
     const keepsColumns = held <= SHORT_TRACE || 4 * held < this.kinds.length;
     const history = this.assemble(keepsColumns ? copyOf : viewOf);
-    if (!keepsColumns) this.allocate(64);
+    if (!keepsColumns) this.allocate(FIRST_CAPACITY);
     this.timedLength = this.expectedLength = 0;
     this.namedSources = this.instructions = this.widths = this.marks = this.links = undefined;
     this.largeValues = this.comments = undefined;
@@ -276,7 +280,9 @@ export class HistoryBuilder extends Names {
     const expectedLength = this.expectedLength - this.firstId;
     if (length >= LIMITS.operations) throw this.tooMany("operations", line);
     const expects = length >= SHORT_TRACE && expectedLength > length;
-    const wanted = expects ? Math.max(expectedLength, 1.25 * length) : Math.max(64, 2 * length);
+    const wanted = expects
+      ? Math.max(expectedLength, 1.25 * length)
+      : Math.max(FIRST_CAPACITY, this.capacity, 2 * length);
     const capacity = Math.min(Math.ceil(wanted), LIMITS.operations);
     try {
       this.kinds = grown(this.kinds, capacity);

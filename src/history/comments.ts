@@ -13,7 +13,7 @@ const guesses = new Int32Array(2 ** 14);
  */
 export class Comments {
   /** Of older operations of a live trace. */
-  earlier: Comments | undefined;
+  earlier: Comments | undefined = undefined;
   private readonly lines = new IntList();
   private readonly starts = new IntList();
   /** Each text ends with LF. */

@@ -33,6 +33,9 @@ export function toHistory(input: HistoryInput): History {
   const whole: unknown = Array.isArray(input) ? { threads: input } : input;
   if (isRecord(whole) && whole.version !== undefined) checkVersion(whole.version);
   if (!isRecord(whole) || !("threads" in whole)) {
+    if (isRecord(whole) && whole.history instanceof History) {
+      throw new InputError('this is a result that holds a history; give its "history"');
+    }
     const forms = 'a History, an array of threads, or an object with "threads"';
     const hint = typeof whole === "string" ? "; parseTraces reads text" : "";
     throw new InputError(`a history must be ${forms}, not ${described(whole)}${hint}`);

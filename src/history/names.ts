@@ -23,13 +23,14 @@ export function canonicalAddress(name: Address): Address {
 // these tables and never clear them.
 const threadGuesses = new Int32Array(2 ** 13);
 const addressGuesses = new Int32Array(2 ** 16);
+const slotOf = (address: number): number => Math.imul(address, 0x9e3779b1 | 0) >>> 16;
 
 /** Up to this many names are searched one by one, so that a small trace needs no Map. */
 const FEW_NAMES = 16;
 
 class Numbering<Name> {
   readonly names: Name[] = [];
-  private indexes: Map<Name, number> | undefined;
+  private indexes: Map<Name, number> | undefined = undefined;
 
   indexOf(name: Name): number {
     const { names, indexes } = this;
@@ -48,16 +49,16 @@ export abstract class Names {
   spellsInHex = false;
   /** Whether they show the values of this one trace so. */
   valuesInHex = false;
-  protected comments: Comments | undefined;
+  protected comments: Comments | undefined = undefined;
   /** A limit that a name has passed. It is reported with the line that brings the name. */
-  protected passedLimit: Counted | undefined;
+  protected passedLimit: Counted | undefined = undefined;
   private threadNumbering = new Numbering<number>();
   private addressNumbering = new Numbering<Address>();
   protected threadIds = this.threadNumbering.names;
   protected addressNames = this.addressNumbering.names;
-  protected largeValues: LargeValues | undefined;
-  private wideAddresses: { numbers: LargeValues; indexes: number[] } | undefined;
-  private spelled: Map<Address, string> | undefined;
+  protected largeValues: LargeValues | undefined = undefined;
+  private wideAddresses: { numbers: LargeValues; indexes: number[] } | undefined = undefined;
+  private spelled: Map<Address, string> | undefined = undefined;
 
   protected abstract refusal(cause: string, line?: number): InputError;
 
@@ -65,11 +66,22 @@ export abstract class Names {
     return this.addressNames.length;
   }
 
+  /** The index of a thread that was found lately, or else -1. */
+  guessThread(threadId: number): number {
+    const guess = threadGuesses[threadId & 0x1fff];
+    return guess < this.threadIds.length && this.threadIds[guess] === threadId ? guess : -1;
+  }
+
+  guessAddress(name: number): number {
+    const guess = addressGuesses[slotOf(name)];
+    return guess < this.addressNames.length && this.addressNames[guess] === name ? guess : -1;
+  }
+
   threadIndex(threadId: number): number {
-    const slot = threadId & 0x1fff;
-    const guess = threadGuesses[slot];
-    if (guess < this.threadIds.length && this.threadIds[guess] === threadId) return guess;
-    return (threadGuesses[slot] = this.within("threads", this.threadNumbering.indexOf(threadId)));
+    const guess = this.guessThread(threadId);
+    if (guess >= 0) return guess;
+    const index = this.within("threads", this.threadNumbering.indexOf(threadId));
+    return (threadGuesses[threadId & 0x1fff] = index);
   }
 
   addressIndex(name: Address): number {
@@ -82,11 +94,10 @@ export abstract class Names {
       }
       return index;
     }
-    const slot = Math.imul(name, 0x9e3779b1 | 0) >>> 16;
-    const guess = addressGuesses[slot];
-    if (guess < this.addressNames.length && this.addressNames[guess] === name) return guess;
+    const guess = this.guessAddress(name);
+    if (guess >= 0) return guess;
     const index = this.within("addresses", this.addressNumbering.indexOf(name + 0));
-    return (addressGuesses[slot] = index);
+    return (addressGuesses[slotOf(name)] = index);
   }
 
   /** The index of an address that no double holds, from its two signed 32-bit halves. */

@@ -47,6 +47,8 @@ const operationShapes = joined(
   ["N: ", "0: ", "0: ", "   0 :  "],
   [
     "M[N] := N",
+    "M[5] == N",
+    "M[5]:N := N",
     "vN == N",
     "M[N]:N == N",
     "M[  1]:  4  :=  N",
@@ -89,6 +91,14 @@ test("an operation, plain or tagged", () => {
       radix,
     );
   });
+  fc.assert(property, manyRuns());
+});
+
+test("a bare line of a known thread and address", () => {
+  const shapes = joined(["0: M[5]"], ["", ":N", ":1"], [" := N", " == N", " == 1234567890"]);
+  const property = fc.property(nearlyRightLine(shapes, " :=]x0/"), (line) =>
+    expectSame(["0: M[5] == 0", line, "0: M[5] := 1"]),
+  );
   fc.assert(property, manyRuns());
 });
 
