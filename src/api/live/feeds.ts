@@ -1,7 +1,6 @@
 import { touches } from "../../formats/address-range.js";
 import { Intake } from "../../formats/intake.js";
 import type { Source } from "../../formats/reader.js";
-import { READERS } from "../../formats/readers.js";
 import { addOperation } from "../../history/add-operation.js";
 import { HistoryBuilder } from "../../history/builder.js";
 import type { History, InitialName } from "../../history/history.js";
@@ -57,7 +56,7 @@ export class TextFeed implements Feed<Uint8Array> {
 
   private async histories(): Promise<Iterable<History>> {
     const { intake } = this;
-    if (intake.wanted) intake.supply(await READERS[intake.wanted]());
+    await intake.loadReader();
     return intake.histories();
   }
 }
