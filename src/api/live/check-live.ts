@@ -6,9 +6,10 @@ import { InputError } from "../../history/input-error.js";
 import { described, isRecord } from "../../history/words.js";
 import { check } from "../check.js";
 import { OperationFeed, TextFeed, type ThreadOperation } from "./feeds.js";
+import { asChunks, asLine } from "./text-items.js";
 import { abortable, watch, type LiveReport } from "./watch.js";
 
-/** A chunk of text in any format, or the next operations of one trace. An input has one sort. */
+/** A chunk or a line of text in any format, or the next operations of one trace. An input has one sort. */
 export type LiveItem = string | Uint8Array | ThreadOperation | readonly ThreadOperation[];
 
 export type LiveOptions = CheckOptions & ReadOptions;
@@ -38,15 +39,17 @@ export async function* checkLive(
     onWarning,
     initial: checking.initial,
   });
-  const source = {
-    ...reading,
-    program: program === undefined ? undefined : await loadProgram(program),
-  };
+  // An interface of readline drops the lines that come before it has an iterator.
   const items = iteratorOf(input);
+  const lines = isReadline(input) ? input : undefined;
   try {
+    const source = {
+      ...reading,
+      program: program === undefined ? undefined : await loadProgram(program),
+    };
     settings.signal?.throwIfAborted();
     const first = await abortable(Promise.resolve(items.next()), settings.signal);
-    for await (const found of follow(first, items, source, settings)) {
+    for await (const found of follow(first, items, source, settings, !!lines)) {
       yield found instanceof History
         ? { history: found, result: await check(found, settings), standing: "final" }
         : found;
@@ -55,6 +58,7 @@ export async function* checkLive(
     // A request for the next item may be waiting for ever, and this would wait behind it.
     Promise.resolve(items.return?.()).catch(() => {});
     (input as { destroy?(): void }).destroy?.();
+    lines?.close();
   }
 }
 
@@ -70,6 +74,11 @@ function iteratorOf(input: unknown): Items {
   throw new InputError(`checkLive needs a stream or an iterable, not ${described(input)}`);
 }
 
+/** By its looks, since a browser has no such module. */
+function isReadline(input: object): input is { close(): void } {
+  return typeof input === "object" && "question" in input && "close" in input;
+}
+
 function isText(item: unknown): item is string | Uint8Array {
   return typeof item === "string" || ArrayBuffer.isView(item);
 }
@@ -79,10 +88,15 @@ function follow(
   rest: Items,
   source: Source,
   settings: Settings,
+  givesLines: boolean,
 ): AsyncGenerator<LiveReport | History> {
   const options = { looksEarly: true };
-  if (isText(first.value))
-    return watch(converted(first, rest, toChunk), new TextFeed(source), settings, options);
+  if (isText(first.value)) {
+    const chunks = givesLines
+      ? converted(first, rest, (item) => asLine(toBytes(item)))
+      : asChunks(converted(first, rest, toBytes), source.file);
+    return watch(chunks, new TextFeed(source), settings, options);
+  }
   if (source.format ?? source.ranges ?? source.program ?? source.radix) {
     throw new InputError("format, addresses, program and radix apply to text, not to operations");
   }
@@ -102,7 +116,7 @@ async function* converted<Item>(
   for (let step = first; !step.done; step = await rest.next()) yield convert(step.value);
 }
 
-function toChunk(item: LiveItem): Uint8Array {
+function toBytes(item: LiveItem): Uint8Array {
   if (!isText(item)) throw new InputError(MIXED);
   return typeof item === "string" ? bytesOf(item) : plainBytes(item);
 }
