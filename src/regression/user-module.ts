@@ -17,14 +17,34 @@ export async function importModule(file: string, what: string): Promise<Record<s
     throw new InputError(`no such ${what} file`, { file });
   }
   try {
-    return (await import(pathToFileURL(file).href)) as Record<string, unknown>;
+    const module = await import(pathToFileURL(file).href);
+    // Node takes all the exports of a module that was compiled to CommonJS for its default export.
+    return module.default?.__esModule ? module.default : module;
   } catch (error) {
     // The module has its own copy of the library, and so another class of that name.
     const isOurs = (error as Error)?.name === "InputError";
     if (isOurs) throw new InputError((error as Error).message, { file });
+    const advice = adviceFor(error);
+    if (advice) throw new InputError(`the ${what} does not load: ${advice}`, { file });
     const place = placeOf(error) ?? syntaxErrorIn(file, error) ?? { file };
     throw new InputError(`the ${what} does not load: ${String(error).split("\n")[0]}`, place);
   }
+}
+
+/** For a module that is sound, but in a language that this Node does not take as it stands. */
+function adviceFor(error: unknown): string | undefined {
+  const { code = "", message = "" } = Object(error) as NodeJS.ErrnoException;
+  const node = `Node.js ${process.versions.node}`;
+  const remedy =
+    'Compile it with tsc and give the .js file, or install tsx and set NODE_OPTIONS="--import tsx"';
+  if (code === "ERR_UNKNOWN_FILE_EXTENSION" && /"\.[cm]?tsx?"/.test(message)) {
+    return `${node} does not run TypeScript, as 22.18 and later do. ${remedy}`;
+  }
+  if (/^ERR_UNSUPPORTED_.*TYPE(SCRIPT|_STRIPPING)/.test(code)) return `${message}. ${remedy}`;
+  if (/import statement outside a module|Unexpected token 'export'/.test(message)) {
+    return `${node} takes it for CommonJS. Name it .mjs, or put "type": "module" in package.json`;
+  }
+  return undefined;
 }
 
 /** The innermost line of a stack that belongs neither to Node nor to a package such as this one. */
