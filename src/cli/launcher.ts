@@ -56,4 +56,22 @@ function load(name: string): unknown {
   return chunk.exports;
 }
 
-load("./main.cjs");
+/** Above this, a second process would cost more time than it is likely to be worth. */
+const TIGHT_BYTES = 2 ** 33;
+
+/** What `ulimit -v` or `-d` allows, where the system tells. */
+function memoryLimit(): number {
+  if (process.platform !== "linux" || process.env.SEQCHECK_SUPERVISED) return Infinity;
+  try {
+    const rows = readFileSync("/proc/self/limits", "utf8").matchAll(
+      /(?:address space|data size) +(\d+)/g,
+    );
+    return Math.min(...Array.from(rows, ([, bytes]) => Number(bytes)));
+  } catch {
+    return Infinity;
+  }
+}
+
+const limit = require.main === module ? memoryLimit() : Infinity;
+if (limit > TIGHT_BYTES) load("./main.cjs");
+else void import("./supervisor.js").then(({ supervise }) => supervise(__filename, limit));

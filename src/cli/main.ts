@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { InputError } from "../history/input-error.js";
 import { parseArguments } from "./arguments.js";
-import { EXIT_BAD_INPUT } from "./command.js";
+import { EXIT_BAD_INPUT, EXIT_UNKNOWN } from "./command.js";
 import { COMMANDS } from "./commands.js";
 import { print, printAside, printProblem } from "./output.js";
 import { suggestion } from "./suggest.js";
@@ -53,9 +53,18 @@ function commandHint(args: string[]): string {
   return `; did you mean "seqcheck ${[name, ...args.filter((arg) => arg !== name)].join(" ")}"?`;
 }
 
+function isOutOfMemory(error: unknown): boolean {
+  const signs = /allocation failed|failed to allocate|out.of.memory|ENOMEM/i;
+  return error instanceof Error && !(error instanceof InputError) && signs.test(String(error));
+}
+
 main(process.argv.slice(2)).then(
   (code) => (process.exitCode = code),
   (error: unknown) => {
+    if (isOutOfMemory(error)) {
+      process.exitCode = EXIT_UNKNOWN;
+      return printProblem("out of memory");
+    }
     // Node's own exit code for a crash is 1, which a script would take for a violation.
     process.exitCode = EXIT_BAD_INPUT;
     const expected = error instanceof InputError || (error instanceof Error && "syscall" in error);
