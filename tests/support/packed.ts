@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { cpSync, mkdirSync, symlinkSync } from "node:fs";
+import { cpSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { root, scratchFolder } from "./paths.js";
 
@@ -10,7 +10,9 @@ export function installPacked() {
   const folder = scratchFolder();
   // Packing a copy keeps the "prepare" script from rebuilding what other tests are running.
   const copy = join(folder, "copy");
-  for (const part of ["dist", "docs", "package.json"]) {
+  const { files } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
+  const tops = new Set(files.map((pattern) => pattern.split("/")[0]));
+  for (const part of [...tops, "package.json", "README.md", "LICENSE"]) {
     cpSync(join(root, part), join(copy, part), { recursive: true });
   }
   run(copy, "npm", "pkg", "delete", "scripts");
