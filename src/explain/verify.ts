@@ -3,7 +3,9 @@ import type { Result } from "../engine/result.js";
 import { PROVER } from "../engine/tuning.js";
 import { toHistory, type HistoryInput } from "../history/from-input.js";
 import { startingFrom, type History } from "../history/history.js";
-import type { MemoryOrderName } from "../models/table.js";
+import { InputError } from "../history/input-error.js";
+import { chooseModel } from "../models/choice.js";
+import { MEMORY_ORDER_NAMES, type MemoryOrderName } from "../models/table.js";
 import type { InconsistentResult } from "./explanation.js";
 import { Parts } from "./parts.js";
 import { MOST_PARTS, prove } from "./prover/prove.js";
@@ -15,18 +17,29 @@ import { isWitness } from "./verifier/witness.js";
 
 /**
  * Checks a result against the axioms of its model, with none of the engine's logic. True means that
- * the verdict is right, given the `initial`, `window` and `realTime` that the result records. A bad
- * history throws InputError; a bad result, or a model without one memory order, gives false.
+ * the verdict is right, given the `table`, `initial`, `window` and `realTime` that the result records.
+ * A bad history throws InputError; a bad result, or a model without one memory order, gives false.
  */
 export function verify(input: HistoryInput, result: Result): boolean {
   const given = toHistory(input);
-  const terms = termsOf(fields(result));
+  const terms = termsIn(fields(result));
   if (!terms) return false;
   const history = startingFrom(given, result.initial ?? "zero");
   if (result.verdict === "consistent") return isWitness(history, terms, fields(result));
   if (result.verdict !== "inconsistent") return false;
   if ("core" in result || "proof" in result) return isProved(history, terms, result);
   return canBeProved(history, terms, result);
+}
+
+function termsIn(result: Record<string, unknown>): Terms | undefined {
+  if (result.table === undefined) return termsOf(result);
+  try {
+    const { model, table } = chooseModel(result.table, MEMORY_ORDER_NAMES);
+    return model === result.model ? termsOf(result, table) : undefined;
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
 }
 
 /** The result of `check` has no proof, so one is looked for, and then checked like any other. */

@@ -7,8 +7,8 @@ import { fromTable } from "./language.js";
 export const armv8 = fromTable({
   name: "armv8",
   forwarding: true,
-  forwardsByByte: true,
   splitsAtomics: true,
+  forwardsByByte: true,
   keeps: {
     "lws: a store follows earlier accesses to its bytes": {
       earlier: "access",

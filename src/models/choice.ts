@@ -1,9 +1,10 @@
 // From the option `model` to a definition.
 import { oneOf } from "../history/choices.js";
 import { InputError } from "../history/input-error.js";
-import { fromTable, type ModelTable } from "./language.js";
+import type { ModelTable } from "./language.js";
 import type { MemoryOrderModel, Model } from "./model.js";
-import { MODELS, type BuiltInName, type ModelName } from "./table.js";
+import { isBuiltIn, MODELS, models, type BuiltInName, type ModelName } from "./table.js";
+import { userModel } from "./user-table.js";
 
 /** How settings and results name a model. It is plain data, so it can go to a worker or a file. */
 export interface ModelChoice<Name extends ModelName = ModelName> {
@@ -11,6 +12,9 @@ export interface ModelChoice<Name extends ModelName = ModelName> {
   /** The definition of a user's model. */
   table?: ModelTable;
 }
+
+/** By the frozen tables that have passed the check. */
+const userModels = new WeakMap<object, ReturnType<typeof userModel>>();
 
 /**
  * Checks the option `model`, which is one of `names` or a table. It may also be the name of
@@ -23,12 +27,24 @@ export function chooseModel<Name extends ModelName>(
   what = "model",
 ): ModelChoice<Name> {
   if (chosenBefore && given === chosenBefore.name) given = chosenBefore;
-  if (typeof given !== "object") return { model: oneOf(what, given, names) };
-  throw new InputError("a model must be given by its name");
+  if (typeof given !== "object" || given === null) return { model: oneOf(what, given, names) };
+  const { table } = checked(given);
+  const name = table.name.toLowerCase();
+  if (!isBuiltIn(name) && name !== "strongest") return { model: table.name as Name, table };
+  // Verdicts and baselines know a model by its name alone.
+  if (JSON.stringify(table) !== JSON.stringify(models[name as keyof typeof models]))
+    throw new InputError(`model "${table.name}": that name is built in; give your table another`);
+  return { model: name as Name };
+}
+
+function checked(table: object): ReturnType<typeof userModel> {
+  const model = userModels.get(table) ?? userModel(table);
+  userModels.set(model.table, model);
+  return model;
 }
 
 export function modelOf({ model, table }: ModelChoice): Model {
-  return table?.name === model ? fromTable(table) : MODELS[model as BuiltInName];
+  return table?.name === model ? checked(table) : MODELS[model as BuiltInName];
 }
 
 /** For a model that is known to have one memory order. */

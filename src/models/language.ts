@@ -81,7 +81,7 @@ export function fromTable(
 ): MemoryOrderModel & { table: ModelTable } {
   const { forwarding = false, splitsAtomics, forwardsByByte } = table;
   return {
-    table,
+    table: frozen(table),
     hasMemoryOrder: true,
     operations,
     takesRepeatedValues: true,
@@ -92,13 +92,25 @@ export function fromTable(
   };
 }
 
-export function compileRules(keeps: ModelTable["keeps"]): Rules {
-  return Object.fromEntries(Object.entries(keeps).map(([name, rule]) => [name, compiled(rule)]));
+function frozen<Data>(data: Data): Data {
+  if (typeof data === "object")
+    for (const key in Object.freeze(data)) frozen(data?.[key as keyof Data]);
+  return data;
 }
 
-function compiled({ earlier, later, when, via, then }: TableRule): Rule {
-  const classes = { earlier: bitsOf(earlier, CLASSES), later: bitsOf(later, CLASSES) };
-  return via ? { ...classes, via: bitsOf(via, LINKS), then } : { ...classes, when };
+export function compileRules(keeps: ModelTable["keeps"]): Rules {
+  return Object.fromEntries(Object.entries(keeps).map(([name, rule]) => [name, compileRule(rule)]));
+}
+
+export function compileRule({ earlier, later, when, via, then }: TableRule): Rule {
+  // Every rule has every field, which keeps loops over rules fast.
+  return {
+    earlier: bitsOf(earlier, CLASSES),
+    later: bitsOf(later, CLASSES),
+    when,
+    via: via && bitsOf(via, LINKS),
+    then,
+  } as Rule;
 }
 
 function bitsOf<Word extends string>(words: AnyOf<Word>, bits: Record<Word, number>): number {

@@ -40,10 +40,3 @@ export interface ThreadRules {
 export interface MemoryOrderModel extends Model, ThreadRules {
   hasMemoryOrder: true;
 }
-
-export function memoryOrder(
-  rules: ThreadRules,
-  operations: readonly KindName[] = MEMORY_OPERATIONS,
-): MemoryOrderModel {
-  return { hasMemoryOrder: true, operations, takesRepeatedValues: true, ...rules };
-}

@@ -14,6 +14,7 @@ import { tso } from "./tso.js";
 import { tsoAtomicity } from "./tso-atomicity.js";
 import { wmo } from "./wmo.js";
 import { wsc } from "./wsc.js";
+import { ztso } from "./ztso.js";
 import type { MemoryOrderModel } from "./model.js";
 
 export const MODELS = {
@@ -25,6 +26,7 @@ export const MODELS = {
   wmo,
   pow,
   rvwmo,
+  ztso,
   armv8,
   lc,
   ofc,
@@ -62,6 +64,7 @@ export const models = Object.freeze({
   pso: pso.table,
   wmo: wmo.table,
   rvwmo: rvwmo.table,
+  ztso: ztso.table,
   armv8: armv8.table,
 });
 

@@ -6,13 +6,16 @@ import { marksOf } from "../../src/history/details.js";
 import { KIND_CODES } from "../../src/history/kinds.js";
 import { DEPENDENCY_SORTS, PAIRED } from "../../src/history/links.js";
 import { check } from "../../src/index.js";
-import { MODELS } from "../../src/models/table.js";
+import { chooseModel, memoryOrderOf } from "../../src/models/choice.js";
+import { MEMORY_ORDER_NAMES } from "../../src/models/table.js";
+import { tableAllows } from "../reference/table.js";
 import {
   DETAILED_MODELS,
   detailedHistories,
   referenceAllows,
 } from "../support/detailed-histories.js";
 import "../support/seed.js";
+import { randomTables } from "../support/tables.js";
 
 // A history serves as a program whose loads may return anything. Each byte that it stores is
 // unique, so the values loaded tell the sources.
@@ -64,7 +67,8 @@ function explored({ threads }, model) {
     visit: ({ results }) => void outcomes.push(results.flat().join()),
     restart: () => (outcomes = []),
   };
-  finish(visitExecutions({ threads: steps, initial: () => 0n }, MODELS[model], visitor));
+  const rules = memoryOrderOf(chooseModel(model, MEMORY_ORDER_NAMES));
+  finish(visitExecutions({ threads: steps, initial: () => 0n }, rules, visitor));
   return outcomes.filter((outcome) => !outcome.includes("failed")).sort();
 }
 
@@ -125,4 +129,16 @@ describe.each(DETAILED_MODELS)("under %s, each allowed assignment is visited onc
     );
     await fc.assert(property, runs(0.03));
   });
+});
+
+test.each([
+  ["one", 7],
+  ["mixed", 5],
+  ["misaligned", 4],
+])("so it is under random tables by the literal reference, with widths %s", (widths, accesses) => {
+  const programs = detailedHistories({ accesses, widths });
+  const property = fc.asyncProperty(programs, randomTables, (program, table) =>
+    expectEachOnce(program, table, (history) => tableAllows(table, history), 60),
+  );
+  return fc.assert(property, runs(0.1));
 });

@@ -70,7 +70,14 @@ const PRESERVED = {
       (isStore(b) && between.some((m) => dependsOn(m, "address", a)))
     );
   },
+  ztso: (a, b, run) =>
+    PRESERVED.rvwmo(withZtsoMarks(a), withZtsoMarks(b), run) || PRESERVED.rvwmo(a, b, run),
 };
+
+function withZtsoMarks(access) {
+  const weak = access.kind !== "rmw";
+  return { ...access, acquire: isLoad(access), release: isStore(access), weak };
+}
 
 /** `options` may have `initial`, `window` and `realTime`. Fences take no part in the last two. */
 export function hasMemoryOrder(model, history, options = {}) {

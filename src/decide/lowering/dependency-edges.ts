@@ -4,7 +4,7 @@ import { NONE } from "../../history/history.js";
 import { linkedFrom, PAIRED, type Links } from "../../history/links.js";
 import { INSTRUCTION_BARRIER } from "../../history/marks.js";
 import type { ThreadRules } from "../../models/model.js";
-import { ACQUIRE, LOAD, type Rule } from "../../models/rules.js";
+import { ACQUIRING, LOAD, type Rule } from "../../models/rules.js";
 import type { EventNodes, RuleEdges } from "./event-nodes.js";
 import { PARTIAL_FENCE } from "./events.js";
 import { Frontier } from "./frontier.js";
@@ -68,7 +68,9 @@ export class LinkEdges implements RuleEdges {
         if (this.isInstructionBarrier(event)) ahead.add(pending.join());
         break;
       case "past an acquiring successor":
-        if (nodes.events.traits[event] & ACQUIRE) this.gatherBehindOwnStores(event);
+        if (isLater) ahead.precede(nodes.entries[event]);
+        if (nodes.events.traits[event] & ACQUIRING) this.gatherBehindOwnStores(event);
+        return;
     }
     if (isLater) ahead.precede(nodes.entries[event]);
   }

@@ -4,13 +4,13 @@ import { FENCE_ORDER, PROGRAM_ORDER } from "../../engine/graph.js";
 import { NONE } from "../../history/history.js";
 import { FENCE } from "../../history/kinds.js";
 import type { ThreadRules } from "../../models/model.js";
-import { ACCESS, STORE, type Rule } from "../../models/rules.js";
+import { ACCESS, STORE, withSubclasses, type Rule } from "../../models/rules.js";
 import { LinkEdges, LocalSuccessorEdges } from "./dependency-edges.js";
 import type { EventNodes, RuleEdges } from "./event-nodes.js";
 import { MISALIGNED, PARTIAL_FENCE } from "./events.js";
-import { Frontier } from "./frontier.js";
+import { FenceEdges } from "./fence-edges.js";
+import { CellFrontiers, Frontier } from "./frontier.js";
 import { LatestByCell } from "./latest-by-cell.js";
-import { PartialFenceEdges } from "./partial-fences.js";
 import { orderByResponseTimes } from "./response-times.js";
 
 /** A rule between two classes, whatever their addresses. */
@@ -18,14 +18,17 @@ interface ClassRule extends Pick<Rule, "earlier" | "later"> {
   frontier: Frontier;
 }
 
-/** A rule for one address. Each address has a linked list of the pieces that await a later one. */
+/**
+ * A rule for one address, of which one class contains the other. Each address has a linked list of
+ * the pieces that await a later one, which is then short or gone through only once.
+ */
 interface AddressRule extends Pick<Rule, "earlier" | "later"> {
   latest: LatestByCell;
   previous: Int32Array;
 }
 
 export function hasRule({ keeps }: ThreadRules, wanted: Partial<Rule>): boolean {
-  const { earlier = 0, later = 0, when } = wanted as Rule & { via?: undefined };
+  const { earlier = 0, later = 0, when } = wanted;
   const covers = (rule: Rule): boolean =>
     (rule.earlier & earlier) === earlier && (rule.later & later) === later;
   return Object.values(keeps).some(
@@ -44,7 +47,7 @@ export class ThreadOrder {
   private readonly addressRules: AddressRule[] = [];
   /** Local successors come first, since they may give an event a later exit. */
   private readonly others: RuleEdges[] = [];
-  private readonly ordersByTime: boolean;
+  private readonly timeRules: Rule[] = [];
   /** The traits of the fences that order everything. */
   private readonly fullFences: number;
   /** By piece. */
@@ -65,9 +68,9 @@ export class ThreadOrder {
     this.cells = columns.addresses;
     this.lastStores = new LatestByCell(columns.addressNames.length);
     this.followed = new Uint8Array(length);
-    this.ordersByTime = hasRule(model, { when: "answered first" });
     const keepsAll = hasRule(model, { earlier: ACCESS, later: ACCESS });
-    this.fullFences = keepsAll ? FENCE | PARTIAL_FENCE : FENCE;
+    const fencesAll = hasRule(model, { earlier: ACCESS, later: ACCESS, when: "fence between" });
+    this.fullFences = keepsAll ? FENCE | PARTIAL_FENCE : fencesAll ? FENCE : 0;
     for (const rule of Object.values(model.keeps)) {
       if (rule.earlier & nodes.traitsPresent && rule.later & nodes.traitsPresent)
         this.compile(rule);
@@ -99,14 +102,17 @@ export class ThreadOrder {
         frontier: new Frontier(nodes.builder, PROGRAM_ORDER),
       });
     } else if (rule.when === "same address") {
+      if (earlier & ~withSubclasses(later) && later & ~withSubclasses(earlier))
+        return void this.others.push(new AddressEdges(rule, nodes));
       const previous = new Int32Array(ownStores.length);
       const latest = new LatestByCell(nodes.events.pieces.columns.addressNames.length);
       this.addressRules.push({ earlier, later, latest, previous });
     } else if (rule.when === "local successor") {
       this.others.unshift(new LocalSuccessorEdges(rule, nodes, ownStores, model));
-    } else if (rule.when === "fence between" && nodes.traitsPresent & PARTIAL_FENCE) {
-      this.others.push(new PartialFenceEdges(nodes));
-    }
+    } else if (rule.when === "fence between") {
+      if (nodes.traitsPresent & (FENCE | PARTIAL_FENCE) & ~this.fullFences)
+        this.others.push(new FenceEdges(rule, nodes));
+    } else if (rule.when === "answered first") this.timeRules.push(rule);
   }
 
   private addThread(thread: Int32Array): void {
@@ -127,7 +133,7 @@ export class ThreadOrder {
         this.startAfter(entries[event]);
       } else for (const other of this.others) other.add(event);
     }
-    if (this.ordersByTime) orderByResponseTimes(this.nodes, thread);
+    for (const rule of this.timeRules) orderByResponseTimes(rule, this.nodes, thread);
   }
 
   private startAfter(fence: number): void {
@@ -199,5 +205,35 @@ export class ThreadOrder {
 
   private noteFollowed(node: number): void {
     if (node < this.followed.length) this.followed[node] = 1;
+  }
+}
+
+/** Any other rule for one address. Junctions keep its edges few. */
+class AddressEdges implements RuleEdges {
+  private readonly waiting: CellFrontiers;
+
+  constructor(
+    private readonly rule: Rule,
+    private readonly nodes: EventNodes,
+  ) {
+    this.waiting = new CellFrontiers(
+      nodes.builder,
+      nodes.events.pieces.columns.addressNames.length,
+    );
+  }
+
+  add(event: number): void {
+    const { rule, waiting } = this;
+    const { builder, events } = this.nodes;
+    const { traits, firstPieces, pieces } = events;
+    for (let piece = firstPieces[event]; piece < firstPieces[event + 1]; piece++) {
+      const cell = pieces.columns.addresses[piece];
+      if (traits[event] & rule.later) builder.edges.add(waiting.join(cell), piece, PROGRAM_ORDER);
+      if (traits[event] & rule.earlier) waiting.add(cell, piece);
+    }
+  }
+
+  reset(): void {
+    this.waiting.clear();
   }
 }

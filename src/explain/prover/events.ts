@@ -18,6 +18,7 @@ export interface Event {
   thread: number;
   /** The classes of models/rules.ts, and the traits of lowering/events.ts. */
   traits: number;
+  marks: number;
   spans: Span[];
   /** By span: the id of the thread's last earlier store to it in the core, or NONE. */
   ownStores: number[];
@@ -46,7 +47,7 @@ export function eventsOf(
   chosen: number[],
 ): Event[] {
   const { history } = parts;
-  const { kinds, threads } = history.columns;
+  const { kinds, threads, marks } = history.columns;
   const links = parts.linksAmong(chosen);
   const wanted = new Set(chosen);
   const lastStores = new Map<string, number>();
@@ -57,7 +58,15 @@ export function eventsOf(
     const ownStores = keys.map((key) => lastStores.get(key) ?? NONE);
     if (kinds[id] & WRITE) for (const key of keys) lastStores.set(key, id);
     if (!wanted.has(id)) return [];
-    const whole: Event = { id, thread, traits: LOAD, spans, ownStores, links: links.get(id) ?? [] };
+    const whole: Event = {
+      id,
+      thread,
+      traits: LOAD,
+      marks: marks?.[id] ?? 0,
+      spans,
+      ownStores,
+      links: links.get(id) ?? [],
+    };
     if (parts.isFinal(id)) return [whole];
     const isPaired = whole.links.some(({ sort }) => sort & PAIRED);
     whole.traits = traitsOf(history, id) & (isPaired ? ~0 : ~CONDITIONAL_STORE);

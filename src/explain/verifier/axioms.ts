@@ -1,7 +1,6 @@
 // The models once more, on purpose, so that one slip cannot both make a verdict and confirm it.
 // Only the names of the rules are those of src/models, since proofs cite them.
 import { NONE, type History } from "../../history/history.js";
-import { RMW, WRITE } from "../../history/kinds.js";
 import {
   ADDRESS,
   CONTROL,
@@ -11,55 +10,76 @@ import {
   PICK_CONTROL,
   PICK_DATA,
 } from "../../history/links.js";
-import { ACQUIRE_MARK, RELEASE_MARK, WEAK_MARK } from "../../history/marks.js";
 import {
   access,
-  acquire,
+  acquiring,
+  acquiringAtomicStore,
+  allProgramOrder,
   always,
   answeredFirst,
+  atomicStore,
+  conditionalStore,
   differentSources,
   fences,
+  fromLinkOn,
   linked,
   load,
+  pastAcquiringSuccessor,
   pastInstructionBarrier,
-  pickThroughAcquire,
+  releasing,
   sameAddress,
   store,
-  storesAfterLink,
+  stronglyAcquiring,
+  stronglyReleasing,
   successorOf,
   successorOfLinked,
 } from "./sweeps.js";
+import { axiomsOf, type Table } from "./user-axioms.js";
 import type { Axioms, EventClass } from "./walk.js";
 
 // Every model has these two besides its own rules.
 export const ATOMICITY = "atomicity: no other thread stores inside an atomic or exclusive pair";
 export const LOAD_VALUE = "load value: a load passes its thread's store only by returning it";
 
-const anything: EventClass = () => true;
-const release: EventClass = ({ marks }) => (marks & RELEASE_MARK) !== 0;
-const strongAcquire: EventClass = (event) => acquire(event) && !(event.marks & WEAK_MARK);
-const strongRelease: EventClass = (event) => release(event) && !(event.marks & WEAK_MARK);
-const strong: EventClass = (event) => strongAcquire(event) || strongRelease(event);
-const conditional: EventClass = ({ kind, links }) =>
-  kind === WRITE && links.some(({ sort }) => sort & PAIRED);
-const atomicStore: EventClass = ({ kind, stores }) => kind === RMW && stores;
-const acquireReleaseStore: EventClass = (event) =>
-  atomicStore(event) && strongRelease(event) && (event.marks & ACQUIRE_MARK) !== 0;
+const strong: EventClass = (event) => stronglyAcquiring(event) || stronglyReleasing(event);
 
 const FENCES_AND_MARKS = {
   "a fence orders its two sets": fences,
-  "an acquire precedes all that follows": always(acquire, access),
-  "a release follows all before it": always(access, release),
-  "a strong release precedes a strong acquire": always(strongRelease, strongAcquire),
+  "an acquire precedes all that follows": always(acquiring, access),
+  "a release follows all before it": always(access, releasing),
+  "a strong release precedes a strong acquire": always(stronglyReleasing, stronglyAcquiring),
+};
+
+const RVWMO = {
+  "rule 1: a store follows earlier accesses to its bytes": sameAddress(access, store),
+  "rule 2: loads of one byte from different stores stay in order": differentSources,
+  "rule 3: an AMO or SC does not forward": successorOf(
+    (own) => atomicStore(own) || conditionalStore(own),
+    load,
+  ),
+  "rule 4: a fence orders its two sets": fences,
+  "rule 5: an acquire precedes all that follows": always(acquiring, access),
+  "rule 6: a release follows all before it": always(access, releasing),
+  "rule 7: RCsc accesses stay in order": always(strong, strong),
+  "rule 8: an LR precedes its SC": linked(load, PAIRED, store),
+  "rule 9: address dependency": linked(access, ADDRESS, access),
+  "rule 10: data dependency": linked(access, DATA, store),
+  "rule 11: control dependency": fromLinkOn(access, CONTROL, store),
+  "rule 12: a store forwards only once its address and data are known": successorOfLinked(
+    access,
+    ADDRESS | DATA,
+    load,
+  ),
+  "rule 13: a store waits for the addresses before it": fromLinkOn(access, ADDRESS, store),
 };
 
 const AXIOMS: Record<string, Axioms> = {
-  sc: { rules: { "all program order is kept": always(anything, anything) } },
+  sc: { rules: { "all program order is kept": allProgramOrder } },
   tso: {
     rules: {
       "a load precedes all that follows": always(load, access),
       "stores stay in order": always(store, store),
-      "a store-conditional is not buffered": always(conditional, access),
+      "a store-conditional is not buffered": always(conditionalStore, access),
       ...FENCES_AND_MARKS,
     },
   },
@@ -67,7 +87,7 @@ const AXIOMS: Record<string, Axioms> = {
     rules: {
       "a load precedes all that follows": always(load, access),
       "stores to one address stay in order": sameAddress(store, store),
-      "a store-conditional is not buffered": always(conditional, access),
+      "a store-conditional is not buffered": always(conditionalStore, access),
       ...FENCES_AND_MARKS,
     },
   },
@@ -75,34 +95,21 @@ const AXIOMS: Record<string, Axioms> = {
     rules: {
       "a load precedes later accesses to its address": sameAddress(load, access),
       "stores to one address stay in order": sameAddress(store, store),
-      "a store-conditional is not buffered": sameAddress(conditional, access),
+      "a store-conditional is not buffered": sameAddress(conditionalStore, access),
       ...FENCES_AND_MARKS,
-      "a load precedes what is requested after its response": answeredFirst,
+      "a load precedes what is requested after its response": answeredFirst(load, access),
       "a load precedes an access that uses its value": linked(load, ADDRESS | DATA, access),
-      "a load precedes the stores after a branch on its value": storesAfterLink(load, CONTROL),
+      "a load precedes the stores after a branch on its value": fromLinkOn(load, CONTROL, store),
     },
   },
-  rvwmo: {
+  rvwmo: { rules: RVWMO },
+  ztso: {
     rules: {
-      "rule 1: a store follows earlier accesses to its bytes": sameAddress(access, store),
-      "rule 2: loads of one byte from different stores stay in order": differentSources,
-      "rule 3: an AMO or SC does not forward": successorOf(
-        (own) => atomicStore(own) || conditional(own),
+      "Ztso: every load is an acquire": always(load, access),
+      "Ztso: every store is a release": always(access, store),
+      ...Object.fromEntries(
+        Object.entries(RVWMO).filter(([name]) => !/^rule (1|2|6|8|10|11|13):/.test(name)),
       ),
-      "rule 4: a fence orders its two sets": fences,
-      "rule 5: an acquire precedes all that follows": always(acquire, access),
-      "rule 6: a release follows all before it": always(access, release),
-      "rule 7: RCsc accesses stay in order": always(strong, strong),
-      "rule 8: an LR precedes its SC": linked(load, PAIRED, store),
-      "rule 9: address dependency": linked(access, ADDRESS, access),
-      "rule 10: data dependency": linked(access, DATA, store),
-      "rule 11: control dependency": storesAfterLink(access, CONTROL),
-      "rule 12: a store forwards only once its address and data are known": successorOfLinked(
-        access,
-        ADDRESS | DATA,
-        load,
-      ),
-      "rule 13: a store waits for the addresses before it": storesAfterLink(access, ADDRESS),
     },
   },
   armv8: {
@@ -113,37 +120,44 @@ const AXIOMS: Record<string, Axioms> = {
       "lws: a store follows earlier accesses to its bytes": sameAddress(access, store),
       "haz: loads of one byte from different stores stay in order": differentSources,
       "bob: a barrier orders its two sets": fences,
-      "bob: an acquire precedes all that follows": always(acquire, access),
-      "bob: a release follows all before it": always(access, release),
-      "bob: STLR precedes a later LDAR": always(strongRelease, strongAcquire),
+      "bob: an acquire precedes all that follows": always(acquiring, access),
+      "bob: a release follows all before it": always(access, releasing),
+      "bob: STLR precedes a later LDAR": always(stronglyReleasing, stronglyAcquiring),
       "bob: an acquire-release atomic precedes all that follows": always(
-        acquireReleaseStore,
+        acquiringAtomicStore,
         access,
       ),
       "aob: an atomic or exclusive pair loads before it stores": linked(load, PAIRED, store),
       "aob: its load precedes an acquire of what it stored": successorOfLinked(
         load,
         PAIRED,
-        acquire,
+        acquiring,
       ),
       "dob: address dependency": linked(load, ADDRESS, access),
       "dob: data dependency": linked(load, DATA, store),
-      "dob: control dependency": storesAfterLink(load, CONTROL),
-      "dob: a store waits for the addresses before it": storesAfterLink(load, ADDRESS),
+      "dob: control dependency": fromLinkOn(load, CONTROL, store),
+      "dob: a store waits for the addresses before it": fromLinkOn(load, ADDRESS, store),
       "dob: a store forwards only once its address and data are known": successorOfLinked(
         load,
         ADDRESS | DATA,
         load,
       ),
       "IFB-ob: an ISB waits for the branches and addresses before it": pastInstructionBarrier(
+        load,
         CONTROL | ADDRESS | PICK_CONTROL | PICK_ADDRESS,
+        access,
       ),
       "pob: pick dependency of a store's data": linked(load, PICK_DATA, store),
-      "pob: pick dependency of an earlier branch or address": storesAfterLink(
+      "pob: pick dependency of an earlier branch or address": fromLinkOn(
         load,
         PICK_CONTROL | PICK_ADDRESS,
+        store,
       ),
-      "pick-lob: pick dependency through memory to an acquire": pickThroughAcquire,
+      "pick-lob: pick dependency through memory to an acquire": pastAcquiringSuccessor(
+        load,
+        PICK_DATA,
+        store,
+      ),
     },
   },
 };
@@ -157,16 +171,19 @@ export interface Terms {
   realTime: boolean;
 }
 
-/** Undefined for a model that the verifier does not know, and for malformed assumptions. */
-export function termsOf(result: Record<string, unknown>): Terms | undefined {
+/**
+ * Undefined for a model that the verifier does not know, and for malformed assumptions. `table` is
+ * that of a user's model.
+ */
+export function termsOf(result: Record<string, unknown>, table?: Table): Terms | undefined {
   const { model, window, realTime = false, initial = "unknown" } = result;
-  if (typeof model !== "string" || !Object.hasOwn(AXIOMS, model)) return undefined;
+  if (typeof model !== "string" || !(table || Object.hasOwn(AXIOMS, model))) return undefined;
   if (window !== undefined && !(Number.isSafeInteger(window) && Number(window) >= 0))
     return undefined;
   if (typeof realTime !== "boolean" || initial !== "unknown") return undefined;
   const takesSynchronisation = model === "sc";
   return {
-    axioms: AXIOMS[model],
+    axioms: table ? axiomsOf(table) : AXIOMS[model],
     takesSynchronisation,
     window: Number(window ?? Infinity),
     realTime,

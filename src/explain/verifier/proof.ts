@@ -10,11 +10,12 @@ const DEEPEST_CASE = 1000;
 
 /** Whether an explanation's proof shows that its core, and so the history, has no memory order. */
 export function isProved(history: History, terms: Terms, explanation: unknown): boolean {
-  const { core: ids, coreFinals, proof } = fields(explanation);
-  const { version, argument } = fields(proof);
+  const { core: coreIds, coreFinals, proof } = fields(explanation);
+  // A core that leaves out some sources has a proof with operations of its own.
+  const { version, argument, operations: ids = coreIds, finals = coreFinals } = fields(proof);
   if (version !== 1 && version !== 2) return false;
   if (!terms.takesSynchronisation && synchronises(history)) return false;
-  const core = Core.of(new Events(history, terms.axioms.splitsAtomics ?? false), ids, coreFinals);
+  const core = Core.of(new Events(history, terms.axioms.splitsAtomics ?? false), ids, finals);
   if (!core) return false;
   return new ProofChecker(core, terms, new EdgeChecker(core, terms, version > 1)).refutes(
     argument,

@@ -1,7 +1,7 @@
-// The shapes that the models' rules have.
+// The classes of accesses, and the shapes that the models' rules have.
 import { NONE } from "../../history/history.js";
-import { FENCE } from "../../history/kinds.js";
-import { PAIRED, PICK_DATA } from "../../history/links.js";
+import { FENCE, RMW, WRITE } from "../../history/kinds.js";
+import { PAIRED } from "../../history/links.js";
 import {
   ACQUIRE_MARK,
   INSTRUCTION_BARRIER,
@@ -10,6 +10,8 @@ import {
   PASSES_LOAD_STORE,
   PASSES_STORE_LOAD,
   PASSES_STORE_STORE,
+  RELEASE_MARK,
+  WEAK_MARK,
 } from "../../history/marks.js";
 import { isPartialFence, pairedLoads, type Event } from "./events.js";
 import type { EventClass, Rule, Sweep, Walk } from "./walk.js";
@@ -20,11 +22,24 @@ export const load: EventClass = ({ loads }) => loads;
 export const store: EventClass = ({ stores }) => stores;
 export const access: EventClass = ({ loads, stores }) => loads || stores;
 /** The store of a split atomic is no acquire. */
-export const acquire: EventClass = ({ marks, links, id }) =>
+export const acquiring: EventClass = ({ marks, links, id }) =>
   (marks & ACQUIRE_MARK) !== 0 && links.at(-1)?.target !== id;
+export const releasing: EventClass = ({ marks }) => (marks & RELEASE_MARK) !== 0;
+export const stronglyAcquiring: EventClass = (event) =>
+  acquiring(event) && !(event.marks & WEAK_MARK);
+export const stronglyReleasing: EventClass = (event) =>
+  releasing(event) && !(event.marks & WEAK_MARK);
+export const conditionalStore: EventClass = ({ kind, links }) =>
+  kind === WRITE && links.some(({ sort }) => sort & PAIRED);
+export const atomicStore: EventClass = ({ kind, stores }) => kind === RMW && stores;
+export const acquiringAtomicStore: EventClass = (event) =>
+  atomicStore(event) && stronglyReleasing(event) && (event.marks & ACQUIRE_MARK) !== 0;
+const anything: EventClass = () => true;
 
 const programOrder = (start: Rule["start"]): Rule => ({ reason: "program-order", start });
 const dependency = (start: Rule["start"]): Rule => ({ reason: "dependency", start });
+const byLink = (sorts: number, start: Rule["start"]): Rule =>
+  sorts === PAIRED ? programOrder(start) : dependency(start);
 
 export function always(earlier: EventClass, later: EventClass): Rule {
   return programOrder(() => {
@@ -35,6 +50,8 @@ export function always(earlier: EventClass, later: EventClass): Rule {
     };
   });
 }
+
+export const allProgramOrder = always(anything, anything);
 
 export function sameAddress(earlier: EventClass, later: EventClass): Rule {
   return programOrder(() => {
@@ -83,18 +100,20 @@ export const differentSources = programOrder((walk) => {
   };
 });
 
-/** A full fence is an event that all else is ordered with. A partial one only passes order on. */
-export const fences: Rule = {
+/** A full fence that is in the classes is an event that they are ordered with. Others pass order on. */
+export const fenceBetween = (earlier: EventClass, later: EventClass): Rule => ({
   reason: "fence",
   start() {
     let [all, loads, stores, beforeLoads, beforeStores] = [NONE, NONE, NONE, NONE, NONE];
     return {
-      boundOf: (event) =>
-        event.kind === FENCE
-          ? all
-          : max(event.loads ? beforeLoads : NONE, event.stores ? beforeStores : NONE),
+      boundOf(event) {
+        if (!later(event)) return NONE;
+        if (event.kind === FENCE) return all;
+        return max(event.loads ? beforeLoads : NONE, event.stores ? beforeStores : NONE);
+      },
       pass(event) {
-        const { kind, marks, place, part } = event;
+        const { kind, marks, part } = event;
+        const place = earlier(event) ? event.place : NONE;
         const unless = (passed: number, latest: number): number => (marks & passed ? NONE : latest);
         const isDiscarded = (part !== undefined || !event.stores) && (marks & NO_RETURN) !== 0;
         all = max(all, place);
@@ -115,36 +134,41 @@ export const fences: Rule = {
       },
     };
   },
-};
-
-/** A load precedes each later access of its thread that was requested after its response. */
-export const answeredFirst = dependency(({ events, ids }): Sweep => {
-  const { responseTimes } = events.history.columns;
-  if (!responseTimes) return { boundOf: () => NONE };
-  const responses = Float64Array.from(ids, (id) => responseTimes[id]).sort();
-  // A Fenwick tree over the ranks of the responses: the latest place of the loads so far.
-  const latest = new Int32Array(responses.length + 1).fill(NONE);
-  return {
-    boundOf({ id }) {
-      let bound = NONE;
-      for (
-        let node = countBelow(responses, events.requestTimeOf(id));
-        node > 0;
-        node -= node & -node
-      ) {
-        bound = max(bound, latest[node]);
-      }
-      return bound;
-    },
-    pass({ id, loads, place }) {
-      if (!loads || responseTimes[id] === NONE) return;
-      const rank = countBelow(responses, responseTimes[id]) + 1;
-      for (let node = rank; node < latest.length; node += node & -node) {
-        latest[node] = max(latest[node], place);
-      }
-    },
-  };
 });
+
+export const fences = fenceBetween(anything, anything);
+
+/** The later access was requested after the earlier one's response. */
+export const answeredFirst = (earlier: EventClass, later: EventClass): Rule =>
+  dependency(({ events, ids }): Sweep => {
+    const { responseTimes } = events.history.columns;
+    if (!responseTimes) return { boundOf: () => NONE };
+    const responses = Float64Array.from(ids, (id) => responseTimes[id]).sort();
+    // A Fenwick tree over the ranks of the responses: the latest place of the earlier class so far.
+    const latest = new Int32Array(responses.length + 1).fill(NONE);
+    return {
+      boundOf(event) {
+        if (!later(event)) return NONE;
+        let bound = NONE;
+        for (
+          let node = countBelow(responses, events.requestTimeOf(event.id));
+          node > 0;
+          node -= node & -node
+        ) {
+          bound = max(bound, latest[node]);
+        }
+        return bound;
+      },
+      pass(event) {
+        const { id, place } = event;
+        if (!earlier(event) || responseTimes[id] === NONE) return;
+        const rank = countBelow(responses, responseTimes[id]) + 1;
+        for (let node = rank; node < latest.length; node += node & -node) {
+          latest[node] = max(latest[node], place);
+        }
+      },
+    };
+  });
 
 export function countBelow(sorted: ArrayLike<number>, limit: number): number {
   let low = 0;
@@ -158,32 +182,35 @@ export function countBelow(sorted: ArrayLike<number>, limit: number): number {
 
 /** The later access has a link to the earlier one. */
 export function linked(earlier: EventClass, sorts: number, later: EventClass): Rule {
-  const shape = sorts === PAIRED ? programOrder : dependency;
-  return shape((walk) => ({
+  return byLink(sorts, (walk) => ({
     boundOf: (event) => (later(event) ? walk.linked(event, sorts, earlier) : NONE),
   }));
 }
 
-/** The store has such a link, or follows an operation that has. */
-export function storesAfterLink(earlier: EventClass, sorts: number): Rule {
-  return dependency((walk) => {
+/** The later access has such a link, or follows an operation that has. */
+export function fromLinkOn(earlier: EventClass, sorts: number, later: EventClass): Rule {
+  return byLink(sorts, (walk) => {
     let latest = NONE;
     return {
       boundOf(event) {
         latest = max(latest, walk.linked(event, sorts, earlier));
-        return event.stores ? latest : NONE;
+        return later(event) ? latest : NONE;
       },
     };
   });
 }
 
-export function pastInstructionBarrier(sorts: number): Rule {
-  return dependency((walk) => {
+export function pastInstructionBarrier(
+  earlier: EventClass,
+  sorts: number,
+  later: EventClass,
+): Rule {
+  return byLink(sorts, (walk) => {
     let [awaited, latest] = [NONE, NONE];
     return {
-      boundOf: (event) => (access(event) ? latest : NONE),
+      boundOf: (event) => (later(event) ? latest : NONE),
       pass(event) {
-        awaited = max(awaited, walk.linked(event, sorts, load));
+        awaited = max(awaited, walk.linked(event, sorts, earlier));
         if (event.kind === FENCE && event.marks & INSTRUCTION_BARRIER) latest = awaited;
       },
     };
@@ -200,30 +227,38 @@ function successors(walk: Walk, later: EventClass, placeBehind: (store: Event) =
 }
 
 /** The load is a local successor of a store of this class. */
-export function successorOf(earlier: EventClass): Rule {
-  return programOrder((walk) => successors(walk, load, (own) => (earlier(own) ? own.place : NONE)));
+export function successorOf(earlier: EventClass, later: EventClass): Rule {
+  return programOrder((walk) =>
+    successors(walk, later, (own) => (earlier(own) ? own.place : NONE)),
+  );
 }
 
 /** The load is a local successor of a store that has a link to the earlier access. */
 export function successorOfLinked(earlier: EventClass, sorts: number, later: EventClass): Rule {
-  const shape = sorts === PAIRED ? programOrder : dependency;
-  return shape((walk) => successors(walk, later, (own) => walk.linked(own, sorts, earlier)));
+  return byLink(sorts, (walk) =>
+    successors(walk, later, (own) => walk.linked(own, sorts, earlier)),
+  );
 }
 
-/** A pick dependency goes through memory to an acquire, perhaps by way of an atomic or a pair. */
-export const pickThroughAcquire = dependency((walk) => {
-  let latest = NONE;
-  const behindLoads = new Map<number, number>();
-  const picked = (own: Event): number => walk.linked(own, PICK_DATA, load);
-  const behindPair = (own: Event): number =>
-    max(NONE, ...pairedLoads(own).map((id) => behindLoads.get(id) ?? NONE));
-  return {
-    boundOf: (event) => (event.stores ? latest : NONE),
-    pass(event) {
-      if (!event.loads) return;
-      const behind = walk.behindOwnStores(event, picked);
-      if (behind > (behindLoads.get(event.id) ?? NONE)) behindLoads.set(event.id, behind);
-      if (acquire(event)) latest = max(latest, behind, walk.behindOwnStores(event, behindPair));
-    },
-  };
-});
+/** A dependency goes through memory to an acquire, perhaps by way of an atomic or a pair. */
+export const pastAcquiringSuccessor = (
+  earlier: EventClass,
+  sorts: number,
+  later: EventClass,
+): Rule =>
+  byLink(sorts, (walk) => {
+    let latest = NONE;
+    const behindLoads = new Map<number, number>();
+    const linkedTo = (own: Event): number => walk.linked(own, sorts, earlier);
+    const behindPair = (own: Event): number =>
+      max(NONE, ...pairedLoads(own).map((id) => behindLoads.get(id) ?? NONE));
+    return {
+      boundOf: (event) => (later(event) ? latest : NONE),
+      pass(event) {
+        if (!event.loads) return;
+        const behind = walk.behindOwnStores(event, linkedTo);
+        if (behind > (behindLoads.get(event.id) ?? NONE)) behindLoads.set(event.id, behind);
+        if (acquiring(event)) latest = max(latest, behind, walk.behindOwnStores(event, behindPair));
+      },
+    };
+  });

@@ -8,9 +8,9 @@ import { CONDITIONAL_STORE, STORE } from "../../models/rules.js";
 import type { FenceStep, LoadStep, OperationStep, StoreStep } from "../steps.js";
 import { keepApart, visibleWritings } from "./coherence.js";
 import { Event, START, type Reading, type Writing } from "./events.js";
-import { KeptOrder } from "./kept-order.js";
 import { KnownOrder } from "./known-order.js";
 import { partOf, type Memory } from "./memory.js";
+import { GrowingThreadRules } from "./thread-rules.js";
 
 /**
  * An execution as it grows, with a part of the order that any memory order for it must have. A
@@ -22,7 +22,7 @@ export class Graph {
   readonly order = new KnownOrder();
   /** The writings that were chosen to give final values. */
   readonly finals: Writing[] = [];
-  private readonly kept: KeptOrder | undefined;
+  private readonly kept: GrowingThreadRules | undefined;
   private readonly undoings: (() => void)[] = [];
 
   /** With no model, anything goes. */
@@ -32,7 +32,7 @@ export class Graph {
     threadCount: number,
   ) {
     this.threads = Array.from({ length: threadCount }, () => []);
-    this.kept = model && new KeptOrder(model);
+    this.kept = model && new GrowingThreadRules(model);
   }
 
   /** Gives a mark for one call of `rollBack`. */
