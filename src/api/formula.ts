@@ -7,7 +7,14 @@ import { InputError } from "../history/input-error.js";
 import { lower } from "../decide/admit.js";
 import type { Lowered } from "../decide/lowering/lowered.js";
 import { findSources } from "../decide/sources.js";
-import { hasMemoryOrder, MEMORY_ORDER_NAMES, type ModelName } from "../models/table.js";
+import { chooseModel } from "../models/choice.js";
+import type { ModelTable } from "../models/language.js";
+import {
+  hasMemoryOrder,
+  MEMORY_ORDER_NAMES,
+  MODEL_NAMES,
+  type ModelName,
+} from "../models/table.js";
 import type { OrderingProblem, Refutation } from "../engine/problem.js";
 import { encodeOpenProblem } from "../decide/repeated/encode.js";
 import { narrow } from "../decide/repeated/narrow.js";
@@ -38,15 +45,17 @@ interface Encoding {
 export async function formulaText(
   history: History,
   format: FormulaFormat,
-  modelName: ModelName,
+  model: ModelName | ModelTable,
 ): Promise<Iterable<string>> {
+  const choice = chooseModel(model, MODEL_NAMES);
+  const modelName = choice.model;
   if (!hasMemoryOrder(modelName)) {
     throw new InputError(
       `the model ${modelName} has no formula; choose from ${MEMORY_ORDER_NAMES.join(", ")}`,
     );
   }
   try {
-    const lowered = lower(history, modelName);
+    const lowered = lower(history, choice);
     const { pieces } = lowered;
     const { formula: whole, note } = encode(lowered);
     const reduced = finish(reduce(whole));

@@ -3,7 +3,8 @@ import { checkInRun } from "../api/check.js";
 import { TinyCheck } from "../decide/tiny.js";
 import { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
-import { hasMemoryOrder, HIERARCHY, MODELS } from "../models/table.js";
+import { memoryOrderOf } from "../models/choice.js";
+import { hasMemoryOrder, HIERARCHY } from "../models/table.js";
 import { toSettings } from "../engine/settings.js";
 import { oneOf } from "../history/choices.js";
 import { now, Run } from "../engine/run.js";
@@ -135,7 +136,7 @@ function judge(model: string, flags: string[]): Judge {
     globalClock: flags.includes("-g"),
   });
   if (settings.globalClock && settings.model !== "pow") warnOfNoEffect("-g", "except under POW");
-  const tiny = hasMemoryOrder(settings.model) ? new TinyCheck(MODELS[settings.model]) : undefined;
+  const tiny = hasMemoryOrder(settings.model) ? new TinyCheck(memoryOrderOf(settings)) : undefined;
   return async (history) => {
     if (history.length === 0) {
       printWarning(`${history.file}: trace ${history.index} has no operations, so it is OK`);

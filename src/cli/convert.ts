@@ -3,11 +3,14 @@ import { inChunks } from "../formats/chunks.js";
 import { jsonChunks } from "../formats/json-writer.js";
 import type { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
+import { chooseModel } from "../models/choice.js";
+import type { ModelTable } from "../models/language.js";
 import { MEMORY_ORDER_NAMES, MODEL_NAMES, type ModelName } from "../models/table.js";
 import { oneOf } from "../history/choices.js";
 import type { FormulaFormat } from "../api/formula.js";
 import { defineCommand } from "./command.js";
 import { INPUT_OPTIONS, JOIN_OPTION, tracesIn } from "./input.js";
+import { MODEL_FILE_HELP, modelFrom } from "./model-option.js";
 import { print } from "./output.js";
 
 const TARGETS = ["axe", "json", "smt2", "dimacs"] as const;
@@ -21,7 +24,7 @@ export const command = defineCommand({
     to: { value: "FORMAT", help: TARGETS.join(", ") },
     model: {
       value: "MODEL",
-      help: `for smt2 and dimacs: ${MEMORY_ORDER_NAMES.join(", ")} (default: sc)`,
+      help: `for smt2 and dimacs: ${MEMORY_ORDER_NAMES.join(", ")}, ${MODEL_FILE_HELP} (default: sc)`,
     },
     ...INPUT_OPTIONS,
     ...JOIN_OPTION,
@@ -38,7 +41,8 @@ export const command = defineCommand({
     const target = oneOf("format", options.to, TARGETS);
     const histories = tracesIn(files, options);
     if (target === "smt2" || target === "dimacs") {
-      await printFormulas(histories, target, oneOf("model", options.model ?? "sc", MODEL_NAMES));
+      const { model, table } = chooseModel(await modelFrom(options.model ?? "sc"), MODEL_NAMES);
+      await printFormulas(histories, target, table ?? model);
     } else if (options.model !== undefined) {
       throw new InputError("--model applies to --to smt2 and --to dimacs only");
     } else if (target === "json") await printJson(histories);
@@ -78,7 +82,7 @@ async function printJson(histories: AsyncIterable<History>): Promise<void> {
 async function printFormulas(
   histories: AsyncIterable<History>,
   format: FormulaFormat,
-  model: ModelName,
+  model: ModelName | ModelTable,
 ): Promise<void> {
   const { formulaText } = await import("../api/formula.js");
   for await (const history of format === "dimacs" ? [await onlyTrace(histories)] : histories) {

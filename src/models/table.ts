@@ -38,13 +38,17 @@ export const MODELS = {
 };
 
 export type BuiltInName = keyof typeof MODELS;
-export type ModelName = BuiltInName;
+/** Any name that a user's table has. The brand keeps a misspelt built-in name a type error. */
+type UserModelName = string & { readonly brand: "a user's model" };
+export type ModelName = BuiltInName | UserModelName;
 export const MODEL_NAMES = Object.keys(MODELS) as ModelName[];
 
 /** The models that are defined by one memory order. */
-export type MemoryOrderName = {
-  [Name in BuiltInName]: (typeof MODELS)[Name] extends MemoryOrderModel ? Name : never;
-}[BuiltInName];
+export type MemoryOrderName =
+  | UserModelName
+  | {
+      [Name in BuiltInName]: (typeof MODELS)[Name] extends MemoryOrderModel ? Name : never;
+    }[BuiltInName];
 
 export function isBuiltIn(name: string): name is BuiltInName {
   return Object.hasOwn(MODELS, name);

@@ -18,7 +18,7 @@ import { dirname, relative, resolve, sep } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../history/input-error.js";
 import { isRecord, quoted } from "../history/words.js";
-import { MODEL_NAMES, type ModelName } from "../models/table.js";
+import { isBuiltIn, type ModelName } from "../models/table.js";
 import { shellWord } from "../simulator/shell-word.js";
 import { BASELINE_FORMAT, VERDICT_WORDS, type Verdicts } from "./expectations.js";
 import { isProtocolFile } from "./protocol-file.js";
@@ -47,6 +47,11 @@ export class Baseline {
     if (existsSync(path)) this.entries = readEntries(path);
     else if (mayBeMissing) this.entries = new Map();
     else throw new InputError("no such baseline; --update makes one", { file: path });
+  }
+
+  /** The users' models that it has verdicts for. */
+  get userModels(): ModelName[] {
+    return userModelsIn(this.entries);
   }
 
   keyOf({ file, index, name }: Subject): string {
@@ -130,7 +135,7 @@ function readEntries(file: string): Map<string, Verdicts> {
   if (!isRecord(stored) || stored.format !== BASELINE_FORMAT) {
     throw refusal(`is not a baseline: its "format" is not "${BASELINE_FORMAT}"`);
   }
-  const { version, verdicts } = stored;
+  const { version, userModels = [], verdicts } = stored;
   if (Number.isInteger(version) && Number(version) > VERSION) {
     throw refusal(
       `the baseline has version ${version}, but this seqcheck reads version ${VERSION}; upgrade seqcheck`,
@@ -138,9 +143,10 @@ function readEntries(file: string): Map<string, Verdicts> {
   }
   if (version !== VERSION) throw damaged(`its "version" is not ${VERSION}`);
   const stranger = Object.keys(stored).find(
-    (field) => !["format", "version", "verdicts"].includes(field),
+    (field) => !["format", "version", "userModels", "verdicts"].includes(field),
   );
   if (stranger !== undefined) throw damaged(`unknown field ${quoted(stranger)}`);
+  if (!Array.isArray(userModels)) throw damaged('"userModels" is not a list');
   if (!isRecord(verdicts)) throw damaged('"verdicts" is not an object');
 
   const entries = new Map<string, Verdicts>();
@@ -152,7 +158,7 @@ function readEntries(file: string): Map<string, Verdicts> {
     if (pairs.length === 0) throw damaged(`"${key}" has no verdicts`);
     const known: Verdicts = new Map();
     for (const [model, word] of pairs as [ModelName, unknown][]) {
-      if (!MODEL_NAMES.includes(model))
+      if (!isBuiltIn(model) && !userModels.includes(model))
         throw damaged(`"${key}" has the unknown model ${quoted(model)}`);
       if (word !== "OK" && word !== "NO")
         throw damaged(`"${key}" has neither "OK" nor "NO" for ${model}`);
@@ -163,6 +169,11 @@ function readEntries(file: string): Map<string, Verdicts> {
   return entries;
 }
 
+function userModelsIn(entries: Map<string, Verdicts>): ModelName[] {
+  const models = new Set([...entries.values()].flatMap((verdicts) => [...verdicts.keys()]));
+  return [...models].filter((model) => !isBuiltIn(model)).sort();
+}
+
 function sortedByKey<Value>(map: Map<string, Value>): [string, Value][] {
   return [...map].sort(([one], [other]) => (one < other ? -1 : 1));
 }
@@ -171,13 +182,16 @@ function sortedByKey<Value>(map: Map<string, Value>): [string, Value][] {
 function baselineText(entries: Map<string, Verdicts>): string {
   const lines = sortedByKey(entries).map(([key, verdicts]) => {
     const pairs = sortedByKey(verdicts).map(
-      ([model, verdict]) => `"${model}": "${VERDICT_WORDS[verdict]}"`,
+      ([model, verdict]) => `${JSON.stringify(model)}: "${VERDICT_WORDS[verdict]}"`,
     );
     return `\n    ${JSON.stringify(key)}: { ${pairs.join(", ")} }`;
   });
+  // Listing these keeps a misspelt name an error.
+  const own = userModelsIn(entries);
+  const listed = own.length > 0 ? `\n  "userModels": ${JSON.stringify(own)},` : "";
   return `{
   "format": "${BASELINE_FORMAT}",
-  "version": ${VERSION},
+  "version": ${VERSION},${listed}
   "verdicts": {${lines.join(",")}
   }
 }

@@ -1,7 +1,7 @@
 import type { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
 import { quoted } from "../history/words.js";
-import { MODEL_NAMES, type ModelName } from "../models/table.js";
+import type { ModelName } from "../models/table.js";
 
 export const BASELINE_FORMAT = "seqcheck-baseline";
 
@@ -13,8 +13,8 @@ export const VERDICT_WORDS = { consistent: "OK", inconsistent: "NO" } as const;
 
 const FORM = 'write "# expect: sc=NO tso=OK"';
 
-/** What the `# expect:` comments of a trace say. Throws InputError for any that is malformed. */
-export function commentedVerdicts({ expectations, file }: History): Verdicts {
+/** What the `# expect:` comments of a trace say of some models. Throws InputError for any other. */
+export function commentedVerdicts({ expectations, file }: History, models: ModelName[]): Verdicts {
   const verdicts: Verdicts = new Map();
   for (const { text, line } of expectations) {
     const fault = (cause: string): InputError => new InputError(cause, { file, line });
@@ -23,9 +23,9 @@ export function commentedVerdicts({ expectations, file }: History): Verdicts {
     for (const pair of pairs) {
       const [, name, word] = /^([^=]+)=(ok|no)$/i.exec(pair) ?? [];
       if (!name) throw fault(`${quoted(pair)} is neither MODEL=OK nor MODEL=NO; ${FORM}`);
-      const model = MODEL_NAMES.find((known) => known === name.toLowerCase());
+      const model = models.find((known) => known.toLowerCase() === name.toLowerCase());
       if (!model) {
-        throw fault(`unknown model ${quoted(name)}; choose from ${MODEL_NAMES.join(", ")}`);
+        throw fault(`unknown model ${quoted(name)}; choose from ${models.join(", ")}`);
       }
       const verdict = word.toUpperCase() === "OK" ? "consistent" : "inconsistent";
       if ((verdicts.get(model) ?? verdict) !== verdict) {

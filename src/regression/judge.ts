@@ -1,7 +1,7 @@
 import { check } from "../api/check.js";
 import type { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
-import type { ModelName } from "../models/table.js";
+import { isBuiltIn, MODEL_NAMES, type ModelName } from "../models/table.js";
 import type { SimulateOptions } from "../simulator/options.js";
 import type { Baseline } from "./baseline.js";
 import { commentedVerdicts } from "./expectations.js";
@@ -27,10 +27,11 @@ export function checksOf(
     if (checks.every((other) => other.model !== model))
       checks.push({ ...trace, model, expected, expectedBy });
   };
-  const commented = commentedVerdicts(history);
+  const known = askedFor && !isBuiltIn(askedFor) ? [...MODEL_NAMES, askedFor] : MODEL_NAMES;
+  const commented = commentedVerdicts(history, known);
   for (const [model, verdict] of commented) add(model, verdict, "comment");
   for (const [model, verdict] of baseline?.entries.get(baseline.keyOf(trace)) ?? []) {
-    add(model, verdict, "baseline");
+    if (known.includes(model)) add(model, verdict, "baseline");
   }
   if (checks.length === 0 || (askedFor && commented.size === 0)) {
     add(askedFor ?? usualModel, "consistent", "default");
