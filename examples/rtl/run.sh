@@ -5,11 +5,12 @@ set -eu
 here=$(cd "$(dirname "$0")" && pwd)
 build=$(mktemp -d)
 trap 'rm -rf "$build"' EXIT
+sources=("$here"/*.v "$here/seqcheck_bus_monitor.sv")
 
 if [ "${SIMULATOR:-icarus}" = verilator ]; then
-  verilator --binary --top-module top --Mdir "$build" -o simulation "$here"/*.v >/dev/null
+  verilator --binary --top-module top --Mdir "$build" -o simulation "${sources[@]}" >/dev/null
 else
-  iverilog -g2012 -o "$build/simulation" "$here"/*.v
+  iverilog -g2012 -o "$build/simulation" "${sources[@]}"
 fi
 
 # In a project of your own, the second command is `npx seqcheck`.

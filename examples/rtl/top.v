@@ -37,11 +37,13 @@ module top;
         .other_stores(granted[1-id] && is_store[1-id]),
         .other_address(address[1-id])
     );
-    seqcheck_monitor #(.THREAD(id), .ADDRESS_BITS(3)) monitor (
+    seqcheck_bus_monitor #(.ADDRESS_BITS(5)) monitor (
         .clock(clock),
+        .thread(id),
         .done(done[id]),
-        .is_store(is_store[id]),
-        .address(address[id]),
+        .is_write(is_store[id]),
+        .address({address[id], 2'b00}),
+        .byte_enable(4'b1111),
         .data(is_store[id] ? store_data[id] : load_data[id])
     );
   end

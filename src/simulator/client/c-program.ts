@@ -1,24 +1,46 @@
-/** The shape of a test. The names mean what they do for the simulator. */
-export interface ClientShape {
-  threads: number;
-  ops: number;
-  locations: number;
-  stores: number;
-  fences: number;
-  atomics: number;
-  runs: number;
-  seed: number;
-}
+import {
+  clientCommand,
+  SWARM_CHOICES,
+  toCShape,
+  type ClientOptions,
+  type SwarmOption,
+} from "./options.js";
+
+const MACROS: Record<SwarmOption, [name: string, remark: string]> = {
+  ops: ["OPS", " /* for each thread */"],
+  locations: ["LOCATIONS", ""],
+  stores: ["STORE_PERCENT", " /* of the plain accesses */"],
+  fences: ["FENCE_PERCENT", ""],
+  atomics: ["SWAP_PERCENT", ""],
+};
 
 /**
  * A C program that runs seeded random tests on real threads and prints their traces as Axe text.
  * It draws the tests itself, so its length does not depend on theirs.
  */
-export function clientProgram(shape: ClientShape): string {
+export function cProgram(options: ClientOptions): string {
+  const shape = toCShape(options);
   const { threads, ops, locations, stores, fences, atomics, runs, seed } = shape;
-  const command =
-    `seqcheck client --threads ${threads} --ops ${ops} --locations ${locations}` +
-    ` --stores ${stores} --fences ${fences} --atomics ${atomics}`;
+  const names = Object.keys(MACROS) as SwarmOption[];
+  const drawn = options.swarm ? names.filter((name) => options[name] === undefined) : [];
+  const command = clientCommand(
+    options.swarm
+      ? { ...options, runs: undefined, seed: undefined }
+      : { threads, ops, locations, stores, fences, atomics },
+  );
+  // A variable starts at its most, for which memory is allocated.
+  const definitions = names.map((name) => {
+    const [macro, remark] = MACROS[name];
+    if (!drawn.includes(name)) return `#define ${macro} ${shape[name]}${remark}`;
+    return `static int ${macro} = ${Math.max(...SWARM_CHOICES[name])};${remark}`;
+  });
+  const draws = drawn.map((name) => {
+    // Fences are drawn first, and must leave room for the swaps that were asked for.
+    const most = name === "fences" ? 100 - atomics : Infinity;
+    const choices = SWARM_CHOICES[name].map((choice) => Math.min(choice, most));
+    const index = `random_below(&seed, ${choices.length})`;
+    return `  ${MACROS[name][0]} = (const int[]){${choices.join(", ")}}[${index}];\n`;
+  });
   return `/* A random test of a memory system. It prints one trace for each run, as Axe text.
  *
  *   ${command} --runs ${runs} --seed ${seed} > client.c
@@ -37,19 +59,15 @@ export function clientProgram(shape: ClientShape): string {
 
 #define COMMAND "${command}"
 #define THREADS ${threads}
-#define OPS ${ops} /* for each thread */
-#define LOCATIONS ${locations}
-#define STORE_PERCENT ${stores} /* of the plain accesses */
-#define FENCE_PERCENT ${fences}
-#define SWAP_PERCENT ${atomics}
+${definitions.join("\n")}
 #define RUNS ${runs}ull
 #define FIRST_SEED ${seed}ull
-${BODY}`;
+${body(draws.join(""))}`;
 }
 
 // Threads are pinned only once they are seen to share cores, so that a simulator which gives each
 // a core of its own need not emulate those system calls.
-const BODY = String.raw`
+const body = (swarmDraws: string): string => String.raw`
 #define LINE_BYTES 64
 #define LOCATIONS_IN_A_LINE 2
 #define SPINS_IN_A_PULSE 256
@@ -102,7 +120,7 @@ static int32_t random_below(uint64_t *state, uint32_t limit) {
 
 /* The stores to a location get the values 1, 2, 3 and so on, so a load names its store. */
 static void draw_programs(uint64_t seed) {
-  for (int thread = 0; thread < THREADS; thread++) {
+${swarmDraws}  for (int thread = 0; thread < THREADS; thread++) {
     for (struct step *step = programs[thread]; step < programs[thread] + OPS; step++) {
       int32_t percentile = random_below(&seed, 100);
       if (percentile < FENCE_PERCENT) step->kind = FENCE;

@@ -1,0 +1,221 @@
+import type { Random } from "../../base/random.js";
+import { atomicsOf, atomicWidthsOf, widthsOf, type Feature } from "./features.js";
+import type { BareMetalTest } from "./options.js";
+
+// The registers. t0 is for scratch, and a0 keeps the number of the hart.
+const BASE = "s0";
+const STEP = "s1";
+const RUNS_LEFT = "s2";
+/** The last value stored, by width. Narrow stores count alone, so that theirs repeat late. */
+const COUNTERS: Record<number, string> = { 1: "s3", 2: "s4", 4: "s5", 8: "s5" };
+const RESULTS = ["s8", "s9", "s10", "s11"];
+/** Each operation of a burst has one of each. */
+const ADDRESSES = ["a1", "a2", "a3", "a4", "a5", "a6"];
+const VALUES = ["t1", "t2", "t3", "t4", "t5", "t6"];
+
+/** Odd, so that its multiples are all distinct at every width. Neighbours differ in every byte. */
+const SCRAMBLER = 0x9e3779b97f4a7c15n;
+
+const LETTERS: Record<number, string> = { 1: "b", 2: "h", 4: "w", 8: "d" };
+const FENCE_SETS = ["r", "w", "rw"];
+
+const SAME_WORD_CHANCE = 0.25;
+const WIDEST_CHANCE = 0.4;
+const DEPENDENCY_CHANCE = 0.06;
+const DELAY_CHANCE = 0.15;
+const GAP_CHANCE = 0.2;
+
+/**
+ * Writes the code of one hart. It comes in bursts: first the addresses and values of a few
+ * operations, and then those operations back to back, so that they meet in the pipeline.
+ */
+export class HartWriter {
+  private readonly lines: string[] = [];
+  private burst: string[] = [];
+  /** How many of ADDRESSES and VALUES the burst has taken. */
+  private taken = 0;
+  private results = 0;
+  private word: number;
+  /** The counters that a run has so far advanced an odd number of times. */
+  private readonly oddCounters = new Set<string>();
+  private readonly widths: number[];
+  private readonly atomicWidths: number[];
+  private readonly atomics: string[];
+
+  /** `words` has the offset of each shared word. */
+  constructor(
+    private readonly test: BareMetalTest,
+    private readonly words: number[],
+    private readonly hart: number,
+    private readonly random: Random,
+  ) {
+    this.word = words[0];
+    this.widths = widthsOf(test);
+    this.atomicWidths = atomicWidthsOf(test);
+    this.atomics = atomicsOf(test);
+  }
+
+  write(): string {
+    const { test, hart, lines, random } = this;
+    lines.push(`hart${hart}:`);
+    this.setUp();
+    this.oddCounters.clear();
+    lines.push(`hart${hart}_run:`);
+    for (let left = test.ops; left > 0;) {
+      // A pair may take two registers.
+      const most = random.between(1, ADDRESSES.length - 1);
+      for (let size = 0; size < most && this.taken < most && left > 0; size++) {
+        left -= this.operation(left);
+      }
+      this.endBurst();
+      if (this.draws("delays", DELAY_CHANCE)) this.delay();
+    }
+    // After an odd number of steps, an instruction goes through all values before it repeats one.
+    for (const counter of new Set(Object.values(COUNTERS))) {
+      if (!this.oddCounters.has(counter)) this.advance(counter);
+    }
+    lines.push(`addi ${RUNS_LEFT}, ${RUNS_LEFT}, -1`, `beqz ${RUNS_LEFT}, 1f`);
+    lines.push(`jump hart${hart}_run, t0`, "1:", "jump finish, t0");
+    return lines.map((line) => (line.endsWith(":") ? line : `  ${line}`)).join("\n");
+  }
+
+  private setUp(): void {
+    const { test, hart, lines } = this;
+    const scrambled = (count: number): string =>
+      `0x${BigInt.asUintN(8 * test.wordBytes, BigInt(count) * SCRAMBLER).toString(16)}`;
+    // Harts take turns among the multiples. A power of two keeps them apart in the low bits too.
+    const turns = 2 ** Math.ceil(Math.log2(test.threads));
+    lines.push(`li ${STEP}, ${scrambled(turns)}`, `li ${RUNS_LEFT}, ${test.runs}`);
+    for (const width of [1, 2, 4]) lines.push(`li ${COUNTERS[width]}, ${scrambled(hart)}`);
+    for (const result of RESULTS) lines.push(`li ${result}, 0`);
+    // A hart that has stored to every word can never load what memory started with.
+    const width = this.widths.at(-1)!;
+    for (const word of this.words) {
+      for (let offset = word; offset < word + test.wordBytes; offset += width) {
+        this.advance(COUNTERS[width]);
+        this.point(ADDRESSES[0], offset);
+        lines.push(`s${LETTERS[width]} ${COUNTERS[width]}, 0(${ADDRESSES[0]})`);
+      }
+    }
+  }
+
+  /** Adds to the burst, and returns how many operations that were. */
+  private operation(most: number): number {
+    const { test, random } = this;
+    if (this.results > 0 && this.draws("ctrl", DEPENDENCY_CHANCE)) this.branch();
+    const percentile = random.below(100);
+    if (percentile < test.fences) this.fence();
+    else if (percentile < test.fences + test.atomics) return this.atomic(most);
+    else this.plainAccess();
+    return 1;
+  }
+
+  private plainAccess(): void {
+    const { test, random, widths } = this;
+    const width = random.chance(WIDEST_CHANCE) ? widths.at(-1)! : random.pick(widths);
+    const address = this.address(width);
+    if (random.below(100) < test.stores) {
+      const value = this.value(width);
+      this.burst.push(`s${LETTERS[width]} ${value}, 0(${address})`);
+    } else {
+      const unsigned = width < test.wordBytes && random.chance(0.5) ? "u" : "";
+      this.burst.push(`l${LETTERS[width]}${unsigned} ${this.result()}, 0(${address})`);
+    }
+  }
+
+  private atomic(most: number): number {
+    const { random } = this;
+    const name = random.pick(this.atomics);
+    const width = random.pick(this.atomicWidths);
+    const address = this.address(width);
+    const value = this.value(width);
+    const mnemonic = (stem: string): string => {
+      const marks = (this.draws("aq", 0.5) ? "aq" : "") + (this.draws("rl", 0.5) ? "rl" : "");
+      return `${stem}.${LETTERS[width]}${marks && "."}${marks}`;
+    };
+    if (name !== "lrsc") {
+      this.burst.push(`${mnemonic(name)} ${this.result()}, ${value}, (${address})`);
+      return 1;
+    }
+    // A store-conditional that fails is not tried again, so no core can hang on one.
+    const hasGap = most > 1 && this.draws("lrsc-gap", GAP_CHANCE);
+    this.burst.push(`${mnemonic("lr")} ${this.result()}, (${address})`);
+    if (hasGap) this.plainAccess();
+    this.burst.push(`${mnemonic("sc")} ${this.result()}, ${value}, (${address})`);
+    return hasGap ? 2 : 1;
+  }
+
+  private fence(): void {
+    const { random, burst } = this;
+    if (this.draws("fence.tso", 0.1)) burst.push("fence.tso");
+    else if (!this.draws("partial-fences", 0.6)) burst.push("fence rw, rw");
+    else burst.push(`fence ${random.pick(FENCE_SETS)}, ${random.pick(FENCE_SETS)}`);
+  }
+
+  /** A bit of the last result decides it, so that it is often mispredicted. */
+  private branch(): void {
+    this.burst.push(`andi t0, ${this.lastResult()}, 0x41`, "beqz t0, 1f", "nop", "1:");
+  }
+
+  /** Its length changes from run to run, so that the harts meet in ever new ways. */
+  private delay(): void {
+    const counter = COUNTERS[this.test.wordBytes];
+    const shift = 8 * this.test.wordBytes - this.random.between(1, 5);
+    this.advance(counter);
+    this.lines.push(`srli t0, ${counter}, ${shift}`, "1:", "addi t0, t0, -1", "bgez t0, 1b");
+  }
+
+  /** Takes the next registers of the burst, and returns the one with an address to access. */
+  private address(width: number): string {
+    const { random } = this;
+    if (!random.chance(SAME_WORD_CHANCE)) this.word = random.pick(this.words);
+    const register = ADDRESSES[this.taken++];
+    this.point(register, this.word + width * random.below(this.test.wordBytes / width));
+    return this.perhapsDependent("addr", register);
+  }
+
+  /** Returns a register with a new value, for the last address. */
+  private value(width: number): string {
+    const register = VALUES[this.taken - 1];
+    this.advance(COUNTERS[width]);
+    this.lines.push(`mv ${register}, ${COUNTERS[width]}`);
+    return this.perhapsDependent("data", register);
+  }
+
+  private perhapsDependent(sort: Feature, register: string): string {
+    if (this.results > 0 && this.draws(sort, DEPENDENCY_CHANCE)) {
+      const result = this.lastResult();
+      this.burst.push(`xor t0, ${result}, ${result}`, `add ${register}, ${register}, t0`);
+    }
+    return register;
+  }
+
+  private point(register: string, offset: number): void {
+    this.lines.push(`li ${register}, 0x${offset.toString(16)}`);
+    this.lines.push(`add ${register}, ${register}, ${BASE}`);
+  }
+
+  private advance(counter: string): void {
+    this.lines.push(`add ${counter}, ${counter}, ${STEP}`);
+    if (!this.oddCounters.delete(counter)) this.oddCounters.add(counter);
+  }
+
+  private result(): string {
+    this.results++;
+    return this.lastResult();
+  }
+
+  private lastResult(): string {
+    return RESULTS[this.results % RESULTS.length];
+  }
+
+  private endBurst(): void {
+    this.lines.push(...this.burst);
+    this.burst = [];
+    this.taken = 0;
+  }
+
+  private draws(feature: Feature, chance: number): boolean {
+    return !this.test.without.includes(feature) && this.random.chance(chance);
+  }
+}
