@@ -39,7 +39,7 @@ module top;
     );
     seqcheck_bus_monitor #(.ADDRESS_BITS(5)) monitor (
         .clock(clock),
-        .thread(id),
+        .thread(32'(id)),
         .done(done[id]),
         .is_write(is_store[id]),
         .address({address[id], 2'b00}),

@@ -1,9 +1,11 @@
 import { spawnSync } from "node:child_process";
+import { createHash } from "node:crypto";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { check } from "../../src/api/check.js";
 import { parseTraces } from "../../src/formats/parse.js";
+import { clientProgram } from "../../src/simulator/client/client-program.js";
 import { seqcheck } from "../support/cli.js";
 import { scratchFolder } from "../support/paths.js";
 
@@ -55,6 +57,18 @@ describe.skipIf(!hasCompiler)("the compiled client", () => {
     expect(kindsIn(first)).toEqual(new Set(["read", "write"]));
   });
 
+  test("draws a mix for each seed of a swarm, and keeps what is given", async () => {
+    const histories = runClient("--threads 2 --swarm --fences 0 --runs 12");
+    expect(new Set(histories.map(({ length }) => length)).size).toBeGreaterThan(2);
+    expect(new Set(histories.map((history) => kindsIn(history).has("rmw"))).size).toBe(2);
+    for (const history of histories) {
+      expect(kindsIn(history)).not.toContain("fence");
+      expect(await check(history, { model })).toMatchObject({ verdict: "consistent" });
+    }
+    const [again] = runClient(histories[7].name.replace("seqcheck client ", ""));
+    expect(programOf(again)).toEqual(programOf(histories[7]));
+  });
+
   test.each(["--threads 64 --runs 3", "--threads 1 --ops 1 --locations 1 --stores 0 --seed 0"])(
     "finishes with %s",
     async (options) => {
@@ -64,9 +78,18 @@ describe.skipIf(!hasCompiler)("the compiled client", () => {
   );
 });
 
-test.each(["--threads 0", "--ops many", "--fences 60 --atomics 60", "--protocol mesi", "out.c"])(
-  "refuses %s",
-  (options) => {
-    expect(seqcheck(["client", ...options.split(" ")])).toMatchObject({ status: 2, stdout: "" });
-  },
-);
+test("prints the C program that was released, so that a seed keeps its test", () => {
+  const digest = createHash("sha256").update(clientProgram({ fences: 5, seed: 3 }));
+  expect(digest.digest("hex")).toMatch(/^3ec637596745bc91/);
+});
+
+test.each([
+  "--threads 0",
+  "--ops many",
+  "--fences 60 --atomics 60",
+  "--protocol mesi",
+  "out.c",
+  "--target riscv32 --base 8000_000g",
+])("refuses %s", (options) => {
+  expect(seqcheck(["client", ...options.split(" ")])).toMatchObject({ status: 2, stdout: "" });
+});

@@ -2,6 +2,8 @@ import type { Random } from "../../base/random.js";
 import { atomicsOf, atomicWidthsOf, widthsOf, type Feature } from "./features.js";
 import type { BareMetalTest } from "./options.js";
 
+type Kind = "r" | "w" | "atomic" | "fence";
+
 // The registers. t0 is for scratch, and a0 keeps the number of the hart.
 const BASE = "s0";
 const STEP = "s1";
@@ -17,9 +19,9 @@ const VALUES = ["t1", "t2", "t3", "t4", "t5", "t6"];
 const SCRAMBLER = 0x9e3779b97f4a7c15n;
 
 const LETTERS: Record<number, string> = { 1: "b", 2: "h", 4: "w", 8: "d" };
-const FENCE_SETS = ["r", "w", "rw"];
 
-const SAME_WORD_CHANCE = 0.25;
+const MOST_IN_FOCUS = 3;
+const REFOCUS_CHANCE = 0.35;
 const WIDEST_CHANCE = 0.4;
 const DEPENDENCY_CHANCE = 0.06;
 const DELAY_CHANCE = 0.15;
@@ -35,7 +37,11 @@ export class HartWriter {
   /** How many of ADDRESSES and VALUES the burst has taken. */
   private taken = 0;
   private results = 0;
-  private word: number;
+  /** The few words that the hart is busy with, so that it has hits as well as misses. */
+  private focus: number[] = [];
+  private lastWord = -1;
+  private lastKind: Kind = "fence";
+  private nextKind: Kind;
   /** The counters that a run has so far advanced an odd number of times. */
   private readonly oddCounters = new Set<string>();
   private readonly widths: number[];
@@ -49,7 +55,7 @@ export class HartWriter {
     private readonly hart: number,
     private readonly random: Random,
   ) {
-    this.word = words[0];
+    this.nextKind = this.drawKind();
     this.widths = widthsOf(test);
     this.atomicWidths = atomicWidthsOf(test);
     this.atomics = atomicsOf(test);
@@ -62,11 +68,10 @@ export class HartWriter {
     this.oddCounters.clear();
     lines.push(`hart${hart}_run:`);
     for (let left = test.ops; left > 0;) {
+      if (left === test.ops || random.chance(REFOCUS_CHANCE)) this.refocus();
       // A pair may take two registers.
       const most = random.between(1, ADDRESSES.length - 1);
-      for (let size = 0; size < most && this.taken < most && left > 0; size++) {
-        left -= this.operation(left);
-      }
+      while (this.taken < most && left > 0) left -= this.operation(left);
       this.endBurst();
       if (this.draws("delays", DELAY_CHANCE)) this.delay();
     }
@@ -99,22 +104,43 @@ export class HartWriter {
     }
   }
 
-  /** Adds to the burst, and returns how many operations that were. */
-  private operation(most: number): number {
-    const { test, random } = this;
-    if (this.results > 0 && this.draws("ctrl", DEPENDENCY_CHANCE)) this.branch();
-    const percentile = random.below(100);
-    if (percentile < test.fences) this.fence();
-    else if (percentile < test.fences + test.atomics) return this.atomic(most);
-    else this.plainAccess();
-    return 1;
+  /** The first words are drawn most, since a race needs two harts at the same ones. */
+  private refocus(): void {
+    const { random, words } = this;
+    const draw = (): number => words[Math.floor(words.length * random.fraction() ** 2)];
+    this.focus = Array.from({ length: random.between(1, MOST_IN_FOCUS) }, draw);
   }
 
-  private plainAccess(): void {
+  /** Fences keep their share, but follow one another only if they are the greater part. */
+  private drawKind(afterFence = false): Kind {
+    const { fences, atomics } = this.test;
+    const fenceChance = afterFence ? 2 - 100 / fences : fences / (100 - fences);
+    if (this.random.chance(fenceChance)) return "fence";
+    return this.random.chance(atomics / (100 - fences)) ? "atomic" : this.drawPlainKind();
+  }
+
+  private drawPlainKind(): Kind {
+    return this.random.below(100) < this.test.stores ? "w" : "r";
+  }
+
+  /** Adds to the burst, and returns how many operations that were. */
+  private operation(most: number): number {
+    const kind = this.nextKind;
+    this.nextKind = this.drawKind(kind === "fence");
+    if (this.results > 0 && this.draws("ctrl", DEPENDENCY_CHANCE)) this.branch();
+    let count = 1;
+    if (kind === "fence") this.fence();
+    else if (kind === "atomic") count = this.atomic(most);
+    else this.plainAccess(kind);
+    this.lastKind = kind;
+    return count;
+  }
+
+  private plainAccess(kind: Kind): void {
     const { test, random, widths } = this;
     const width = random.chance(WIDEST_CHANCE) ? widths.at(-1)! : random.pick(widths);
     const address = this.address(width);
-    if (random.below(100) < test.stores) {
+    if (kind === "w") {
       const value = this.value(width);
       this.burst.push(`s${LETTERS[width]} ${value}, 0(${address})`);
     } else {
@@ -140,16 +166,19 @@ export class HartWriter {
     // A store-conditional that fails is not tried again, so no core can hang on one.
     const hasGap = most > 1 && this.draws("lrsc-gap", GAP_CHANCE);
     this.burst.push(`${mnemonic("lr")} ${this.result()}, (${address})`);
-    if (hasGap) this.plainAccess();
+    if (hasGap) this.plainAccess(this.drawPlainKind());
     this.burst.push(`${mnemonic("sc")} ${this.result()}, ${value}, (${address})`);
     return hasGap ? 2 : 1;
   }
 
+  /** Its sets mostly hold the accesses on either side, or it would forbid little. */
   private fence(): void {
     const { random, burst } = this;
+    const setFor = (kind: Kind): string =>
+      random.pick(kind === "r" || kind === "w" ? [kind, "rw"] : ["r", "w", "rw"]);
     if (this.draws("fence.tso", 0.1)) burst.push("fence.tso");
-    else if (!this.draws("partial-fences", 0.6)) burst.push("fence rw, rw");
-    else burst.push(`fence ${random.pick(FENCE_SETS)}, ${random.pick(FENCE_SETS)}`);
+    else if (!this.draws("partial-fences", 0.8)) burst.push("fence rw, rw");
+    else burst.push(`fence ${setFor(this.lastKind)}, ${setFor(this.nextKind)}`);
   }
 
   /** A bit of the last result decides it, so that it is often mispredicted. */
@@ -168,9 +197,13 @@ export class HartWriter {
   /** Takes the next registers of the burst, and returns the one with an address to access. */
   private address(width: number): string {
     const { random } = this;
-    if (!random.chance(SAME_WORD_CHANCE)) this.word = random.pick(this.words);
+    // Accesses to one word are in order without a fence.
+    const others = this.focus.filter((word) => word !== this.lastWord);
+    const choices =
+      this.lastKind !== "fence" ? this.focus : others.length > 0 ? others : this.words;
+    this.lastWord = random.pick(choices);
     const register = ADDRESSES[this.taken++];
-    this.point(register, this.word + width * random.below(this.test.wordBytes / width));
+    this.point(register, this.lastWord + width * random.below(this.test.wordBytes / width));
     return this.perhapsDependent("addr", register);
   }
 

@@ -83,20 +83,21 @@ finished:
 ${base === undefined ? `\n  .bss\n  .balign ${lineBytes}\nshared:\n  .zero ${size}\n` : ""}`;
 }
 
-/** The offset of each shared word from the base. */
+/** The offset of each shared word from the base: one of each line, then another of each, and so on. */
 function placeWords(test: BareMetalTest, random: Random): number[] {
   const { locations, lineWords, lineBytes, setStride, wordBytes, without } = test;
   const slots = lineBytes / wordBytes;
   const conflicts = setStride > lineBytes && !without.includes("evictions");
-  const words: number[] = [];
-  for (let line = 0; words.length < locations; line++) {
-    const aside = (line + 1) % LINES_FOR_ONE_ASIDE === 0 ? lineBytes : 0;
+  const lines = Math.ceil(locations / lineWords);
+  const words = Array<number>(locations);
+  for (let line = 0; line < lines; line++) {
+    const aside = line % LINES_FOR_ONE_ASIDE === 1 ? lineBytes : 0;
     const start = conflicts ? line * setStride + aside : line * lineBytes;
     // Neighbours share a beat of the bus, and distant words arrive at different times of a fill.
     const step = random.chance(0.5) ? 1 : 2 * random.below(slots) + 1;
-    const first = random.below(slots);
-    for (let word = 0; word < lineWords && words.length < locations; word++) {
-      words.push(start + ((first + word * step) % slots) * wordBytes);
+    for (let word = line, slot = random.below(slots); word < locations; word += lines) {
+      words[word] = start + (slot % slots) * wordBytes;
+      slot += step;
     }
   }
   return words;
