@@ -94,7 +94,7 @@ export class HartWriter {
     for (const width of [1, 2, 4]) lines.push(`li ${COUNTERS[width]}, ${scrambled(hart)}`);
     for (const result of RESULTS) lines.push(`li ${result}, 0`);
     // A hart that has stored to every word can never load what memory started with.
-    const width = this.widths.at(-1)!;
+    const width = Math.max(...this.widths);
     for (const word of this.words) {
       for (let offset = word; offset < word + test.wordBytes; offset += width) {
         this.advance(COUNTERS[width]);
@@ -138,7 +138,7 @@ export class HartWriter {
 
   private plainAccess(kind: Kind): void {
     const { test, random, widths } = this;
-    const width = random.chance(WIDEST_CHANCE) ? widths.at(-1)! : random.pick(widths);
+    const width = random.chance(WIDEST_CHANCE) ? Math.max(...widths) : random.pick(widths);
     const address = this.address(width);
     if (kind === "w") {
       const value = this.value(width);

@@ -1,7 +1,7 @@
 import { Random } from "../../base/random.js";
 import { oneOf, refuseUnknown } from "../../history/choices.js";
 import { InputError } from "../../history/input-error.js";
-import { flagName, NUMBER_OPTIONS, toSettings } from "../options.js";
+import { flagName, NUMBER_OPTIONS, STREAMS, toSettings } from "../options.js";
 import { atomicsOf, FEATURES, toFeatures, widthsOf, type Feature } from "./features.js";
 
 export const TARGETS = ["c", "riscv32", "riscv64"] as const;
@@ -68,7 +68,6 @@ export const SWARM_CHOICES = {
 export type SwarmOption = keyof typeof SWARM_CHOICES;
 const SWARM_LINE_WORDS = [1, 2, 2, 4];
 const SWARM_DROP_CHANCE = 0.3;
-const SWARM_STREAM = 1;
 
 export const BARE_METAL_DEFAULTS = {
   ops: 400,
@@ -116,7 +115,7 @@ export function toBareMetalTest(
   target: BareMetalTest["target"],
 ): BareMetalTest {
   const given = toShape(options);
-  const random = new Random(given.seed, SWARM_STREAM);
+  const random = new Random(given.seed, STREAMS.swarm);
   // Every choice is drawn even if it is not used, so that fixing one option changes no other.
   const choose = (choices: number[], usual: number): number =>
     options.swarm ? random.pick(choices) : usual;
