@@ -79,7 +79,7 @@ function unwrittenValue(
   operations: number[],
 ): Violation {
   const place = `M[${history.addressSpelling(address)}]`;
-  const value = history.value(code);
+  const value = history.valueSpelling(code);
   const hint = `if memory starts with that value, add "init ${place} == ${value}"`;
   const message = `${subject} ${value} at ${place}, which nobody stored there; ${hint}`;
   return { kind: "unwritten-value", message, operations };
@@ -111,7 +111,7 @@ export function repeatedValueError(history: History, sources: Sources, who: stri
   const [reader] = sources.openReads;
   const address = reader === undefined ? sources.openFinals[0] : addresses[reader];
   const value = reader === undefined ? (final.get(address)?.value ?? 0) : readValues[reader];
-  const what = `${history.value(value)} at M[${history.addressSpelling(address)}]`;
+  const what = `${history.valueSpelling(value)} at M[${history.addressSpelling(address)}]`;
   if (UnknownWrites.of(history, new WriteIndex(history))?.writeTo(address)) {
     const cause = `${who} needs to know where each value came from, but ${what} may have come from a store or an initial value that the trace does not show`;
     if (reader !== undefined) return history.errorAt(reader, cause);

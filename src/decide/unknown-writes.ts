@@ -64,7 +64,7 @@ export class UnknownWrites {
       if (first === undefined) firstReaders.set(write, read);
       else if (readValues[first] !== readValues[read]) {
         const loads = (id: number): string =>
-          `${history.where(id)} loads ${history.value(readValues[id])}`;
+          `${history.where(id)} loads ${history.valueSpelling(readValues[id])}`;
         const origin = source === INITIAL ? "the initial value" : history.where(source);
         const message = `${loads(first)} and ${loads(read)} at M[${history.addressSpelling(address)}], but only ${origin} can have given either`;
         const operations = [...new Set([source, first, read])].filter((id) => id !== INITIAL);

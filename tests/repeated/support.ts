@@ -52,6 +52,6 @@ export function methodsAlone(input, { model, ...options }, seed = 1) {
     finish(new Repair(open, guess.slice(), { conflicts: 0 }, style).work(Infinity)).solved;
   return {
     searches: [search({ log: guess }), search({ staysAtFront: true })],
-    findsStaleLoad: finish(findStaleLoad(open, lowered.events, guess)) !== undefined,
+    findsStaleLoad: finish(findStaleLoad(open, lowered, guess)) !== undefined,
   };
 }

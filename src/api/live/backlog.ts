@@ -1,6 +1,6 @@
 import { largeCoder } from "../../history/large-values.js";
 import { type NumberArray } from "../../base/arrays.js";
-import type { Columns } from "../../history/columns.js";
+import { spellingsAfter, type Columns } from "../../history/columns.js";
 import { NONE, type History } from "../../history/history.js";
 import { LinkList, type Links } from "../../history/links.js";
 import type { Address } from "../../history/operations.js";
@@ -97,6 +97,7 @@ export class Backlog {
       namedSources: joinOptional(old.namedSources, added.namedSources, NONE),
       widths: joinOptional(old.widths, added.widths, 0),
       marks: joinOptional(old.marks, added.marks, 0),
+      spellings: spellingsAfter(old, rows, added),
       links: joinLinks([old.links, rows], [added.links, newRows]),
       instructions: noted && {
         notes: noted.notes,

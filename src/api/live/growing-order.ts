@@ -7,8 +7,8 @@ import { findSources } from "../../decide/sources.js";
 import type { Run } from "../../engine/run.js";
 import { LIVE } from "../../engine/tuning.js";
 import { INITIAL, NONE, type History, type Origin } from "../../history/history.js";
-import { RMW } from "../../history/kinds.js";
-import { LOADED_UNKNOWN, PASSES_ALL } from "../../history/marks.js";
+import { FENCE } from "../../history/kinds.js";
+import { LOADED_UNKNOWN } from "../../history/marks.js";
 import { checkReferences } from "../../history/references.js";
 import { memoryOrderOf, type ModelChoice } from "../../models/choice.js";
 import { firstAtLeast, ranksOf } from "../../base/arrays.js";
@@ -219,12 +219,11 @@ export class GrowingOrder {
     const { settled } = this.backlog;
     const { kinds, threads, marks, requestTimes } = this.backlog.columns;
     for (let rank = 0; rank < cut; rank++) settled[slice.rows[ownerOf(order[rank])]] = 1;
-    if (!marks && !requestTimes) return;
+    if (!requestTimes && !slice.columns.kinds.includes(FENCE)) return;
     const lagging = new Set<number>();
     for (const row of slice.rows) {
-      // A partial fence has no place of its own, and is needed while an earlier access is open.
-      if (!(kinds[row] & RMW) && (marks?.[row] ?? 0) & PASSES_ALL && lagging.has(threads[row]))
-        settled[row] = 0;
+      // A fence that does not order everything is needed while an earlier access is open.
+      if (kinds[row] === FENCE && lagging.has(threads[row])) settled[row] = 0;
       if (settled[row] === 0) lagging.add(threads[row]);
       else if (requestTimes) this.latestRequest = Math.max(this.latestRequest, requestTimes[row]);
     }

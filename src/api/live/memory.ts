@@ -105,7 +105,10 @@ export class Memory {
   }
 
   private state(when: "initial" | "final", address: Address, stated: Stated, file?: string): void {
-    const earlier = this.stated[when].get(address);
+    const known = this.stated[when].get(address);
+    // A program states each address anew whenever a wider access to it has come.
+    const widens = known?.line === 0 && (stated.width ?? 0) > (known.width ?? 0);
+    const earlier = widens ? undefined : known;
     const refuse = (cause: string): never => {
       throw new InputError(cause, { file, line: stated.line });
     };

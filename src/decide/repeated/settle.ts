@@ -92,7 +92,7 @@ class Attempts {
 
   async findStaleLoad(order: Int32Array): Promise<Outcome | undefined> {
     const { open, lowered, run } = this;
-    const stale = await run.perform("saturation", findStaleLoad(open, lowered.events, order));
+    const stale = await run.perform("saturation", findStaleLoad(open, lowered, order));
     return stale && staleLoad(open.history, stale);
   }
 

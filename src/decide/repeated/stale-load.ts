@@ -6,8 +6,9 @@ import { LIMITS, REPEATED, SLICES } from "../../engine/tuning.js";
 import { INITIAL, NONE, type History } from "../../history/history.js";
 import { FENCE, READ, WRITE } from "../../history/kinds.js";
 import { LOADED_UNKNOWN, PASSES_STORE_STORE } from "../../history/marks.js";
-import { RELEASING } from "../../models/rules.js";
-import type { Events } from "../lowering/events.js";
+import { RELEASING, STORE, type Rule } from "../../models/rules.js";
+import type { Lowered } from "../lowering/lowered.js";
+import { hasRule } from "../lowering/thread-order.js";
 import { mayGive, type OpenProblem } from "./open-problem.js";
 
 export interface StaleLoad {
@@ -21,11 +22,11 @@ export interface StaleLoad {
 /** `order` keeps the problem's edges. The nearer it is to the order of time, the more is found. */
 export function* findStaleLoad(
   open: OpenProblem,
-  events: Events,
+  lowered: Lowered,
   order: Int32Array,
 ): Task<StaleLoad | undefined> {
   if (order.length * open.problem.threadCount > LIMITS.staleLoadCells) return undefined;
-  const clocks = new SureClocks(open, events, order);
+  const clocks = new SureClocks(open, lowered, order);
   for (let sweep = 0; sweep < REPEATED.mostSweeps; sweep++) {
     const changed = yield* clocks.sweep(sweep === 0);
     if (!clocks.hasSuspect) break;
@@ -68,7 +69,7 @@ class SureClocks {
 
   constructor(
     private readonly open: OpenProblem,
-    { traits, eventOfPiece, firstPieces }: Events,
+    { model, events: { traits, eventOfPiece, firstPieces } }: Lowered,
     private readonly order: Int32Array,
   ) {
     const { kinds, threads, marks } = open.history.columns;
@@ -83,13 +84,17 @@ class SureClocks {
     this.fencedBelow = new Int32Array(kinds.length);
     const lastStores = new Int32Array(this.width).fill(NONE);
     const lastFences = new Int32Array(this.width);
+    const ordersStores = (rule: Partial<Rule>): boolean =>
+      [rule, { later: STORE }].some((each) => hasRule(model, { earlier: STORE, ...each }));
+    const byFences = ordersStores({ later: STORE, when: "fence between" });
+    const releasing = ordersStores({ later: RELEASING }) ? RELEASING : 0;
     for (let id = 0; id < kinds.length; id++) {
-      if (kinds[id] === FENCE && !((marks?.[id] ?? 0) & PASSES_STORE_STORE))
+      if (byFences && kinds[id] === FENCE && !((marks?.[id] ?? 0) & PASSES_STORE_STORE))
         lastFences[threads[id]] = id;
       if (!(kinds[id] & WRITE)) continue;
       const event = eventOfPiece[id];
       this.fencedBelow[id] =
-        traits[event] & RELEASING ? firstPieces[event] : lastFences[threads[id]];
+        traits[event] & releasing ? firstPieces[event] : lastFences[threads[id]];
       this.previousStores[id] = lastStores[threads[id]];
       lastStores[threads[id]] = id;
     }

@@ -60,7 +60,7 @@ export function withSuspect(outcome: Outcome, history: History, suspect: number)
 }
 
 function valueAt(history: History, address: number, value: number): string {
-  return `${history.value(value)} at M[${history.addressSpelling(address)}]`;
+  return `${history.valueSpelling(value)} at M[${history.addressSpelling(address)}]`;
 }
 
 function forbidden(message: string, ids: number[], more?: Pick<Violation, "suspect">): Outcome {

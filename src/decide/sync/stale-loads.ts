@@ -43,7 +43,7 @@ export function* findStaleLoad(
 /** Such as "line 6 loads 1 from M[0], the value of line 2". */
 export function describeLoad(history: History, { ofRead }: Sources, load: number): string {
   const { addresses, readValues } = history.columns;
-  const what = `${history.value(readValues[load])} from ${placeName(history, addresses[load])}`;
+  const what = `${history.valueSpelling(readValues[load])} from ${placeName(history, addresses[load])}`;
   return `${history.where(load)} loads ${what}, ${describeValue(history, ofRead[load])}`;
 }
 
