@@ -59,6 +59,11 @@ export function failingCommand(run: Settings): string {
 export function failureMessage(error: unknown, { protocol, seed }: SimulateOptions): string {
   if (error instanceof SimulationError) return error.message;
   if (typeof protocol === "string" || !protocol.file || error instanceof InputError) throw error;
-  const { file, line } = placeOf(error) ?? { file: protocol.file };
-  return `seed ${seed}: the protocol threw at ${file}${line ? `:${line}` : ""}: ${String(error)}`;
+  return `seed ${seed}: ${thrownMessage(error, protocol.file)}`;
+}
+
+/** What the code in a protocol's file threw, and where. */
+export function thrownMessage(error: unknown, protocolFile: string): string {
+  const { file, line } = placeOf(error) ?? { file: protocolFile };
+  return `the protocol threw at ${file}${line ? `:${line}` : ""}: ${String(error)}`;
 }

@@ -1,4 +1,5 @@
 import { counted, withCommas } from "../base/wording.js";
+import { cellRows } from "../report/protocol/wording.js";
 import { traceTitle } from "../report/wording.js";
 import type { Summary } from "./suite.js";
 import type { Subject, TestResult } from "./work.js";
@@ -26,13 +27,8 @@ export function tallyOf({ pass, fail, unknown, error }: Summary["counts"]): stri
 export function coverageOf({ cells, reached }: NonNullable<Summary["coverage"]>): string[] {
   const unreached = cells.filter((cell) => !reached.has(cell));
   if (unreached.length === 0) return [`The runs reached all ${counted(cells.length, "cell")}.`];
-  const eventsByRow = new Map<string, string[]>();
-  for (const cell of unreached) {
-    const row = cell.slice(0, cell.lastIndexOf(" "));
-    eventsByRow.set(row, [...(eventsByRow.get(row) ?? []), cell.slice(row.length + 1)]);
-  }
   return [
     `No run reached ${unreached.length} of ${counted(cells.length, "cell")}:`,
-    ...Array.from(eventsByRow, ([row, events]) => `  ${row}: ${events.join(", ")}`),
+    ...cellRows(unreached),
   ];
 }

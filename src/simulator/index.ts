@@ -17,6 +17,11 @@ export type {
 export type { Random } from "../base/random.js";
 export { simulate, type Simulation } from "./simulate.js";
 export { SimulationError } from "./simulation-error.js";
+export {
+  exploreProtocol,
+  type ExploreProtocolOptions,
+  type ExploreProtocolResult,
+} from "./states/explore.js";
 export { PROTOCOLS } from "./table.js";
 export * as actions from "./tables/actions.js";
 export { tableProtocol } from "./tables/table-protocol.js";

@@ -3,7 +3,8 @@ export class SimulationError extends Error {
   override readonly name = "SimulationError";
 
   constructor(
-    problem: string,
+    /** The message without the seed and the cycle. */
+    readonly problem: string,
     readonly seed: number,
     readonly cycle: number,
   ) {

@@ -51,3 +51,13 @@ export function introduction(log: EventLog): string[] {
   }
   return sentences;
 }
+
+/** An indented line for each state, such as "cache S: Load, Inv". */
+export function cellRows(cells: string[]): string[] {
+  const eventsByRow = new Map<string, string[]>();
+  for (const cell of cells) {
+    const row = cell.slice(0, cell.lastIndexOf(" "));
+    eventsByRow.set(row, [...(eventsByRow.get(row) ?? []), cell.slice(row.length + 1)]);
+  }
+  return Array.from(eventsByRow, ([row, events]) => `  ${row}: ${events.join(", ")}`);
+}

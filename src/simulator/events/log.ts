@@ -83,7 +83,7 @@ function isHit(happening: Happening): boolean {
 }
 
 /** Requests of different caches always race to the home, so that is not worth a word. */
-function markOvertaking(transitions: TransitionEvent[], home: number): void {
+export function markOvertaking(transitions: TransitionEvent[], home: number): void {
   const arrivals = new Map<string, TransitionEvent[]>();
   for (const late of transitions) {
     const { node, line, message } = late;

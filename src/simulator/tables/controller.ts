@@ -75,7 +75,7 @@ export class Controller implements TableNode {
     const event = this.fabric.tables.classify?.(line, message) ?? message.type;
     const transition = this.transitions.get(before)?.get(event);
     this.fabric.recorder?.meets(this.id, line, message, event, transition?.next);
-    if (!transition) return this.machine.fail(`${this.where(line)} has no transition for ${event}`);
+    if (!transition) return this.lacksCell(line, event);
     this.machine.reached?.add(transition.name);
     for (const action of transition.actions) {
       // Such as `reply` in place of `reply("Ack")`, which would only show as a deadlock.
@@ -96,6 +96,10 @@ export class Controller implements TableNode {
         const types = line.stalled?.map(({ type }) => type).join(", ");
         return `${this.where(line)} ${types ? `stalls ${types}` : "waits for an answer"}`;
       });
+  }
+
+  protected lacksCell(line: Line, event: string): void {
+    this.machine.fail(`${this.where(line)} has no transition for ${event}`);
   }
 
   protected changed(line: HeldLine): void {

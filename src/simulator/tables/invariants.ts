@@ -38,7 +38,8 @@ export function rightOf({ tables, cache }: Variant, line: Line, thread: number, 
 
 /** Checks the invariants as a run goes. A store takes effect when its access is done. */
 export class Monitor {
-  private readonly latest = new Map<number, number>();
+  /** By address, the values so far. */
+  private readonly values = new Map<number, number[]>();
   /** The values of stores that are under way, which others may already see. */
   private readonly coming = new Set<number>();
 
@@ -51,11 +52,16 @@ export class Monitor {
   follow({ request, done }: Access): Access {
     const { kind, thread, addr, value } = request;
     if (kind !== "read") this.coming.add(value);
+    const values = this.values.get(addr) ?? [0];
+    this.values.set(addr, values);
+    const latestAtStart = values.length - 1;
     const finish = (found?: number): void => {
-      const isOld = kind !== "write" && found !== undefined && this.isOld(addr, found);
+      // A load may take effect at any time between its start and its end.
+      const isRecent = kind === "read" && values.includes(found as number, latestAtStart);
+      const isOld = kind !== "write" && found !== undefined && !isRecent && this.isOld(addr, found);
       if (kind !== "read") {
         this.coming.delete(value);
-        this.latest.set(addr, value);
+        values.push(value);
       }
       done(found);
       if (isOld) this.broken("latest-value", `an access of cache ${thread} found an old value`);
@@ -92,7 +98,7 @@ export class Monitor {
 
   private isOld(addr: number, value: number): boolean {
     const { latestValue } = this.variant.invariants;
-    return latestValue && value !== (this.latest.get(addr) ?? 0) && !this.coming.has(value);
+    return latestValue && value !== (this.values.get(addr)?.at(-1) ?? 0) && !this.coming.has(value);
   }
 
   private broken(name: string, how: string): never {
