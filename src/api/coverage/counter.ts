@@ -1,0 +1,155 @@
+import { SHAPE_NAMES, type Coverage, type ThreadCoverage } from "../../engine/coverage.js";
+import { NONE, type History } from "../../history/history.js";
+import { FENCE, READ, RMW, WRITE } from "../../history/kinds.js";
+import { LOADED_UNKNOWN, STORED_UNKNOWN } from "../../history/marks.js";
+import type { ModelName } from "../../models/table.js";
+import { Places } from "./places.js";
+import { ShapeFinder } from "./shapes.js";
+import { Staleness } from "./staleness.js";
+import { Stretch } from "./stretch.js";
+import { Traffic } from "./traffic.js";
+
+/** A table of so many stores is emptied, which keeps the memory of a live check flat. */
+const MOST_FINGERPRINTS = 2 ** 20;
+
+/** Counts what a run exercised, from its memory order: all at once, or stretch by stretch. */
+export class CoverageCounter {
+  private readonly places = new Places();
+  private readonly traffic = new Traffic(this.places);
+  private readonly shapes = noShapes();
+  private staleness: Staleness | undefined = undefined;
+  private threadIds: number[] = [];
+  /** By thread and then by kind. */
+  private readonly counts: number[][] = [];
+  private nextPosition = 0;
+  private lastThread = NONE;
+  private threadSwitches = 0;
+  private keepsAll = true;
+  private keepsTso = true;
+  private byWitness = false;
+  /** A hash set of the addresses and values of stores. 0 is an empty slot. */
+  private fingerprints: Int32Array | undefined = undefined;
+  private fingerprintCount = 0;
+
+  /** `model` is the one that the order is a witness of. */
+  constructor(private readonly model: ModelName) {}
+
+  /**
+   * `order` is the next stretch of the memory order, as ids of `history`. A history that is part of
+   * a trace has `positions`. It holds every operation up to its last that no earlier stretch had,
+   * and no access that one had. A shape that spans two stretches is not counted.
+   */
+  add(history: History, order: ArrayLike<number>): void {
+    const { places, traffic } = this;
+    const placeOf = this.countOperations(history);
+    const stretch = new Stretch(history, order);
+    this.keepsAll &&= stretch.keepsAll;
+    // A part of a trace may lack a fence between two of its accesses.
+    this.keepsTso &&= stretch.keepsTso && !history.columns.positions;
+    traffic.add(stretch, placeOf);
+    new ShapeFinder(stretch).countInto(this.shapes);
+    this.staleness ??= new Staleness(history.columns.requestTimes ? "time" : "operations");
+    this.staleness.add(stretch, placeOf, places.count);
+    this.byWitness ||= traffic.mixesWidths || this.repeatsValue(stretch, placeOf);
+  }
+
+  finish(): Coverage {
+    const { threadIds, traffic, staleness } = this;
+    const threads = threadIds.map((thread, index): ThreadCoverage => {
+      const {
+        [READ]: loads,
+        [WRITE]: stores,
+        [RMW]: atomics,
+        [FENCE]: fences,
+      } = this.counts[index];
+      return { thread, loads, stores, atomics, fences, foreignLoads: traffic.foreignLoads[index] };
+    });
+    const pairs = traffic.loadsFrom.flatMap((row, to) =>
+      Object.entries(row).map(([from, loads]) => ({
+        from: threadIds[Number(from)],
+        to: threadIds[to],
+        loads,
+      })),
+    );
+    this.shapes.narrowBesideWide.tried = traffic.narrowBesideWide;
+    // In a file that is grouped by thread, a position says nothing of when.
+    const hasAges = staleness?.unit === "time" || this.threadSwitches > threadIds.length;
+    const model = this.keepsAll ? "sc" : this.keepsTso ? "tso" : this.model;
+    return inOrder({
+      threads,
+      addresses: {
+        total: this.places.count,
+        shared: traffic.isShared.reduce((sum, is) => sum + is, 0),
+      },
+      pairs,
+      shapes: this.shapes,
+      ...(hasAges && staleness?.stalest && { stalest: staleness.stalest }),
+      strongest: { model, exact: model === "sc" },
+      byWitness: this.byWitness,
+    });
+  }
+
+  /** Returns the place of each address, and gives a number to each byte that is accessed. */
+  private countOperations({ columns }: History): Int32Array {
+    const { places, counts } = this;
+    const { kinds, threads, addresses, addressNames, widths, positions } = columns;
+    this.threadIds = columns.threadIds.slice();
+    while (counts.length < this.threadIds.length) counts.push([0, 0, 0, 0, 0]);
+    const placeOf = new Int32Array(addressNames.length);
+    const widest = new Uint8Array(addressNames.length);
+    for (let id = 0; id < kinds.length; id++) {
+      const address = addresses[id];
+      const width = (widths && widths[id]) || 1;
+      if (kinds[id] & RMW && width > widest[address]) {
+        widest[address] = width;
+        placeOf[address] = places.of(addressNames[address], width);
+      }
+      const position = positions ? positions[id] : id;
+      if (position < this.nextPosition) continue;
+      this.nextPosition = position + 1;
+      if (kinds[id] <= FENCE) counts[threads[id]][kinds[id]]++;
+      if (threads[id] !== this.lastThread) this.threadSwitches++;
+      this.lastThread = threads[id];
+    }
+    return placeOf;
+  }
+
+  /** Whether a value is hidden, or stored where it has been before. */
+  private repeatsValue({ history, order }: Stretch, placeOf: Int32Array): boolean {
+    const { kinds, addresses, writeValues, marks, initial, positions } = history.columns;
+    const room = positions ? MOST_FINGERPRINTS : Math.min(history.length, MOST_FINGERPRINTS);
+    const table = (this.fingerprints ??= new Int32Array(2 << (32 - Math.clz32(room - 1 || 1))));
+    const mask = table.length - 1;
+    for (let rank = 0; rank < order.length; rank++) {
+      const id = order[rank];
+      if (marks && marks[id] & (LOADED_UNKNOWN | STORED_UNKNOWN)) return true;
+      if (!(kinds[id] & WRITE)) continue;
+      const code = writeValues[id];
+      if (code === ((initial.size > 0 && initial.get(addresses[id])?.value) || 0)) return true;
+      // The code of a large value holds for one stretch only.
+      const large = code < 0 && BigInt(history.value(code));
+      const low = large ? Number(BigInt.asIntN(32, large)) : code | 0;
+      const high = large ? Number(BigInt.asIntN(32, large >> 32n)) : (code / 2 ** 32) | 0;
+      const salt = Math.imul(Math.imul(high, 0x85ebca6b) + placeOf[addresses[id]] + 1, 0x9e3779b1);
+      const fingerprint = low ^ salt || 1;
+      let slot = Math.imul(low + (salt >>> 7), 0xc2b2ae35) >>> Math.clz32(mask);
+      for (; table[slot] !== 0; slot = (slot + 1) & mask)
+        if (table[slot] === fingerprint) return true;
+      table[slot] = fingerprint;
+      if (++this.fingerprintCount % MOST_FINGERPRINTS === 0) table.fill(0);
+    }
+    return false;
+  }
+}
+
+export function noShapes(): Coverage["shapes"] {
+  const entries = SHAPE_NAMES.map((name) => [name, { tried: 0, relaxed: 0 }]);
+  return Object.fromEntries(entries) as Coverage["shapes"];
+}
+
+/** Sorts its threads and pairs. */
+export function inOrder(coverage: Coverage): Coverage {
+  coverage.threads.sort((left, right) => left.thread - right.thread);
+  coverage.pairs.sort((left, right) => left.from - right.from || left.to - right.to);
+  return coverage;
+}
