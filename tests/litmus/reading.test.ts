@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { judgeLitmusLog } from "../../src/explore/litmus/judge.js";
 import { litmus } from "../../src/explore/litmus/litmus.js";
 import { InputError } from "../../src/history/input-error.js";
 import { storeBuffering, testText } from "./writing.js";
@@ -96,4 +97,82 @@ describe("a loop", () => {
 test("a test that runs out of time has no observation", async () => {
   const result = await litmus(storeBuffering(), { timeoutMs: 0 });
   expect(result).toMatchObject({ observation: "Unknown", states: [] });
+});
+
+describe("other forms that herd takes", () => {
+  const statesOf = async (...parts) => (await litmus(testText(...parts))).states;
+
+  test.each([
+    ["X86_64", "0:rbx=x", "movl $1,[x]"],
+    ["X86_64", "0:rbx=x", "movl 1,0[%rbx]"],
+    ["X86", "0:EBX=x", "MOV (EBX),$1"],
+    ["AArch64", "0:X1=x; 0:X2=1", "STNP W2,WZR,[X1]"],
+    ["RISCV", "atomic_t x = ATOMIC_INIT(1)", "nop"],
+    ["RISCV", "_Atomic int x = 1", "nop"],
+  ])("%s with %s and %s", async (architecture, initial, code) => {
+    expect(await statesOf(architecture, initial, [code], "exists (x=1)")).toEqual(["[x]=1;"]);
+  });
+
+  test("LDNP loads a pair", async () => {
+    const initial = "uint64_t x=0x200000001; 0:X1=x";
+    expect(
+      await statesOf("AArch64", initial, ["LDNP W2,W3,[X1]"], "exists (0:X2=1 /\\ 0:X3=2)"),
+    ).toEqual(["0:X2=1; 0:X3=2;"]);
+  });
+
+  test("Observed lists states", async () => {
+    const text = storeBuffering("MFENCE").replace(
+      /exists.*/,
+      "Observed\n 0:EAX=0; 1:EAX=0;\nand 0:EAX=2;",
+    );
+    expect(await litmus(text)).toMatchObject({
+      condition: "exists (0:EAX=0 /\\ 1:EAX=0 \\/ 0:EAX=2)",
+      observation: "Never",
+    });
+  });
+
+  test("of two amocas on one value, one succeeds", async () => {
+    const initial = "0:a0=x; 0:a2=1; 1:a0=x; 1:a2=2";
+    const threads = Array(2).fill("amocas.w.aqrl a1,a2,(a0)");
+    expect(await statesOf("RISCV", initial, threads, "locations [0:a1; 1:a1; x]")).toEqual([
+      "0:x11=0; 1:x11=1; [x]=1;",
+      "0:x11=2; 1:x11=0; [x]=2;",
+    ]);
+  });
+
+  test("amocas.q takes pairs of registers", async () => {
+    const code = "amocas.q a2,a4,(a0);amocas.q a2,zero,(a0)";
+    const initial = "uint64_t x[2]; 0:a0=x; 0:a4=4; 0:a5=5";
+    expect(await statesOf("RISCV", initial, [code], "locations [0:a2; 0:a3; x[1]]")).toEqual([
+      "0:x12=4; 0:x13=5; x[1]=5;",
+    ]);
+  });
+
+  test.each([
+    ["sc.w.aq", "Sometimes"],
+    ["sc.w.aqrl", "Never"],
+  ])("a store after %s passes it: %s", async (sc, expected) => {
+    const threads = [
+      `lr.w x8,0(x6);${sc} x9,x5,0(x6);sw x5,0(x7)`,
+      "lw x8,0(x7);fence r,r;lw x9,0(x6)",
+    ];
+    const initial = "0:x5=1; 0:x6=x; 0:x7=y; 1:x6=x; 1:x7=y";
+    const text = testText("RISCV", initial, threads, "exists (0:x9=0 /\\ 1:x8=1 /\\ 1:x9=0)");
+    expect((await litmus(text)).observation).toBe(expected);
+  });
+
+  test("a log may leave out the number of its states", async () => {
+    const log =
+      "Test SB Allowed\nHistogram\n9:> 0:EAX=1; 1:EAX=0;\n3*> 0:EAX=0; 1:EAX=0; \nOk\nTime\n";
+    const { judgements } = await judgeLitmusLog(log, [{ text: storeBuffering("MFENCE") }]);
+    expect(judgements).toMatchObject([
+      { verdict: "forbidden", forbidden: [{ count: 3, line: 4 }] },
+    ]);
+  });
+
+  test.each(["", "(* a comment *)\n"])("a test in C is refused for that reason", async (start) => {
+    await expect(litmus(`${start}C one\n{}\nP0(int *a) { WRITE_ONCE(*a, 1); }`)).rejects.toThrow(
+      "the architecture C is not supported",
+    );
+  });
 });

@@ -6,7 +6,7 @@ import type { MemoryOrderName } from "../../models/table.js";
 import { readLog, type LoggedState, type LoggedTest } from "./log.js";
 import { startRun, toLitmusSettings, type LitmusOptions, type LitmusSettings } from "./options.js";
 import { parseLitmus, readTitle, showCondition, takeCondition, type LitmusTest } from "./parse.js";
-import { holds, placesIn, takeComparison, type Proposition } from "./propositions.js";
+import { holds, placesIn, takeState, type Proposition } from "./propositions.js";
 import { Source, Tokens } from "./source.js";
 import { allowedStates, valuesOf } from "./states.js";
 import { refute, type Refutation } from "./why.js";
@@ -65,7 +65,7 @@ export async function judgeLitmusLog(
   const byName = new Map<string, LitmusFile[]>();
   for (const test of tests) {
     try {
-      const { name } = readTitle(new Source(test.text, test.file));
+      const { name } = readTitle(test.text, test.file);
       byName.set(name, [...(byName.get(name) ?? []), test]);
     } catch (error) {
       note(error);
@@ -131,11 +131,11 @@ function matchOf(entry: LoggedTest, test: LitmusTest, log: string | undefined): 
     new Tokens(new Source(text, log, line), 0);
   const seen = entry.states.map(({ state, line }): Proposition => {
     const tokens = tokensOf(state, line);
-    const parts = [];
-    for (; tokens.next !== ""; tokens.expect(";")) parts.push(takeComparison(tokens, places));
-    const stray = parts.flatMap(placesIn).find((place) => !observed.includes(place));
+    const outcome = takeState(tokens, places);
+    if (tokens.next !== "") throw tokens.unexpected("the end of the state");
+    const stray = placesIn(outcome).find((place) => !observed.includes(place));
     if (stray) throw tokens.error(`${test.file ?? "the test"} does not observe ${stray.name}`);
-    return { kind: "and", parts };
+    return outcome;
   });
   const condition =
     entry.condition && takeCondition(tokensOf(entry.condition.text, entry.condition.line), places);

@@ -42,17 +42,21 @@ export function readLog(text: string, file: string | undefined): LoggedTest[] {
 
 /** The histogram whose heading is at an index. */
 function readStates(lines: string[], heading: number, file: string | undefined): LoggedState[] {
-  const match = /^(?:Histogram \((\d+) states?\)|States (\d+))$/.exec(lines[heading] ?? "");
+  const match = /^(?:Histogram(?:\s*\((\d+) states?\s*\))?|States (\d+))$/.exec(
+    lines[heading] ?? "",
+  );
   if (!match) {
     throw new InputError('expected a line like "Histogram (4 states)"', {
       file,
       line: heading + 1,
     });
   }
-  const length = Number(match[1] ?? match[2]);
+  // A runner on bare metal does not count its states.
+  const length = Number(match[1] ?? match[2] ?? Infinity);
   const states: LoggedState[] = [];
   for (let line = heading + 2; states.length < length; line++) {
     const [, count, state] = /^(?:(\d+)\s*[*:]>\s*)?(.*=.*;)$/.exec(lines[line - 1] ?? "") ?? [];
+    if (!state && length === Infinity) break;
     if (!state) {
       throw new InputError(`expected state ${states.length + 1} of ${length}`, { file, line });
     }

@@ -19,10 +19,11 @@ import {
   placesIn,
   showProposition,
   takeProposition,
+  takeStates,
   TRUE,
   type Proposition,
 } from "./propositions.js";
-import { Source, Tokens } from "./source.js";
+import { countLineBreaks, Source, Tokens } from "./source.js";
 
 export interface Architecture {
   instructionSet: InstructionSet;
@@ -60,12 +61,11 @@ export interface LitmusTest extends Title, Condition {
   filter: Proposition;
 }
 
-const END_OF_CODE = /;\s*(?=(?:locations|filter|exists|forall|final)\b|[~(])/g;
+const END_OF_CODE = /;\s*(?=(?:locations|filter|exists|forall|final|[Oo]bserved)\b|[~(])/g;
 
 export function parseLitmus(text: string, file?: string): LitmusTest {
   if (typeof text !== "string") throw new InputError("a litmus test must be a string", { file });
-  const source = new Source(text, file);
-  const title = readTitle(source);
+  const { source, ...title } = readTitle(text, file);
   const { instructionSet } = title.architecture;
   const { offset, hash } = readHeader(source);
   const places = new Places(instructionSet);
@@ -94,12 +94,20 @@ export function parseLitmus(text: string, file?: string): LitmusTest {
   return { ...title, ...condition, file, hash, places, threads, observed, filter };
 }
 
-export function readTitle(source: Source): Title {
+export function readTitle(text: string, file: string | undefined): Title & { source: Source } {
+  const known = `a litmus test starts with one of ${[...ARCHITECTURES.keys()].join(", ")}, and then its name`;
+  // Another language has other comments, so its name must be found before they are looked for.
+  const [opening = "", other] =
+    /^(?:\s|\/\/.*\n|\(\*(?:(?!\*\))[^])*\*\))*([A-Z]\w*)(?=[ \t]+\S)/.exec(text) ?? [];
+  if (other && !ARCHITECTURES.has(other)) {
+    const line = 1 + countLineBreaks(opening);
+    throw new InputError(`the architecture ${other} is not supported; ${known}`, { file, line });
+  }
+  const source = new Source(text, file);
   const [, blank = "", word, name] = /^(\s*)(\S+)[ \t]+([^\s{"]+)/.exec(source.text) ?? [];
   const architecture = ARCHITECTURES.get(word);
-  if (architecture) return { architecture, name: name.replace(/\.litmus$/, "") };
-  const known = [...ARCHITECTURES.keys()].join(", ");
-  throw source.error(`a litmus test starts with one of ${known}, and then its name`, blank.length);
+  if (architecture) return { source, architecture, name: name.replace(/\.litmus$/, "") };
+  throw source.error(known, blank.length);
 }
 
 /** Reads up to the initial state, and gives its offset. */
@@ -136,7 +144,9 @@ function takeInitialState(tokens: Tokens, places: Places): void {
       tokens.expect("]");
     }
     if (tokens.accept("=")) {
+      const isWrapped = tokens.accept("ATOMIC_INIT") && tokens.accept("(");
       const value = places.takeValue(tokens, place.type);
+      if (isWrapped) tokens.expect(")");
       if (given.has(place) && value !== place.initial) {
         throw tokens.error(`${place.name} already has another initial value`);
       }
@@ -149,6 +159,7 @@ function takeInitialState(tokens: Tokens, places: Places): void {
 }
 
 function takeType(tokens: Tokens): Type | undefined {
+  tokens.accept("_Atomic");
   const type = TYPES.get(tokens.next);
   if (type) tokens.take();
   else if (/^\w+$/.test(tokens.next) && /^\w/.test(tokens.following)) {
@@ -171,6 +182,9 @@ function takeLocations(tokens: Tokens, places: Places): Place[] {
 
 export function takeCondition(tokens: Tokens, places: Places): Condition {
   if (tokens.next === "") return { quantifier: "forall", proposition: TRUE };
+  if (tokens.accept("Observed") || tokens.accept("observed")) {
+    return { quantifier: "exists", proposition: takeStates(tokens, places) };
+  }
   let quantifier: Quantifier = "exists";
   if (tokens.accept("forall")) quantifier = "forall";
   else if (tokens.next !== "(" && !tokens.accept("final")) {

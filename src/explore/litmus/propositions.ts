@@ -38,7 +38,7 @@ function takeOperand(tokens: Tokens, places: Places): Proposition {
   return inner;
 }
 
-export function takeComparison(tokens: Tokens, places: Places): Proposition {
+function takeComparison(tokens: Tokens, places: Places): Proposition {
   const place = places.take(tokens);
   const differs = tokens.accept("!=") || tokens.accept("<>");
   if (!differs && !tokens.accept("==")) tokens.expect("=");
@@ -47,6 +47,21 @@ export function takeComparison(tokens: Tokens, places: Places): Proposition {
       ? { kind: "same", place, other: places.take(tokens) }
       : { kind: "equals", place, value: places.takeValue(tokens, place.type) };
   return differs ? negation(equality) : equality;
+}
+
+/** Such as `0:x7=1; x=6;`. */
+export function takeState(tokens: Tokens, places: Places): Proposition {
+  const parts = [];
+  for (; tokens.next !== "" && tokens.next !== "and"; tokens.expect(";"))
+    parts.push(takeComparison(tokens, places));
+  return parts.length === 1 ? parts[0] : { kind: "and", parts };
+}
+
+/** After `Observed`, the word `and` lists states of which any one will do. */
+export function takeStates(tokens: Tokens, places: Places): Proposition {
+  const parts = [takeState(tokens, places)];
+  while (tokens.accept("and")) parts.push(takeState(tokens, places));
+  return parts.length === 1 ? parts[0] : { kind: "or", parts };
 }
 
 export function holds(proposition: Proposition, valueOf: (place: Place) => bigint): boolean {

@@ -18,12 +18,14 @@ const TRANSFERS = tableOf<Transfer>({
   ldapr: { marks: ACQUIRE_PC_MARKS },
   ldapur: { marks: ACQUIRE_PC_MARKS },
   ldp: { marks: 0, pair: true },
+  ldnp: { marks: 0, pair: true },
   ldiapp: { marks: ACQUIRE_PC_MARKS, pair: true },
   str: { marks: 0 },
   stur: { marks: 0 },
   stlr: { marks: RELEASE_MARK },
   stlur: { marks: RELEASE_MARK },
   stp: { marks: 0, pair: true },
+  stnp: { marks: 0, pair: true },
   stilp: { marks: RELEASE_MARK, pair: true },
 });
 

@@ -1,4 +1,5 @@
 // RV64I and its atomics, as litmus tests write them.
+import { RELEASE_MARK } from "../../history/marks.js";
 import * as operators from "../arithmetic.js";
 import { isLessSigned, type Operator } from "../arithmetic.js";
 import {
@@ -17,7 +18,7 @@ import {
   type Core,
   type Datum,
 } from "../core.js";
-import { merged, resultOf } from "../dependencies.js";
+import { merged, NO_ORIGINS, resultOf } from "../dependencies.js";
 import {
   atomicMarks,
   FENCE_READS,
@@ -35,7 +36,7 @@ for (let number = 0; number < FIRST_FLOAT_REGISTER; number++) {
   REGISTER_NUMBERS.set(REGISTER_NAMES[number], number).set(`x${number}`, number);
 }
 
-const WIDTHS: Record<string, number> = { b: 1, h: 2, w: 4, d: 8 };
+const WIDTHS: Record<string, number> = { b: 1, h: 2, w: 4, d: 8, q: 16 };
 
 const OPERATORS = tableOf<Operator>({
   add: operators.add,
@@ -99,6 +100,7 @@ export const riscv: InstructionSet = {
     fence(mnemonic, operands) ??
     computation(mnemonic, operands) ??
     branch(mnemonic, operands) ??
+    compareAndSwap(mnemonic, operands) ??
     atomic(mnemonic, operands) ??
     move(mnemonic, operands),
 };
@@ -154,7 +156,7 @@ function atomic(mnemonic: string, operands: Operands): Instruction | undefined {
   const operator = ATOMIC_OPERATORS.get(operation);
   if (operation && operation !== "swap" && !operator) return undefined;
   const width = WIDTHS[size];
-  const marks = atomicMarks(Boolean(acquire), Boolean(release));
+  const marks = atomicMarks(Boolean(acquire), Boolean(release), name);
   const result = takeRegister(operands);
   const data = name === "lr" ? ZERO_REGISTER : takeRegister(operands);
   const addressOf = takeAddress(operands);
@@ -164,6 +166,34 @@ function atomic(mnemonic: string, operands: Operands): Instruction | undefined {
     const old =
       name === "lr" ? core.loadReserved(access) : core.update(access, core.get(data), operator);
     core.set(result, signExtended(old, width));
+  };
+}
+
+/** One that fails is a load. It may also write back what it found, which allows no more. */
+function compareAndSwap(mnemonic: string, operands: Operands): Instruction | undefined {
+  const match = /^amocas\.([bhwdq])(\.aq)?(\.?rl)?$/.exec(mnemonic);
+  if (!match) return undefined;
+  const width = WIDTHS[match[1]];
+  const marks = atomicMarks(Boolean(match[2]), Boolean(match[3]));
+  const [result, data] = [takeRegister(operands), takeRegister(operands)].map((low) => {
+    if (width < 16 || low === ZERO_REGISTER) return [low, ZERO_REGISTER];
+    if (low % 2 === 0) return [low, low + 1];
+    throw operands.error("a pair of registers starts with an even one");
+  });
+  const addressOf = takeAddress(operands);
+  return (core) => {
+    const [expected, replacement] = [result, data].map((pair) => {
+      const [low, high] = pair.map((register) => core.get(register));
+      return derived(8 * width, low.value | (high.value << 64n), low, high);
+    });
+    const access = { address: addressOf(core), width, marks };
+    const old = core.load({ ...access, marks: marks & ~RELEASE_MARK });
+    if (old.value === expected.value) {
+      const stored = derived(8 * width, replacement.value, replacement, expected);
+      core.storeAtomically(access, stored, NO_ORIGINS);
+    }
+    core.set(result[0], signExtended(old, width));
+    core.set(result[1], derived(64, old.value >> 64n, old));
   };
 }
 

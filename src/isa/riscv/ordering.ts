@@ -1,8 +1,9 @@
 // RISC-V's aq and rl bits and its fences, as the marks of a history.
 import { ACQUIRE_MARK, fenceMarks, RELEASE_MARK, WEAK_MARK } from "../../history/marks.js";
 
-/** The marks of an AMO, LR or SC, which are RCsc. */
-export function atomicMarks(acquire: boolean, release: boolean): number {
+/** The marks of an AMO, `lr` or `sc`, which are RCsc. `lr.rl` and `sc.aq` have none. */
+export function atomicMarks(acquire: boolean, release: boolean, name = "amo"): number {
+  if ((name === "lr" && !acquire) || (name === "sc" && !release)) return 0;
   return (acquire ? ACQUIRE_MARK : 0) | (release ? RELEASE_MARK : 0);
 }
 

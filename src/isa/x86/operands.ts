@@ -1,4 +1,5 @@
-// The operands of x86's assembly text, in Intel's syntax and in AT&T's.
+// The operands of x86's assembly text, in Intel's syntax and in AT&T's. As in herd, both take
+// memory in brackets or in parentheses, and a number with or without `$`.
 import { integerOf, type Operands, type Symbols } from "../assembly.js";
 import { constant, derived, type Core, type Datum } from "../core.js";
 
@@ -46,15 +47,16 @@ export function takeOperands(operands: Operands, syntax: "intel" | "att"): Opera
 }
 
 function intelOperand(text: string, symbols: Symbols): Operand | undefined {
-  const inside = /^\[(.*)\]$/.exec(text)?.[1];
+  const inside = /^(?:\[.*\]|\(.*\))$/.test(text) ? text.slice(1, -1) : undefined;
   if (inside !== undefined) return sumOf(inside.replace(/(?<=\w)\s*-/g, "+-").split("+"), symbols);
   return registerOf(text) ?? immediateOf(text.replace(/^\$/, ""), symbols);
 }
 
 function attOperand(text: string, symbols: Symbols): Operand | undefined {
   if (text.startsWith("%")) return registerOf(text);
-  if (text.startsWith("$")) return immediateOf(text.slice(1), symbols);
-  const match = /^([^()]*)(?:\((.*)\))?$/.exec(text);
+  if (text.startsWith("$") || integerOf(text) !== undefined)
+    return immediateOf(text.replace("$", ""), symbols);
+  const match = /^([^()]*)(?:\((.*)\))?$/.exec(text.replace(/\[(.*)\]$/, "($1)"));
   if (!match) return undefined;
   const [base, index, scale = "1"] = (match[2] ?? "").split(",").map((part) => part.trim());
   const terms = [...match[1].split("+"), base, index && `${index}*${scale}`];
