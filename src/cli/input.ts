@@ -27,7 +27,7 @@ export const INPUT_OPTIONS = {
     value: "START",
     help: "what memory starts with: zero, or unknown (default for whole instruction logs)",
   },
-  program: { value: "FILE", help: "the ELF file that an instruction log ran" },
+  program: { value: "FILE", help: "the ELF file that ran, which gives the initial memory" },
   radix: { value: "16", help: "addresses and values without a prefix are hexadecimal" },
 } satisfies Options;
 

@@ -1,7 +1,8 @@
 import { afterTag, isStatement } from "./axe-noise.js";
+import { textOf } from "./bytes.js";
 import { Lines } from "./lines.js";
 import type { FormatName, Source } from "./reader.js";
-import { delimiterOfHeader } from "./tables/header.js";
+import { delimiterOfHeader, endsInQuotes } from "./tables/header.js";
 
 /** Past this much text with no operation, the Axe reader takes over. It need not hold noise. */
 const MOST_HELD_BYTES = 2 ** 26;
@@ -9,7 +10,8 @@ const MOST_HELD_BYTES = 2 ** 26;
 /** The start of an instruction in a gem5 Exec log. It captures the CPU and the thread. */
 export const GEM5_HEADER =
   /^\s*(?:\d+:\s*)?(?:ExecEnable:\s*)?([a-z][\w.[\]-]*):?\s+(?:A\d+\s+)?T(\d+)\s+:\s+(?=0x|@)/i;
-const SPIKE_LINE = /^core\s+\d+:\s+(?:\d\s+)?0x[\da-f]+\s+\(0x/i;
+const SPIKE_LINE = /(?:core\s*\d+:\s+(?:\d\s+)?|^[#\s]*\d\s+)0x[\da-f]+\s+\(0x/i;
+const PLAIN_OPERATION = /^[ \t]*\d+[ \t]*:[ \t]*(?:[{<][ \t]*)?(?:M\[|[\w.]+[ \t]*[:=]=)/im;
 const ROCKET_LINE =
   /\d\s*:\s*(?:(?:load|load-reserve|store|store-cond|swap|fence)-req|resp\s+\d+\s*#)/i;
 
@@ -22,6 +24,8 @@ export class Detector {
   private opening = "";
   /** Of the last line, if that may be the header of a table. */
   private delimiter: string | undefined;
+  /** The last lines, if they end in a quoted cell, which the next may go on with. */
+  private unclosed = "";
   private readonly lines: Lines;
 
   constructor(private readonly source: Source) {
@@ -55,26 +59,45 @@ export class Detector {
     while (this.lines.hasNext()) {
       const line = this.lines.next().trim();
       if (line === "") continue;
-      const format = formatOf(line);
+      const format = formatOf(line, () => textOf(this.lines.block, this.lines.position));
       if (format) return format;
+      const record = this.unclosed + line;
+      this.unclosed = !this.delimiter && endsInQuotes(record) ? `${record}\n` : "";
+      if (this.unclosed) continue;
       // A simulator may print a line like a header among its noise, so a row must follow.
       if (this.delimiter && line.split(this.delimiter, 3).length === 3) return "csv";
       const mayBeInTable = this.delimiter && (line[0] === "#" || line.includes(this.delimiter));
-      if (!mayBeInTable) this.delimiter = delimiterOfHeader(line);
+      if (!mayBeInTable) this.delimiter = delimiterOfHeader(record);
     }
     return undefined;
   }
 }
 
-function formatOf(line: string): FormatName | undefined {
+/** `ahead` gives the text that has come after the line so far. */
+function formatOf(line: string, ahead: () => string): FormatName | undefined {
   const tagged = afterTag(line);
-  if (tagged !== undefined && isStatement(tagged)) return "axe";
+  if (tagged !== undefined && isStatement(tagged)) {
+    return isAgentAmongCommits(tagged, ahead()) ? "spike" : "axe";
+  }
+  const isCommit = line.includes("(") && SPIKE_LINE.test(line);
+  // Axe text may quote a commit in a comment.
+  if (isCommit && line[0] === "#") return PLAIN_OPERATION.test(ahead()) ? "axe" : "spike";
   if (line[0] === "#") return undefined;
   if (/^(?:\d+\s*:\s*(?:M\[|v\d+ ==|[\w.]+\s*:=)|check$)/i.test(line)) return "axe";
   if (GEM5_HEADER.test(line)) return "gem5";
-  if (SPIKE_LINE.test(line)) return "spike";
+  if (isCommit) return "spike";
   // JSON behind other text, which its reader then points out.
   if (/^"threads": ?\[/.test(line)) return "json";
   if (ROCKET_LINE.test(line)) return "rocket";
   return /^\d+\s*:/.test(line) && isStatement(line) ? "axe" : undefined;
+}
+
+/** A monitor that tags the accesses of the harts themselves makes their commits mere noise. */
+function isAgentAmongCommits(operation: string, ahead: string): boolean {
+  if (!ahead.includes(" (0x") || !new RegExp(SPIKE_LINE, "im").test(ahead)) return false;
+  const harts = new Set(ahead.match(/(?<=core *)\d+(?=:)/gi)?.map(Number));
+  const tags = ahead.matchAll(/#\s*AXE:?\s*(\d+)/gi);
+  return ![operation, ...Array.from(tags, (tag) => tag[1])].some((each) =>
+    harts.has(parseInt(each)),
+  );
 }

@@ -6,6 +6,7 @@ import { keepAddresses } from "./address-range.js";
 import { Decoder } from "./decoder.js";
 import { Detector } from "./detect.js";
 import { Forecast } from "./forecast.js";
+import type { LoadedMemory } from "./instructions/loaded-memory.js";
 import {
   warn,
   type AddressRange,
@@ -34,6 +35,8 @@ export class Intake {
   private ended = false;
   private nextFile: string | undefined;
   private ranges: readonly AddressRange[] | undefined;
+  /** The program's memory, for a trace whose reader does not look after that. */
+  private loaded: LoadedMemory | undefined;
   private warnedOfName = false;
   private warnedOfTimes = false;
 
@@ -64,9 +67,7 @@ export class Intake {
   supply(Reader: ReaderClass): void {
     const { source, wanted: format = "axe" } = this;
     const isInstructionLog = INSTRUCTION_LOGS.includes(format);
-    if (source.program && !isInstructionLog) {
-      warn(source, `--program has no effect on the format ${format}, only on instruction logs`);
-    }
+    if (!isInstructionLog) this.loaded = source.program?.load();
     if (source.radix === 16 && !WITH_RADIX.includes(format)) {
       warn(source, `--radix has no effect on the format ${format}`);
     }
@@ -84,6 +85,10 @@ export class Intake {
       for (const history of reader.push(text)) yield this.finished(history);
       if (reader.builder) this.forecast.update(reader.builder, text.length);
     }
+    const { builder } = reader;
+    // A live check looks at the unfinished trace, whose history shares the builder's initial values.
+    if (builder && this.source.unfiltered && !this.ended)
+      this.loaded?.fill(builder.build(), (value) => builder.valueCode(value));
     if (this.ended) for (const history of reader.end()) yield this.finished(history);
     if (nextFile === undefined) return;
     if (!reader.nextFile) {
@@ -124,6 +129,16 @@ export class Intake {
     if (backwards !== NONE) {
       warn(source, "the response time is before the request time", history.line(backwards));
       this.warnedOfTimes = true;
+    }
+    if (this.loaded) {
+      if (!this.loaded.finish(history)) {
+        warn(
+          source,
+          `--program has no effect, as ${source.program?.file} has none of the addresses`,
+          history.line(0),
+        );
+      }
+      this.loaded = source.program?.load();
     }
     const kept = source.unfiltered ? history : this.restrict(history);
     const started = startingFrom(kept, source.initial);

@@ -20,6 +20,7 @@ import {
   VALUE,
   WIDTH,
 } from "./tables/scanned-row.js";
+import { FAREWELL } from "./tables/table.js";
 
 /** An object with more is no history and no operation, and is only read to its end. */
 const MOST_FIELDS = 1024;
@@ -71,6 +72,11 @@ export class JsonReader implements TraceReader {
       if (next === "{") {
         yield* this.objects(false);
         continue;
+      }
+      if (this.rows && next !== "[") {
+        const text = yield* json.restOfLine();
+        if (FAREWELL.test(text)) continue;
+        throw json.error(`expected an operation: an object, but found ${quoted(text)}`, line);
       }
       const hasItems = yield* json.open("[]", "a history: an object, or an array of threads");
       if (hasItems && (yield* json.peek()) === "{") {

@@ -87,6 +87,19 @@ export class JsonScanner {
     return key;
   }
 
+  /** Passes a line that is no JSON, and returns its start. */
+  *restOfLine(): Scan<string> {
+    let text = "";
+    for (;;) {
+      const { bytes, position: start } = this;
+      while (this.position < bytes.length && ![LF, CR].includes(bytes[this.position]))
+        this.position++;
+      if (text.length < LIMITS.nameLength) text += textOf(bytes, start, this.position);
+      if (this.position < bytes.length || this.ended) return text;
+      yield;
+    }
+  }
+
   /** A whole value, in which a number too long to be exact has become a string. */
   *value(): Scan<unknown> {
     const first = yield* this.peek();

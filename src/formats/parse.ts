@@ -5,6 +5,7 @@ import { AxeReader } from "./axe-reader.js";
 import { bytesOf, plainBytes } from "./bytes.js";
 import { isGzip } from "./decoder.js";
 import { gunzipWhole } from "./gzip.js";
+import { Program } from "./instructions/elf.js";
 import { Gem5Reader } from "./instructions/gem5/reader.js";
 import { SpikeReader } from "./instructions/spike/reader.js";
 import { Intake } from "./intake.js";
@@ -49,9 +50,9 @@ export function parseTraces(input: string | Uint8Array, options: ReadOptions = {
   return histories;
 }
 
-export function programOf(program: unknown): Source["program"] {
+function programOf(program: unknown): Source["program"] {
   const file = "the program";
-  if (ArrayBuffer.isView(program)) return { bytes: unpacked(plainBytes(program), file), file };
+  if (ArrayBuffer.isView(program)) return new Program(unpacked(plainBytes(program), file), file);
   throw new InputError(`program must be the bytes of the file; only readTraces takes a path`);
 }
 

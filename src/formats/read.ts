@@ -79,8 +79,9 @@ export async function loadProgram(program: Uint8Array | string | URL): Promise<S
       chunks.push(new Uint8Array(chunk));
   }
   const bytes = joined(chunks);
-  if (!isGzip(bytes)) return { bytes, file };
-  return { bytes: plainBytes((await import("./gzip.js")).gunzipWhole(bytes, file)), file };
+  const { Program } = await import("./instructions/elf.js");
+  if (!isGzip(bytes)) return new Program(bytes, file);
+  return new Program(plainBytes((await import("./gzip.js")).gunzipWhole(bytes, file)), file);
 }
 
 async function* startingWith(first: Buffer, rest: AsyncGenerator<Buffer>): AsyncGenerator<Buffer> {

@@ -3,6 +3,7 @@ import { oneOf, refuseUnknown } from "../history/choices.js";
 import { INITIAL_NAMES, type History, type InitialName } from "../history/history.js";
 import { InputError, type Place } from "../history/input-error.js";
 import type { Value } from "../history/operations.js";
+import type { Program } from "./instructions/elf.js";
 
 export const FORMAT_NAMES = ["axe", "gem5", "spike", "rocket", "json", "csv"] as const;
 export type FormatName = (typeof FORMAT_NAMES)[number];
@@ -25,7 +26,7 @@ export interface ReadOptions {
    * default for instruction logs without `addresses`, and `zero` is for all else.
    */
   initial?: InitialName;
-  /** For an instruction log, the ELF file that ran: its bytes, or for `readTraces` its path. */
+  /** The ELF file that ran, which gives the initial memory: its bytes, or for `readTraces` its path. */
   program?: Uint8Array | string | URL;
   /** With 16, addresses and values that have no prefix are hexadecimal. For Axe text and tables. */
   radix?: 10 | 16;
@@ -38,8 +39,7 @@ export interface ReadOptions {
 /** Checked options, and what is known of the input. */
 export interface Source extends Omit<ReadOptions, "addresses" | "program"> {
   ranges?: readonly AddressRange[];
-  /** The ELF file, unpacked, and what messages call it. */
-  program?: { bytes: Uint8Array; file: string };
+  program?: Program;
   /** The length of the text in bytes, where that is known beforehand. */
   size?: number;
   /** A `check` with no operation before it gives a history of length 0, in place of an error. */

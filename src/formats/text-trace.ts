@@ -46,9 +46,13 @@ export class TextTrace {
   /** The source, but with each warning given once only. */
   private readonly doubter: Source;
 
-  constructor(private readonly source: Source) {
+  /** With a `builder`, the operations join those that another reader adds. */
+  constructor(
+    private readonly source: Source,
+    builder?: HistoryBuilder,
+  ) {
     const capacity = Math.min(Math.ceil((source.size ?? 0) / 12), 2 ** 16);
-    this.builder = new HistoryBuilder({ file: source.file, index: 0 }, capacity);
+    this.builder = builder ?? new HistoryBuilder({ file: source.file, index: 0 }, capacity);
     this.radix = source.radix ?? 10;
     this.clock = new Clock(this.builder);
     const onWarning = (message: string): void => {

@@ -30,6 +30,15 @@ export interface ZeroTest {
   ifZero: boolean;
 }
 
+/** What an instruction does to a control register of RISC-V. Its target takes the old value. */
+export interface ControlWrite {
+  number: number;
+  /** The register that gives the new value, or the zero register for a constant of 5 bits. */
+  source: number;
+  /** It replaces the value, sets or clears some bits of it, or leaves it alone. */
+  effect: "replace" | "set" | "clear" | "none";
+}
+
 /** In `doubtfulBytes`: as many as a vector register has. */
 export const VECTOR_BYTES = -1;
 /** How far a store is taken to reach when nothing tells its width. It is SVE's longest vector. */
@@ -49,7 +58,7 @@ export interface Instruction {
   clobbers: number;
   /** The registers that its result, its condition or its address comes from. */
   sources: readonly number[];
-  /** The sources only choose the result, as the condition of Arm's CSEL does. */
+  /** The sources only choose the result, as the condition of Arm's CSEL does, or memory in its CAS. */
   picks: boolean;
   /** FLAGS comes from the sources too. */
   setsFlags: boolean;
@@ -57,11 +66,16 @@ export interface Instruction {
   resultWidth: number;
   formula: Formula | undefined;
   test: ZeroTest | undefined;
+  control: ControlWrite | undefined;
 
   /** The bytes that it certainly loads or stores, or 0. */
   width: number;
   /** The bytes after those that it may load or store too. */
   doubtfulBytes: number;
+  /** The size of the pieces that the access may fall into, or 0 if it stays whole. */
+  pieceBytes: number;
+  /** Its target and its data are each the low half of a pair of registers. */
+  usesPairs: boolean;
   /** How far past the logged address the logged value lies, as in a pair of registers. */
   offset: number;
   /** How many low bits of the logged value are not from memory, as with x86's `ah`. */
@@ -94,8 +108,11 @@ export function instruction(kind: Kind, fields?: Partial<Instruction>): Instruct
     resultWidth: 0,
     formula: undefined,
     test: undefined,
+    control: undefined,
     width: 0,
     doubtfulBytes: 0,
+    pieceBytes: 0,
+    usesPairs: false,
     offset: 0,
     shift: 0,
     shows: "value",
@@ -126,6 +143,8 @@ export interface Disassembly {
   macro: string;
   /** Its result is a vector register, whatever its operands are called. */
   isVector: boolean;
+  /** It is standard assembly, as Capstone prints it. */
+  isStandard?: boolean;
   /** From the program's file. */
   bits: number | undefined;
 }

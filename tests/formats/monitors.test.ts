@@ -152,7 +152,4 @@ test("an option that the format has no use for earns a warning", () => {
   expect(warnings(sample("version-1.json"), { radix: 16 })).toEqual([
     expect.stringContaining("--radix has no effect"),
   ]);
-  expect(warnings("0: sync\n", { program: new Uint8Array(4) })).toEqual([
-    expect.stringContaining("--program has no effect"),
-  ]);
 });

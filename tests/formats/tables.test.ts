@@ -108,7 +108,8 @@ describe("CSV and TSV", () => {
   ])("%j is refused", (text, cause) => expect(parseRefusal(`${text}\n`)).toContain(cause));
 
   test.each([
-    [`${HEADER},wstrb\n0,W,1,1,3`, 'line 1: the column "wstrb" is passed over'],
+    [`${HEADER},be\n0,W,4,1,5`, "line 2: the enabled bytes are not adjacent"],
+    [`${HEADER},status\n0,W,1,1,3`, 'line 1: the column "status" is passed over'],
     [`${HEADER},type\n0,W,1,1,hit`, 'in favour of "op"'],
     [`${HEADER},time\n0,W,1,1,9\n0,W,1,2,8`, "line 3: the time goes back"],
     [`0,W,1,1\n${HEADER}\n0,W,1,2`, "line 1: passed over a line above the header"],
@@ -156,4 +157,56 @@ describe("JSON Lines", () => {
       'line 2: "addr" must be',
     ],
   ])("%j is refused", (text, cause) => expect(parseRefusal(text)).toContain(cause));
+});
+
+describe("a bus monitor's table", () => {
+  test.each([
+    ["be", "W,0x40,0x89898989,0x4", ["M[66]:1 := 137"]],
+    ["strb", "W,0x42,0x12345678,4'b1100", ["M[66]:2 := 4660"]],
+    ["mask", "R,0x40,0x12345678,0010", ["M[65]:1 == 86"]],
+    ["wstrb", "W,0x44,0x0000000700000001,0xf0", ["M[68]:4 := 7"]],
+    ["byte_en[3:0]", "W,0x42,0x1234,0b11", ["M[66]:2 := 4660"]],
+    ["be", "W,0x40,0x04030201,0x9", ["M[64]:1 := 1", "M[67]:1 := 4"]],
+    ["be", "W,0x40,?,0x2", ["M[65]:1 := ?"]],
+    ["be", "W,0x40,7,0", []],
+    ["wstrb", "R,0x40,7,0x2", ["M[64]:4 == 7"]],
+    ["be", "R,0x40,0x100000000,", ["M[64]:8 == 4294967296"]],
+  ])("%s in %s", (title, row, expected) => {
+    const [, ...accesses] = statements(`${HEADER},${title}\n0,F,,,0\n0,${row}\n`);
+    expect(accesses).toEqual(expected.map((access) => `0: ${access}`));
+  });
+
+  test("an atomic is cut on both sides, and JSON Lines have byte enables too", () => {
+    const row = { thread: 0, op: "rmw", addr: 8, old: 0x1100, new: 0x2200, be: 2 };
+    expect(statements(JSON.stringify(row))).toEqual(["0: { M[9]:1 == 17; M[9]:1 := 34 }"]);
+  });
+
+  test.each([
+    [`${HEADER},be\n0,R,0x42,1,0xf`, "that of byte 2 in a word of the bus, but byte 0 is enabled"],
+    [`${HEADER},wstrb\n0,R,0x42,1,0`, "needs byte enables, or a width"],
+    [`${HEADER},be\n0,W,flag,1,1`, "an address that is a number"],
+    [`${HEADER},be,data_dep\n0,W,0,1,5,`, '"data_dep" cannot count rows'],
+  ])("%j is refused", (text, cause) => {
+    expect(parseRefusal(text)).toMatch(/^line 2: /);
+    expect(parseRefusal(text)).toContain(cause);
+  });
+
+  test.each([
+    "- tb.sv:65: Verilog $finish",
+    "- tb.sv:65: Verilog $finish\n- S i m u l a t i o n   R e p o r t: Verilator 5.030\n- Verilator: $finish at 1us; walltime 0.002 s",
+    "tb.v:9: $finish called at 100 (1s)",
+  ])("%j may end it", (last) => {
+    const object = JSON.stringify({ thread: 0, op: "W", addr: 1, value: 2 });
+    for (const rows of [`${HEADER}\n0,W,1,2`, object]) {
+      expect(statements(`${rows}\n${last}\n`)).toEqual(["0: M[1] := 2"]);
+      expect(parseRefusal(`${rows}\n- tb.sv:65: failed\n`)).toMatch(/^line \d: /);
+    }
+  });
+
+  test.each([
+    `${HEADER},"time\n(ns)"\n0,W,1,2,3`,
+    `"time\r\n\r\n(ns)","thread\nid",op,addr,value\n3,0,W,1,2`,
+  ])("a quoted title may hold a line break: %j", (text) => {
+    expect(statements(text)).toEqual(["0: M[1] := 2 @ 3000:"]);
+  });
 });

@@ -5,6 +5,8 @@ import { check } from "../../src/api/check.js";
 import { verify } from "../../src/explain/verify.js";
 import { Program } from "../../src/formats/instructions/elf.js";
 import { parseTraces } from "../../src/formats/parse.js";
+import { readTraces } from "../../src/formats/read.js";
+import { InputError } from "../../src/history/input-error.js";
 import { decodeBits } from "../../src/isa/riscv/bits.js";
 import { decodeRiscv } from "../../src/isa/riscv/gem5-text.js";
 import { corpus, hasCorpus } from "../support/paths.js";
@@ -98,20 +100,30 @@ describe.skipIf(!hasCorpus)("the corpus", () => {
     }
   });
 
-  test.each(rowsOf("misread", "cases.jsonl").filter(({ topic }) => topic === "instructions"))(
-    "$file: $why",
-    async ({ file, args, expect: outcomes }) => {
-      const flag = (name) => (args.includes(name) ? args[args.indexOf(name) + 1] : undefined);
-      const options = {
-        addresses: flag("--addresses")?.split("-").map(Number),
-        initial: flag("--initial"),
-      };
-      const found = await verdict(
-        readFileSync(corpus("misread", file)),
-        flag("--model") ?? "sc",
-        options,
+  test.each(
+    rowsOf("misread", "cases.jsonl").filter(
+      ({ topic, file }) => /instructions|readers/.test(topic) && /\.(?:log|dasm|csv)$/.test(file),
+    ),
+  )("$file: $why", async ({ file, args, expect: outcomes }) => {
+    const flag = (name) => (args.includes(name) ? args[args.indexOf(name) + 1] : undefined);
+    const messages = [];
+    const options = {
+      addresses: flag("--addresses")?.split("-").map(Number),
+      initial: flag("--initial"),
+      program: flag("--program") && corpus("misread", flag("--program")),
+      onWarning: (message) => messages.push(message),
+    };
+    const paths = args.includes("--join") ? [file, args[0]] : [file];
+    const found = await readTraces(
+      paths.map((path) => corpus("misread", path)),
+      options,
+    )
+      .next()
+      .then(
+        async ({ value }) => (await check(value, { model: flag("--model") ?? "sc" })).verdict,
+        (error) => (error instanceof InputError ? "refused" : error),
       );
-      expect(outcomes).toContain(found);
-    },
-  );
+    const isWarned = messages.length > 0 && outcomes.includes(`${found}+warning`);
+    expect(outcomes).toContain(isWarned ? `${found}+warning` : found);
+  });
 });

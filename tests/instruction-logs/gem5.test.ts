@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { check } from "../../src/api/check.js";
 import { parseTraces } from "../../src/formats/parse.js";
 import { fixture } from "../support/paths.js";
-import { alu, gem5, load, operations, store, verdict } from "./support.js";
+import { alu, elfFile, gem5, load, MACHINES, operations, store, verdict } from "./support.js";
 import { contents, parseRefusal, sample, warnings } from "../formats/support.js";
 
 const shared = { addresses: [0x10000000, 0x1fffffff] };
@@ -155,4 +155,78 @@ test("a log without micro-ops is refused, since it lacks their stores", () => {
   expect(parseRefusal(gem5(0, "stp", load("  ldrb   w0, [w1]", 1, 8)))).toMatch(
     /^line 2: the micro-ops of "stp"/,
   );
+});
+
+test.each([
+  ["lr_w_rl a0, (a1)", "sc_w_aq a2, a3, (a1)", ["0: M[8]:4 == 0", "0: M[8]:4 := 5 pair ^1"]],
+  [
+    "lr_w_aq a0, (a1)",
+    "sc_w_rl a2, a3, (a1)",
+    ["0: M[8]:4 == 0 acq", "0: M[8]:4 := 5 rel pair ^1"],
+  ],
+])("%s and %s", (lr, sc, expected) => {
+  const log = gem5(0, alu("addi a3, zero, 5", 5), load(lr, 0, 8), store(sc, 0, 8));
+  expect(operations(log)).toEqual(expected);
+});
+
+test("an sc that fails ends the reservation", () => {
+  const sc = (status) => store("sc_w a2, a3, (a1)", status, 8);
+  const log = gem5(0, load("lr_w a0, (a1)", 0, 8), sc(1), sc(0));
+  expect(parseRefusal(log)).toMatch("line 3: this sc succeeded with no reservation");
+});
+
+describe("symbols", () => {
+  test("in place of the pc, they give the same operations", () => {
+    const log = readFileSync(fixture("instruction-logs", "arm-o3-stack.log"), "utf8");
+    expect(operations(log.replace(/0x\w+ @/g, "@"))).toEqual(operations(log));
+  });
+
+  test.each(["f.1   ", "f.12   ", "f. 1", "f.12", "f.1. 0"])("%j is checked whole", (place) => {
+    const name = place.endsWith(" ") ? place.trim() : place.replace(/\.[ \d]\d$/, "");
+    const symbols = { f: 0x1004, "f.1": 0x1004, "f.12": 0x1004, [name]: 0x1000 };
+    const program = elfFile(MACHINES.riscv, [0x00643023], { symbols });
+    const [history] = parseTraces(SD.replace("main   ", place), { program });
+    expect(history.instruction(0).symbol).toBe(name);
+  });
+});
+
+describe("32-bit Arm", () => {
+  const start = [alu("  nop"), alu("  mov   fp, #0", 0)];
+  const word = (value) => load("  ldr   r3, [sp, #0]", value, 0x100);
+
+  test("is known by its registers, also after a line that AArch64 could have", () => {
+    const log = gem5(0, ...start, store("  str_uop   r4, [r34, #8]", 7, 8));
+    expect(operations(log)).toEqual(["0: M[8]:4 := 7"]);
+  });
+
+  test.each([
+    [alu("  mov   r7, #3", 3), "consistent"],
+    [alu("  movs   r7, #3", 0), "consistent"],
+    [alu("  movs   r7, #4", 0), "inconsistent"],
+    [alu("  adds   r7, r6, #4", 4), "consistent"],
+  ])("a call after %s may change its buffer: %s", async (number, expected) => {
+    const setUp = [alu("  mov   r1, sp", 0x100), alu("  mov   r2, #4", 4), alu("  bl   <call>", 9)];
+    const log = gem5(0, ...start, word(1), ...setUp, 64, number, alu("  svc   #0"), word(2));
+    expect(await verdict(log, "armv8")).toBe(expected);
+  });
+});
+
+test.each([
+  [[store("  swp   x3, x4, [x1]", 0, 8), alu("  mov   x5, x4", 6)], "{ M[8]:8 == 6; M[8]:8 := 1 }"],
+  [[store("  stadd   w3, [x1]", 0, 8)], "{ M[8]:4 == ?; M[8]:4 := ? } noret"],
+  [
+    [
+      store("  cas   w4, w3, [x1]", 0, 8),
+      alu("  cmp   w4, #0x40", 1),
+      alu("  b.ne   #0x10"),
+      alu("  nop"),
+    ],
+    "{ M[8]:4 == 64; M[8]:4 := 1 }",
+  ],
+  [[store("  stxr   w4, x3, [x1]", 0, 8), alu("  cbnz   w4, #0x10"), alu("  nop")], "M[8]:8 := 1"],
+  [[store("  str   h0, [x1]", 7, 8)], "M[8]:2 := 7"],
+  [[load("  ldr   x0, [x1]", 7, 8)], "M[8]:8 == 7"],
+])("Capstone's %j", (lines, expected) => {
+  const log = gem5(0, alu("  mov   x3, #1", 1), alu("  mov   w4, #0x40", 64), ...lines);
+  expect(operations(log)).toEqual([`0: ${expected}`]);
 });

@@ -168,6 +168,10 @@ describe("a system call", () => {
     ],
     ["write", call(64, 1, 0x5000, 10), [], [0x5000]],
     ["munmap", call(215, 0x5000, 0x800000), [0x9000], [0x4fff]],
+    ["munmap of part of a page", call(215, 0x5000, 100), [0x5fff], [0x6000]],
+    ["a fixed mmap", call(222, 0x5000, 4097, 3, 0x32), [0x6fff], [0x7000]],
+    ["a fixed mremap", call(216, 0x5000, 1, 1, 3, 0x8000), [0x5fff, 0x8fff], [0x6000]],
+    ["a break inside a page", [...call(214, 0x8001), ...call(214, 0x5001)], [0x8fff], [0x5fff]],
     ["a lower break", [...call(214, 0x9000), ...call(214, 0x5000)], [0x8fff], [0x9000]],
     ["clone", call(220, 0x300100, 0, 0x5000, 0, 0x6000), [0x5000], [0x6000]],
     [

@@ -2,6 +2,7 @@ import { InputError } from "../../history/input-error.js";
 import type { Value } from "../../history/operations.js";
 import type { Architecture } from "../../isa/instruction.js";
 import { textOf } from "../bytes.js";
+import { LoadedMemory } from "./loaded-memory.js";
 import { fromBigInt, fromHalves, plus } from "./values.js";
 
 const MAGIC = 0x7f454c46;
@@ -43,6 +44,8 @@ export interface Segment {
 /** A little-endian ELF executable, as a simulator loads it: by physical addresses. */
 export class Program {
   readonly architecture: Architecture;
+  /** Of an address: 4 or 8. */
+  readonly wordBytes: number;
   readonly entry: Value;
   readonly segments: Segment[] = [];
   /** The addresses of each name. */
@@ -65,6 +68,7 @@ export class Program {
       throw this.refusal("has no fixed addresses; link it with -static or -no-pie");
     }
     this.architecture = architecture;
+    this.wordBytes = 4 * bytes[4];
     try {
       this.entry = this.word(this.layout.file.entry);
       this.readSegments();
@@ -73,6 +77,11 @@ export class Program {
       if (!(error instanceof RangeError)) throw error;
       throw this.refusal("is damaged or cut short");
     }
+  }
+
+  /** For the next trace that is no instruction log. */
+  load(): LoadedMemory {
+    return new LoadedMemory(this);
   }
 
   segmentAt(address: Value): Segment | undefined {

@@ -5,6 +5,7 @@ import { warn, type Source } from "../reader.js";
 const GAPS = {
   loaded: ["the value of", "load", "loads"],
   stored: ["the value of", "store", "stores"],
+  address: ["the address of", "load", "loads"],
   width: ["the width of", "access", "accesses"],
   outcome: ["the outcome of", "conditional store", "conditional stores"],
   barrier: ["the option of", "barrier", "barriers"],

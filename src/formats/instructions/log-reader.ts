@@ -1,6 +1,6 @@
 import type { HistoryBuilder } from "../../history/builder.js";
 import type { History } from "../../history/history.js";
-import { DIRECTIVE_IGNORED, isAxeDirective } from "../axe-noise.js";
+import { DIRECTIVE_IGNORED, holdsAccess, isAxeDirective } from "../axe-noise.js";
 import { Lines } from "../lines.js";
 import { Notes } from "../notes.js";
 import type { Source, TraceReader } from "../reader.js";
@@ -12,10 +12,9 @@ export abstract class LogReader implements TraceReader {
   readonly builder: HistoryBuilder;
   protected readonly lines: Lines;
   protected readonly recorder: Recorder;
-  private notes = new Notes();
 
   /** The source is named after the file that is being read. */
-  constructor(private source: Source) {
+  constructor(protected source: Source) {
     this.lines = new Lines(source);
     this.recorder = new Recorder(source, this.lines);
     this.builder = this.recorder.builder;
@@ -30,7 +29,7 @@ export abstract class LogReader implements TraceReader {
   nextFile(name: string): void {
     for (const thread of this.endFile()) thread.endedIn ??= this.source.file ?? "an earlier log";
     this.source = { ...this.source, file: name };
-    this.notes = new Notes();
+    this.recorder.notes = new Notes();
     this.lines.restart(name);
   }
 
@@ -44,19 +43,18 @@ export abstract class LogReader implements TraceReader {
   protected abstract finishFile(): Thread[];
   protected abstract finish(): History;
 
-  protected warn(message: string): void {
-    this.notes.add(message, this.lines.number);
-  }
-
   /** A line that is not the simulator's account of an instruction. */
   protected passOver(text: string): void {
-    if (isAxeDirective(text)) this.warn(DIRECTIVE_IGNORED);
+    if (isAxeDirective(text)) this.recorder.warn(DIRECTIVE_IGNORED);
+    else if (holdsAccess(text)) {
+      this.recorder.warn("passed over an Axe operation; only a commit log takes one, after #AXE");
+    }
   }
 
   private endFile(): Thread[] {
     this.lines.end();
     this.readLines();
-    this.notes.report(this.source);
+    this.recorder.notes.report(this.source);
     return this.finishFile();
   }
 }

@@ -25,6 +25,10 @@ export class TouchedMemory {
     private readonly program: Program | undefined,
   ) {}
 
+  get isUntouched(): boolean {
+    return this.widest.length === 0;
+  }
+
   /** Returns the index of the address. */
   touch(address: Value, width: number): number {
     const index = this.builder.addressIndex(address);

@@ -7,8 +7,9 @@ import type { Value } from "../../history/operations.js";
 import type { Instruction } from "../../isa/instruction.js";
 import { noAccessIn, touches } from "../address-range.js";
 import type { Lines } from "../lines.js";
+import { Notes } from "../notes.js";
 import type { Source } from "../reader.js";
-import { Program } from "./elf.js";
+import type { Program } from "./elf.js";
 import { Gaps } from "./gaps.js";
 import { TouchedMemory } from "./memory.js";
 
@@ -30,6 +31,9 @@ export interface Place {
   width: number;
 }
 
+/** Where a thread's operations come from: a core's instructions, or `#AXE` lines. */
+type Owner = "core" | "tag";
+
 /** What all threads of an instruction log write their operations to. */
 export class Recorder {
   readonly builder: HistoryBuilder;
@@ -40,8 +44,10 @@ export class Recorder {
   readonly isRestricted: boolean;
   /** Whether the addresses have stopped telling which memory is meant. Loads then prove nothing. */
   isBlind = false;
+  /** The warnings about lines of the file that is being read. */
+  notes = new Notes();
+  private readonly owners = new Map<number, Owner>();
   private sawAccess = false;
-  private keptAccess = false;
 
   constructor(
     private readonly source: Source,
@@ -51,10 +57,24 @@ export class Recorder {
     this.builder = new HistoryBuilder({ file });
     this.builder.startsUnknown = initial ? initial === "unknown" : !ranges;
     this.builder.spellsInHex = true;
-    this.program = program && new Program(program.bytes, program.file);
+    this.program = program;
     this.memory = new TouchedMemory(this.builder, this.program);
     this.gaps = new Gaps(source);
     this.isRestricted = ranges !== undefined;
+  }
+
+  warn(message: string): void {
+    this.notes.add(message, this.lines.number);
+  }
+
+  /** Lines of both sorts for one thread most likely show the same accesses twice. */
+  claim(thread: number, owner: Owner): void {
+    if ((this.owners.get(thread) ?? owner) !== owner) {
+      throw this.lines.error(
+        `thread ${thread} has both instructions and #AXE lines; give another agent a number of its own, or read the #AXE lines alone with --format axe`,
+      );
+    }
+    this.owners.set(thread, owner);
   }
 
   keeps(address: Value, width: number): boolean {
@@ -86,7 +106,6 @@ export class Recorder {
     builder.setWidth(id, width);
     builder.setMarks(id, marks | hidesLoaded | hidesStored);
     this.annotate(id, site);
-    this.keptAccess = true;
     return id;
   }
 
@@ -116,7 +135,7 @@ export class Recorder {
     if (!this.sawAccess) {
       throw new InputError(`the input has no operations; ${advice}`, { file: source.file });
     }
-    if (source.ranges && !this.keptAccess) {
+    if (source.ranges && this.memory.isUntouched) {
       throw new InputError(noAccessIn(source.ranges), { file: source.file });
     }
     if (program && !this.memory.sawEntry) {

@@ -10,6 +10,7 @@ import {
   FLAGS,
   NO_REGISTER,
   ZERO_REGISTER,
+  type ControlWrite,
   type Formula,
   type Instruction,
 } from "../../isa/instruction.js";
@@ -25,6 +26,8 @@ export class Registers {
   private readonly highs = new Int32Array(NO_REGISTER + 1);
   private readonly lows = new Int32Array(NO_REGISTER + 1);
   private readonly known = new Uint8Array(NO_REGISTER + 1);
+  /** The control registers last written. Those that may be two names of one share an entry. */
+  private readonly controls = new Map<number, { number: number; origins: Origins }>();
 
   constructor() {
     this.forgetAll();
@@ -66,6 +69,7 @@ export class Registers {
   forgetAll(): void {
     for (let register = 1; register < NO_REGISTER; register++) this.overwrite(register);
     this.known[ZERO_REGISTER] = 1;
+    if (this.controls.size > 0) this.controls.clear();
   }
 
   compute({
@@ -76,7 +80,9 @@ export class Registers {
     setsFlags,
     formula,
     resultWidth,
+    control,
   }: Instruction): void {
+    if (control) return this.overwrite(target, this.exchange(control));
     const origins = picks ? picked(this.originsOf(sources)) : this.originsOf(sources);
     const isWanted = formula !== undefined && resultWidth === 0 && target !== NO_REGISTER;
     const result = isWanted ? this.evaluate(formula) : undefined;
@@ -92,6 +98,18 @@ export class Registers {
   operand(operand: number | bigint, width: number): Value | undefined {
     if (typeof operand === "number") return this.value(operand, width);
     return fromBigInt(BigInt.asUintN(8 * width, operand));
+  }
+
+  /** Returns the origins of the old value. */
+  private exchange({ number, source, effect }: ControlWrite): Origins {
+    // The parts of fcsr and vcsr lie below 16. Other aliases differ only in their privilege.
+    const entry = number < 16 ? 0 : (number & 0xff) + 1;
+    const last = this.controls.get(entry);
+    const old = last?.number === number ? last.origins : NO_ORIGINS;
+    const given = this.dependencies.of(source);
+    const origins = effect === "replace" ? given : merged(old, given).slice(-MOST_ORIGINS);
+    if (effect !== "none") this.controls.set(entry, { number, origins });
+    return old;
   }
 
   private evaluate({ operator, left, right, width }: Formula): bigint | undefined {

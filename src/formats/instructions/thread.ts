@@ -29,12 +29,17 @@ export class Thread {
   index = NONE;
   /** The file that held all of its lines, once that has ended. */
   endedIn: string | undefined;
-  private reservation: { id: number; address: Value } | undefined;
+  /** The last load-reserved, which is NONE if it was left out, and whether lines are missing since. */
+  private reservation: { id: number; address: Value; hasGap: boolean } | undefined;
+  /** The line of the last store-conditional, while it is certain that no load-reserved followed. */
+  private releasedAt = 0;
 
   constructor(
     private readonly recorder: Recorder,
     readonly number: number,
-  ) {}
+  ) {
+    recorder.claim(number, "core");
+  }
 
   /** False if lines are missing in between, as after a trap or in a filtered log. */
   leadsTo({ pc }: Site): boolean {
@@ -52,15 +57,25 @@ export class Thread {
         `this hart also runs in ${this.endedIn}, so the logs cannot be joined`,
       );
     }
-    if (!this.leadsTo(site)) registers.forgetAll();
+    if (!this.leadsTo(site)) this.loseTrack();
     this.site = site;
     if (instruction.kind === "compute") registers.compute(instruction);
-    else if (instruction.kind === "branch") registers.overwrite(instruction.target);
-    else if (instruction.kind === "unknown") registers.forgetAll();
+    else if (instruction.kind === "branch") {
+      registers.overwrite(instruction.target);
+      // Any line may follow a branch, so it would hide that some are missing.
+      this.releasedAt = 0;
+    } else if (instruction.kind === "unknown") registers.forgetAll();
     else if (instruction.kind === "fence") {
       const id = this.recorder.fence(this.threadIndex(), site, line);
       registers.dependencies.link(this.recorder.builder, id);
     }
+  }
+
+  /** Some instructions are not in the log, or cannot be read. */
+  loseTrack(): void {
+    this.registers.forgetAll();
+    this.releasedAt = 0;
+    if (this.reservation) this.reservation.hasGap = true;
   }
 
   /** Makes the rest of the thread depend on the condition of the last instruction, a branch. */
@@ -85,29 +100,31 @@ export class Thread {
     const value = recorder.isBlind ? undefined : shown;
     const isKept = recorder.keeps(access.address, access.width || 1);
     if (isKept && value === undefined) recorder.gaps.add("loaded", access.line);
-    if (isExclusive) this.reservation = undefined;
     // A load of an unknown value matters only for what it orders.
     const matters =
       value !== undefined || ((isExclusive || access.marks !== 0) && access.width > 0);
-    if (!isKept || !matters) return this.registers.setOrigins(access.target, access.addressOrigins);
-    const id = this.record(READ, access, value, undefined);
-    if (isExclusive) this.reservation = { id, address: access.address };
-    this.registers.setOrigins(access.target, resultOf(id));
+    const id = isKept && matters ? this.record(READ, access, value, undefined) : NONE;
+    if (isExclusive) this.reservation = { id, address: access.address, hasGap: false };
+    this.registers.setOrigins(access.target, id === NONE ? access.addressOrigins : resultOf(id));
   }
 
   /** A store, or a store-conditional that succeeded. */
   store(access: Access, value: Value | undefined): void {
-    const { recorder, reservation } = this;
+    const { recorder } = this;
     const { pairing, shows } = access.site.instruction;
-    if (pairing === "exclusive") this.reservation = undefined;
+    const pair = pairing === "exclusive" ? this.pairOf(access) : NONE;
     if (!recorder.keeps(access.address, access.width)) return;
     if (value === undefined) recorder.gaps.add("stored", access.line);
     const id = this.record(WRITE, access, undefined, value);
-    if (pairing === "exclusive" && reservation?.address === access.address) {
-      recorder.builder.addLink(id, reservation.id, PAIRED);
-    }
+    if (pair !== NONE) recorder.builder.addLink(id, pair, PAIRED);
     // On RISC-V the status starts a dependency. On Arm, where the log hides it, it does not.
     if (shows === "status") this.registers.setOrigins(access.target, resultOf(id));
+  }
+
+  /** Every store-conditional does that, whether it succeeds or not. */
+  endReservation(line: number): void {
+    this.reservation = undefined;
+    this.releasedAt = line;
   }
 
   atomic(access: Access, shown: Value | undefined, stored: Value | undefined): void {
@@ -117,8 +134,10 @@ export class Thread {
     if (old === undefined) recorder.gaps.add("loaded", access.line);
     if (stored === undefined) recorder.gaps.add("stored", access.line);
     const result = resultOf(this.record(RMW, access, old, stored));
-    const compares = access.site.instruction.operator === "cas";
-    this.registers.setOrigins(access.target, compares ? picked(result) : result);
+    this.registers.setOrigins(
+      access.target,
+      access.site.instruction.picks ? picked(result) : result,
+    );
   }
 
   /**
@@ -137,6 +156,27 @@ export class Thread {
       isKept = true;
     }
     return isKept;
+  }
+
+  /** The load-reserved of a store-conditional that succeeded, or NONE. */
+  private pairOf({ site, line, address }: Access): number {
+    const { recorder, reservation, releasedAt } = this;
+    const isRiscv = site.instruction.shows === "status";
+    this.endReservation(line);
+    if (reservation) {
+      // RISC-V may reserve more than a word. After a gap, though, another word suggests another lr.
+      const covers = reservation.address === address || (isRiscv && !reservation.hasGap);
+      return covers ? reservation.id : NONE;
+    }
+    if (!isRiscv) return NONE;
+    const cause = "this sc succeeded with no reservation";
+    if (releasedAt) {
+      throw recorder.lines.error(
+        `${cause}, which the sc on line ${releasedAt} had ended; that is a bug in the core`,
+      );
+    }
+    recorder.warn(`${cause} in the log; that is a bug in the core, unless the log lacks its lr`);
+    return NONE;
   }
 
   private record(

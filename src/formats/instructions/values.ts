@@ -28,6 +28,16 @@ export function cutTo(value: Value, width: number): Value {
   return fromBigInt(BigInt.asUintN(8 * width, value));
 }
 
+/** The `width` bytes of a value from its byte `offset` on. */
+export function bytesAt(value: Value, offset: number, width: number): Value {
+  return cutTo(fromBigInt(BigInt(value) >> BigInt(8 * offset)), width);
+}
+
+/** A value of `lowWidth` bytes with another above it. */
+export function beneath(high: Value, low: Value, lowWidth: number): Value {
+  return fromBigInt((BigInt(high) << BigInt(8 * lowWidth)) | BigInt(low));
+}
+
 export function plus(address: Value, bytes: number): Value {
   if (typeof address === "number" && address + bytes <= Number.MAX_SAFE_INTEGER)
     return address + bytes;
@@ -37,6 +47,19 @@ export function plus(address: Value, bytes: number): Value {
 /** How far an address lies past a multiple of `size`. */
 export function offsetIn(address: Value, size: number): number {
   return typeof address === "number" ? address % size : Number(address % BigInt(size));
+}
+
+/** What an atomic stores, where what it loaded and its operand tell that. */
+export function combined(
+  operator: Operator | undefined,
+  old: Value | undefined,
+  operand: Value | undefined,
+  width: number,
+): Value | undefined {
+  if (operand === undefined || operator === undefined || operator === "cas") return undefined;
+  if (operator === "swap") return cutTo(operand, width);
+  if (old === undefined) return undefined;
+  return fromBigInt(applied(operator, BigInt(old), BigInt(operand), width));
 }
 
 /** One operand of an operator, where its result and its other operand tell that. */

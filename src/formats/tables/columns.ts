@@ -4,7 +4,7 @@ import { columnOf, type Column } from "./header.js";
 
 /** A column like these changes what its row means, so it is not passed over in silence. */
 const TELLING =
-  /mask|str(?:o?be?)\b|byte.?en|^(?:be|success|ok|valid|failed?|status|trace|test|run|seed|\d+|0x\w+)$/i;
+  /mask|str(?:o?be?)\b|byte.?en|^(?:success|ok|valid|failed?|status|trace|test|run|seed|\d+|0x\w+)$/i;
 
 /** A column for each title, or undefined for one that is passed over. Errors have no place. */
 export function chooseColumns(

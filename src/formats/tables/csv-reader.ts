@@ -9,9 +9,9 @@ import { CUT_SHORT, mayBeCutShort } from "../doubts.js";
 import { Lines } from "../lines.js";
 import { Notes } from "../notes.js";
 import type { Source, TraceReader } from "../reader.js";
-import { delimiterOfHeader, missingColumns, type Column } from "./header.js";
+import { delimiterOfHeader, endsInQuotes, missingColumns, type Column } from "./header.js";
 import { EXTRA, slotOf } from "./scanned-row.js";
-import { Table } from "./table.js";
+import { FAREWELL, Table } from "./table.js";
 
 const LF = 10;
 const CR = 13;
@@ -84,15 +84,18 @@ export class CsvReader implements TraceReader {
     }
   }
 
-  private readPreamble(text: string): undefined {
-    const { lines, table, builder } = this;
+  private readPreamble(lineText: string): undefined {
+    const { lines, table, builder, open } = this;
+    const text = open ? `${open.text}\n${lineText}` : lineText;
+    this.open = endsInQuotes(text) ? { text, line: open?.line ?? lines.number } : undefined;
+    if (this.open) return;
     const delimiter = delimiterOfHeader(text);
     if (delimiter) return void (this.header = this.headerOf(text, delimiter));
     const words = text.replace(/^[\s",;]+/, "").replace(/(?<![\s",;])[\s",;]+$/, "");
     if (words[0] === "#") table.trace.addComment(words, lines.number, true);
     else if (words === "" || /^sep=.?$/i.test(words)) return;
     else if (builder.origin.name === undefined && !/[,;\t].*[,;\t]/.test(words))
-      builder.origin.name = words;
+      builder.origin.name = words.replaceAll("\n", " ");
     else this.notes.add("passed over a line above the header", lines.number);
   }
 
@@ -109,6 +112,7 @@ export class CsvReader implements TraceReader {
     const { lines, open } = this;
     const text = open ? `${open.text}\n${lineText}` : lineText;
     const line = open?.line ?? lines.number;
+    if (!open && FAREWELL.test(text)) return undefined;
     // Only a line with a quote can close the cell, so the others need no new look at the whole.
     const cells = open && !lineText.includes('"') ? undefined : cellsOf(text, delimiter);
     if (isStatement(afterTag(text) ?? "")) {

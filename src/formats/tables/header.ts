@@ -18,6 +18,9 @@ const NAMES = {
   width: "width size",
   bytes: "bytes nbytes",
   bits: "bits",
+  enables: "be strb strobe mask byteen byteenable byteenables bytemask",
+  storeEnables: "wstrb wstrobe wmask wbe",
+  loadEnables: "rstrb rmask rbe",
   from: "from",
   acquire: "acquire acq aq",
   release: "release rel rl",
@@ -83,6 +86,10 @@ export function columnOf(title: string): Column | undefined {
   return { role, title, yields: known.yields, unit };
 }
 
+export function holdsEnables(column: Column | undefined): boolean {
+  return column !== undefined && /^(?:e|storeE|loadE)nables$/.test(column.role);
+}
+
 export const ESSENTIALS: Record<string, Role[]> = {
   thread: ["thread"],
   op: ["op", "writes"],
@@ -108,4 +115,10 @@ export function delimiterOfHeader(line: string): string | undefined {
     const titles = line.split(delimiter);
     return titles.length >= 3 && missingColumns(titles).length <= 1;
   });
+}
+
+/** Whether a line that may start a header ends inside a quoted title, which then goes on. */
+export function endsInQuotes(line: string): boolean {
+  if (!line.includes('"') || line.length > LONGEST_HEADER || /^\s*#/.test(line)) return false;
+  return /(?:^|[,;\t|]) *"[^"]*$/.test(line.replace(/"[^"]*"/g, ""));
 }

@@ -1,6 +1,7 @@
 import { InputError } from "../../history/input-error.js";
 import { takesLink, type Details } from "../../history/details.js";
 import { KIND_CODES } from "../../history/kinds.js";
+import { LIMITS } from "../../history/limits.js";
 import type { Address, Operation, Value } from "../../history/operations.js";
 import { checkedAddress, checkedOperation } from "../../history/validate.js";
 import { checkedWidth } from "../../history/validate-details.js";
@@ -8,7 +9,8 @@ import { described, quoted } from "../../history/words.js";
 import { LINK_WORDS, UNKNOWN_DIGITS } from "../axe-words.js";
 import { parseLiteral, parseTime, whyNotLiteral, type Time } from "../literals.js";
 import type { WrittenMemory, WrittenOperation } from "../text-trace.js";
-import type { Column, Role } from "./header.js";
+import { inEnabledLanes } from "./byte-enables.js";
+import { holdsEnables, type Column, type Role } from "./header.js";
 import { meaningOf, type Meaning } from "./operation-names.js";
 
 const FLAG_ROLES = [
@@ -31,12 +33,15 @@ export interface Notation {
 /** The cells of one row, which are strings or JSON's values. Its errors have no place. */
 export class Row {
   private readonly cells = new Map<Role, { column: Column; content: unknown }>();
+  /** Whether the table has a column of byte enables, be it empty in this row. */
+  private readonly hasEnables: boolean;
 
   constructor(
     columns: (Column | undefined)[],
     contents: unknown[],
     private readonly notation: Notation,
   ) {
+    this.hasEnables = columns.some(holdsEnables);
     columns.forEach((column, position) => {
       const content = contents[position] ?? "";
       const isEmpty = typeof content === "string" && EMPTY.test(content);
@@ -95,6 +100,27 @@ export class Row {
       request: this.time("request"),
       response: this.time("response"),
     };
+  }
+
+  /** What the byte enables leave of the row's operation, which has the values of a whole bus word. */
+  enabledParts(written: WrittenOperation): WrittenOperation[] {
+    const { kind } = written.operation;
+    const own = kind === "read" ? "loadEnables" : "storeEnables";
+    const role = ([own, "enables"] as const).find((role) => this.any(role));
+    const isAccess = kind === "read" || kind === "write" || kind === "rmw";
+    if (!isAccess || (!role && !this.hasEnables)) return [written];
+    return inEnabledLanes(written, role && this.enables(role));
+  }
+
+  /** `%b` prints them with no prefix. */
+  private enables(role: Role): bigint {
+    const text = this.text(role);
+    const data = this.text(this.first("a value", "value", "stored", "loaded", "new"));
+    const mayBeHex = this.radixOf(role) === 16 && data.length >= 8 * text.length;
+    const bits = (mayBeHex ? /^0b([01]{3,})$/i : /^(?:0b|(?=(?:.{4})+$))([01]+)$/i).exec(text)?.[1];
+    const enables = BigInt(bits ? `0b${bits}` : this.number("a value of byte enables", role));
+    if (BigInt.asUintN(LIMITS.widthBytes, enables) === enables) return enables;
+    throw new InputError(`${this.title(role)} must have one bit for each of up to 64 bytes`);
   }
 
   private operands(kind: Meaning["kind"]): object {

@@ -3,14 +3,21 @@ import { NONE, type History } from "../../history/history.js";
 import { InputError } from "../../history/input-error.js";
 import { FENCE, KIND_CODES, RMW, type KindName } from "../../history/kinds.js";
 import { quoted } from "../../history/words.js";
+import { LINK_WORDS } from "../axe-words.js";
 import { Words } from "../cursor.js";
 import { warn, type Source } from "../reader.js";
 import { TextTrace } from "../text-trace.js";
 import { chooseColumns } from "./columns.js";
-import type { Column } from "./header.js";
+import { holdsEnables, type Column } from "./header.js";
 import type { Meaning } from "./operation-names.js";
 import { Row } from "./row.js";
 import { KIND, REQUEST, RESPONSE, ScannedRow, slotOf, THREAD } from "./scanned-row.js";
+
+const COUNTING_ROLES = new Set(["from", "dependsOn", ...LINK_WORDS.map(({ field }) => field)]);
+
+/** What Verilator, Icarus Verilog and VCS print when a simulation ends. */
+export const FAREWELL =
+  /^\s*(?:- Verilator: |- S i m u l a t i o n |(?:- )?(?:[^,;|\t]*:\d+: )?(?:Verilog |Second verilog )?\$finish\b)/i;
 
 /** Makes traces of rows, be they those of a CSV file or the objects of JSON Lines. */
 export class Table {
@@ -47,7 +54,12 @@ export class Table {
         this.memoryLine ||= line;
         return undefined;
       }
-      this.trace.add(row.operation(meaning, this.threadNumber(row.thread())), line);
+      const written = row.operation(meaning, this.threadNumber(row.thread()));
+      const parts = row.enabledParts(written);
+      if (parts.length !== 1) this.noteUneven(columns, parts.length, line);
+      for (const part of parts) this.trace.add(part, line);
+      // The fast paths would take a row without its byte enables for an access with no width.
+      if (columns.some(holdsEnables)) return undefined;
       this.learn(String(cells[columns.findIndex((column) => slotOf(column) === KIND)]), meaning);
       return undefined;
     });
@@ -73,6 +85,20 @@ export class Table {
   warnOnce(cause: string, line: number | undefined): void {
     if (!this.warned.has(cause)) warn(this.source, cause, line);
     this.warned.add(cause);
+  }
+
+  /** Byte enables have made no operation of a row, or several. */
+  private noteUneven(columns: (Column | undefined)[], count: number, line: number): void {
+    const counting = columns.find((column) => column && COUNTING_ROLES.has(column.role));
+    if (counting) {
+      throw new InputError(
+        `its byte enables make this row ${count} operations, so ${quoted(counting.title)} cannot count rows`,
+      );
+    }
+    if (count === 0) return;
+    const cause =
+      "the enabled bytes are not adjacent, so each run of them is an access of its own, which weakens the check";
+    this.warnOnce(cause, line);
   }
 
   /** Teaches the fast path a word that always means a plain access or a full fence. */

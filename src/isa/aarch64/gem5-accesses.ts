@@ -1,5 +1,6 @@
 // AArch64 loads, stores and atomics from gem5's disassembly. It names `x` registers in accesses of
-// both 4 and 8 bytes, and gives floating-point registers the names of integer ones.
+// both 4 and 8 bytes, and gives floating-point registers the names of integer ones. Standard
+// assembly names each truly, and in exclusives and atomics has the first two the other way round.
 import { ACQUIRE_MARK, RELEASE_MARK } from "../../history/marks.js";
 import {
   instruction,
@@ -37,8 +38,14 @@ const ZEROED_BLOCK_BYTES = 64;
 /** Undefined for an instruction that is not known to be an access. */
 export function decodeAccess(line: Disassembly): Instruction | undefined {
   const { mnemonic, operands } = line;
+  // The registers of a scalable vector have no one width.
+  if (line.isStandard && /^(?:ld|st)r$/.test(mnemonic) && /^[zp]/.test(operands))
+    return decodeWide(line, []);
   const bracket = operands.includes("[") ? operands.indexOf("[") : operands.length;
   const registers = [...registersIn(operands.slice(0, bracket)), NO_REGISTER, NO_REGISTER];
+  if (line.isStandard && (/^stl?xr/.test(mnemonic) || ATOMIC.test(mnemonic))) {
+    [registers[0], registers[1]] = [registers[1], registers[0]];
+  }
   const sources = registersIn(operands.slice(bracket));
   const decoded =
     decodeSingle(line, registers) ??
@@ -84,6 +91,7 @@ function decodeAtomic(line: Disassembly, [first, second]: number[]): Instruction
     target,
     data,
     operator: OPERATORS[exchange ?? arithmetic],
+    picks: exchange === "cas",
     marks: atomicMarks(ordering.includes("a"), ordering.includes("l"), discards),
     shows: "nothing",
   });
@@ -97,6 +105,10 @@ function sizeOf(line: Disassembly, letter: string | undefined): Fields {
     const prefix = (access.isVector ? " bh s   d       q" : "    w   x")[access.width];
     const named = operands.replace(/^[^[]*/, (registers) => registers.replace(/\b[wx]/g, prefix));
     return { width: access.width, text: `${mnemonic} ${named}` };
+  }
+  if (line.isStandard) {
+    const register = operands.split(", ")[/^stl?xr/.test(mnemonic) ? 1 : 0];
+    return { width: { ...WIDTH_OF_LETTER, s: 4, x: 8 }[register?.[0]] ?? 0 };
   }
   if (operands.startsWith("w")) {
     // gem5 has this name for the floating-point registers of 1 and 2 bytes.

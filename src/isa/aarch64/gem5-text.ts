@@ -33,6 +33,24 @@ const OPERATORS: Record<string, Operator> = {
 const SELECT = /^cs(?:el|inc|inv|neg)$/;
 const NO_EFFECT = /^(?:nop|bti|yield|sevl?|wf[ei]|clrex|prfu?m|dc|ic|\w+_neon_uop)$/;
 
+/** The aliases of standard assembly that can reveal a hidden result, in gem5's words. */
+const ALIASES: [RegExp, string][] = [
+  [/^cmp /, "subs "],
+  [/^cmn /, "adds "],
+  [/^tst /, "ands "],
+  [/^mov (([wx])\d+), (?=[wx]\d+$)/, "orr $1, $2zr, "],
+  [/^cset (([wx])\d+), eq/, "csinc $1, $2zr, $2zr, ne"],
+  [/^cset (([wx])\d+), ne/, "csinc $1, $2zr, $2zr, eq"],
+];
+
+/** Whether only Capstone would print this. gem5 has no aliases, and no such names of registers. */
+export function isStandardAssembly({ mnemonic, operands }: Disassembly): boolean {
+  if (mnemonic === "mov" || mnemonic === "cmp") return /^[wx]\d+, [#wxs]/.test(operands);
+  if (/^(?:ld|st)u?r$/.test(mnemonic)) return /^[bhsdq]\d/.test(operands);
+  const isWord = /^(?:stl?xr|(?:swp|cas|(?:ld|st)(?:add|clr|eor|set))a?l?)$/.test(mnemonic);
+  return isWord && operands.startsWith("w");
+}
+
 export function decodeAarch64(line: Disassembly): Instruction {
   const { mnemonic, operands } = line;
   if (mnemonic === "svc") return instruction("system call");
@@ -44,7 +62,9 @@ export function decodeAarch64(line: Disassembly): Instruction {
   if (line.isVector || /^(?:msr|ccm[pn])$/.test(mnemonic) || /^[pz]\d/.test(operands)) {
     return instruction("compute", { clobbers: FLAGS });
   }
-  return decodeComputation(mnemonic, operands.split(/, ?/));
+  const text = ALIASES.reduce((each, alias) => each.replace(...alias), `${mnemonic} ${operands}`);
+  const space = text.indexOf(" ");
+  return decodeComputation(text.slice(0, space), text.slice(space + 1).split(/, ?/));
 }
 
 function decodeBarrier(barrier: "dmb" | "dsb", { operands, bits }: Disassembly): Instruction {
@@ -62,14 +82,21 @@ function decodeBarrier(barrier: "dmb" | "dsb", { operands, bits }: Disassembly):
   return instruction("fence", { marks: barrierMarks(barrier, types), hidesOption });
 }
 
-function decodeBranch({ mnemonic, operands, bits }: Disassembly): Instruction | undefined {
+function decodeBranch({
+  mnemonic,
+  operands,
+  bits,
+  isStandard,
+}: Disassembly): Instruction | undefined {
   if (!/^(?:b|bl|b\.\w+|[ct]bn?z|(?:bl?r|e?ret)(?:a[ab]z?)?)$/.test(mnemonic)) return undefined;
   const sources = mnemonic.startsWith("b.") ? [FLAGS] : registersIn(operands);
   let test = equalityTest(mnemonic.slice(2));
   if (mnemonic.startsWith("cb")) {
     test = { register: sources[0], width: widthOf(operands), ifZero: mnemonic === "cbz" };
   }
-  if (bits !== undefined && branchesToNext(bits)) test = undefined;
+  // gem5 has Capstone count from address 0.
+  const isIdle = bits === undefined ? isStandard && operands.endsWith("#4") : branchesToNext(bits);
+  if (isIdle) test = undefined;
   return instruction("branch", {
     target: mnemonic.startsWith("bl") ? LINK : NO_REGISTER,
     sources,
@@ -115,7 +142,7 @@ function formulaOf(operator: Operator, inputs: string[]): Formula | undefined {
   // An extended register keeps its low half, which is all that can be undone.
   const isExtended = /^[su]xtw$/.test(modifier);
   if (right === undefined || (modifier !== undefined && !isExtended)) return undefined;
-  const constant = /^#(-?\d+)$/.exec(right);
+  const constant = /^#(-?\d+|0x[\da-f]+)$/.exec(right);
   return {
     operator,
     left: registerNumber(left),

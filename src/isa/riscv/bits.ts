@@ -1,7 +1,8 @@
-// RISC-V instructions from their bits: G with the compressed, Zabha, Zacas, Zalasr and Zcb ones.
+// RISC-V instructions from their bits: G, C and H, with Zabha, Zacas, Zalasr, Zcb and Zilsd.
 import {
   instruction,
   NO_REGISTER,
+  type ControlWrite,
   type Instruction,
   type Kind,
   type Operator,
@@ -12,6 +13,10 @@ import { FIRST_FLOAT_REGISTER as FLOAT, REGISTER_NAMES as NAMES } from "./regist
 const SP = 2;
 const RA = 1;
 const LETTERS = "bhwdq";
+/** The manual leaves it open. This is what Spike and most cores have. */
+const CACHE_BLOCK_BYTES = 64;
+/** By bits 12 and 13. */
+const CONTROL_EFFECTS = ["none", "replace", "set", "clear"] as const;
 
 /** By bits 27 to 31. */
 const ATOMIC_OPERATORS: Record<number, Operator | undefined> = {
@@ -20,6 +25,7 @@ const ATOMIC_OPERATORS: Record<number, Operator | undefined> = {
   4: "xor",
   5: "cas",
   8: "or",
+  9: "swap",
   12: "and",
   16: "min",
   20: "max",
@@ -30,10 +36,23 @@ const ATOMIC_OPERATORS: Record<number, Operator | undefined> = {
 const field = (bits: number, low: number, count: number): number =>
   (bits >>> low) & ((1 << count) - 1);
 
-/** `xlen` is 32 or 64. Only accesses and fences get a `text`. */
-export function decodeBits(bits: number, xlen: number): Instruction {
-  if ((bits & 3) === 3) return decodeFull(bits);
-  return Object.assign(decodeCompressed(bits & 0xffff, xlen), { length: 2 });
+/**
+ * `xlen` is 32 or 64. `hasPairs` says that RV32 moves 8 bytes in pairs of integer registers, for
+ * which Zclsd reuses the bits of `c.flw` and `c.fsw`. Only accesses and fences get a `text`.
+ */
+export function decodeBits(bits: number, xlen: number, hasPairs = false): Instruction {
+  const isFull = (bits & 3) === 3;
+  const decoded = isFull ? decodeFull(bits) : decodeCompressed(bits & 0xffff, hasPairs ? 64 : xlen);
+  if (!isFull) decoded.length = 2;
+  if (8 * decoded.width <= xlen) return decoded;
+  const { kind, target, data, width } = decoded;
+  if ((kind === "store" ? data : target) >= FLOAT) decoded.pieceBytes = 1;
+  else if (hasPairs || width === 16) {
+    decoded.usesPairs = true;
+    if (kind !== "atomic") decoded.pieceBytes = 4;
+    if (kind !== "store" && target !== 0) decoded.clobbers = target + 1;
+  }
+  return decoded;
 }
 
 function decodeFull(bits: number): Instruction {
@@ -60,7 +79,10 @@ function decodeFull(bits: number): Instruction {
     case 0x2f:
       return decodeAtomic(bits, rd, funct3, rs1, rs2);
     case 0x0f:
-      return funct3 === 0 ? decodeFence(bits) : instruction("compute");
+      if (funct3 === 0) return decodeFence(bits);
+      return funct3 === 2 && loadOffset === 4
+        ? instruction("compute", { doubtfulBytes: CACHE_BLOCK_BYTES })
+        : instruction("hint");
     case 0x13:
     case 0x1b:
       return compute(rd, rs1);
@@ -84,10 +106,32 @@ function decodeFull(bits: number): Instruction {
     case 0x53:
       return decodeFloat(field(bits, 27, 5), rd, rs1, rs2);
     case 0x73:
-      return funct3 === 0 ? instruction("unknown") : compute(rd);
+      if (funct3 === 4 && bits >>> 28 === 6) return decodeGuestAccess(bits, rd, rs1, rs2);
+      return (funct3 & 3) === 0 ? instruction("unknown") : decodeControl(bits, rd, funct3, rs1);
     default:
       return instruction("unknown");
   }
+}
+
+/** The hypervisor's `hlv`, `hlvx` and `hsv`. */
+function decodeGuestAccess(bits: number, rd: number, rs1: number, rs2: number): Instruction {
+  const size = field(bits, 26, 2);
+  const stores = field(bits, 25, 1) === 1;
+  const name = stores ? "hsv" : rs2 === 3 ? "hlvx" : "hlv";
+  const letters = LETTERS[size] + (stores || rs2 === 0 ? "" : "u");
+  const access = stores ? store(rs2, size, rs1, 0) : load(rd, size, rs1, 0);
+  access.text = `${name}.${letters} ${NAMES[stores ? rs2 : rd]}, (${NAMES[rs1]})`;
+  return access;
+}
+
+function decodeControl(bits: number, rd: number, funct3: number, rs1: number): Instruction {
+  const effect = CONTROL_EFFECTS[funct3 & 3];
+  const control: ControlWrite = {
+    number: bits >>> 20,
+    source: funct3 > 4 ? 0 : rs1,
+    effect: effect !== "replace" && rs1 === 0 ? "none" : effect,
+  };
+  return instruction("compute", { target: rd, control });
 }
 
 function decodeFloat(funct5: number, rd: number, rs1: number, rs2: number): Instruction {
@@ -113,11 +157,11 @@ function decodeAtomic(
   const access = (kind: Kind, name: string, fields: Partial<Instruction>): Instruction => {
     const registers = [fields.target, fields.data].flatMap((number) => NAMES[number ?? -1] ?? []);
     const text = `${name}${LETTERS[size]}${order} ${registers.join(", ")}, (${NAMES[rs1]})`;
-    const marks = atomicMarks(acquire, release);
+    const marks = atomicMarks(acquire, release, name.slice(0, -1));
     return instruction(kind, { sources: [rs1], width: 1 << size, marks, text, ...fields });
   };
   const operator = ATOMIC_OPERATORS[funct5];
-  if (size > 3) return instruction("unknown");
+  if (size > (operator === "cas" ? 4 : 3)) return instruction("unknown");
   if (operator) return access("atomic", `amo${operator}.`, { target: rd, data: rs2, operator });
   if (funct5 === 2) return access("load", "lr.", { target: rd, pairing: "exclusive" });
   if (funct5 === 3) {
@@ -161,6 +205,8 @@ function decodeCompressed(bits: number, xlen: number): Instruction {
     case 2:
       return compute(rd);
     case 3:
+      // With no constant, it is kept for other uses, such as a push to the shadow stack.
+      if ((bits & 0x107c) === 0) return instruction("unknown");
       return rd === SP ? compute(SP, SP) : compute(rd);
     case 4: {
       const isUnary = field(bits, 10, 2) !== 3 || (bits & 0x1060) === 0x1060;

@@ -55,7 +55,7 @@ function decodeAccess(
       resultWidth: 8,
       sources: registers.slice(-1),
       width: WIDTH_OF_LETTER[atomic[3]],
-      marks: atomicMarks(/[_.]aq/.test(name), /(?:[_.]|aq)rl/.test(name)),
+      marks: atomicMarks(/[_.]aq/.test(name), /(?:[_.]|aq)rl/.test(name), atomic[1]),
     };
     if (atomic[1] === "lr") return instruction("load", { ...fields, pairing: "exclusive" });
     if (atomic[1] === "sc") {

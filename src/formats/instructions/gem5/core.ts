@@ -207,6 +207,7 @@ export class Core {
     if (shows === "value") port.combine(access, result.value(width), operand);
     else if (shows === "status") {
       if (result.value(8) === 0) port.store(access, operand, 0);
+      else thread.endReservation(line);
     } else if (kind === "atomic" || pairing === "exclusive") {
       this.outcome = this.announce(access, operand, expected);
     } else port.store(access, operand, 0);
@@ -245,14 +246,9 @@ export class Core {
   private systemCall(site: Gem5Site, line: number): void {
     const { thread, port } = this;
     const { registers } = thread;
-    const caller = {
-      value: (register: number) => registers.value(register),
-      lastStored: (address: Value) => port.lastStored(address),
-      mayStore: (place: Place) => thread.mayStore(place),
-    };
-    const outputs = CONVENTIONS[site.architecture]?.outputs;
-    if (!this.machine.kernel.call(caller, site, line) || !outputs) registers.forgetAll();
-    for (const register of outputs ?? []) registers.overwrite(register);
+    const outputs = CONVENTIONS[site.architecture].outputs;
+    if (!this.machine.kernel.call(thread, port.recent, site, line)) registers.forgetAll();
+    for (const register of outputs) registers.overwrite(register);
   }
 
   private checkUnlocked(): void {

@@ -1,7 +1,7 @@
 import { NONE } from "../../../history/history.js";
 import type { Value } from "../../../history/operations.js";
 import { decodeAccessBits } from "../../../isa/aarch64/bits.js";
-import { decodeAarch64 } from "../../../isa/aarch64/gem5-text.js";
+import { decodeAarch64, isStandardAssembly } from "../../../isa/aarch64/gem5-text.js";
 import { decodeArm32 } from "../../../isa/arm32/gem5-text.js";
 import {
   instruction,
@@ -25,11 +25,16 @@ const DECODERS: Record<Architecture, (line: Disassembly) => Instruction> = {
   arm32: decodeArm32,
   x86: decodeX86,
 };
-const PLACE = /^(0x[\da-f]+)?(?: *@(.+?)(?:\+(\d+))?)?(?:\. ?\d+)?$/i;
+const PLACE = /^(0x[\da-f]+)?(?: *@(.+?)(?:\+(\d+))?)?$/i;
+/** A micro-op's number fills two places. A symbol such as `f.1` has spaces after it instead. */
+const MICRO_PC = /(?:\. \d|(?<=\+\d+|^ *0x\w+)\.\d+) *$|\.\d{2,}$/;
 /** The next line's header, where a line end was lost. */
 export const HEADER_END = /\sT\d+\s+:\s+(?:0x|@)/i;
 /** RISC-V's loads, stores and fences have no micro-ops, so a result must follow. */
 const NEEDS_RESULT = /^(?:(?:c[_.])?f?[ls][bhwd](?:u|sp)? \w+,|fence [iorw])/;
+const AARCH64_REGISTER = /\b(?:[wx](?:\d+|zr)|ureg0)\b/;
+/** RISC-V may have an `fp` too, but no `#` or `[`. */
+const ARM32_REGISTER = /\b(?:r\d+|ip|lr|pc)\b|\bfp\b.*[#[]/;
 
 export interface Gem5Site extends Site {
   architecture: Architecture;
@@ -48,7 +53,13 @@ interface Form extends Pick<Gem5Site, "instruction" | "architecture" | "isUndeco
 export class SiteDecoder {
   /** That of the last line. The log does not name it. */
   private architecture: Architecture | undefined;
+  /** Whether some line has named a register that only AArch64 has. */
+  private isSurelyAarch64 = false;
+  /** Whether the log is from Capstone's disassembler, which leaves only micro-ops to gem5's. */
+  private isStandard = false;
   private readonly forms = new Map<string, Form>();
+  /** Stand-ins for the addresses of symbols, where a log has no program counters. */
+  private readonly symbolStarts = new Map<string, number>();
 
   constructor(private readonly recorder: Recorder) {}
 
@@ -60,11 +71,12 @@ export class SiteDecoder {
     result: Result,
     macro: Site | undefined,
   ): Gem5Site | undefined {
-    const [, address = "0", name, offset = "0"] = PLACE.exec(place.trim()) ?? [];
-    const pc = address.length < 15 ? Number(address) : fromBigInt(BigInt(address));
-    const lowPc = Number(cutTo(pc, 4)) | 0;
+    const [, address, name, offset = "0"] = PLACE.exec(place.replace(MICRO_PC, "").trim()) ?? [];
+    const pc = address ? fromBigInt(BigInt(address)) : this.pcInProgram(name, Number(offset));
+    const lowPc =
+      (pc === undefined ? this.startOf(name) + Number(offset) : Number(cutTo(pc, 4))) | 0;
     const whole = !isMacro && macro?.pc === lowPc ? macro.note.text : "";
-    const bits = isMacro ? undefined : this.bitsAt(pc, name, Number(offset));
+    const bits = isMacro || pc === undefined ? undefined : this.bitsAt(pc, name, Number(offset));
     const form = isMacro ? macroForm(body) : this.formOf(body, result, whole, bits);
     if (!form || HEADER_END.test(place + " :" + body)) return undefined;
     const { instruction: decoded, architecture, isUndecoded } = form;
@@ -74,7 +86,11 @@ export class SiteDecoder {
       // What one site shows of its width says nothing of another with the same text.
       instruction: decoded.doubtfulBytes > 0 ? instruction(decoded.kind, decoded) : decoded,
       pc: lowPc,
-      note: { pc: address, text, symbol: name && (offset === "0" ? name : `${name}+${offset}`) },
+      note: {
+        pc: address ?? (pc === undefined ? "" : hex(pc)),
+        text,
+        symbol: name && (offset === "0" ? name : `${name}+${offset}`),
+      },
       noteIndex: NONE,
       architecture,
       isMacro,
@@ -82,9 +98,22 @@ export class SiteDecoder {
     };
   }
 
+  private pcInProgram(name = "", offset: number): Value | undefined {
+    const addresses = this.recorder.program?.symbols.get(name);
+    return addresses?.length === 1 ? plus(addresses[0], offset) : undefined;
+  }
+
+  /** They are scattered, so that one symbol's code does not seem to run on into another's. */
+  private startOf(name = ""): number {
+    const { symbolStarts } = this;
+    const start = symbolStarts.get(name) ?? Math.imul(symbolStarts.size + 1, 0x9e3779b1);
+    symbolStarts.set(name, start);
+    return start;
+  }
+
   private formOf(body: string, result: Result, whole: string, bits: number | undefined): Form {
     const macro = whole.split(" ", 1)[0];
-    const key = `${body}|${macro}|${bits}|${result.vectorBytes}|${result.address === undefined}`;
+    const key = `${body}|${macro}|${this.architecture}|${this.isStandard}|${bits}|${result.vectorBytes}|${result.address === undefined}`;
     let form = this.forms.get(key);
     if (!form) this.forms.set(key, (form = this.newForm(body, result, macro, bits)));
     return form;
@@ -98,8 +127,11 @@ export class SiteDecoder {
     const text = texts[texts.length - 1];
     const [, mnemonic = "", operands = ""] = /^([^ ]+) ?(.*)/.exec(text.toLowerCase()) ?? [];
     const macro = (texts.length > 1 ? texts[0] : wholeName).toLowerCase();
-    const line = { mnemonic, operands, macro, isVector: result.vectorBytes > 0, bits };
+    const line: Disassembly = { mnemonic, operands, macro, isVector: result.vectorBytes > 0, bits };
     const architecture = this.architectureOf(line, texts.length > 1, body.startsWith("   "));
+    if (architecture === "aarch64" && macro === "") {
+      line.isStandard = this.isStandard ||= isStandardAssembly(line);
+    }
     let decoded = DECODERS[architecture](line);
     if (bits !== undefined && !agrees(architecture, decoded, bits)) {
       throw this.recorder.notThisProgram(`it has another instruction for "${text}"`);
@@ -122,7 +154,10 @@ export class SiteDecoder {
   ): Architecture {
     const { program } = this.recorder;
     const last = this.architecture ?? program?.architecture;
-    const shown = namesMacro ? "x86" : shownArchitecture(line, isIndented, last);
+    this.isSurelyAarch64 ||= AARCH64_REGISTER.test(line.operands.replace(/<.*/, ""));
+    const shown = namesMacro
+      ? "x86"
+      : shownArchitecture(line, isIndented, last, this.isSurelyAarch64);
     if (program && shown !== program.architecture) {
       throw this.recorder.notThisProgram("it is for another architecture");
     }
@@ -155,13 +190,14 @@ function shownArchitecture(
   line: Disassembly,
   isIndented: boolean,
   last: Architecture | undefined,
+  isSurelyAarch64: boolean,
 ): Architecture {
   const { mnemonic } = line;
   const operands = line.operands.replace(/<.*/, "");
   if (last === "x86" || /^(?:\w+\.)?[lms]fence$|^syscall$/.test(mnemonic)) return "x86";
-  if (/\b(?:[wx](?:\d+|zr)|ureg0)\b/.test(operands)) return "aarch64";
+  if (AARCH64_REGISTER.test(operands)) return "aarch64";
   const isOldBarrier = /^d[ms]b/.test(mnemonic) && operands === "#0";
-  if ((isOldBarrier || /\b(?:r\d+|lr|pc)\b/.test(operands)) && last !== "aarch64") return "arm32";
+  if ((isOldBarrier || ARM32_REGISTER.test(operands)) && !isSurelyAarch64) return "arm32";
   const isArm = isIndented || /^(?:svc|[di][ms]b)\b/.test(mnemonic) || /[#[]/.test(operands);
   if (isArm) return last === "arm32" ? last : "aarch64";
   return /\b(?:zero|ra|[ast]\d+|[io]*rw?)\b/.test(operands) ? "riscv" : (last ?? "riscv");

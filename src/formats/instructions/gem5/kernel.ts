@@ -1,18 +1,14 @@
 import type { Value } from "../../../history/operations.js";
-import {
-  CONVENTIONS,
-  effectOfCall,
-  type CallBuffer,
-  type SpecialCall,
-} from "../../../isa/system-calls.js";
-import { WORD_BYTES } from "../memory.js";
-import type { Place, Recorder } from "../recorder.js";
-import { cutTo, fromBigInt, plus } from "../values.js";
+import { CONVENTIONS, effectOfCall, type SpecialCall } from "../../../isa/system-calls.js";
+import { ANYWHERE, regionOf, writeRegions, type RecentStores, type Region } from "../host.js";
+import type { Recorder } from "../recorder.js";
+import type { Thread } from "../thread.js";
+import { cutTo, fromBigInt, offsetIn, plus } from "../values.js";
 import type { Gem5Site } from "./decoder.js";
 
-/** Of a longer region, only what has been touched gets stores. The rest has one value anyway. */
-const MOST_STORED_BYTES = 4096;
-const ALL_MEMORY = 2n ** 64n;
+const PAGE_BYTES = 4096;
+/** Where a 32-bit Arm program finds its thread's pointer. */
+const THREAD_POINTER = { start: 0xffff0ff0, length: 4 };
 
 const CLONE_VM = 0x100;
 const CLONE_PARENT_SETTID = 0x10_0000;
@@ -22,26 +18,9 @@ const CLONE_CHILD_SETTID = 0x100_0000;
 const THREAD_ID_BYTES = 8;
 const FUTEX_WAKE_OP = 5;
 const MAP_FIXED = 0x10;
+const MREMAP_FIXED = 2;
 /** The requests of `ioctl` that concern terminals, all of which gem5 refuses. */
 const TERMINAL_REQUESTS = 0x54;
-
-/** A region that a call may write. It is unknown if its start or its length is. */
-interface Region {
-  start: Value | undefined;
-  length: Value | undefined;
-  /** It is unmapped, so what was never touched is as fresh as before. */
-  isUnmapped?: boolean;
-}
-
-const ANYWHERE: Region[] = [{ start: undefined, length: undefined }];
-
-/** What the kernel needs of the thread that calls it. */
-export interface Caller {
-  value(register: number): Value | undefined;
-  /** The word that the thread has just stored there. */
-  lastStored(address: Value): Value | undefined;
-  mayStore(place: Place): boolean;
-}
 
 /** gem5 runs system calls itself, and logs nothing of what they write. That becomes unknown stores. */
 export class Kernel {
@@ -52,10 +31,10 @@ export class Kernel {
   constructor(private readonly recorder: Recorder) {}
 
   /** Returns whether the thread goes on. */
-  call(caller: Caller, site: Gem5Site, line: number): boolean {
+  call(thread: Thread, recent: RecentStores, site: Gem5Site, line: number): boolean {
     const { recorder } = this;
     const convention = CONVENTIONS[site.architecture];
-    const number = convention && caller.value(convention.number);
+    const number = thread.registers.value(convention.number);
     // In a log that shows no calls' numbers, chosen addresses are taken to be out of their reach.
     if (number === undefined && recorder.isRestricted) {
       recorder.gaps.remark(
@@ -64,20 +43,19 @@ export class Kernel {
       return true;
     }
     const effect = typeof number === "number" ? effectOfCall(site.architecture, number) : undefined;
-    const inputs = convention?.inputs.map((register) => caller.value(register)) ?? [];
+    const inputs = convention.inputs.map((register) => thread.registers.value(register));
     const regions =
       typeof effect === "string"
-        ? this.regionsOf(effect, inputs, caller, site)
+        ? this.regionsOf(effect, inputs, recent, site)
         : (effect?.map((buffer) => regionOf(buffer, inputs)) ?? ANYWHERE);
-    const written = regions.filter((region) => this.write(region, caller, site, line));
-    if (written.length > 0) recorder.gaps.add("call", line);
+    writeRegions(recorder, thread, { site, line }, regions);
     return effect !== "exit";
   }
 
   private regionsOf(
     call: SpecialCall,
     inputs: (Value | undefined)[],
-    caller: Caller,
+    recent: RecentStores,
     site: Gem5Site,
   ): Region[] {
     const [first, second, third, fourth, fifth] = inputs;
@@ -88,7 +66,7 @@ export class Kernel {
         return this.clone(bitsOf(first), third, site.architecture === "x86" ? fourth : fifth);
       case "clone3": {
         const field = (offset: number): Value | undefined =>
-          first === undefined ? first : caller.lastStored(plus(first, offset));
+          first === undefined ? first : recent.wordAt(plus(first, offset), 8);
         return this.clone(bitsOf(field(0)), field(24), field(16));
       }
       case "set_tid_address":
@@ -102,17 +80,25 @@ export class Kernel {
           : [];
       case "ioctl":
         return (bitsOf(second) ?? 0) >>> 8 === TERMINAL_REQUESTS ? [] : ANYWHERE;
+      case "set_tls":
+        return [THREAD_POINTER];
       case "mmap":
         return first === 0 || ((bitsOf(fourth) ?? MAP_FIXED) & MAP_FIXED) === 0
           ? []
-          : [{ start: first, length: second }];
+          : [{ start: first, length: inPages(second) }];
       case "munmap":
-        return [{ start: first, length: second, isUnmapped: true }];
+        return [{ start: first, length: inPages(second), isUnmapped: true }];
+      case "mremap": {
+        const left = { start: first, length: inPages(second), isUnmapped: true };
+        const isFixed = ((bitsOf(fourth) ?? MREMAP_FIXED) & MREMAP_FIXED) !== 0;
+        return isFixed ? [left, { start: fifth, length: inPages(third) }] : [left];
+      }
       case "brk": {
-        if (first === undefined) return ANYWHERE;
-        const length = fromBigInt(BigInt(this.highestBreak) - BigInt(first));
-        if (length < 0) this.highestBreak = first;
-        return length > 0 ? [{ start: first, length, isUnmapped: true }] : [];
+        const end = inPages(first);
+        if (end === undefined) return ANYWHERE;
+        const length = fromBigInt(BigInt(this.highestBreak) - BigInt(end));
+        if (length < 0) this.highestBreak = end;
+        return length > 0 ? [{ start: end, length, isUnmapped: true }] : [];
       }
     }
   }
@@ -131,32 +117,9 @@ export class Kernel {
     ];
     return starts.map((start) => ({ start, length: THREAD_ID_BYTES }));
   }
-
-  /** Returns whether that weakens the check. */
-  private write(
-    { start, length, isUnmapped }: Region,
-    caller: Caller,
-    site: Gem5Site,
-    line: number,
-  ): boolean {
-    const { builder, memory } = this.recorder;
-    if (start === 0 || length === 0) return false;
-    if (start !== undefined && length !== undefined && length <= MOST_STORED_BYTES) {
-      return caller.mayStore({ site, line, address: start, width: Number(length) });
-    }
-    const end =
-      start === undefined || length === undefined ? ALL_MEMORY : BigInt(start) + BigInt(length);
-    const reachesKept = this.recorder.keeps(start ?? 0, Number(end - BigInt(start ?? 0)));
-    if (reachesKept && !isUnmapped) builder.startsUnknown = true;
-    const words = memory.replace(start ?? 0, end);
-    for (const address of words) caller.mayStore({ site, line, address, width: WORD_BYTES });
-    return reachesKept;
-  }
 }
 
-function regionOf([pointer, size]: CallBuffer, inputs: (Value | undefined)[]): Region {
-  return {
-    start: inputs[pointer],
-    length: typeof size === "number" ? size : inputs[size.argument],
-  };
+/** Memory is mapped by whole pages. */
+function inPages(bytes: Value | undefined): Value | undefined {
+  return bytes && plus(bytes, (PAGE_BYTES - offsetIn(bytes, PAGE_BYTES)) % PAGE_BYTES);
 }

@@ -1,21 +1,16 @@
 import { RELEASE_MARK } from "../../../history/marks.js";
 import type { Value } from "../../../history/operations.js";
 import { NO_ORIGINS } from "../../../isa/dependencies.js";
-import { applied } from "../../../isa/operators.js";
+import { RecentStores } from "../host.js";
 import type { Place, Recorder } from "../recorder.js";
 import type { Access, Thread } from "../thread.js";
-import { cutTo, fromBigInt, offsetIn, plus } from "../values.js";
+import { combined, cutTo, offsetIn, plus } from "../values.js";
 import type { Doubts } from "./doubts.js";
 import type { Finding, Outcome } from "./outcome.js";
 
-/** Enough to hold the structure that a thread fills in just before a system call. */
-const RECENT_STORES = 128;
-
 /** Records as much of one thread's accesses as is certain. Values are whole, not yet cut. */
 export class MemoryPort {
-  private readonly recentPlaces: Place[] = [];
-  private readonly recentValues: (Value | undefined)[] = [];
-  private storeCount = 0;
+  readonly recent = new RecentStores();
 
   constructor(
     private readonly recorder: Recorder,
@@ -31,9 +26,7 @@ export class MemoryPort {
 
   /** `doubtfulBytes` more may have been stored to. */
   store(access: Access, value: Value | undefined, doubtfulBytes: number): void {
-    const slot = this.storeCount++ % RECENT_STORES;
-    this.recentPlaces[slot] = access;
-    this.recentValues[slot] = value;
+    this.recent.add(access, value);
     this.doubts.guessed.delete(access);
     this.thread.store(access, value === undefined ? value : cutTo(value, access.width));
     const rest = this.unexplained(access, doubtfulBytes, value);
@@ -48,13 +41,8 @@ export class MemoryPort {
 
   /** An atomic other than compare-and-swap, whose stored value follows from its operator. */
   combine(access: Access, old: Value | undefined, operand: Value | undefined): void {
-    const { operator = "cas" } = access.site.instruction;
-    const left = operator === "swap" ? 0 : old;
-    const isKnown = left !== undefined && operand !== undefined && operator !== "cas";
-    const stored = isKnown
-      ? applied(operator, BigInt(left), BigInt(operand), access.width)
-      : undefined;
-    this.atomic(access, old, stored === undefined ? stored : fromBigInt(stored));
+    const { operator } = access.site.instruction;
+    this.atomic(access, old, combined(operator, old, operand, access.width));
   }
 
   /**
@@ -98,17 +86,6 @@ export class MemoryPort {
     const isKept = this.thread.mayStore(place);
     if (isKept) this.doubts.guessed.add(place);
     return isKept;
-  }
-
-  /** The word that one of the thread's last stores put at an address. */
-  lastStored(address: Value): Value | undefined {
-    for (let age = 1; age <= Math.min(this.storeCount, RECENT_STORES); age++) {
-      const slot = (this.storeCount - age) % RECENT_STORES;
-      const { address: start, width } = this.recentPlaces[slot];
-      if (start === address && width === 8) return this.recentValues[slot];
-      if (start < plus(address, 8) && plus(start, width) > address) break;
-    }
-    return undefined;
   }
 
   /** With no pair, no mark and no value, the store can also stand for one that failed. */

@@ -102,8 +102,9 @@ export class Outcome {
     const distance = (next.pc - site.pc) | 0;
     const isTaken = distance !== site.instruction.length;
     const { text } = site.note;
+    const { pc, symbol } = next.note;
     // gem5 gives equal instructions the text of the first, so only that one names its true target.
-    if (!isTaken && (text.endsWith(`<${next.note.symbol}>`) || text.endsWith(next.note.pc))) {
+    if (!isTaken && (text.endsWith(`<${symbol}>`) || (pc !== "" && text.endsWith(pc)))) {
       this.idleBranches.add(text);
     }
     if (this.idleBranches.has(text) || Math.abs(distance) > BRANCH_REACH) return {};

@@ -75,8 +75,7 @@ export class Gem5Reader extends LogReader {
       throw this.damaged(text);
     this.passOver(text);
     // The instruction that is lost may have changed any register.
-    if (HEADER_END.test(text))
-      for (const { core } of this.cpus.all) core.thread.registers.forgetAll();
+    if (HEADER_END.test(text)) for (const { core } of this.cpus.all) core.thread.loseTrack();
   }
 
   private take(cpu: Cpu, known: KnownLine): void {
@@ -92,7 +91,7 @@ export class Gem5Reader extends LogReader {
     if (site.isMacro) cpu.macro = site;
     else cpu.core.execute(site, result);
     if (lines.endsMidLine && result.address !== undefined) {
-      this.warn("the last line has no line end, so its address may be cut short");
+      this.recorder.warn("the last line has no line end, so its address may be cut short");
     }
   }
 

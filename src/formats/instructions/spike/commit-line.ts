@@ -1,20 +1,21 @@
 import type { Value } from "../../../history/operations.js";
 import { FIRST_FLOAT_REGISTER } from "../../../isa/riscv/register-names.js";
+import { textOf } from "../../bytes.js";
 import { Scanner, twoCharacters } from "../scanner.js";
-import { fromHalves } from "../values.js";
+import { fromBigInt, fromHalves } from "../values.js";
 
 const [CO, RE, ME, M_SPACE, COLON_SPACE, SPACE_BRACKET] = ["co", "re", "me", "m ", ": ", " ("].map(
   twoCharacters,
 );
 const [CLOSE, C, F, X, ZERO] = [...")cfx0"].map((character) => character.charCodeAt(0));
-/** The control register that turns address translation on. */
-const SATP = 0x180;
+const LOWER_CASE = 0x20;
+const MOST_REGISTERS = 64;
 
-export interface LoggedStore {
+/** An address with a value after it. Only the instruction tells whether that was stored. */
+export interface LoggedData {
   address: Value;
-  high: number;
-  low: number;
-  width: number;
+  value: Value;
+  digits: number;
 }
 
 /**
@@ -26,18 +27,23 @@ export class CommitLine {
   hart = 0;
   pcHigh = 0;
   pcLow = 0;
-  /** The bytes of an integer register. */
-  registerWidth = 0;
+  pcDigits = 0;
+  /** The most that any line so far has given an integer register. */
+  registerDigits = 0;
+  /** It has no `core 0:`, as the lines of CVA6's RVFI tracer. */
+  isRvfi = false;
   bits = 0;
-  /** The integer and floating-point registers written. The value is that of the last one. */
+  /** The integer and floating-point registers written, and the halves of their values. */
   readonly written: number[] = [];
+  readonly highs = new Int32Array(MOST_REGISTERS);
+  readonly lows = new Int32Array(MOST_REGISTERS);
   writtenCount = 0;
-  high = 0;
-  low = 0;
-  startsPaging = false;
+  readonly controls: { number: number; high: number; low: number }[] = [];
+  controlCount = 0;
+  /** The addresses that have no value after them. */
+  readonly loads: Value[] = [];
   loadCount = 0;
-  loadAddress: Value = 0;
-  readonly stores: LoggedStore[] = [];
+  readonly stores: LoggedData[] = [];
   storeCount = 0;
   /** The digits of the last address, which has fewer than the pc if the line was cut there. */
   addressDigits = 0;
@@ -49,23 +55,36 @@ export class CommitLine {
     if (!scanner.takes(CO) || !scanner.takes(RE)) return false;
     scanner.skipSpaces();
     this.hart = scanner.decimal();
-    if (this.hart < 0 || !scanner.takes(COLON_SPACE)) return false;
+    this.isRvfi = false;
+    return this.hart >= 0 && scanner.takes(COLON_SPACE) && this.readInstruction();
+  }
+
+  /** The same for a line that starts with the privilege level. */
+  readRvfi(bytes: Uint8Array, hart: number): boolean {
+    this.scanner.start(bytes, 0);
+    this.hart = hart;
+    this.isRvfi = true;
+    return this.readInstruction();
+  }
+
+  private readInstruction(): boolean {
+    const { scanner } = this;
     // The privilege level, which the lines of `-l` lack.
     if (scanner.decimal() < 0 || scanner.skipSpaces() !== ZERO || !scanner.hexadecimal())
       return false;
     this.pcHigh = scanner.high;
     this.pcLow = scanner.low;
-    this.registerWidth = scanner.digits === 8 ? 4 : 8;
+    this.pcDigits = scanner.digits;
     if (!scanner.takes(SPACE_BRACKET) || !scanner.hexadecimal()) return false;
     this.bits = scanner.low;
-    return bytes[scanner.at++] === CLOSE && this.readEffects();
+    return scanner.bytes[scanner.at++] === CLOSE && this.readEffects();
   }
 
   private readEffects(): boolean {
     const { scanner } = this;
-    this.writtenCount = this.loadCount = this.storeCount = 0;
-    this.startsPaging = false;
-    for (let first = scanner.skipSpaces(); !scanner.atLineEnd(); first = scanner.skipSpaces()) {
+    this.writtenCount = this.controlCount = this.loadCount = this.storeCount = 0;
+    for (let byte = scanner.skipSpaces(); !scanner.atLineEnd(); byte = scanner.skipSpaces()) {
+      const first = byte | LOWER_CASE;
       const isWhole =
         first === X || first === F
           ? this.readRegister(first === F ? FIRST_FLOAT_REGISTER : 0)
@@ -85,9 +104,11 @@ export class CommitLine {
     const index = scanner.decimal();
     scanner.skipSpaces();
     if (index < 0 || index > 31 || !scanner.hexadecimal()) return false;
-    this.written[this.writtenCount++] = bank + index;
-    this.high = scanner.high;
-    this.low = scanner.low;
+    const place = this.writtenCount++;
+    this.written[place] = bank + index;
+    this.highs[place] = scanner.high;
+    this.lows[place] = scanner.low;
+    if (bank === 0 && scanner.digits > this.registerDigits) this.registerDigits = scanner.digits;
     return true;
   }
 
@@ -99,16 +120,18 @@ export class CommitLine {
     const { at } = scanner;
     if (scanner.skipSpaces() !== ZERO) {
       scanner.at = at;
-      this.loadCount++;
-      this.loadAddress = address;
+      this.loads[this.loadCount++] = address;
       return true;
     }
     if (!scanner.hexadecimal()) return false;
-    const store = (this.stores[this.storeCount++] ??= { address, high: 0, low: 0, width: 0 });
+    const { digits } = scanner;
+    const store = (this.stores[this.storeCount++] ??= { address, value: 0, digits });
     store.address = address;
-    store.high = scanner.high;
-    store.low = scanner.low;
-    store.width = scanner.digits / 2;
+    store.digits = digits;
+    store.value =
+      digits <= 16
+        ? fromHalves(scanner.high, scanner.low)
+        : fromBigInt(BigInt(`0x${textOf(scanner.bytes, scanner.at - digits, scanner.at)}`));
     return true;
   }
 
@@ -116,15 +139,14 @@ export class CommitLine {
   private readOther(first: number): boolean {
     const { scanner } = this;
     scanner.at++;
-    if (scanner.bytes[scanner.at] === F) scanner.at++;
+    if ((scanner.bytes[scanner.at] | LOWER_CASE) === F) scanner.at++;
     const index = scanner.decimal();
     scanner.skipWord();
     const { at } = scanner;
     scanner.skipSpaces();
     if (!scanner.hexadecimal()) scanner.at = at;
-    else if (first === C && index === SATP) {
-      this.startsPaging =
-        (this.registerWidth === 4 ? scanner.low >>> 31 : scanner.high >>> 28) !== 0;
+    else if (first === C) {
+      this.controls[this.controlCount++] = { number: index, high: scanner.high, low: scanner.low };
     }
     return index >= 0;
   }

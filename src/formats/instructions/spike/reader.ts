@@ -1,39 +1,48 @@
 import { NONE, type History } from "../../../history/history.js";
-import { RELEASE_MARK } from "../../../history/marks.js";
-import type { Value } from "../../../history/operations.js";
 import { quoted } from "../../../history/words.js";
 import { instruction, isAccess, type Instruction } from "../../../isa/instruction.js";
 import { decodeBits } from "../../../isa/riscv/bits.js";
+import { afterTag } from "../../axe-noise.js";
 import { bytesOf } from "../../bytes.js";
 import { squeezed } from "../../lines.js";
+import { warn } from "../../reader.js";
 import { LogReader } from "../log-reader.js";
 import type { Site } from "../recorder.js";
+import { Thread } from "../thread.js";
+import { bytesAt, fromBigInt, fromHalves, hex } from "../values.js";
+import { Accesses } from "./accesses.js";
+import { Agents } from "./agents.js";
 import { CommitLine } from "./commit-line.js";
-import { Devices, Symbols } from "./platform.js";
-import { Thread, type Access } from "../thread.js";
-import { fromBigInt, fromHalves, hex, lowBytes, undone } from "../values.js";
+import { Addressing, Symbols } from "./platform.js";
 
-const COMMIT_START = /core +\d+: \d 0x/;
-const DISASSEMBLY = /^core +\d+: (0x[\da-f]+) \(0x([\da-f]+)\) (.+)/;
-const SYMBOL = /^core +\d+: >>>> +(\S+)/;
-/** An instruction that is not decoded keeps its stores, which the log shows whole. */
-const UNDECODED = instruction("unknown");
-const STORE_WIDTHS = [1, 2, 4, 8];
+/** It captures the `core 0: `, which the lines of CVA6 lack. */
+const COMMIT_START = /(core\s*\d+:\s+)\d\s+0x|\b\d\s+0x[\da-f]+\s+\(0x/i;
+/** What `-l` and CVA6 print ahead of a commit. */
+const ANNOUNCEMENT = /core\s*(?:INTERRUPT )?(\d+):\s+(0x[\da-f]+)\s+\(0x([\da-f]+)\)\s+(.+)/i;
+const SYMBOL = /core\s*\d+: >>>> +(\S+)/i;
+/** Zcmp and Zcmt reuse the bits of `c.fsdsp`. */
+const REUSED = instruction("unknown", { length: 2 });
 
 interface SpikeSite extends Site {
   pcHigh: number;
   bits: number;
+  xlen: number;
 }
 
-/** Reads a log made with `--log-commits`, with or without `-l`. */
+/** Reads what Spike logs with `--log-commits`, and what tracers of RTL print in its likeness. */
 export class SpikeReader extends LogReader {
   private readonly commit = new CommitLine();
   private readonly harts = new Map<number, Thread>();
   private readonly sites = new Map<number, SpikeSite>();
   private readonly symbols = new Symbols(this.recorder.program);
-  private readonly devices = new Devices(this.recorder);
-  /** What `-l` printed last. */
-  private announced = { text: "", bits: 0 };
+  private readonly addressing = new Addressing(this.recorder);
+  private readonly accesses = new Accesses(this.recorder, this.commit, this.addressing);
+  private readonly agents = new Agents(this.source, this.recorder);
+  /** Of joined files that each claim the same one hart: that hart, and how many they are. */
+  private namesakes: { hart: number; count: number } | undefined;
+  /** Whether some commit has named its hart. One that does not is then damaged. */
+  private namesHarts = false;
+  private announced = { hart: 0, pc: "", bits: 0, text: "" };
   private announcedSymbol: string | undefined;
 
   protected readLines(): void {
@@ -47,44 +56,60 @@ export class SpikeReader extends LogReader {
   }
 
   protected finishFile(): Thread[] {
+    this.namesHarts = false;
     return [...this.harts.values()];
   }
 
   protected finish(): History {
+    const { namesakes } = this;
+    if (namesakes) {
+      const { hart, count } = namesakes;
+      const cause = `all ${count} files claim hart ${hart}, so they are numbered from ${hart} in the order given`;
+      warn(this.source, cause);
+    }
     return this.recorder.finish("Spike logs them with --log-commits");
   }
 
   /** A line that is not a plain commit, or that lacks its line end. */
   private readOther(text: string): void {
-    const { lines, commit } = this;
-    // The program's own output may stand ahead of a commit.
-    const start = text.search(COMMIT_START);
-    const isCommit = start >= 0 && commit.read(bytesOf(`${squeezed(text.slice(start))}\n`), 0);
-    if (lines.endsMidLine && text.startsWith("core") && !(isCommit && this.isComplete())) {
-      return this.warn("left out the last line, which is cut short");
+    const { lines } = this;
+    const start = COMMIT_START.exec(text);
+    if (afterTag(start ? text.slice(0, start.index) : text) !== undefined && this.agents.read(text))
+      return;
+    const isCommit = start !== null && this.readCommit(text, start);
+    if (lines.endsMidLine && (start || /^\W*core/i.test(text))) {
+      if (!isCommit || !this.accesses.isComplete(this.siteOfCommit().instruction))
+        return this.recorder.warn("left out the last line, which is cut short");
     }
-    if (isCommit && !text.slice(0, start).includes("core ")) return this.execute();
-    const disassembly = DISASSEMBLY.exec(text);
-    const symbol = SYMBOL.exec(text);
-    if (start >= 0 || /\bmem 0x/.test(text)) throw this.damaged(`: ${quoted(text)}`);
-    if (symbol) this.announcedSymbol = symbol[1];
-    else if (disassembly) {
-      const [, pc, bits, assembly] = disassembly;
-      this.announced = { text: squeezed(assembly), bits: parseInt(bits, 16) | 0 };
+    if (isCommit) return this.execute();
+    if (start || /\bmem\s+0x/i.test(text)) {
+      throw lines.error(`this line of a Spike commit log is damaged: ${quoted(text)}`);
+    }
+    const announcement = ANNOUNCEMENT.exec(text);
+    if (announcement) {
+      const [, hart, pc, bits, assembly] = announcement;
+      this.announced = { hart: Number(hart), pc, bits: parseInt(bits, 16) | 0, text: assembly };
       if (this.announcedSymbol) this.symbols.add(this.announcedSymbol, fromBigInt(BigInt(pc)));
       this.announcedSymbol = undefined;
-    } else this.passOver(text);
+      return;
+    }
+    const symbol = SYMBOL.exec(text);
+    if (symbol) this.announcedSymbol = symbol[1];
+    else this.passOver(text);
   }
 
-  private isComplete(): boolean {
-    const { commit } = this;
-    const decoded = this.siteOfCommit().instruction;
-    if (!isAccess(decoded) || decoded.pairing === "exclusive") {
-      if (commit.loadCount + commit.storeCount === 0) return true;
-    }
-    if (decoded.kind !== "load")
-      return commit.storeCount === 1 && commit.stores[0].width === decoded.width;
-    return commit.loadCount === 1 && commit.addressDigits === 2 * commit.registerWidth;
+  /** A simulator's prefix or the program's own output may stand ahead of a commit. */
+  private readCommit(text: string, { index, 1: header }: RegExpExecArray): boolean {
+    const { commit, announced } = this;
+    const prefix = text.slice(0, index);
+    if (/core\s*\d+:\s+\S|\(0x[\da-f]+\)/i.test(prefix)) return false;
+    const rest = squeezed(text.slice(index));
+    const bytes = bytesOf(`${rest}\n`);
+    if (header) return commit.read(bytes, 0);
+    // With no announcement, any other prefix might be what names the hart.
+    const isAnnounced = announced.pc !== "" && rest.startsWith(announced.pc, 2);
+    if (this.namesHarts || !(isAnnounced || /^[#\s]*$/.test(prefix))) return false;
+    return commit.readRvfi(bytes, announced.hart);
   }
 
   private execute(): void {
@@ -92,88 +117,59 @@ export class SpikeReader extends LogReader {
     const thread = this.threadOf(commit.hart);
     const site = this.siteOfCommit();
     const { instruction: decoded } = site;
-    const { registers } = thread;
+    if (decoded.control || commit.controlCount > 0) this.followControls(thread, site);
     thread.advance(site, this.lines.number);
-    if (commit.loadCount + commit.storeCount > 0) this.access(thread, site);
-    else if (decoded.kind === "branch") thread.branch(site);
-    else if (isAccess(decoded)) this.accessNothing(thread, decoded);
-    if (commit.startsPaging) this.recorder.goBlind("turns on virtual memory");
-    if (commit.writtenCount === 1 && commit.written[0] === decoded.target) {
-      registers.setValue(decoded.target, commit.high, commit.low);
-    } else if (commit.writtenCount > 0) {
-      // An extension has given these bits another meaning.
-      registers.overwrite(decoded.target);
-      for (let index = 0; index < commit.writtenCount; index++)
-        registers.overwrite(commit.written[index]);
+    if (commit.loadCount + commit.storeCount > 0 || isAccess(decoded)) {
+      this.accesses.record(thread, site);
+    } else if (decoded.kind === "branch") thread.branch(site);
+    for (let index = 0; index < commit.writtenCount; index++) {
+      const register = commit.written[index];
+      if (register === decoded.target || register === decoded.clobbers) {
+        thread.registers.setValue(register, commit.highs[index], commit.lows[index]);
+      } else {
+        // An extension has given these bits another meaning.
+        thread.registers.overwrite(decoded.target);
+        thread.registers.overwrite(register);
+      }
     }
   }
 
-  /** Only a store-conditional that failed, or a reuse of a compressed encoding, has no `mem`. */
-  private accessNothing(thread: Thread, decoded: Instruction): void {
-    const failed =
-      decoded.shows === "status" && (this.commit.writtenCount === 0 || this.commit.low !== 0);
-    const isReused = decoded.length === 2 && (this.commit.bits & 0xe003) === 0xa002;
-    if (!failed && !isReused) throw this.damaged(": its access shows no address");
-    thread.registers.overwrite(decoded.target);
-  }
-
-  private access(thread: Thread, site: Site): void {
-    const { commit } = this;
-    const { kind, width, operator, data } = site.instruction;
-    if (!this.isAsDecoded(site.instruction)) return this.accessPlainly(thread, site);
-    const loaded = commit.writtenCount === 1 ? lowBytes(commit.high, commit.low, width) : undefined;
-    if (commit.storeCount === 0) {
-      const access = this.begin(thread, site, commit.loadAddress, width);
-      // A compare-and-swap that fails is no release.
-      if (access && kind === "atomic") access.marks &= ~RELEASE_MARK;
-      return access && thread.load(access, loaded);
+  /** Spike shows what a control register gets. For other tracers, the instruction's source tells. */
+  private followControls(thread: Thread, site: SpikeSite): void {
+    const { controls, controlCount } = this.commit;
+    const { control } = site.instruction;
+    for (let index = 0; index < controlCount; index++) {
+      const { number, high, low } = controls[index];
+      this.addressing.control(number, site.xlen, high, low);
     }
-    const { address, high, low } = commit.stores[0];
-    const stored = lowBytes(high, low, width);
-    const old = loaded ?? undone(operator, stored, thread.registers.value(data, width), width);
-    const access = this.begin(thread, site, address, width);
-    if (access && kind === "atomic") thread.atomic(access, old, stored);
-    else if (access) thread.store(access, stored);
-    this.devices.noteStore(thread, site, this.lines.number, address, stored);
-  }
-
-  /** Extensions reuse compressed encodings, and on RV32 take pairs of registers for 8 bytes. */
-  private isAsDecoded({ kind, width, target, operator, length }: Instruction): boolean {
-    const { loadCount, storeCount, stores, written, writtenCount } = this.commit;
-    const mustStore = kind === "store" || (kind === "atomic" && operator !== "cas");
-    if (mustStore && storeCount === 0 && length === 4)
-      throw this.damaged(": its store shows no value");
-    if (width === 0 || width > 8 || loadCount !== (kind === "store" ? 0 : 1)) return false;
-    if (writtenCount > 1 || (writtenCount === 1 && written[0] !== target)) return false;
-    if (storeCount === 0) return !mustStore;
-    return kind !== "load" && storeCount === 1 && (length === 4 || stores[0].width === width);
-  }
-
-  /** Vector accesses, blocks and pairs. The line shows each store whole, but no loaded value. */
-  private accessPlainly(thread: Thread, site: Site): void {
-    const { loadCount, loadAddress, storeCount, stores } = this.commit;
-    const plain = { ...site, instruction: UNDECODED };
-    thread.registers.overwrite(site.instruction.target);
-    if (loadCount > 0)
-      thread.load(thread.begin(plain, this.lines.number, loadAddress, 0), undefined);
-    for (const { address, high, low, width } of stores.slice(0, storeCount)) {
-      if (!STORE_WIDTHS.includes(width))
-        throw this.damaged(": a value has an odd number of digits");
-      const access = this.begin(thread, plain, address, width);
-      if (access) thread.store(access, lowBytes(high, low, width));
-    }
-    site.noteIndex = plain.noteIndex;
-  }
-
-  /** Undefined for a device, which is no memory. */
-  private begin(thread: Thread, site: Site, address: Value, width: number): Access | undefined {
-    const access = thread.begin(site, this.lines.number, address, width);
-    return this.devices.claims(access) ? undefined : access;
+    if (controlCount > 0 || (control?.effect !== "replace" && control?.effect !== "set")) return;
+    if (!thread.leadsTo(site)) thread.loseTrack();
+    const value = thread.registers.value(control.source);
+    const [low, high] = [0, 4].map((offset) =>
+      value === undefined ? value : Number(bytesAt(value, offset, 4)),
+    );
+    this.addressing.control(control.number, site.xlen, high, low);
   }
 
   private threadOf(hart: number): Thread {
-    let thread = this.harts.get(hart);
-    if (thread === undefined) this.harts.set(hart, (thread = new Thread(this.recorder, hart)));
+    const thread = this.harts.get(hart);
+    return thread !== undefined && thread.endedIn === undefined ? thread : this.newThread(hart);
+  }
+
+  /** A core's tracer may call it hart 0 whichever it is, and then writes a file for each. */
+  private newThread(hart: number): Thread {
+    const { harts, namesakes } = this;
+    const ended = harts.get(hart);
+    this.namesHarts ||= !this.commit.isRvfi;
+    if (namesakes && !ended) {
+      throw this.lines.error(
+        `other files have only hart ${namesakes.hart}, so these cannot be numbered or joined`,
+      );
+    }
+    if (ended && harts.size > 1) return ended;
+    if (ended) this.namesakes = { hart, count: (namesakes?.count ?? 1) + 1 };
+    const thread = new Thread(this.recorder, ended ? ended.number + 1 : hart);
+    harts.set(hart, thread);
     return thread;
   }
 
@@ -188,14 +184,32 @@ export class SpikeReader extends LogReader {
   }
 
   private newSite(): SpikeSite {
-    const { pcLow, pcHigh, bits, registerWidth } = this.commit;
+    const { pcLow, pcHigh, pcDigits, bits, registerDigits, isRvfi, storeCount } = this.commit;
     const pc = fromHalves(pcHigh, pcLow);
-    const decoded = decodeBits(bits, 8 * registerWidth);
+    // CVA6 pads the pc of RV32 to 64 bits, and other tracers pad everything.
+    const isNarrow =
+      pcDigits === 8 || (isRvfi && registerDigits === 8) || this.recorder.program?.wordBytes === 4;
+    const xlen = isNarrow ? 32 : 64;
+    const decoded = this.decode(xlen);
     const { announced } = this;
-    const text = (announced.bits === bits ? announced.text : decoded.text) ?? hex(bits >>> 0);
-    const isOperation = isAccess(decoded) || decoded.kind === "fence" || this.commit.storeCount > 0;
+    const isAnnounced = announced.bits === bits && !/^DASM\(/i.test(announced.text);
+    const text = (isAnnounced ? squeezed(announced.text) : decoded.text) ?? hex(bits >>> 0);
+    const isOperation = isAccess(decoded) || decoded.kind === "fence" || storeCount > 0;
     const note = { pc: hex(pc), text, symbol: isOperation ? this.symbols.at(pc) : undefined };
-    return { instruction: decoded, pc: pcLow, note, noteIndex: NONE, pcHigh, bits };
+    return { instruction: decoded, pc: pcLow, note, noteIndex: NONE, pcHigh, bits, xlen };
+  }
+
+  /** Where two extensions share some compressed bits, the line tells which one the core has. */
+  private decode(xlen: number): Instruction {
+    const { bits, registerDigits, writtenCount, loadCount, storeCount, stores } = this.commit;
+    if ((bits & 3) === 3) {
+      const hasPairs = xlen === 32 && (registerDigits <= 8 || writtenCount === 2);
+      return decodeBits(bits, xlen, hasPairs);
+    }
+    if ((bits & 0xe003) === 0xa002 && (storeCount !== 1 || writtenCount + loadCount > 0))
+      return REUSED;
+    const storesPair = storeCount > 0 && stores[0].digits === 16 && !this.accesses.paddedDigits;
+    return decodeBits(bits, xlen, xlen === 32 && (writtenCount === 2 || storesPair));
   }
 
   private checkProgram(): void {
@@ -215,9 +229,5 @@ export class SpikeReader extends LogReader {
     ) {
       throw this.recorder.notThisProgram(`it has ${hex(expected)} at ${hex(pc)}`);
     }
-  }
-
-  private damaged(detail: string): Error {
-    return this.lines.error(`this line of a Spike commit log is damaged${detail}`);
   }
 }
