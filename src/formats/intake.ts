@@ -3,6 +3,7 @@ import { NONE, startingFrom, type History } from "../history/history.js";
 import type { HistoryBuilder } from "../history/builder.js";
 import { InputError } from "../history/input-error.js";
 import { keepAddresses } from "./address-range.js";
+import { AxeReader } from "./axe-reader.js";
 import { Decoder } from "./decoder.js";
 import { Detector } from "./detect.js";
 import { Forecast } from "./forecast.js";
@@ -15,7 +16,6 @@ import {
   type Source,
   type TraceReader,
 } from "./reader.js";
-import { READERS } from "./readers.js";
 
 const INSTRUCTION_LOGS: FormatName[] = ["gem5", "spike"];
 const WITH_RADIX: FormatName[] = ["axe", "csv", "json"];
@@ -61,7 +61,8 @@ export class Intake {
   /** Supplies the reader, if one is wanted. A check of Axe text starts sooner without the others. */
   async loadReader(): Promise<void> {
     const { wanted } = this;
-    if (wanted) this.supply(await READERS[wanted]());
+    if (wanted === "axe") this.supply(AxeReader);
+    else if (wanted) this.supply((await import("./readers.js")).READERS[wanted]);
   }
 
   supply(Reader: ReaderClass): void {

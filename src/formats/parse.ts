@@ -1,34 +1,13 @@
 import type { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
 import { described } from "../history/words.js";
-import { AxeReader } from "./axe-reader.js";
 import { bytesOf, plainBytes } from "./bytes.js";
 import { isGzip } from "./decoder.js";
 import { gunzipWhole } from "./gzip.js";
 import { Program } from "./instructions/elf.js";
-import { Gem5Reader } from "./instructions/gem5/reader.js";
-import { SpikeReader } from "./instructions/spike/reader.js";
 import { Intake } from "./intake.js";
-import { JsonReader } from "./json-reader.js";
-import {
-  CHUNK_BYTES,
-  checkReadOptions,
-  type FormatName,
-  type ReaderClass,
-  type ReadOptions,
-  type Source,
-} from "./reader.js";
-import { RocketReader } from "./rocket-reader.js";
-import { CsvReader } from "./tables/csv-reader.js";
-
-const READERS: Record<FormatName, ReaderClass> = {
-  axe: AxeReader,
-  gem5: Gem5Reader,
-  spike: SpikeReader,
-  rocket: RocketReader,
-  json: JsonReader,
-  csv: CsvReader,
-};
+import { CHUNK_BYTES, checkReadOptions, type ReadOptions, type Source } from "./reader.js";
+import { READERS } from "./readers.js";
 
 /** The traces in a text, or in the bytes of a file. */
 export function parseTraces(input: string | Uint8Array, options: ReadOptions = {}): History[] {

@@ -1,12 +1,16 @@
 import { AxeReader } from "./axe-reader.js";
+import { Gem5Reader } from "./instructions/gem5/reader.js";
+import { SpikeReader } from "./instructions/spike/reader.js";
+import { JsonReader } from "./json-reader.js";
 import type { FormatName, ReaderClass } from "./reader.js";
+import { RocketReader } from "./rocket-reader.js";
+import { CsvReader } from "./tables/csv-reader.js";
 
-/** Only the reader that is needed is loaded. */
-export const READERS: Record<FormatName, () => Promise<ReaderClass>> = {
-  axe: async () => AxeReader,
-  gem5: async () => (await import("./instructions/gem5/reader.js")).Gem5Reader,
-  spike: async () => (await import("./instructions/spike/reader.js")).SpikeReader,
-  rocket: async () => (await import("./rocket-reader.js")).RocketReader,
-  json: async () => (await import("./json-reader.js")).JsonReader,
-  csv: async () => (await import("./tables/csv-reader.js")).CsvReader,
+export const READERS: Record<FormatName, ReaderClass> = {
+  axe: AxeReader,
+  gem5: Gem5Reader,
+  spike: SpikeReader,
+  rocket: RocketReader,
+  json: JsonReader,
+  csv: CsvReader,
 };

@@ -7,7 +7,7 @@ import { checkedAddress, checkedOperation } from "../../history/validate.js";
 import { checkedWidth } from "../../history/validate-details.js";
 import { described, quoted } from "../../history/words.js";
 import { LINK_WORDS, UNKNOWN_DIGITS } from "../axe-words.js";
-import { parseLiteral, parseTime, whyNotLiteral, type Time } from "../literals.js";
+import { isHexLiteral, parseLiteral, parseTime, whyNotLiteral, type Time } from "../literals.js";
 import type { WrittenMemory, WrittenOperation } from "../text-trace.js";
 import { inEnabledLanes } from "./byte-enables.js";
 import { holdsEnables, type Column, type Role } from "./header.js";
@@ -32,6 +32,8 @@ export interface Notation {
 
 /** The cells of one row, which are strings or JSON's values. Its errors have no place. */
 export class Row {
+  /** Whether a value that has been taken from it is hexadecimal. */
+  hasHexValue = false;
   private readonly cells = new Map<Role, { column: Column; content: unknown }>();
   /** Whether the table has a column of byte enables, be it empty in this row. */
   private readonly hasEnables: boolean;
@@ -178,6 +180,7 @@ export class Row {
       field === "old" ? 'the value that the atomic found, in a column "old"' : "a value",
       ...roles,
     );
+    this.hasHexValue ||= isHexLiteral(this.text(role), this.radixOf(role));
     if (this.text(role) !== "?") return { [field]: this.number("a value", role) };
     return { [field]: 0, [field === "old" ? "unknownOld" : "unknownValue"]: true };
   }

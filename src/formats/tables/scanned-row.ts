@@ -1,7 +1,15 @@
 import type { HistoryBuilder } from "../../history/builder.js";
 import { NONE } from "../../history/history.js";
 import { FENCE, READ, RMW, WRITE } from "../../history/kinds.js";
-import { codeOf, MISS, scanCount, scanHex, ScannedAddress, scanNumber, Words } from "../cursor.js";
+import {
+  codeOf,
+  MISS,
+  scanCount,
+  ScannedAddress,
+  scanNumber,
+  scanValue,
+  Words,
+} from "../cursor.js";
 import type { Column, Role } from "./header.js";
 
 // What the fast paths do with a cell. Each is a bit of `ScannedRow.present`.
@@ -64,7 +72,7 @@ export class ScannedRow {
       );
     }
     if (slot >= RARE) return false;
-    const number = slot >= REQUEST ? scanCount(bytes) : inHex ? scanHex(bytes) : scanNumber(bytes);
+    const number = slot >= REQUEST ? scanCount(bytes) : scanValue(bytes, builder, inHex);
     if (number === MISS) return false;
     this.numbers[31 - Math.clz32(slot)] = codeOf(number, builder);
     return true;

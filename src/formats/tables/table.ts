@@ -55,6 +55,7 @@ export class Table {
         return undefined;
       }
       const written = row.operation(meaning, this.threadNumber(row.thread()));
+      this.builder.valuesInHex ||= row.hasHexValue;
       const parts = row.enabledParts(written);
       if (parts.length !== 1) this.noteUneven(columns, parts.length, line);
       for (const part of parts) this.trace.add(part, line);
