@@ -1,6 +1,13 @@
 import type { History } from "../history/history.js";
+import { InputError } from "../history/input-error.js";
 import { tableHeading } from "../report/columns.js";
-import { kernelText, KernelTotals } from "../report/kernel.js";
+import {
+  KERNEL_CSV_HEADER,
+  kernelCsv,
+  kernelText,
+  KernelTotals,
+  kernelVerdict,
+} from "../report/kernel.js";
 import type { Verdict } from "../engine/result.js";
 import { LimitReached } from "../base/task.js";
 import { kernel, type Kernel } from "../api/kernel.js";
@@ -22,26 +29,35 @@ export const command = defineCommand({
     timeout: { value: "SECONDS", help: "for each trace; after it the kernel is unknown" },
     ...INPUT_OPTIONS,
     json: { help: "print one JSON object for each trace" },
+    csv: { help: "print one CSV line for each trace, under a header" },
   },
-  examples: ["seqcheck kernel trace.axe", "seqcheck kernel trace.axe --json --pairs"],
+  examples: [
+    "seqcheck kernel trace.axe",
+    "seqcheck kernel runs --csv",
+    "seqcheck kernel trace.axe --json --pairs",
+  ],
   async run(files, values) {
+    if (values.json && values.csv) throw new InputError("choose one of --json and --csv");
+    if (values.pairs && values.csv) {
+      throw new InputError("a line of --csv has no room for --pairs; use --json");
+    }
     const progress = new ProgressBar();
     const { timeoutMs } = await settingsFrom("kernel", files, values);
     const totals = new KernelTotals();
+    if (values.csv) print(KERNEL_CSV_HEADER);
     const onTrace = async (history: History, file: string): Promise<Verdict> => {
       const found = await kernel(history, { timeoutMs, onProgress: progress.onChecking }).catch(
         (error: unknown) => (error instanceof LimitReached ? error : Promise.reject(error)),
       );
       progress.clear();
       if (values.json) printJson(history, file, found, values.pairs);
+      else if (values.csv) print(kernelCsv(file, history, found));
       else printText(history, found, values.pairs);
-      if (found instanceof LimitReached) return "unknown";
-      if (!found.consistent) return "inconsistent";
-      totals.add(found);
-      return "consistent";
+      if ("counts" in found) totals.add(found);
+      return kernelVerdict(found);
     };
     const exitCode = await forEachTrace(files, values, progress, { onTrace });
-    if (!values.json && totals.traces > 1) print(`\n${totals.text()}`);
+    if (!values.json && !values.csv && totals.traces > 1) print(`\n${totals.text()}`);
     return exitCode;
   },
 });

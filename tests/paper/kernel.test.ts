@@ -123,3 +123,29 @@ test("the command prints JSON, and exits by the verdicts", () => {
   expect(late.status).toBe(3);
   expect(jsonLines(late.stdout)).toMatchObject([{ verdict: "unknown", reason: "timeout" }]);
 });
+
+test("--csv has a line for each trace, with the figures of --json", () => {
+  const files = [fixture("kernel", "tests.axe"), fixture("paper", "tests.axe")];
+  const rowsOf = (...options) => {
+    const [header, ...lines] = seqcheck(["kernel", ...files, "--csv", ...options])
+      .stdout.trimEnd()
+      .split("\n")
+      .map((line) => line.split(","));
+    for (const cells of lines) expect(cells).toHaveLength(header.length);
+    return lines.map((cells) => Object.fromEntries(header.map((name, at) => [name, cells[at]])));
+  };
+  const shown = (figure) => String(figure ?? "");
+  expect(rowsOf()).toMatchObject(
+    jsonLines(seqcheck(["kernel", ...files, "--json"]).stdout).map(
+      ({ verdict, counts, shares }) => ({
+        verdict,
+        write_pairs: shown(counts?.writePairs),
+        kernel_pairs: shown(counts?.kernel),
+        wsc_of_kernel: shown(shares?.ofKernel.wsc),
+        kernel_of_write_pairs: shown(shares?.ofWritePairs.kernel),
+      }),
+    ),
+  );
+  expect(rowsOf("--timeout=0")[0]).toMatchObject({ reason: "timeout", kernel_pairs: "" });
+  expect(seqcheck(["kernel", ...files, "--csv", "--pairs"]).status).toBe(2);
+});
