@@ -1,9 +1,10 @@
-// Repeats the experiments of the wSC paper, and rewrites the tables and plots of docs/paper.md.
+// Repeats the experiments of the wSC paper, and rewrites the tables and plots of paper.md beside it.
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { cpus, loadavg } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { format } from "prettier";
+import { SERIES } from "../dist/src/report/comparison-plots.js";
 import { linePlotSvg } from "../dist/src/report/plot.js";
 import { inRepository } from "./measure.js";
 import { withSection } from "./table.js";
@@ -33,7 +34,7 @@ they come from seqcheck's simulator.
 
   --sample N         traces for each point of a plot (default: 32)
   --kernel-sample N  traces for the kernel statistics (default: all)
-  --out FOLDER       where paper.md and plots/ go (default: docs, or benchmarks/out without the corpus)`;
+  --out FOLDER       where paper.md and plots/ go (default: benchmarks, or benchmarks/out without the corpus)`;
 
 const SIMULATED_WIDTHS = [16, 24, 32, 48, 64];
 /** Each of these can take every strategy to its timeout. */
@@ -42,15 +43,6 @@ const SIMULATED_OPTIONS = {
   strategies: ["auto", "wsc+enum", "dbcop", "wsc+dbcop"],
   timeoutMs: 2000,
 };
-const SERIES = [
-  "wsc+enum (z3)",
-  "ccm+enum (z3)",
-  "dbcop",
-  "wsc+dbcop",
-  "wsc+enum (sat)",
-  "ccm+enum (sat)",
-  "auto",
-];
 
 function fail(message) {
   console.error(`${message}\n\n${USAGE}`);
@@ -70,7 +62,7 @@ function readArguments() {
     return {
       sample: count("sample", 32),
       kernelSample: count("kernel-sample", Infinity),
-      out: values.out ?? inRepository(GEM5_FILE ? "docs" : "benchmarks/out"),
+      out: values.out ?? inRepository(GEM5_FILE ? "benchmarks" : "benchmarks/out"),
     };
   } catch (error) {
     return fail(error.message);
@@ -83,7 +75,7 @@ if (GEM5_FILE && !existsSync(GEM5_FILE))
 mkdirSync(join(out, "plots"), { recursive: true });
 const valid = validTraces(sample);
 const invalid = await invalidTraces(sample);
-let page = readFileSync(inRepository("docs/paper.md"), "utf8");
+let page = readFileSync(inRepository("benchmarks/paper.md"), "utf8");
 
 function report(section, title, text) {
   console.log(`### ${title}\n\n${text}`);
@@ -94,16 +86,10 @@ async function reportFigure(section, title, unit, points, { series = SERIES, mor
   const summary = summarise(points);
   const gaveUp = summary.some((point) => point.flagged);
   const subtitle = gaveUp
-    ? "A ring marks a lower bound: the strategy gave up on some traces"
+    ? ["A ring marks a lower bound:", "the strategy gave up on some traces"]
     : undefined;
-  const svg = await linePlotSvg({
-    title,
-    subtitle,
-    xTitle: unit,
-    yTitle: "mean time (ms)",
-    points: summary,
-    series,
-  });
+  const titles = { title, subtitle, xTitle: unit, yTitle: "mean time (ms)" };
+  const svg = await linePlotSvg([{ ...titles, points: summary, series }]);
   writeFileSync(join(out, "plots", `paper-${section}.svg`), `${svg}\n`);
   report(section, title, timingTable(unit, summary) + more);
 }
@@ -123,9 +109,7 @@ async function pointsAt(values, measure) {
 report("kernel", "The SC kernel", await kernelStatistics(sampleOf(valid, kernelSample)));
 report("violations", "Violations", violationStatistics(invalid));
 
-// The first runs of anything pay for its compilation.
-await timeStrategies(sampleWithShape(valid, 4, 200), "consistent");
-await timeStrategies(sampleWithShape(invalid, 4, 200), "inconsistent");
+// The first runs of anything pay for its compilation. `compare` has its own warm-up.
 await timeSaturations(invalid);
 
 const byLength = await pointsAt(LENGTHS, (operations) =>

@@ -1,4 +1,3 @@
-import { check } from "./check.js";
 import { toHistory, type HistoryInput } from "../history/from-input.js";
 import { InputError } from "../history/input-error.js";
 import { finish } from "../base/task.js";
@@ -13,36 +12,34 @@ import {
   type SolverName,
   type StrategyName,
 } from "../engine/settings.js";
-import { oneOf } from "../history/choices.js";
+import { oneOf, refuseUnknown } from "../history/choices.js";
 import { findSources, hasOpenSources, repeatedValueError } from "../decide/sources.js";
-import type { Stats, Verdict } from "../engine/result.js";
-import type { Limit } from "../base/task.js";
-import { startSolver } from "./compare-start-up.js";
+import type { Verdict } from "../engine/result.js";
+import { timeContenders, type Contender, type StrategyRun } from "./compare-timing.js";
 import { loadStrategy, strategyApplies } from "../decide/strategies/table.js";
 
+export type { Contender, StrategyRun };
+
 export const COMPARE_TIMEOUT_MS = 10_000;
+const OPTION_NAMES = [
+  "model",
+  "strategies",
+  "solvers",
+  "repeat",
+  "timeoutMs",
+  "signal",
+  "onProgress",
+];
 
 export interface CompareOptions extends Pick<CheckOptions, "model" | "signal" | "onProgress"> {
   /** By default, all that apply to the model and the history. */
   strategies?: readonly StrategyName[];
   /** Each `+enum` strategy runs once with each of these: both by default. */
   solvers?: readonly SolverName[];
+  /** How many timed runs each strategy gets after its warm-up: 1 by default. */
+  repeat?: number;
   /** For each run, without a solver's start-up: 10 seconds by default. */
   timeoutMs?: number;
-}
-
-export interface Contender {
-  strategy: StrategyName;
-  /** Only the `+enum` strategies have one. */
-  solver?: SolverName;
-}
-
-export interface StrategyRun extends Contender {
-  verdict: Verdict;
-  /** Both are present when the verdict is `unknown`. */
-  reason?: Limit;
-  message?: string;
-  stats: Stats;
 }
 
 export interface Comparison {
@@ -69,9 +66,9 @@ export function contenderName({ strategy, solver }: Contender): string {
   return solver ? `${strategy} (${solver})` : strategy;
 }
 
-/** Checks a history with each strategy in turn. Rejects with StrategiesDisagree if they do. */
+/** Times each strategy on a history. Rejects with StrategiesDisagree if they do. */
 export async function compare(input: HistoryInput, options?: CompareOptions): Promise<Comparison> {
-  const { settings, contenders } = await planComparison(options);
+  const { settings, contenders, repeat } = await planComparison(options);
   const { model } = settings;
   const history = toHistory(input);
   const { pieces, events } = lower(history, settings);
@@ -79,18 +76,10 @@ export async function compare(input: HistoryInput, options?: CompareOptions): Pr
   // Of the paper's strategies only one takes repeated values, and then by other rules.
   if (hasOpenSources(sources)) throw repeatedValueError(pieces, sources, "a comparison");
 
-  const runs: StrategyRun[] = [];
-  for (const contender of contenders) {
-    // DBCOP takes no access that covers several cells, which is an error only if it was asked for.
-    if (events.joinsNext && contender.strategy.endsWith("dbcop") && !options?.strategies) continue;
-    const startUpMs = contender.solver ? await startSolver(contender.solver, settings) : 0;
-    const result = await check(history, { ...settings, ...contender });
-    const { verdict, stats } = result;
-    stats.timeMs.solverStart += startUpMs;
-    stats.timeMs.total += startUpMs;
-    const limit = verdict === "unknown" && { reason: result.reason, message: result.message };
-    runs.push({ ...contender, verdict, ...limit, stats });
-  }
+  // DBCOP takes no access that covers several cells, which is an error only if it was asked for.
+  const applies = ({ strategy }: Contender): boolean =>
+    !events.joinsNext || !strategy.endsWith("dbcop") || options?.strategies !== undefined;
+  const runs = await timeContenders(history, settings, contenders.filter(applies), repeat);
   const verdicts = new Set(runs.map((run) => run.verdict).filter((one) => one !== "unknown"));
   if (verdicts.size > 1) throw new StrategiesDisagree(runs);
   return { model, verdict: [...verdicts][0] ?? "unknown", runs };
@@ -99,18 +88,17 @@ export async function compare(input: HistoryInput, options?: CompareOptions): Pr
 /** Checks the options, and loads the strategies so that no run is charged for that. */
 export async function planComparison(
   options: CompareOptions = {},
-): Promise<{ settings: Settings; contenders: Contender[] }> {
+): Promise<{ settings: Settings; contenders: Contender[]; repeat: number }> {
   if (typeof options !== "object" || options === null) {
     throw new InputError('options must be an object, such as { strategies: ["dbcop"] }');
   }
-  const { strategies, solvers = SOLVER_NAMES, timeoutMs = COMPARE_TIMEOUT_MS, ...rest } = options;
-  const { model, signal, onProgress, ...unknown } = rest;
-  const [stranger] = Object.keys(unknown);
-  if (stranger) {
-    const known = "model, strategies, solvers, timeoutMs, signal, onProgress";
-    throw new InputError(`unknown option "${stranger}"; choose from ${known}`);
+  refuseUnknown("option", Object.keys(options), OPTION_NAMES);
+  const { strategies, solvers = SOLVER_NAMES, repeat = 1, ...checking } = options;
+  if (!Number.isSafeInteger(repeat) || repeat < 1) {
+    throw new InputError(`repeat must be a whole number from 1 up, not ${String(repeat)}`);
   }
-  const settings = toSettings({ model, timeoutMs, signal, onProgress });
+  const { timeoutMs = COMPARE_TIMEOUT_MS } = checking;
+  const settings = toSettings({ ...checking, timeoutMs });
   const applicable = STRATEGY_NAMES.filter((name) => strategyApplies(name, settings.model));
   if (applicable.length === 1) {
     throw new InputError(`the model ${settings.model} has one strategy, so nothing to compare`);
@@ -122,7 +110,7 @@ export async function planComparison(
     if (!strategy.endsWith("+enum")) contenders.push({ strategy });
     else for (const solver of chosenSolvers) contenders.push({ strategy, solver });
   }
-  return { settings, contenders };
+  return { settings, contenders, repeat };
 }
 
 function someOf<Name extends string>(what: string, given: unknown, names: readonly Name[]): Name[] {

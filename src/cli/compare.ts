@@ -1,3 +1,4 @@
+import { resolve } from "node:path";
 import type { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
 import { SOLVER_NAMES, STRATEGY_NAMES } from "../engine/settings.js";
@@ -16,7 +17,7 @@ import {
   type Comparison,
 } from "../api/compare.js";
 import { traceTitle } from "../report/wording.js";
-import { milliseconds } from "./arguments.js";
+import { milliseconds, wholeNumber } from "./arguments.js";
 import { forEachTrace, settingsFrom } from "./checking.js";
 import { defineCommand, EXIT_BAD_INPUT } from "./command.js";
 import { INPUT_OPTIONS } from "./input.js";
@@ -25,10 +26,12 @@ import { MODEL_FILE_HELP, modelFrom } from "./model-option.js";
 import { print, printProblem, printWarning, warnOfNoEffect } from "./output.js";
 import { ProgressBar } from "./progress.js";
 
+const REPORTS = ["svg", "html"] as const;
+
 export const command = defineCommand({
   usage: "PATH... [options]",
   description:
-    "Checks each trace with every strategy, and tabulates their verdicts, times and effort.\n" +
+    "Times every strategy on each trace, after a warm-up, and sums up by operations and by threads.\n" +
     'The "net" time leaves out the start-up of a solver. Strategies that disagree are an error,\n' +
     "with exit code 2.",
   options: {
@@ -46,21 +49,23 @@ export const command = defineCommand({
       list: true,
       help: `${SOLVER_NAMES.join(", ")}: for +enum (default: both)`,
     },
+    repeat: {
+      value: "N",
+      help: "timed runs of each strategy, for a median and a range (default: 1)",
+    },
     timeout: {
       value: "SECONDS",
-      help: `for each strategy on each trace (default: ${COMPARE_TIMEOUT_MS / 1000})`,
+      help: `for each run (default: ${COMPARE_TIMEOUT_MS / 1000})`,
     },
     ...INPUT_OPTIONS,
     json: { help: "print one JSON object for each trace" },
     csv: { help: "print one CSV line for each strategy on each trace" },
-    html: {
-      value: "FILE",
-      help: "also write a page with plots of time by operations and by threads",
-    },
+    svg: { value: "FILE", help: "also plot time by operations and by threads, and traces solved" },
+    html: { value: "FILE", help: "also write a page with those plots and the tables" },
   },
   examples: [
     "seqcheck compare trace.axe",
-    "seqcheck compare runs --html strategies.html",
+    "seqcheck compare runs --repeat 5 --svg strategies.svg",
     "seqcheck compare runs/*.axe --strategy wsc+enum,dbcop --solver z3 --timeout 2 --csv",
   ],
   async run(files, values) {
@@ -70,6 +75,7 @@ export const command = defineCommand({
       model: await modelFrom(values.model),
       strategies: values.strategy?.split(",").map((name) => name.trim()),
       solvers: values.solver?.split(",").map((name) => name.trim()),
+      repeat: wholeNumber("repeat", values.repeat, 1),
       timeoutMs: milliseconds("timeout", values.timeout),
       onProgress: progress.onChecking,
     } as CompareOptions;
@@ -82,10 +88,17 @@ export const command = defineCommand({
     if (values.solver && !contenders.some(({ solver }) => solver)) {
       warnOfNoEffect("--solver", "without a +enum strategy");
     }
-    if (values.html === "-") throw new InputError("--html needs the name of a file here");
-    if (values.html) {
-      refuseTrace(values.html, files);
-      checkWritable(values.html);
+    const reports = REPORTS.flatMap((form) => {
+      const path = values[form];
+      if (path === undefined) return [];
+      if (path === "-" || path === "")
+        throw new InputError(`--${form} needs the name of a file here`);
+      refuseTrace(path, files);
+      checkWritable(path);
+      return { form, path };
+    });
+    if (new Set(reports.map(({ path }) => resolve(path))).size < reports.length) {
+      throw new InputError("--svg and --html name the same file");
     }
     const comparisons: TitledComparison[] = [];
     const show = (history: History, file: string, comparison: Comparison): void => {
@@ -115,16 +128,18 @@ export const command = defineCommand({
     const exitCode = await forEachTrace(files, values, progress, { onTrace });
     if (!values.json && !values.csv && comparisons.length > 0)
       print(`\n${summaryText(comparisons)}`);
-    if (values.html) await writePage(values.html, comparisons);
+    for (const { form, path } of reports) {
+      if (comparisons.length > 0) replaceFile(path, await reportText(form, comparisons));
+      else printWarning(`no trace was compared, so ${path} was not written`);
+    }
     return disagreed ? EXIT_BAD_INPUT : exitCode;
   },
 });
 
-async function writePage(path: string, comparisons: TitledComparison[]): Promise<void> {
-  if (comparisons.length === 0)
-    return printWarning(`no trace was compared, so ${path} was not written`);
-  const { comparisonHtml } = await import("../report/comparison-page.js");
-  replaceFile(path, await comparisonHtml(comparisons));
+async function reportText(form: "svg" | "html", comparisons: TitledComparison[]): Promise<string> {
+  if (form === "svg")
+    return (await import("../report/comparison-plots.js")).comparisonSvg(comparisons);
+  return (await import("../report/comparison-page.js")).comparisonHtml(comparisons);
 }
 
 function jsonLine({ index, name }: History, file: string, comparison: Comparison): string {

@@ -4,15 +4,17 @@ import {
   type Contender,
   type StrategyRun,
 } from "../api/compare.js";
+import { netMsOf } from "../api/compare-timing.js";
 import { counted, withCommas } from "../base/wording.js";
 import type { History } from "../history/history.js";
 import { alignColumns, fitted, tableHeading } from "./columns.js";
+import { groupsBy, runsByName, UNITS, type Unit } from "./comparison-sizes.js";
 import { csvField } from "./escape.js";
 import { tallyText } from "./wording.js";
 
-/** A solver starts once for many checks, so its start-up would distort a comparison. */
-export function netMs({ stats: { timeMs } }: StrategyRun): number {
-  return timeMs.total - timeMs.solverStart;
+/** The median, or the time at which the strategy gave up. */
+export function netMs(run: StrategyRun): number {
+  return run.netMs?.median ?? netMsOf(run.stats);
 }
 
 interface Measure {
@@ -68,7 +70,7 @@ export const NOT_APPLICABLE = "-";
 
 /** The sum over some runs of one strategy. */
 function cell(measure: Measure, runs: StrategyRun[]): string {
-  if (measure.appliesTo?.(runs[0]) === false) return NOT_APPLICABLE;
+  if (runs.length === 0 || measure.appliesTo?.(runs[0]) === false) return NOT_APPLICABLE;
   const sum = runs.reduce((total, run) => total + measure.of(run), 0);
   return COUNTS.includes(measure) ? withCommas(sum) : millisecondsText(sum);
 }
@@ -76,17 +78,31 @@ function cell(measure: Measure, runs: StrategyRun[]): string {
 /** Only no time at all is "0". */
 export function millisecondsText(ms: number): string {
   if (ms === 0) return "0";
-  return ms < 100 ? Math.max(ms, 0.1).toFixed(1) : withCommas(Math.round(ms));
+  if (ms < 10) return Math.max(ms, 0.01).toFixed(2);
+  return ms < 100 ? ms.toFixed(1) : withCommas(Math.round(ms));
+}
+
+const rangeText = (from: number, to: number): string =>
+  `${millisecondsText(from)}-${millisecondsText(to)}`;
+
+/** Such as "> 10,000" for a strategy that gave up. */
+export function netText(run: StrategyRun): string {
+  return `${run.netMs ? "" : "> "}${millisecondsText(netMs(run))}`;
 }
 
 const headingsOf = (measures: Measure[]): string[] => measures.map(({ heading }) => heading);
 
 export function comparisonText(history: History, { model, verdict, runs }: Comparison): string {
-  const measures = [NET, ...COUNTS];
+  const isRepeated = runs.some(({ netMs }) => netMs && netMs.samples.length > 1);
+  const range = ({ netMs }: StrategyRun): string =>
+    netMs ? rangeText(netMs.min, netMs.max) : NOT_APPLICABLE;
+  const headings = ["strategy", "verdict", ...(isRepeated ? ["median", "range"] : ["net"])];
   const rows = runs.map((run) => [
     contenderName(run),
     run.verdict,
-    ...measures.map((measure) => cell(measure, [run])),
+    netText(run),
+    ...(isRepeated ? [range(run)] : []),
+    ...COUNTS.map((measure) => cell(measure, [run])),
   ]);
   const limits = runs.filter((run) => run.verdict === "unknown");
   return [
@@ -94,36 +110,74 @@ export function comparisonText(history: History, { model, verdict, runs }: Compa
       history,
       `${verdict} under ${model}, ${counted(history.length, "operation")}; times in ms`,
     ),
-    alignColumns([["strategy", "verdict", ...headingsOf(measures)], ...rows], 2),
+    alignColumns([[...headings, ...headingsOf(COUNTS)], ...rows], 2),
     ...limits.map((run) => fitted(`${contenderName(run)}: ${run.message}`, "  ")),
   ].join("");
 }
 
-/** Each is a row of headings and then a row for each strategy. */
-export function summaryTables(comparisons: Comparison[]): string[][][] {
-  const byName = new Map<string, StrategyRun[]>();
-  const fastest = new Set<StrategyRun>();
-  for (const { runs } of comparisons) {
-    const decided = runs.filter((run) => run.verdict !== "unknown");
-    fastest.add(decided.sort((left, right) => netMs(left) - netMs(right))[0]);
-    for (const run of runs) {
-      const name = contenderName(run);
-      if (!byName.get(name)?.push(run)) byName.set(name, [run]);
-    }
-  }
+/** A heading, and tables that each are a row of headings and further rows. */
+export interface Summary {
+  heading: string;
+  tables: string[][][];
+  /** The columns on the left that are not figures. */
+  textColumns: number;
+}
+
+const GAVE_UP = "*";
+
+export function summariesOf(comparisons: Comparison[]): Summary[] {
+  return [...UNITS.map((unit) => sizeSummary(unit, comparisons)), totals(comparisons)];
+}
+
+function sizeSummary(unit: Unit, comparisons: Comparison[]): Summary {
+  const { groups, isRounded } = groupsBy(unit, comparisons);
+  const rows = groups.map(({ size, name, traces, gaveUp, netMs }) => [
+    withCommas(size),
+    gaveUp > 0 ? `${name} ${GAVE_UP}` : name,
+    withCommas(traces),
+    withCommas(gaveUp),
+    netMs ? millisecondsText(netMs.median) : NOT_APPLICABLE,
+    netMs ? rangeText(netMs.lowerQuartile, netMs.upperQuartile) : NOT_APPLICABLE,
+  ]);
+  return {
+    heading: `By ${unit}${isRounded ? ", rounded" : ""}; net times in ms`,
+    tables: [[[unit, "strategy", "traces", "gave up", "median", "quartiles"], ...rows]],
+    textColumns: 2,
+  };
+}
+
+function totals(comparisons: Comparison[]): Summary {
+  const decided = (runs: StrategyRun[]): StrategyRun[] => runs.filter((run) => run.netMs);
+  const fastest = new Set(
+    comparisons.map(
+      ({ runs }) => decided(runs).sort((left, right) => netMs(left) - netMs(right))[0],
+    ),
+  );
   const table = (headings: string[], cellsOf: (runs: StrategyRun[]) => string[]): string[][] => [
     ["strategy", ...headings],
-    ...Array.from(byName, ([name, runs]) => [name, ...cellsOf(runs)]),
-  ];
-  const times = [...STAGES, NET, START_UP];
-  return [
-    table(headingsOf(times), (runs) => times.map((measure) => cell(measure, runs))),
-    table(["decided", "fastest", ...headingsOf(COUNTS)], (runs) => [
-      withCommas(runs.filter((run) => run.verdict !== "unknown").length),
-      withCommas(runs.filter((run) => fastest.has(run)).length),
-      ...COUNTS.map((measure) => cell(measure, runs)),
+    ...Array.from(runsByName(comparisons), ([name, runs]) => [
+      decided(runs).length < runs.length ? `${name} ${GAVE_UP}` : name,
+      ...cellsOf(runs),
     ]),
   ];
+  const times = [...STAGES, NET, START_UP];
+  const tables = [
+    table(headingsOf(times), (runs) => times.map((measure) => cell(measure, decided(runs)))),
+    table(["decided", "gave up", "fastest", ...headingsOf(COUNTS)], (runs) => [
+      withCommas(decided(runs).length),
+      withCommas(runs.length - decided(runs).length),
+      withCommas(runs.filter((run) => fastest.has(run)).length),
+      ...COUNTS.map((measure) => cell(measure, decided(runs))),
+    ]),
+  ];
+  const heading = `Totals for ${counted(comparisons.length, "trace")}; times in ms, and "${NOT_APPLICABLE}" does not apply`;
+  return { heading, tables, textColumns: 1 };
+}
+
+/** Empty if no strategy gave up. */
+export function gaveUpNote(comparisons: Comparison[]): string {
+  if (comparisons.every(({ runs }) => runs.every((run) => run.netMs))) return "";
+  return `${GAVE_UP} The strategy gave up on some traces, which its figures leave out.`;
 }
 
 export function verdictsText(comparisons: Comparison[]): string {
@@ -133,23 +187,29 @@ export function verdictsText(comparisons: Comparison[]): string {
 }
 
 export function summaryText(comparisons: Comparison[]): string {
-  const heading = `Totals for ${counted(comparisons.length, "trace")}; times in ms, and "${NOT_APPLICABLE}" does not apply\n`;
-  const tables = summaryTables(comparisons).map((rows) => alignColumns(rows, 1));
-  return `${heading}${tables.join("\n")}\n${verdictsText(comparisons)}\n`;
+  const parts = summariesOf(comparisons).map(
+    ({ heading, tables, textColumns }) =>
+      `${heading}\n${tables.map((rows) => alignColumns(rows, textColumns)).join("\n")}`,
+  );
+  const notes = [gaveUpNote(comparisons), verdictsText(comparisons)].filter(Boolean);
+  return [...parts, ...notes.map((note) => `${note}\n`)].join("\n");
 }
 
 export const CSV_HEADER = `${[
   "file,index,name,model,operations,threads,strategy,solver,verdict,reason",
   ...MEASURES.map(({ csvName }) => csvName),
+  "runs,median_ms,min_ms,max_ms",
 ].join(",")}\n`;
 
-/** A line for each run. */
+/** A line for each strategy. */
 export function comparisonCsv(file: string, history: History, { model, runs }: Comparison): string {
   const trace = [csvField(file), history.index, csvField(history.name ?? ""), csvField(model)];
   const line = (run: StrategyRun): string => {
-    const { strategy, solver, verdict, reason, stats } = run;
-    const values = MEASURES.map((measure) => Number(measure.of(run).toFixed(3)));
+    const { strategy, solver, verdict, reason, stats, netMs } = run;
     const outcome = [stats.operations, stats.threads, strategy, solver, verdict, reason];
+    const spread = [netMs?.samples.length ?? 0, netMs?.median, netMs?.min, netMs?.max];
+    const figures = [...MEASURES.map((measure) => measure.of(run)), ...spread];
+    const values = figures.map((figure) => figure && Number(figure.toFixed(3)));
     return `${[...trace, ...outcome, ...values].join(",")}\n`;
   };
   return runs.map(line).join("");

@@ -51,6 +51,8 @@ test.each([
   [{ solvers: ["cvc5"] }],
   [{ model: "pow" }],
   [{ timeoutMs: -1 }],
+  [{ repeat: 0 }],
+  [{ repeat: 1.5 }],
 ])("rejects the options %j", async (options) => {
   await expect(compare(figure1b, options)).rejects.toThrow(InputError);
 });
