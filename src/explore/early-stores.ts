@@ -19,6 +19,9 @@ import type { LoadStep, Step } from "./steps.js";
  */
 const MOST_WORK_AHEAD = 10_000_000;
 
+/** They show whether a store depends on a load that has had only one value so far. */
+const TRIAL_VALUES = [0n, 1n, 2n, 3n, 255n];
+
 type Part = { cell: Cell; value: Value };
 
 /** A thread that is run ahead: its step, and the values of its early loads and its stores. */
@@ -93,13 +96,22 @@ class Lookahead {
       const settled = reading.source ?? reading.expected;
       return settled ? [settled] : graph.candidates(reading);
     });
+    // A program's results are defined without such stores, but those of a litmus test are not.
+    const mustFindAll = graph.model?.dropsDependencies && !graph.memory.subject.hidesDependencies;
+    const values = valuesOf(choices);
+    if (mustFindAll) for (const value of TRIAL_VALUES) values.add(value);
     let common: Offer[] | undefined;
-    for (const value of valuesOf(choices)) {
+    for (const value of values) {
       const found: Offer[] = [];
       const step = (load.step as LoadStep<unknown>).next(value);
       this.runAhead(load, { step, seen: [] }, found, 0);
-      common = common ? intersection(common, found) : found;
-      if (common.length === 0) break;
+      const shared = common ? intersection(common, found) : found;
+      if (mustFindAll && shared.length < Math.max(found.length, common?.length ?? 0)) {
+        const cause = `the model lets thread ${load.thread} store what depends on a load ahead of that load`;
+        throw new LimitReached("size", `${cause}, and such executions cannot be listed`);
+      }
+      common = shared;
+      if (common.length === 0 && !mustFindAll) break;
     }
     return common ?? [];
   }

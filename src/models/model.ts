@@ -39,4 +39,6 @@ export interface ThreadRules {
  */
 export interface MemoryOrderModel extends Model, ThreadRules {
   hasMemoryOrder: true;
+  /** Its rules let a store pass a load that it depends on, as only a user's do. */
+  dropsDependencies?: boolean;
 }

@@ -1,6 +1,6 @@
 // Checks a user's table, and adds the rules that every model has.
 import { InputError } from "../history/input-error.js";
-import { ADDRESS, CONTROL, PAIRED, PICK_ADDRESS, PICK_CONTROL } from "../history/links.js";
+import { ADDRESS, CONTROL, DATA, PAIRED, PICK_ADDRESS, PICK_CONTROL } from "../history/links.js";
 import { described, isRecord, quoted } from "../history/words.js";
 import {
   CLASSES,
@@ -47,6 +47,12 @@ const WITHOUT_FORWARDING: Record<string, TableRule> = {
   },
 };
 
+const DEPENDENCIES: Rule[] = [
+  { earlier: LOAD, later: LOAD | STORE, via: ADDRESS },
+  { earlier: LOAD, later: STORE, via: DATA },
+  { earlier: LOAD, later: STORE, via: CONTROL, then: "from there on" },
+];
+
 /** The model of a frozen copy of a table. Throws an InputError that names the rule and the cause. */
 export function userModel(given: unknown): MemoryOrderModel & { table: ModelTable } {
   const model = fromTable(wellFormed(given));
@@ -62,7 +68,8 @@ export function userModel(given: unknown): MemoryOrderModel & { table: ModelTabl
     const cause = whyUnsupported(keeps[name], model);
     if (cause) throw refusal(table.name, cause, name);
   }
-  return model;
+  const dropsDependencies = !DEPENDENCIES.every((rule) => implies(Object.values(keeps), rule));
+  return { ...model, dropsDependencies };
 }
 
 function refusal(model: string, cause: string, rule?: string): InputError {

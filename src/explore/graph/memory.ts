@@ -13,7 +13,7 @@ export class Memory {
   private readonly cellOfByte = new Map<number, Cell>();
 
   constructor(
-    private readonly subject: Subject<unknown>,
+    readonly subject: Subject<unknown>,
     /** The addresses at which some access begins or ends. They are kept for the next start. */
     private readonly cuts: Set<number>,
   ) {}
