@@ -21,8 +21,8 @@ export interface RuleEvent {
 
 /** How the events of one thread relate, in the terms of whoever holds them. */
 export interface Relations<Event> {
-  overlap(earlier: Event, later: Event): boolean;
-  isAnsweredFirst(earlier: Event, later: Event): boolean;
+  overlap: (earlier: Event, later: Event) => boolean;
+  isAnsweredFirst: (earlier: Event, later: Event) => boolean;
   /** The accesses that an event names by links of some sorts. */
   linked(event: Event, sorts: number, thread: readonly Event[]): readonly Event[];
   /** The thread's last earlier stores to the bytes of a load. */
@@ -43,27 +43,21 @@ export class RuleEvaluator<Event extends RuleEvent> {
     found: Event[],
   ): void {
     if (!(event.traits & rule.later)) return;
+    if (rule.via !== undefined) return this.findLinked(rule, thread, event, position, found);
     const { relations } = this;
-    const { earlier } = rule;
-    if (rule.via !== undefined) {
-      for (const carrier of this.carriersOf(rule, thread, event, position)) {
-        for (const other of relations.linked(carrier, rule.via, thread))
-          if (other.traits & earlier) found.push(other);
-      }
-      return;
-    }
-    switch (rule.when) {
+    const { earlier, when } = rule;
+    switch (when) {
       case undefined:
-      case "same address":
-      case "answered first":
-        for (let at = position - 1; at >= 0; at--) {
-          const other = thread[at];
-          if (!(other.traits & earlier)) continue;
-          if (rule.when === "same address" && !relations.overlap(other, event)) continue;
-          if (rule.when === "answered first" && !relations.isAnsweredFirst(other, event)) continue;
-          found.push(other);
-        }
+        for (let at = position - 1; at >= 0; at--)
+          if (thread[at].traits & earlier) found.push(thread[at]);
         return;
+      case "same address":
+      case "answered first": {
+        const holds = when === "same address" ? relations.overlap : relations.isAnsweredFirst;
+        for (let at = position - 1; at >= 0; at--)
+          if (thread[at].traits & earlier && holds(thread[at], event)) found.push(thread[at]);
+        return;
+      }
       case "fence between":
         return findFenced(earlier, thread, event, position, found);
       case "local successor":
@@ -75,34 +69,41 @@ export class RuleEvaluator<Event extends RuleEvent> {
       case "read hazard":
         return;
       default:
-        return rule satisfies never;
+        return when satisfies never;
     }
   }
 
-  /** The operations whose links lead on to an event. */
-  private carriersOf(
-    { then }: Rule & { via: number },
+  private findLinked(
+    rule: Rule & { via: number },
     thread: readonly Event[],
     event: Event,
     position: number,
-  ): readonly Event[] {
-    switch (then) {
+    found: Event[],
+  ): void {
+    const follow = (carrier: Event): void => {
+      for (const other of this.relations.linked(carrier, rule.via, thread))
+        if (other.traits & rule.earlier) found.push(other);
+    };
+    let at = position - 1;
+    switch (rule.then) {
       case undefined:
-        return [event];
+        return follow(event);
       case "local successor":
-        return this.awaitedStores(event, thread);
-      case "from there on":
-        return thread.slice(0, position + 1);
-      case "past an ISB": {
-        const isBarrier = ({ marks }: Event, at: number): unknown =>
-          at < position && marks & INSTRUCTION_BARRIER;
-        return thread.slice(0, thread.findLastIndex(isBarrier) + 1);
-      }
+        return this.awaitedStores(event, thread).forEach(follow);
       case "past an acquiring successor":
-        return thread
-          .slice(0, position)
-          .flatMap((other) => (other.traits & ACQUIRING ? this.storesBehind(other, thread) : []));
+        for (; at >= 0; at--)
+          if (thread[at].traits & ACQUIRING) this.storesBehind(thread[at], thread).forEach(follow);
+        return;
+      case "from there on":
+        follow(event);
+        break;
+      case "past an ISB":
+        while (at >= 0 && !(thread[at].marks & INSTRUCTION_BARRIER)) at--;
+        break;
+      default:
+        return rule.then satisfies never;
     }
+    for (; at >= 0; at--) follow(thread[at]);
   }
 
   private awaitedStores(load: Event, thread: readonly Event[]): readonly Event[] {

@@ -58,7 +58,9 @@ const NO_EVENTS: readonly Event[] = [];
 // A misaligned access is many events to the model, so these two tell only what holds for them all.
 function ownStores({ readings, isMisaligned }: Event): readonly Event[] {
   if (isMisaligned) return NO_EVENTS;
-  return readings.flatMap(({ own }) => (own && !own.store.isMisaligned ? [own.store] : []));
+  const stores: Event[] = [];
+  for (const { own } of readings) if (own && !own.store.isMisaligned) stores.push(own.store);
+  return stores;
 }
 
 function overlap(left: Event, right: Event): boolean {
