@@ -1,5 +1,6 @@
 import type { Limit } from "../base/task.js";
 import type { ModelChoice } from "../models/choice.js";
+import type { Coverage } from "./coverage.js";
 
 /** The stages of a check. */
 export type Stage = "prepare" | "saturation" | "search" | "solverStart" | "solver";
@@ -83,6 +84,8 @@ export type Result = ModelChoice & {
   stats: Stats;
   /** What the check passed over, such as details that the model has no use for. */
   warnings?: string[];
+  /** What the run exercised, for a consistent history that was checked with `coverage`. */
+  coverage?: Coverage;
 } & Assumptions &
   (Outcome | { verdict: "unknown"; reason: Limit; message: string });
 
