@@ -27,6 +27,8 @@ export interface Spellings {
   /** Whether some operation has a value in hexadecimal. */
   valuesInHex?: boolean;
   comments?: Comments;
+  /** Where times had decimals or units: by how many places they were shifted, and their unit. */
+  timeScale?: { decimals: number; unit: "ps" | "" };
 }
 
 /**

@@ -87,6 +87,14 @@ export class History {
     return inHex ? `0x${value.toString(16)}` : String(value);
   }
 
+  /** @internal A time or a span of time in the input's scale, such as "27865", "12.5" or "1500ps". */
+  timeSpelling(time: number): string {
+    const { decimals = 0, unit = "" } = this.columns.spellings?.timeScale ?? {};
+    const digits = String(time).padStart(decimals + 1, "0");
+    const point = digits.length - decimals;
+    return `${digits.slice(0, point)}${`.${digits.slice(point)}`.replace(/\.?0*$/, "")}${unit}`;
+  }
+
   /** @internal What an operation's line says after `#`. */
   comment(id: number): string | undefined {
     return this.columns.spellings?.comments?.on(this.columns.lines[id]);

@@ -49,6 +49,7 @@ export abstract class Names {
   spellsInHex = false;
   /** Whether they show the values of this one trace so. */
   valuesInHex = false;
+  timeScale: Spellings["timeScale"] = undefined;
   protected comments: Comments | undefined = undefined;
   /** A limit that a name has passed. It is reported with the line that brings the name. */
   protected passedLimit: Counted | undefined = undefined;
@@ -136,17 +137,17 @@ export abstract class Names {
   }
 
   protected spellings(): Spellings | undefined {
-    const { spelled, spellsInHex, comments } = this;
+    const { spelled, spellsInHex, comments, timeScale } = this;
     const valuesInHex = this.valuesInHex || spellsInHex;
-    if (!spelled && !valuesInHex && !comments) return undefined;
+    if (!spelled && !valuesInHex && !comments && !timeScale) return undefined;
     const othersInHex = spellsInHex || !this.takesSpellings;
-    return { known: spelled ?? new Map(), othersInHex, valuesInHex, comments };
+    return { known: spelled ?? new Map(), othersInHex, valuesInHex, comments, timeScale };
   }
 
   protected forgetNames(): void {
     this.threadIds = (this.threadNumbering = new Numbering()).names;
     this.addressNames = (this.addressNumbering = new Numbering()).names;
-    this.spelled = this.wideAddresses = undefined;
+    this.spelled = this.wideAddresses = this.timeScale = undefined;
     this.valuesInHex = false;
   }
 

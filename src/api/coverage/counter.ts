@@ -9,8 +9,8 @@ import { Staleness } from "./staleness.js";
 import { Stretch } from "./stretch.js";
 import { Traffic } from "./traffic.js";
 
-/** A table of so many stores is emptied, which keeps the memory of a live check flat. */
-const MOST_FINGERPRINTS = 2 ** 20;
+/** A table of so many stores is emptied, which keeps it in the processor's cache. */
+const MOST_FINGERPRINTS = 2 ** 16;
 
 /** Counts what a run exercised, from its memory order: all at once, or stretch by stretch. */
 export class CoverageCounter {
@@ -48,8 +48,12 @@ export class CoverageCounter {
     this.keepsTso &&= stretch.keepsTso && !history.columns.positions;
     traffic.add(stretch, placeOf);
     new ShapeFinder(stretch).countInto(this.shapes);
-    this.staleness ??= new Staleness(history.columns.requestTimes ? "time" : "operations");
-    this.staleness.add(stretch, placeOf, places.count);
+    const { requestTimes, positions, threadIds } = history.columns;
+    // In a file that is grouped by thread, a position says nothing of when.
+    if (requestTimes || positions || this.threadSwitches > threadIds.length) {
+      this.staleness ??= new Staleness(requestTimes ? "time" : "operations");
+      this.staleness.add(stretch, placeOf, places.count);
+    }
     this.byWitness ||= traffic.mixesWidths || this.repeatsValue(stretch, placeOf);
   }
 
@@ -72,8 +76,6 @@ export class CoverageCounter {
       })),
     );
     this.shapes.narrowBesideWide.tried = traffic.narrowBesideWide;
-    // In a file that is grouped by thread, a position says nothing of when.
-    const hasAges = staleness?.unit === "time" || this.threadSwitches > threadIds.length;
     const model = this.keepsAll ? "sc" : this.keepsTso ? "tso" : this.model;
     return inOrder({
       threads,
@@ -83,7 +85,7 @@ export class CoverageCounter {
       },
       pairs,
       shapes: this.shapes,
-      ...(hasAges && staleness?.stalest && { stalest: staleness.stalest }),
+      ...(staleness?.stalest && { stalest: staleness.stalest }),
       strongest: { model, exact: model === "sc" },
       byWitness: this.byWitness,
     });

@@ -8,15 +8,17 @@ const REACH = 4;
 /** Accesses of two threads race if they are this close in the memory order. */
 export const NEAR = 100;
 
-// A bit for each shape of two pairs, by the kinds in either pair.
+// A bit for each shape of two pairs.
 const MESSAGE_PASSING = 1;
 const STORE_BUFFERING = 2;
 const LOAD_BUFFERING = 4;
-const CROSSED_SHAPES = [
-  ["messagePassing", MESSAGE_PASSING],
-  ["storeBuffering", STORE_BUFFERING],
-  ["loadBuffering", LOAD_BUFFERING],
-] as const;
+const READS_AGAIN = 8;
+/** By whether the first and the second access of either pair store. */
+const SHAPE_OF_PAIR = [MESSAGE_PASSING, LOAD_BUFFERING, STORE_BUFFERING, MESSAGE_PASSING];
+
+/** More than can be near. */
+const KEPT_PAIRS = 512;
+const BUCKET_BITS = 12;
 
 /**
  * Counts the classic shapes of a stretch, whose sources must be known. In the first three, one
@@ -24,94 +26,88 @@ const CROSSED_SHAPES = [
  * A shape counts at the later of the two second accesses, and once at most for that access.
  */
 export class ShapeFinder {
-  private readonly kinds: Uint8Array;
-  private readonly threads: Int32Array;
-  private readonly addresses: Int32Array;
-  /** By `keyOf`: the latest access so far in memory order. By access: the one before, of its key. */
-  private readonly latest: Int32Array;
-  private readonly earlier: Int32Array;
-  /** By access: a hash of the keys of those that it makes a pair with. It spares most searches. */
-  private readonly pairedKeys: Int32Array;
+  /** By address: the latest store so far in memory order. By store: the one before it. */
+  private readonly latestStores: Int32Array;
+  private readonly earlierStores: Int32Array;
+  // The latest pairs, numbered from KEPT_PAIRS on, in a ring. Each leads to the last of its bucket.
+  private readonly buckets = new Int32Array(2 ** BUCKET_BITS);
+  private readonly firsts = new Int32Array(KEPT_PAIRS);
+  private readonly secondRanks = new Int32Array(KEPT_PAIRS);
+  private readonly earlierPairs = new Int32Array(KEPT_PAIRS);
+  private pairCount = KEPT_PAIRS;
   private relaxed = 0;
 
   constructor(private readonly stretch: Stretch) {
-    const { kinds, threads, addresses, addressNames } = stretch.history.columns;
-    this.kinds = kinds;
-    this.threads = threads;
-    this.addresses = addresses;
-    this.latest = new Int32Array(2 * addressNames.length).fill(NONE);
-    this.earlier = new Int32Array(kinds.length);
-    this.pairedKeys = new Int32Array(kinds.length);
+    const { kinds, addressNames } = stretch.history.columns;
+    this.latestStores = new Int32Array(addressNames.length).fill(NONE);
+    this.earlierStores = new Int32Array(kinds.length);
   }
 
   countInto(shapes: Coverage["shapes"]): void {
-    const { kinds, latest, earlier, stretch } = this;
+    const { latestStores, earlierStores, stretch } = this;
     const { order } = stretch;
-    // By set of shapes.
-    const [tried, relaxed] = [new Float64Array(8), new Float64Array(8)];
+    const { kinds, addresses } = stretch.history.columns;
+    const { messagePassing, storeBuffering, loadBuffering } = shapes;
     for (let rank = 0; rank < order.length; rank++) {
       const id = order[rank];
       const kind = kinds[id];
       if (!(kind & RMW)) continue;
-      if (kind !== RMW) {
-        tried[this.crossings(id, rank)]++;
-        relaxed[this.relaxed]++;
+      const tried = kind === RMW ? 0 : this.crossings(id, rank);
+      messagePassing.tried += tried & 1;
+      storeBuffering.tried += (tried >> 1) & 1;
+      loadBuffering.tried += (tried >> 2) & 1;
+      if (this.relaxed !== 0) {
+        if (this.relaxed & MESSAGE_PASSING) messagePassing.relaxed++;
+        if (this.relaxed & STORE_BUFFERING) storeBuffering.relaxed++;
+        if (this.relaxed & LOAD_BUFFERING) loadBuffering.relaxed++;
+        this.relaxed = 0;
       }
-      if (kind === READ) {
-        if (this.loadsAgain(id) && this.racesStore(id)) shapes.readReadCoherence.tried++;
-      } else if ((kind === RMW || stretch.isConditionalStore(id)) && this.racesStore(id))
+      if (tried & READS_AGAIN && this.racesStore(id)) shapes.readReadCoherence.tried++;
+      if (kind === READ) continue;
+      if ((kind === RMW || stretch.isConditionalStore(id)) && this.racesStore(id))
         shapes.contendedAtomics.tried++;
-      const key = this.keyOf(id);
-      earlier[id] = latest[key];
-      latest[key] = id;
+      earlierStores[id] = latestStores[addresses[id]];
+      latestStores[addresses[id]] = id;
     }
-    for (const [name, shape] of CROSSED_SHAPES) {
-      for (let set = 0; set < 8; set++) {
-        if (set & shape) shapes[name].tried += tried[set];
-        if (set & shape) shapes[name].relaxed += relaxed[set];
-      }
-    }
-  }
-
-  /** The address, and whether it stores. A load and a store of one address differ in bit 0. */
-  private keyOf(id: number): number {
-    return 2 * this.addresses[id] + (this.kinds[id] >> 1);
   }
 
   /** The shapes that an access completes. Those with the relaxed outcome are left in `relaxed`. */
   private crossings(second: number, rank: number): number {
-    const { kinds, threads, addresses, earlier, pairedKeys } = this;
-    const { previous, ranks, keepsAll } = this.stretch;
-    const wanted = this.keyOf(second) ^ 1;
+    const { buckets, firsts, secondRanks, earlierPairs } = this;
+    const { history, order, previous, keys, keepsAll } = this.stretch;
+    const { threads } = history.columns;
+    const secondKey = keys[second];
     let tried = 0;
-    let keys = 0;
-    this.relaxed = 0;
     let first = previous[second];
     for (let step = 0; step < REACH && first !== NONE; step++, first = previous[first]) {
-      if (kinds[first] === RMW || addresses[first] === addresses[second]) continue;
-      const key = this.keyOf(first);
-      keys |= 1 << key;
-      const shape =
-        kinds[first] === kinds[second]
-          ? MESSAGE_PASSING
-          : kinds[first] === WRITE
-            ? STORE_BUFFERING
-            : LOAD_BUFFERING;
-      if (keepsAll && tried & shape) continue;
-      let rival = this.latest[key ^ 1];
-      for (let count = 0; count < REACH && rival !== NONE; count++, rival = earlier[rival]) {
-        if (rank - ranks[rival] > NEAR) break;
-        if (!(pairedKeys[rival] & (1 << wanted)) || threads[rival] === threads[second]) continue;
-        let start = previous[rival];
-        for (let back = 0; back < REACH && start !== NONE; back++, start = previous[start]) {
-          if (this.keyOf(start) !== wanted || kinds[start] === RMW) continue;
-          tried |= shape;
-          if (!keepsAll && this.precedes(rival, first) && this.precedes(second, start))
-            this.relaxed |= shape;
-        }
+      const firstKey = keys[first];
+      if (firstKey === NONE) continue;
+      if ((firstKey ^ secondKey) <= 1) {
+        if (((firstKey | secondKey) & 1) === 0) tried |= READS_AGAIN;
+        continue;
       }
+      const shape = SHAPE_OF_PAIR[2 * (firstKey & 1) + (secondKey & 1)];
+      let pair = buckets[bucketOf(secondKey ^ 1, firstKey ^ 1)];
+      for (let rivals = 0; this.pairCount - pair < KEPT_PAIRS && rivals < REACH;) {
+        const slot = pair & (KEPT_PAIRS - 1);
+        if (rank - secondRanks[slot] > NEAR) break;
+        const start = firsts[slot];
+        const end = order[secondRanks[slot]];
+        pair = earlierPairs[slot];
+        if (keys[start] !== (secondKey ^ 1) || keys[end] !== (firstKey ^ 1)) continue;
+        rivals++;
+        if (threads[end] === threads[second]) continue;
+        tried |= shape;
+        if (keepsAll) break;
+        if (this.precedes(end, first) && this.precedes(second, start)) this.relaxed |= shape;
+      }
+      const bucket = bucketOf(firstKey, secondKey);
+      const slot = this.pairCount & (KEPT_PAIRS - 1);
+      firsts[slot] = first;
+      secondRanks[slot] = rank;
+      earlierPairs[slot] = buckets[bucket];
+      buckets[bucket] = this.pairCount++;
     }
-    pairedKeys[second] = keys;
     return tried;
   }
 
@@ -120,9 +116,9 @@ export class ShapeFinder {
    * the sources alone, since the witness may have chosen among several orders of the stores.
    */
   private precedes(before: number, after: number): boolean {
-    const { threads, addresses } = this;
-    const { sources, previous } = this.stretch;
-    if (this.kinds[before] === WRITE) return sources[after] === before;
+    const { history, sources, previous } = this.stretch;
+    const { kinds, threads, addresses } = history.columns;
+    if (kinds[before] === WRITE) return sources[after] === before;
     const source = sources[before];
     if (source < 0) return source === INITIAL;
     if (threads[source] === threads[after]) return source < after;
@@ -132,22 +128,19 @@ export class ShapeFinder {
     return false;
   }
 
-  private loadsAgain(id: number): boolean {
-    const { previous } = this.stretch;
-    const key = this.keyOf(id);
-    let first = previous[id];
-    for (let step = 0; step < REACH && first !== NONE; step++, first = previous[first])
-      if (this.keyOf(first) === key) return true;
-    return false;
-  }
-
   /** Whether one of the last stores to its address is another thread's, and near. */
   private racesStore(id: number): boolean {
-    const { threads, earlier } = this;
-    const { ranks } = this.stretch;
-    let store = this.latest[this.keyOf(id) | 1];
-    for (let count = 0; count < REACH && store !== NONE; count++, store = earlier[store])
+    const { history, ranks } = this.stretch;
+    const { threads, addresses } = history.columns;
+    let store = this.latestStores[addresses[id]];
+    for (let count = 0; count < REACH && store !== NONE; count++, store = this.earlierStores[store])
       if (threads[store] !== threads[id]) return ranks[id] - ranks[store] <= NEAR;
     return false;
   }
+}
+
+function bucketOf(firstKey: number, secondKey: number): number {
+  return (
+    (Math.imul(firstKey, 0x9e3779b1 | 0) + Math.imul(secondKey, 0x2545f491)) >>> (32 - BUCKET_BITS)
+  );
 }

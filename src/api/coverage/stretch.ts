@@ -13,6 +13,8 @@ export class Stretch {
   readonly ranks: Int32Array;
   /** By access: the one before it in its thread, or NONE. */
   readonly previous: Int32Array;
+  /** By access: twice its address, plus 1 for a store. NONE for an atomic. */
+  readonly keys: Int32Array;
   /** By load: the store of its first byte, which is INITIAL, or NONE if it is not in the stretch. */
   readonly sources: Int32Array;
   /** Whether all threads keep their order, and whether they keep what `tso` does. */
@@ -25,6 +27,7 @@ export class Stretch {
   ) {
     this.ranks = new Int32Array(history.length).fill(LATER);
     this.previous = new Int32Array(history.length);
+    this.keys = new Int32Array(history.length);
     this.sources = new Int32Array(history.length).fill(NONE);
     this.rankAll();
     this.walkThreads();
@@ -51,8 +54,8 @@ export class Stretch {
   }
 
   private walkThreads(): void {
-    const { ranks, previous } = this;
-    const { kinds, threads, threadIds, marks } = this.history.columns;
+    const { ranks, previous, keys } = this;
+    const { kinds, threads, addresses, threadIds, marks } = this.history.columns;
     const lastAccess = new Int32Array(threadIds.length).fill(NONE);
     // By thread: the latest rank so far, and the latest that not even a plain load may pass.
     const latest = new Int32Array(threadIds.length);
@@ -70,6 +73,7 @@ export class Stretch {
       } else latest[thread] = rank;
       const mayWait = kind === WRITE && mark === 0 && !this.isConditionalStore(id);
       if (!mayWait && rank > binding[thread]) binding[thread] = rank;
+      keys[id] = kind === RMW ? NONE : 2 * addresses[id] + (kind >> 1);
       previous[id] = lastAccess[thread];
       lastAccess[thread] = id;
     }
