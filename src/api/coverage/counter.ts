@@ -119,6 +119,7 @@ export class CoverageCounter {
   /** Whether a value is hidden, or stored where it has been before. */
   private repeatsValue({ history, order }: Stretch, placeOf: Int32Array): boolean {
     const { kinds, addresses, writeValues, marks, initial, positions } = history.columns;
+    const hasInitial = initial.size > 0;
     const room = positions ? MOST_FINGERPRINTS : Math.min(history.length, MOST_FINGERPRINTS);
     const table = (this.fingerprints ??= new Int32Array(2 << (32 - Math.clz32(room - 1 || 1))));
     const mask = table.length - 1;
@@ -127,7 +128,7 @@ export class CoverageCounter {
       if (marks && marks[id] & (LOADED_UNKNOWN | STORED_UNKNOWN)) return true;
       if (!(kinds[id] & WRITE)) continue;
       const code = writeValues[id];
-      if (code === ((initial.size > 0 && initial.get(addresses[id])?.value) || 0)) return true;
+      if (code === ((hasInitial && initial.get(addresses[id])?.value) || 0)) return true;
       // The code of a large value holds for one stretch only.
       const large = code < 0 && BigInt(history.value(code));
       const low = large ? Number(BigInt.asIntN(32, large)) : code | 0;

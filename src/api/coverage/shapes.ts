@@ -18,7 +18,14 @@ const SHAPE_OF_PAIR = [MESSAGE_PASSING, LOAD_BUFFERING, STORE_BUFFERING, MESSAGE
 
 /** More than can be near. */
 const KEPT_PAIRS = 512;
-const BUCKET_BITS = 12;
+const BUCKET_BITS = 13;
+// The latest pairs, numbered from KEPT_PAIRS on, in a ring. Each leads to the last of its bucket.
+// V8 reaches arrays of a module faster than those of an object.
+const buckets = new Int32Array(2 ** BUCKET_BITS);
+const firsts = new Int32Array(KEPT_PAIRS);
+const seconds = new Int32Array(KEPT_PAIRS);
+const secondRanks = new Int32Array(KEPT_PAIRS);
+const earlierPairs = new Int32Array(KEPT_PAIRS);
 
 /**
  * Counts the classic shapes of a stretch, whose sources must be known. In the first three, one
@@ -29,11 +36,6 @@ export class ShapeFinder {
   /** By address: the latest store so far in memory order. By store: the one before it. */
   private readonly latestStores: Int32Array;
   private readonly earlierStores: Int32Array;
-  // The latest pairs, numbered from KEPT_PAIRS on, in a ring. Each leads to the last of its bucket.
-  private readonly buckets = new Int32Array(2 ** BUCKET_BITS);
-  private readonly firsts = new Int32Array(KEPT_PAIRS);
-  private readonly secondRanks = new Int32Array(KEPT_PAIRS);
-  private readonly earlierPairs = new Int32Array(KEPT_PAIRS);
   private pairCount = KEPT_PAIRS;
   private relaxed = 0;
 
@@ -48,6 +50,7 @@ export class ShapeFinder {
     const { order } = stretch;
     const { kinds, addresses } = stretch.history.columns;
     const { messagePassing, storeBuffering, loadBuffering } = shapes;
+    buckets.fill(0);
     for (let rank = 0; rank < order.length; rank++) {
       const id = order[rank];
       const kind = kinds[id];
@@ -73,10 +76,10 @@ export class ShapeFinder {
 
   /** The shapes that an access completes. Those with the relaxed outcome are left in `relaxed`. */
   private crossings(second: number, rank: number): number {
-    const { buckets, firsts, secondRanks, earlierPairs } = this;
-    const { history, order, previous, keys, keepsAll } = this.stretch;
+    const { history, previous, keys, keepsAll } = this.stretch;
     const { threads } = history.columns;
     const secondKey = keys[second];
+    let { pairCount } = this;
     let tried = 0;
     let first = previous[second];
     for (let step = 0; step < REACH && first !== NONE; step++, first = previous[first]) {
@@ -86,28 +89,30 @@ export class ShapeFinder {
         if (((firstKey | secondKey) & 1) === 0) tried |= READS_AGAIN;
         continue;
       }
-      const shape = SHAPE_OF_PAIR[2 * (firstKey & 1) + (secondKey & 1)];
       let pair = buckets[bucketOf(secondKey ^ 1, firstKey ^ 1)];
-      for (let rivals = 0; this.pairCount - pair < KEPT_PAIRS && rivals < REACH;) {
+      for (let rivals = 0; pairCount - pair < KEPT_PAIRS && rivals < REACH;) {
         const slot = pair & (KEPT_PAIRS - 1);
         if (rank - secondRanks[slot] > NEAR) break;
         const start = firsts[slot];
-        const end = order[secondRanks[slot]];
+        const end = seconds[slot];
         pair = earlierPairs[slot];
         if (keys[start] !== (secondKey ^ 1) || keys[end] !== (firstKey ^ 1)) continue;
         rivals++;
         if (threads[end] === threads[second]) continue;
+        const shape = SHAPE_OF_PAIR[2 * (firstKey & 1) + (secondKey & 1)];
         tried |= shape;
         if (keepsAll) break;
         if (this.precedes(end, first) && this.precedes(second, start)) this.relaxed |= shape;
       }
       const bucket = bucketOf(firstKey, secondKey);
-      const slot = this.pairCount & (KEPT_PAIRS - 1);
+      const slot = pairCount & (KEPT_PAIRS - 1);
       firsts[slot] = first;
+      seconds[slot] = second;
       secondRanks[slot] = rank;
       earlierPairs[slot] = buckets[bucket];
-      buckets[bucket] = this.pairCount++;
+      buckets[bucket] = pairCount++;
     }
+    this.pairCount = pairCount;
     return tried;
   }
 
