@@ -70,6 +70,7 @@ const WARM_UPS = [
   { args: ["check", "fixtures/gem5/out-of-order.axe"] },
   { args: ["check", "-"], input: "0: M[0] := 1\n" },
   { args: ["axe", "check", "SC", "-"], input: "0: M[0] := 1\n" },
+  { args: ["check", "fixtures/instruction-logs/bank-disassembled.log", "--model", "rvwmo"] },
 ];
 
 function storeCompiledCode() {

@@ -1,8 +1,9 @@
 import { readFileSync } from "node:fs";
+import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { parseTraces } from "../../src/formats/parse.js";
 import { fixture } from "../support/paths.js";
-import { parseRefusal, sample, statements, warnings } from "./support.js";
+import { outcome, parseRefusal, sample, statements, warnings } from "./support.js";
 
 const HEADER = "thread,op,addr,value";
 
@@ -174,6 +175,25 @@ describe("a bus monitor's table", () => {
   ])("%s in %s", (title, row, expected) => {
     const [, ...accesses] = statements(`${HEADER},${title}\n0,F,,,0\n0,${row}\n`);
     expect(accesses).toEqual(expected.map((access) => `0: ${access}`));
+  });
+
+  test("the fast path agrees with the general parser", () => {
+    const row = fc.tuple(
+      fc.constantFrom("R", "W"),
+      fc.constantFrom("0x40", "0x44", "0x48", "72"),
+      fc.constantFrom("0", "0x12345678", "0x1122334455", "0xf1e2d3c4b5a69788"),
+      fc.constantFrom("", "0", "1", "12", "0x4", "0xf", "0x5", "0x30", "0xff", "0011", "0x100"),
+    );
+    const titles = fc.constantFrom("be", "wstrb", "rmask");
+    const read = (text) => [outcome(text)].flat().map((each) => each[0].operations ?? each);
+    fc.assert(
+      fc.property(titles, fc.array(row, { maxLength: 4 }), (title, rows) => {
+        // The fast path takes no space after a cell.
+        const text = (comma) =>
+          `${HEADER},${title}\n0,R,0,0,1\n0,W,0,0,1\n${rows.map((cells) => `0${comma}${cells}\n`).join("")}`;
+        expect(read(text(","))).toEqual(read(text(" ,")));
+      }),
+    );
   });
 
   test("an atomic is cut on both sides, and JSON Lines have byte enables too", () => {

@@ -30,7 +30,7 @@ export function cutTo(value: Value, width: number): Value {
 
 /** The `width` bytes of a value from its byte `offset` on. */
 export function bytesAt(value: Value, offset: number, width: number): Value {
-  return cutTo(fromBigInt(BigInt(value) >> BigInt(8 * offset)), width);
+  return fromBigInt(BigInt.asUintN(8 * width, BigInt(value) >> BigInt(8 * offset)));
 }
 
 /** A value of `lowWidth` bytes with another above it. */

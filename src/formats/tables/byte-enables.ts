@@ -1,7 +1,7 @@
 // A bus monitor prints a whole word of the bus, and a bit for each byte of it that counts.
 import { InputError } from "../../history/input-error.js";
 import type { Operation } from "../../history/operations.js";
-import { fromBigInt } from "../instructions/values.js";
+import { bytesAt, fromBigInt, hex } from "../instructions/values.js";
 import type { WrittenOperation } from "../text-trace.js";
 
 const NARROWEST_BUS = 4;
@@ -27,13 +27,11 @@ export function inEnabledLanes(written: WrittenOperation, enables?: bigint): Wri
     );
   }
   return runs.map(({ index: lane, 0: { length: width } }) => {
-    const cut = (value: number | bigint): number | bigint =>
-      fromBigInt(BigInt.asUintN(8 * width, BigInt(value) >> BigInt(8 * lane)));
     const addr = fromBigInt(address + BigInt(lane - offset));
-    const part = { ...operation, addr, width, value: cut(operation.value) };
-    if (part.kind === "rmw") part.old = cut(part.old);
-    const spelling = /x|'h/i.test(written.spelling ?? "") ? `0x${addr.toString(16)}` : undefined;
-    return { ...written, operation: part, spelling: lane === offset ? written.spelling : spelling };
+    const part = { ...operation, addr, width, value: bytesAt(operation.value, lane, width) };
+    if (part.kind === "rmw") part.old = bytesAt(part.old, lane, width);
+    const spelling = lane === offset ? written.spelling : hex(addr);
+    return { ...written, operation: part, spelling };
   });
 }
 

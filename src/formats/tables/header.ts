@@ -86,10 +86,6 @@ export function columnOf(title: string): Column | undefined {
   return { role, title, yields: known.yields, unit };
 }
 
-export function holdsEnables(column: Column | undefined): boolean {
-  return column !== undefined && /^(?:e|storeE|loadE)nables$/.test(column.role);
-}
-
 export const ESSENTIALS: Record<string, Role[]> = {
   thread: ["thread"],
   op: ["op", "writes"],

@@ -10,7 +10,7 @@ import { LINK_WORDS, UNKNOWN_DIGITS } from "../axe-words.js";
 import { isHexLiteral, parseLiteral, parseTime, whyNotLiteral, type Time } from "../literals.js";
 import type { WrittenMemory, WrittenOperation } from "../text-trace.js";
 import { inEnabledLanes } from "./byte-enables.js";
-import { holdsEnables, type Column, type Role } from "./header.js";
+import type { Column, Role } from "./header.js";
 import { meaningOf, type Meaning } from "./operation-names.js";
 
 const FLAG_ROLES = [
@@ -35,15 +35,12 @@ export class Row {
   /** Whether a value that has been taken from it is hexadecimal. */
   hasHexValue = false;
   private readonly cells = new Map<Role, { column: Column; content: unknown }>();
-  /** Whether the table has a column of byte enables, be it empty in this row. */
-  private readonly hasEnables: boolean;
 
   constructor(
     columns: (Column | undefined)[],
     contents: unknown[],
     private readonly notation: Notation,
   ) {
-    this.hasEnables = columns.some(holdsEnables);
     columns.forEach((column, position) => {
       const content = contents[position] ?? "";
       const isEmpty = typeof content === "string" && EMPTY.test(content);
@@ -109,8 +106,7 @@ export class Row {
     const { kind } = written.operation;
     const own = kind === "read" ? "loadEnables" : "storeEnables";
     const role = ([own, "enables"] as const).find((role) => this.any(role));
-    const isAccess = kind === "read" || kind === "write" || kind === "rmw";
-    if (!isAccess || (!role && !this.hasEnables)) return [written];
+    if (!("value" in written.operation)) return [written];
     return inEnabledLanes(written, role && this.enables(role));
   }
 

@@ -3,8 +3,10 @@ import { NONE } from "../../history/history.js";
 import { FENCE, READ, RMW, WRITE } from "../../history/kinds.js";
 import {
   codeOf,
+  cursor,
   MISS,
   scanCount,
+  scanHex,
   ScannedAddress,
   scanNumber,
   scanValue,
@@ -23,10 +25,16 @@ const STORED = 1 << 6;
 export const REQUEST = 1 << 7;
 export const RESPONSE = 1 << 8;
 export const WIDTH = 1 << 9;
+const ENABLES = 1 << 10;
+const LOAD_ENABLES = 1 << 11;
+const STORE_ENABLES = 1 << 12;
 /** A cell that only the general parser takes, unless it is empty. */
-export const RARE = 1 << 10;
+export const RARE = 1 << 13;
 /** A cell of a column that is passed over. */
-export const EXTRA = 1 << 11;
+export const EXTRA = 1 << 14;
+
+const LOWER_X = 120;
+const POWERS_OF_256 = Array.from({ length: 8 }, (_, power) => 256 ** power);
 
 const SLOTS: Partial<Record<Role, number>> = {
   thread: THREAD,
@@ -41,6 +49,9 @@ const SLOTS: Partial<Record<Role, number>> = {
   response: RESPONSE,
   width: WIDTH,
   bytes: WIDTH,
+  enables: ENABLES,
+  loadEnables: LOAD_ENABLES,
+  storeEnables: STORE_ENABLES,
 };
 
 export function slotOf(column: Column | undefined): number {
@@ -57,6 +68,8 @@ export class ScannedRow {
   readonly kinds = new Words<number>();
   /** Once there is one, threads have labels in place of numbers. */
   labels: Words<number> | undefined;
+  /** Whether the table has had a column of byte enables. An access without them then takes a whole word. */
+  hasEnables = false;
   private readonly address = new ScannedAddress();
   /** Value codes and times, by the position of their slot's bit. */
   private readonly numbers = new Float64Array(16);
@@ -64,6 +77,11 @@ export class ScannedRow {
   /** False for a cell that needs the general parser. */
   scan(slot: number, bytes: Uint8Array, builder: HistoryBuilder, inHex: boolean): boolean {
     this.present |= slot;
+    const { at } = cursor;
+    if (slot === ADDR && this.hasEnables) {
+      this.numbers[31 - Math.clz32(ADDR)] = inHex ? scanHex(bytes) : scanNumber(bytes);
+      cursor.at = at;
+    }
     if (slot === ADDR) return this.address.scan(bytes, inHex);
     if (slot === KIND) return (this.kind = this.kinds.scan(bytes) ?? MISS) !== MISS;
     if (slot === THREAD) {
@@ -74,6 +92,9 @@ export class ScannedRow {
     if (slot >= RARE) return false;
     const number = slot >= REQUEST ? scanCount(bytes) : scanValue(bytes, builder, inHex);
     if (number === MISS) return false;
+    // Longer byte enables may be binary, and the radix applies to them.
+    if (slot >= ENABLES && bytes[at + 1] !== LOWER_X && cursor.at > at + (inHex ? 1 : 3))
+      return false;
     this.numbers[31 - Math.clz32(slot)] = codeOf(number, builder);
     return true;
   }
@@ -86,11 +107,28 @@ export class ScannedRow {
     const loadedNeeds = kind & READ ? loadedSlot : 0;
     const needed = KIND | (kind & RMW ? ADDR : 0) | loadedNeeds | (kind & WRITE ? storedSlot : 0);
     if ((present & needed) !== needed) return false;
-    const width = kind !== FENCE && present & WIDTH ? this.number(WIDTH) : NONE;
+    let width = kind !== FENCE && present & WIDTH ? this.number(WIDTH) : NONE;
     if (width !== NONE && width !== 1 && width !== 2 && width !== 4 && width !== 8) return false;
-    const address = kind === FENCE ? NONE : this.address.indexIn(builder, bytes);
-    const loaded = kind & READ ? this.number(loadedSlot) : 0;
-    const stored = kind & WRITE ? this.number(storedSlot) : 0;
+    let loaded = kind & READ ? this.number(loadedSlot) : 0;
+    let stored = kind & WRITE ? this.number(storedSlot) : 0;
+    let address = NONE;
+    if (kind !== FENCE && this.hasEnables) {
+      const slot = present & (kind === READ ? LOAD_ENABLES : STORE_ENABLES) || present & ENABLES;
+      const isNarrowLoad = kind === READ && width === NONE && loaded >= 0 && loaded < 2 ** 32;
+      const enables = (slot && this.number(slot)) || (isNarrowLoad ? 0xf : 0);
+      const lane = 31 - Math.clz32(enables & -enables);
+      width = 32 - Math.clz32(enables) - lane;
+      const word = this.number(ADDR);
+      const isOneRun = enables > 0 && enables <= 0xff && enables === ((1 << width) - 1) << lane;
+      if (!isOneRun || word < 0 || word % (enables > 0xf ? 8 : 4) !== 0) return false;
+      if (width < 8) {
+        if (loaded < 0 || stored < 0) return false;
+        loaded = Math.floor(loaded / POWERS_OF_256[lane]) % POWERS_OF_256[width];
+        stored = Math.floor(stored / POWERS_OF_256[lane]) % POWERS_OF_256[width];
+      }
+      if (lane > 0) address = indexOfLane(builder, word + lane);
+    }
+    if (kind !== FENCE && address === NONE) address = this.address.indexIn(builder, bytes);
     const id = builder.add(kind, thread, address, loaded, stored, line);
     if (present & (REQUEST | RESPONSE)) {
       const request = present & REQUEST ? this.number(REQUEST) : NONE;
@@ -103,4 +141,11 @@ export class ScannedRow {
   private number(slot: number): number {
     return this.numbers[31 - Math.clz32(slot)];
   }
+}
+
+function indexOfLane(builder: HistoryBuilder, address: number): number {
+  const known = builder.addressCount;
+  const index = builder.addressIndex(address);
+  if (index === known) builder.spell(index, `0x${address.toString(16)}`);
+  return index;
 }

@@ -8,7 +8,7 @@ import { Words } from "../cursor.js";
 import { warn, type Source } from "../reader.js";
 import { TextTrace } from "../text-trace.js";
 import { chooseColumns } from "./columns.js";
-import { holdsEnables, type Column } from "./header.js";
+import type { Column } from "./header.js";
 import type { Meaning } from "./operation-names.js";
 import { Row } from "./row.js";
 import { KIND, REQUEST, RESPONSE, ScannedRow, slotOf, THREAD } from "./scanned-row.js";
@@ -35,7 +35,10 @@ export class Table {
   }
 
   columnsOf(titles: string[], line: number): (Column | undefined)[] {
-    return this.located(line, () => chooseColumns(titles, (cause) => this.warnOnce(cause, line)));
+    const warnHere = (cause: string): void => this.warnOnce(cause, line);
+    const columns = this.located(line, () => chooseColumns(titles, warnHere));
+    this.scanned.hasEnables ||= columns.some((column) => /nables$/.test(column?.role ?? ""));
+    return columns;
   }
 
   /** Returns the trace that a `check` row ends. */
@@ -56,11 +59,9 @@ export class Table {
       }
       const written = row.operation(meaning, this.threadNumber(row.thread()));
       this.builder.valuesInHex ||= row.hasHexValue;
-      const parts = row.enabledParts(written);
+      const parts = this.scanned.hasEnables ? row.enabledParts(written) : [written];
       if (parts.length !== 1) this.noteUneven(columns, parts.length, line);
       for (const part of parts) this.trace.add(part, line);
-      // The fast paths would take a row without its byte enables for an access with no width.
-      if (columns.some(holdsEnables)) return undefined;
       this.learn(String(cells[columns.findIndex((column) => slotOf(column) === KIND)]), meaning);
       return undefined;
     });

@@ -7,7 +7,7 @@ import { fromBigInt, fromHalves } from "../values.js";
 const [CO, RE, ME, M_SPACE, COLON_SPACE, SPACE_BRACKET] = ["co", "re", "me", "m ", ": ", " ("].map(
   twoCharacters,
 );
-const [CLOSE, C, F, X, ZERO] = [...")cfx0"].map((character) => character.charCodeAt(0));
+const [OPEN, CLOSE, A, C, F, X, ZERO] = [..."()acfx0"].map((character) => character.charCodeAt(0));
 const LOWER_CASE = 0x20;
 const MOST_REGISTERS = 64;
 
@@ -52,7 +52,14 @@ export class CommitLine {
   read(bytes: Uint8Array, start: number): boolean {
     const { scanner } = this;
     scanner.start(bytes, start);
-    if (!scanner.takes(CO) || !scanner.takes(RE)) return false;
+    while (!(scanner.takes(CO) && scanner.takes(RE))) {
+      // A prefix is passed, unless it may be the tag AXE, or the remains of another commit.
+      const byte = bytes[scanner.at];
+      const isTag = (byte | LOWER_CASE) === X && (bytes[scanner.at - 1] | LOWER_CASE) === A;
+      if (scanner.atLineEnd() || isTag || (byte === X && bytes[scanner.at - 2] === OPEN))
+        return false;
+      scanner.at++;
+    }
     scanner.skipSpaces();
     this.hart = scanner.decimal();
     this.isRvfi = false;

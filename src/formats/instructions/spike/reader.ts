@@ -102,7 +102,7 @@ export class SpikeReader extends LogReader {
   private readCommit(text: string, { index, 1: header }: RegExpExecArray): boolean {
     const { commit, announced } = this;
     const prefix = text.slice(0, index);
-    if (/core\s*\d+:\s+\S|\(0x[\da-f]+\)/i.test(prefix)) return false;
+    if (/\bcore +\d+:|\(0x[\da-f]+\)/i.test(prefix)) return false;
     const rest = squeezed(text.slice(index));
     const bytes = bytesOf(`${rest}\n`);
     if (header) return commit.read(bytes, 0);
