@@ -68,7 +68,7 @@ export class ScannedRow {
   readonly kinds = new Words<number>();
   /** Once there is one, threads have labels in place of numbers. */
   labels: Words<number> | undefined;
-  /** Whether the table has had a column of byte enables. An access without them then takes a whole word. */
+  /** Whether the table has had a column of byte enables, so that each access has a width. */
   hasEnables = false;
   private readonly address = new ScannedAddress();
   /** Value codes and times, by the position of their slot's bit. */
@@ -111,24 +111,18 @@ export class ScannedRow {
     if (width !== NONE && width !== 1 && width !== 2 && width !== 4 && width !== 8) return false;
     let loaded = kind & READ ? this.number(loadedSlot) : 0;
     let stored = kind & WRITE ? this.number(storedSlot) : 0;
-    let address = NONE;
+    let lane = 0;
     if (kind !== FENCE && this.hasEnables) {
-      const slot = present & (kind === READ ? LOAD_ENABLES : STORE_ENABLES) || present & ENABLES;
-      const isNarrowLoad = kind === READ && width === NONE && loaded >= 0 && loaded < 2 ** 32;
-      const enables = (slot && this.number(slot)) || (isNarrowLoad ? 0xf : 0);
-      const lane = 31 - Math.clz32(enables & -enables);
+      const enables = this.commonEnables(width === NONE && loaded >= 0 && loaded < 2 ** 32);
+      if (enables === MISS || (enables < 0xff && (loaded < 0 || stored < 0))) return false;
+      lane = 31 - Math.clz32(enables & -enables);
       width = 32 - Math.clz32(enables) - lane;
-      const word = this.number(ADDR);
-      const isOneRun = enables > 0 && enables <= 0xff && enables === ((1 << width) - 1) << lane;
-      if (!isOneRun || word < 0 || word % (enables > 0xf ? 8 : 4) !== 0) return false;
-      if (width < 8) {
-        if (loaded < 0 || stored < 0) return false;
-        loaded = Math.floor(loaded / POWERS_OF_256[lane]) % POWERS_OF_256[width];
-        stored = Math.floor(stored / POWERS_OF_256[lane]) % POWERS_OF_256[width];
-      }
-      if (lane > 0) address = indexOfLane(builder, word + lane);
+      loaded = inLanes(loaded, lane, width);
+      stored = inLanes(stored, lane, width);
     }
-    if (kind !== FENCE && address === NONE) address = this.address.indexIn(builder, bytes);
+    let address = NONE;
+    if (lane > 0) address = indexOfLane(builder, this.number(ADDR) + lane);
+    else if (kind !== FENCE) address = this.address.indexIn(builder, bytes);
     const id = builder.add(kind, thread, address, loaded, stored, line);
     if (present & (REQUEST | RESPONSE)) {
       const request = present & REQUEST ? this.number(REQUEST) : NONE;
@@ -138,9 +132,24 @@ export class ScannedRow {
     return true;
   }
 
+  /** The byte enables, if they are one run of bytes in an aligned word of 4 or 8. Otherwise MISS. */
+  private commonEnables(fitsFourBytes: boolean): number {
+    const { present, kind } = this;
+    const slot = present & (kind === READ ? LOAD_ENABLES : STORE_ENABLES) || present & ENABLES;
+    const enables = (slot && this.number(slot)) || (kind === READ && fitsFourBytes ? 0xf : 0);
+    const isOneRun =
+      enables > 0 && enables <= 0xff && !((enables + (enables & -enables)) & enables);
+    const word = this.number(ADDR);
+    return isOneRun && word >= 0 && word % (enables > 0xf ? 8 : 4) === 0 ? enables : MISS;
+  }
+
   private number(slot: number): number {
     return this.numbers[31 - Math.clz32(slot)];
   }
+}
+
+function inLanes(code: number, lane: number, width: number): number {
+  return width === 8 ? code : Math.floor(code / POWERS_OF_256[lane]) % POWERS_OF_256[width];
 }
 
 function indexOfLane(builder: HistoryBuilder, address: number): number {

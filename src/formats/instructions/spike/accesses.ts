@@ -119,29 +119,32 @@ export class Accesses {
     const { isRvfi, loadCount } = this.commit;
     const { instruction: decoded } = site;
     const { width, operator } = decoded;
-    const compares = operator === "cas";
-    const expected = compares ? valueOf(thread, decoded, decoded.target) : undefined;
-    let stored = data === undefined || this.isExact(width) ? data : cutTo(data, width);
     const operand = valueOf(thread, decoded, decoded.data);
-    if (isRvfi && (compares || operator === "swap")) {
-      stored = this.operandOf(thread, site, address, data);
-    } else if (isRvfi) stored = combined(operator, loaded, operand, width);
-    else if (stored === undefined || (loadCount === 0 && stored === operand)) {
-      // With one `mem`, the data may be what the core sent to memory: the operand, not the result.
-      stored = compares ? operand : (combined(operator, loaded, operand, width) ?? stored);
+    const expected = operator === "cas" ? valueOf(thread, decoded, decoded.target) : undefined;
+    let stored = data === undefined || this.isExact(width) ? data : cutTo(data, width);
+    // With one `mem`, the data may be what the core sent to memory: the operand, not the result.
+    if (isRvfi || stored === undefined || (loadCount === 0 && stored === operand)) {
+      const isCopy = operator === "swap" || operator === "cas";
+      const shown = isRvfi ? undefined : stored;
+      stored = isCopy
+        ? this.operandOf(thread, site, address, data)
+        : (combined(operator, loaded, operand, width) ?? shown);
     }
     const access = this.begin(thread, site, address, width);
-    if (this.devices.claims(access)) return this.devices.noteStore(thread, access, stored);
-    const isDecided = loaded !== undefined && expected !== undefined;
-    const failed = compares && (isDecided ? loaded !== expected : data === undefined && !isRvfi);
-    // A compare-and-swap that fails is no release, and may write back what it found.
-    if (failed || (compares && !isDecided && (isRvfi || stored === loaded))) {
-      access.marks &= ~RELEASE_MARK;
-      if (isRvfi) stored = undefined;
+    let failed = false;
+    if (operator === "cas") {
+      const isDecided = loaded !== undefined && expected !== undefined;
+      failed = isDecided ? loaded !== expected : data === undefined && !isRvfi;
+      if (!isDecided && isRvfi) stored = undefined;
+      // One that fails is no release, and may write back what it found.
+      const mayHaveFailed = !isDecided && (stored === undefined || stored === loaded);
+      if (failed || mayHaveFailed) access.marks &= ~RELEASE_MARK;
     }
-    if (failed) thread.load(access, loaded);
-    else thread.atomic(access, loaded ?? undone(operator, stored, operand, width), stored);
-    shareOrigins(thread, decoded);
+    if (!this.devices.claims(access)) {
+      if (failed) thread.load(access, loaded);
+      else thread.atomic(access, loaded ?? undone(operator, stored, operand, width), stored);
+      shareOrigins(thread, decoded);
+    }
     if (!failed) this.devices.noteStore(thread, access, stored);
   }
 
@@ -152,19 +155,23 @@ export class Accesses {
     address: Value,
     data: Value | undefined,
   ): Value | undefined {
-    const shown = data === undefined || data === address ? undefined : cutTo(data, decoded.width);
+    const shown =
+      data === undefined || (this.commit.isRvfi && data === address)
+        ? undefined
+        : cutTo(data, decoded.width);
     return valueOf(thread, decoded, decoded.data) ?? shown;
   }
 
   /** Of an `sc`. Its status decides, and where it discards that, whether the line shows a store. */
   private succeeded(thread: Thread, site: Site, status: Value | undefined): boolean {
-    const { storeCount, stores, isRvfi } = this.commit;
+    const { storeCount, isRvfi } = this.commit;
     const line = this.recorder.lines.number;
     if (status === 0) return true;
-    if (storeCount > 0 && status !== undefined) this.showsAttempts = true;
-    else if (storeCount > 0) {
+    if (status !== undefined) this.showsAttempts ||= storeCount > 0;
+    else if (storeCount > 0 || isRvfi) {
       if (!isRvfi && !this.showsAttempts) return true;
-      const address = this.addressing.untagged(stores[0].address);
+      const address = this.address(thread, site.instruction);
+      if (address === undefined) throw this.damaged("its access shows no address");
       if (thread.mayStore({ site, line, address, width: site.instruction.width }))
         this.recorder.gaps.add("outcome", line);
     }
