@@ -12,6 +12,8 @@ const OPEN_BRACKET = 91;
 const CLOSE_BRACKET = 93;
 /** So many digits fit an integer of 31 bits. */
 const MOST_DIGITS = 9;
+/** Past this length a new thread or address is rare, and is left to the caller. */
+const SHORT_TRACE = 64;
 
 /** Loads and stores come in no pattern, so a branch on their signs would often be mispredicted. */
 const KIND_OF_SIGN = new Uint8Array(256);
@@ -19,9 +21,9 @@ KIND_OF_SIGN[EQUALS] = READ;
 KIND_OF_SIGN[COLON] = WRITE;
 
 /**
- * Reads lines spelled just as `0: M[1] := 2` or `0: M[1]:4 == 2`, whose thread and address are
- * known. Reading some ten thousand lines is mostly waiting for V8's compiler, so this loop is small,
- * and has no rare branch that would have it compiled again.
+ * Reads lines spelled just as `0: M[1] := 2` or `0: M[1]:4 == 2`. Reading some ten thousand lines
+ * is mostly waiting for V8's compiler, so this loop is small, and has no rare branch that would
+ * have it compiled again.
  */
 export function readBareLines(lines: Lines, builder: HistoryBuilder): void {
   const bytes = lines.block;
@@ -35,7 +37,7 @@ export function readBareLines(lines: Lines, builder: HistoryBuilder): void {
 
     let address = 0;
     for (start = ++at; (digit = bytes[at] ^ ZERO) < 10; at++) address = (address * 10 + digit) | 0;
-    if (at === start || at - start > MOST_DIGITS) return;
+    if (at === start || at - start > (bytes[start] === ZERO ? 1 : MOST_DIGITS)) return;
     if (bytes[at] !== CLOSE_BRACKET) return;
     let width = 0;
     if (bytes[++at] === COLON) {
@@ -51,8 +53,9 @@ export function readBareLines(lines: Lines, builder: HistoryBuilder): void {
     for (start = ++at; (digit = bytes[at] ^ ZERO) < 10; at++) value = (value * 10 + digit) | 0;
     if (at === start || at - start > MOST_DIGITS || bytes[at] !== LF) return;
 
-    thread = builder.guessThread(thread);
-    address = builder.guessAddress(address);
+    const takesNames = builder.length < SHORT_TRACE;
+    thread = takesNames ? builder.threadIndex(thread) : builder.guessThread(thread);
+    address = takesNames ? builder.addressIndex(address) : builder.guessAddress(address);
     if (thread < 0 || address < 0) return;
     const loaded = value & -(kind & READ);
     const id = builder.add(kind, thread, address, loaded, value - loaded, ++lines.number);

@@ -23,6 +23,8 @@ export class Clock {
     if (!request && !response) return;
     if (request) this.admit(request);
     if (response) this.admit(response);
+    if (!this.isPlain)
+      this.builder.timeScale = { decimals: this.decimals, unit: this.hasUnits ? "ps" : "" };
     this.builder.setTimes(id, this.ticks(request), this.ticks(response));
   }
 

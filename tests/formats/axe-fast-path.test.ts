@@ -94,8 +94,12 @@ test("an operation, plain or tagged", () => {
   fc.assert(property, manyRuns());
 });
 
-test("a bare line of a known thread and address", () => {
-  const shapes = joined(["0: M[5]"], ["", ":N", ":1"], [" := N", " == N", " == 1234567890"]);
+test("a bare line", () => {
+  const shapes = joined(
+    ["0: M[5]", "N: M[N]"],
+    ["", ":N", ":1"],
+    [" := N", " == N", " == 1234567890"],
+  );
   const property = fc.property(nearlyRightLine(shapes, " :=]x0/"), (line) =>
     expectSame(["0: M[5] == 0", line, "0: M[5] := 1"]),
   );
@@ -124,6 +128,18 @@ test.each([
   fastPath.linesRead = 0;
   parseTraces(`#AXE 0: M[0x40080083]:1 == 0\n${line}\n`);
   expect(fastPath.linesRead).toBe(1);
+});
+
+test.each([
+  ["27865", "27865"],
+  ["12.5", "12.5"],
+  ["0.05:10", "0.05"],
+  ["100:100.25", "100"],
+  ["1.5ns", "1500ps"],
+])("the time %s is spelled %s", (times, spelling) => {
+  const [history, next] = parseTraces(`0: sync @ ${times}\ncheck\n0: sync @ 10\n`);
+  expect(history.timeSpelling(history.operation(0).request)).toBe(spelling);
+  expect(next.timeSpelling(10)).toBe("10");
 });
 
 test("comments and the base of values are kept, in pieces of any size", () => {
