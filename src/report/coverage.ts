@@ -40,7 +40,7 @@ export function coverageHtml(title: string, coverage: Coverage): string {
     element("h2", title),
     element("p", "Coverage", "headline"),
     ...findings,
-    ...tables,
+    tables.join("<br>"),
   ];
   return `<section class="coverage">${parts.join("\n")}</section>`;
 }

@@ -1,16 +1,13 @@
 import { SHAPE_NAMES, type Coverage, type ThreadCoverage } from "../../engine/coverage.js";
 import { NONE, type History } from "../../history/history.js";
 import { FENCE, READ, RMW, WRITE } from "../../history/kinds.js";
-import { LOADED_UNKNOWN, STORED_UNKNOWN } from "../../history/marks.js";
 import type { ModelName } from "../../models/table.js";
 import { Places } from "./places.js";
+import { Repeats } from "./repeats.js";
 import { ShapeFinder } from "./shapes.js";
 import { Staleness } from "./staleness.js";
 import { Stretch } from "./stretch.js";
 import { Traffic } from "./traffic.js";
-
-/** A table of so many stores is emptied, which keeps it in the processor's cache. */
-const MOST_FINGERPRINTS = 2 ** 16;
 
 /** Counts what a run exercised, from its memory order: all at once, or stretch by stretch. */
 export class CoverageCounter {
@@ -27,9 +24,7 @@ export class CoverageCounter {
   private keepsAll = true;
   private keepsTso = true;
   private byWitness = false;
-  /** A hash set of the addresses and values of stores. 0 is an empty slot. */
-  private fingerprints: Int32Array | undefined = undefined;
-  private fingerprintCount = 0;
+  private readonly repeats = new Repeats();
 
   /** `model` is the one that the order is a witness of. */
   constructor(private readonly model: ModelName) {}
@@ -54,7 +49,7 @@ export class CoverageCounter {
       this.staleness ??= new Staleness(requestTimes ? "time" : "operations");
       this.staleness.add(stretch, placeOf, places.count);
     }
-    this.byWitness ||= traffic.mixesWidths || this.repeatsValue(stretch, placeOf);
+    this.byWitness ||= traffic.mixesWidths || this.repeats.showIn(stretch, placeOf);
   }
 
   finish(): Coverage {
@@ -114,34 +109,6 @@ export class CoverageCounter {
       this.lastThread = threads[id];
     }
     return placeOf;
-  }
-
-  /** Whether a value is hidden, or stored where it has been before. */
-  private repeatsValue({ history, order }: Stretch, placeOf: Int32Array): boolean {
-    const { kinds, addresses, writeValues, marks, initial, positions } = history.columns;
-    const hasInitial = initial.size > 0;
-    const room = positions ? MOST_FINGERPRINTS : Math.min(history.length, MOST_FINGERPRINTS);
-    const table = (this.fingerprints ??= new Int32Array(2 << (32 - Math.clz32(room - 1 || 1))));
-    const mask = table.length - 1;
-    for (let rank = 0; rank < order.length; rank++) {
-      const id = order[rank];
-      if (marks && marks[id] & (LOADED_UNKNOWN | STORED_UNKNOWN)) return true;
-      if (!(kinds[id] & WRITE)) continue;
-      const code = writeValues[id];
-      if (code === ((hasInitial && initial.get(addresses[id])?.value) || 0)) return true;
-      // The code of a large value holds for one stretch only.
-      const large = code < 0 && BigInt(history.value(code));
-      const low = large ? Number(BigInt.asIntN(32, large)) : code | 0;
-      const high = large ? Number(BigInt.asIntN(32, large >> 32n)) : (code / 2 ** 32) | 0;
-      const salt = Math.imul(Math.imul(high, 0x85ebca6b) + placeOf[addresses[id]] + 1, 0x9e3779b1);
-      const fingerprint = low ^ salt || 1;
-      let slot = Math.imul(low + (salt >>> 7), 0xc2b2ae35) >>> Math.clz32(mask);
-      for (; table[slot] !== 0; slot = (slot + 1) & mask)
-        if (table[slot] === fingerprint) return true;
-      table[slot] = fingerprint;
-      if (++this.fingerprintCount % MOST_FINGERPRINTS === 0) table.fill(0);
-    }
-    return false;
   }
 }
 
