@@ -34,8 +34,10 @@ const OPTIONS = {
   },
   ...JOIN_OPTION,
   bail: { help: "stop at the first violation, on a pipe as soon as it shows" },
+  "keep-going": { help: "after a trace's first violation, list the others by pattern and pc" },
   json: { help: "print one JSON object for each trace" },
   witness: { help: "for a consistent trace, print an allowed order of its operations" },
+  coverage: { help: "for a consistent trace, say what the run exercised" },
   quiet: { short: "q", help: "print the verdicts with no explanations" },
   html: { value: "FILE", help: "write a self-contained page that draws the violations" },
   dot: { value: "FILE", help: "write the violations as Graphviz graphs" },
@@ -63,6 +65,15 @@ export const command = defineCommand({
     const underSc = { ...values, model: "sc", "global-clock": undefined };
     const settings = await settingsFrom("check", files, strongest ? underSc : values);
     settings.globalClock = values["global-clock"] ?? false;
+    settings.coverage = values.coverage ?? false;
+    if (values["keep-going"] && values.bail) {
+      throw new InputError(
+        "--bail stops at the first violation, so it cannot go with --keep-going",
+      );
+    }
+    if (values["keep-going"] && values.quiet && !values.html) {
+      warnOfNoEffect("--keep-going", "with --quiet, which leaves explanations out");
+    }
     if (values.witness && (values.html === "-" || values.dot === "-")) {
       warnOfNoEffect("--witness", "when a report takes the place of the text");
     }
@@ -119,8 +130,8 @@ class Checker {
   private followed(file: string): AsyncIterable<History | LiveReport> | undefined {
     const { values, settings, progress } = this;
     const looksEarly = isPipe(file);
-    if (this.strongest || values.join || (!looksEarly && settings.window === undefined))
-      return undefined;
+    const needsWhole = this.strongest || values.join || values["keep-going"];
+    if (needsWhole || (!looksEarly && settings.window === undefined)) return undefined;
     const following = { looksEarly, bail: values.bail, quiet: values.quiet };
     return (async function* () {
       yield* (await import("./live.js")).followTraces(file, values, settings, progress, following);
@@ -160,6 +171,8 @@ class Checker {
           : "the model has no single order";
         print(`  witness: ${checked.witness?.join(" ") ?? `none, as ${reason}`}\n`);
       }
+      if (checked.coverage)
+        print((await import("../report/coverage.js")).coverageText(checked.coverage));
     }
     if (checked.verdict === "inconsistent" && !values.quiet) await this.loadExplanations();
     const explained = await this.explanations?.add(history, checked, printsText && !values.quiet);
@@ -168,7 +181,10 @@ class Checker {
     const { model, verdict, stats, ...details } = ids ? await withIds(shown, ids) : shown;
     const { index, name } = history;
     const best = strongest && { strongest: verdict === "consistent" ? model : null };
-    print(`${JSON.stringify({ file, index, name, model, verdict, ...best, ...details, stats })}\n`);
+    const quoted =
+      explained && shown === explained && this.explanations?.quote(history, explained, ids);
+    const fields = { file, index, name, model, verdict, ...best, ...details, ...quoted, stats };
+    print(`${JSON.stringify(fields)}\n`);
   }
 
   private async loadExplanations(): Promise<void> {

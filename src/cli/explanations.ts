@@ -1,12 +1,15 @@
 import { resolve } from "node:path";
+import { ascendingSet } from "../base/arrays.js";
 import { explainBriefly } from "../explain/explain.js";
 import type { ExplainedViolation } from "../explain/explanation.js";
 import type { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
 import type { Settings } from "../engine/settings.js";
+import { displayedOperation } from "../report/display.js";
 import { storyDot } from "../report/dot.js";
 import { Page } from "../report/html/page.js";
 import { readLines } from "../report/html/source-lines.js";
+import { othersText } from "../report/others.js";
 import { storyOf } from "../report/story.js";
 import { storyText } from "../report/text.js";
 import type { Result } from "../engine/result.js";
@@ -15,15 +18,18 @@ import { print } from "./output.js";
 import { isTerminal, type ProgressBar } from "./progress.js";
 import { openReport, refuseTrace, type Report } from "./report-file.js";
 
+const MOST_QUOTED = 200;
+
 /** The part of `seqcheck check` that explains violations: as text, and in the reports. */
 export class Explanations {
   private readonly dot: Report | undefined;
   private readonly html: Report | undefined;
   private readonly page: Page | undefined;
+  private readonly keepGoing: boolean | undefined;
 
   constructor(
     inputs: string[],
-    { html, dot }: { html?: string; dot?: string },
+    { html, dot, "keep-going": keepGoing }: { html?: string; dot?: string; "keep-going"?: boolean },
     private readonly settings: Settings,
     private readonly progress: ProgressBar,
   ) {
@@ -31,6 +37,7 @@ export class Explanations {
       throw new InputError("--html and --dot need different files");
     }
     for (const path of [html, dot]) if (path) refuseTrace(path, inputs);
+    this.keepGoing = keepGoing;
     this.html = html ? openReport(html) : undefined;
     this.dot = dot ? openReport(dot) : undefined;
     this.page = html ? new Page() : undefined;
@@ -45,20 +52,45 @@ export class Explanations {
       this.page?.add(history, result);
       return undefined;
     }
-    const { settings, progress } = this;
-    const options = { ...settings, onProgress: progress.onExplaining };
+    const { settings, progress, keepGoing } = this;
+    const onTerminal = isTerminal(1);
+    const colour = onTerminal && !process.env.NO_COLOR;
+    const width = (onTerminal && process.stdout.columns) || undefined;
+    const onFirst = (first: ExplainedViolation): void => {
+      progress.makeRoom();
+      if (!asText && !this.dot) return;
+      const story = storyOf(history, first);
+      this.dot?.write(storyDot(traceTitle(history), story));
+      if (asText) print(`${storyText(story, { colour, width })}\n`);
+    };
+    const options = { ...settings, keepGoing, onFirst, onProgress: progress.onExplaining };
     const explained = await explainBriefly(history, result, options);
     progress.makeRoom();
     this.page?.add(history, explained);
-    if (!asText && !this.dot) return explained;
-    const story = storyOf(history, explained);
-    this.dot?.write(storyDot(traceTitle(history), story));
-    if (asText) {
-      const onTerminal = isTerminal(1);
-      const width = (onTerminal && process.stdout.columns) || undefined;
-      print(`${storyText(story, { colour: onTerminal && !process.env.NO_COLOR, width })}\n`);
-    }
+    const others = asText && explained.others && storyOf(history, explained).others;
+    if (others) print(`${othersText(others)}\n`);
     return explained;
+  }
+
+  /** For JSON, which has only ids otherwise. `ids` are those of a part's operations in the whole. */
+  quote(history: History, explained: ExplainedViolation, ids?: ArrayLike<number>): object {
+    const { core, minimal, stale = [], others, violation } = explained;
+    const named = [
+      ...(minimal ? core : violation.operations).slice(-MOST_QUOTED),
+      ...stale.flatMap(({ load, missed }) => [load, missed]),
+      ...(others?.violations.flatMap(({ load }) => load) ?? []),
+    ];
+    const lines = ascendingSet(named).map((id) => ({
+      id: ids?.[id] ?? id,
+      line: history.line(id),
+      thread: history.thread(id),
+      text: displayedOperation(history, id),
+      request: history.operation(id).request,
+      response: history.operation(id).response,
+      comment: history.comment(id),
+      instruction: history.instruction(id),
+    }));
+    return { lines };
   }
 
   addProblem(message: string): void {

@@ -1,6 +1,7 @@
 import { check } from "../api/check.js";
 import { Run } from "../engine/run.js";
 import { Budget } from "../explain/budget.js";
+import { CoreFinder } from "../explain/core.js";
 import { Excerpt } from "../explain/excerpt.js";
 import { Parts } from "../explain/parts.js";
 import { shrink } from "../explain/shrink.js";
@@ -14,6 +15,8 @@ import { CHECKING_OPTIONS, forEachTrace, printWarningsOf, settingsFrom } from ".
 import { defineCommand } from "./command.js";
 import { print, printAside } from "./output.js";
 import { ProgressBar } from "./progress.js";
+
+const WITHOUT_PROOF = { checking: Infinity, proving: 0 };
 
 export const command = defineCommand({
   usage: "PATH... [options]",
@@ -54,14 +57,20 @@ async function printCore(
     timeoutMs: settings.timeoutMs - result.stats.timeMs.total,
     onProgress: progress.onExplaining,
   });
-  const { kept, minimal } = await shrink(parts, result.violation, new Budget(run, Infinity));
+  const found = (await new CoreFinder(parts, result, run, WITHOUT_PROOF).find()).core;
+  const { kept, minimal } = found.minimal
+    ? found
+    : await shrink(parts, found.violation, new Budget(run, Infinity));
   progress.clear();
+  if (found.local) printAside(`${title}: the core has only the likeliest source of each load\n`);
   if (!minimal) printAside(`${title}: a limit was reached, so the core may not be minimal\n`);
   if (result.window !== undefined) {
     printAside(`${title}: the window is measured in the whole trace, so the core alone may pass\n`);
   }
-  const core = new Excerpt(parts, kept);
+  const core = found.local?.history ?? new Excerpt(parts, kept);
   const name = `${minimal ? "minimal core" : "core, not known to be minimal,"} under ${result.model} of ${title}`;
-  for (const chunk of axeChunks(core, { name, comment: (id) => core.where(id) })) print(chunk);
+  const comment = (id: number): string =>
+    [core.where(id), core.comment(id)].filter(Boolean).join(", ");
+  for (const chunk of axeChunks(core, { name, comment })) print(chunk);
   return result.verdict;
 }

@@ -61,6 +61,12 @@ export class Budget {
   }
 }
 
+/** What the time does not allow is left out. */
+export function passLimit(error: unknown): undefined {
+  if (!(error instanceof LimitReached)) throw error;
+  return undefined;
+}
+
 class MeteredRun extends Run {
   private freePauses: number;
   private stage: Stage | undefined;

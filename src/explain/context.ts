@@ -1,20 +1,48 @@
 // What a violation is measured against: other models, and the check's own assumptions.
 import type { Result } from "../engine/result.js";
+import { EXPLAIN } from "../engine/tuning.js";
 import type { History } from "../history/history.js";
 import { RMW } from "../history/kinds.js";
 import { HIERARCHY, type ModelName } from "../models/table.js";
-import type { Budget } from "./budget.js";
+import { Budget, passLimit } from "./budget.js";
+import type { Core } from "./core.js";
 import { Excerpt } from "./excerpt.js";
-import type { Argument, Basis, ExplainedViolation } from "./explanation.js";
+import type { Basis, ExplainedViolation, Explanation } from "./explanation.js";
 import type { Parts } from "./parts.js";
+import { edgesIn } from "./pattern.js";
+import { isSprawling } from "./shrink.js";
 
 const UNTIMED = { window: undefined, realTime: false };
 const UNKNOWN_START = { initial: "unknown" } as const;
 
 const allows = (result: Result | undefined): boolean => result?.verdict === "consistent";
 
+export async function contextOf(
+  explained: ExplainedViolation,
+  parts: Parts,
+  { kept, minimal, local }: Core,
+  budget: Budget,
+): Promise<Pick<Explanation, "coreAllowedBy" | "restsOn">> {
+  const { history } = parts;
+  const isWhole = kept.length >= history.length && !minimal;
+  const core = local?.history ?? (isWhole ? history : new Excerpt(parts, kept));
+  const restsOn = await timeBases(explained, core, budget);
+  const isCheap = minimal || !isSprawling(parts, kept);
+  const coreAllowedBy = isCheap ? await strongestAllowing(core, budget) : undefined;
+  if (isCheap && local?.readsInitial !== false) {
+    // Unknown memory only makes a hard trace harder, so a long one is not checked again.
+    const wasHard = explained.stats.conflicts > EXPLAIN.mostConflictsToCheckAgain;
+    const share = wasHard ? new Budget(budget.run, EXPLAIN.contextWork, budget) : budget;
+    if (await restsOnInitial(parts, kept, share).catch(passLimit)) restsOn.push("initial");
+  }
+  return {
+    ...(coreAllowedBy !== undefined && { coreAllowedBy }),
+    ...(restsOn.length > 0 && { restsOn }),
+  };
+}
+
 /** Null if no model of the hierarchy allows the core, and undefined if that was not decided. */
-export async function strongestAllowing(
+async function strongestAllowing(
   core: History,
   budget: Budget,
 ): Promise<ModelName | null | undefined> {
@@ -28,7 +56,7 @@ export async function strongestAllowing(
 }
 
 /** Those of the window and real time without which the model allows a core. */
-export async function timeBases(
+async function timeBases(
   explained: ExplainedViolation,
   core: History,
   budget: Budget,
@@ -38,19 +66,14 @@ export async function timeBases(
     Boolean,
   ) as Basis[];
   if (inUse.length === 0 || !allows(await budget.check(core, UNTIMED))) return [];
-  const reasons = proof
-    ? reasonsIn(proof.argument)
-    : (violation.cycle ?? []).map(({ reason }) => reason);
-  const cited = inUse.filter((basis) => reasons.includes(basis));
+  const argument = explained.coreArgument ?? proof?.argument;
+  const edges = argument ? edgesIn(argument) : (violation.cycle ?? []);
+  const cited = inUse.filter((basis) => edges.some(({ reason }) => reason === basis));
   return cited.length > 0 ? cited : inUse;
 }
 
 /** Whether unknown initial memory removes a violation, given that the rest of the trace may tell it. */
-export async function restsOnInitial(
-  parts: Parts,
-  core: number[],
-  budget: Budget,
-): Promise<boolean> {
+async function restsOnInitial(parts: Parts, core: number[], budget: Budget): Promise<boolean> {
   const { history } = parts;
   if (history.columns.startsUnknown) return false;
   // The first accesses mostly settle it, which saves a check of the whole.
@@ -76,12 +99,4 @@ function firstAccesses(parts: Parts, core: number[]): number[] {
     seen.add(threads[id]);
   }
   return first;
-}
-
-function reasonsIn(argument: Argument): string[] {
-  if ("cases" in argument) return argument.cases.flatMap(reasonsIn);
-  if (argument.kind !== "cycle") return [];
-  return [...argument.cycle, ...argument.storeOrders.flatMap(({ path }) => path)].map(
-    ({ reason }) => reason,
-  );
 }

@@ -1,5 +1,6 @@
 import { HistoryBuilder } from "../history/builder.js";
 import { History, INITIAL, NONE, type MemoryValue } from "../history/history.js";
+import { LOADED_UNKNOWN } from "../history/marks.js";
 import { renumberGrants } from "../decide/sync/removal.js";
 import { ascending, type Parts } from "./parts.js";
 
@@ -9,7 +10,7 @@ export class Excerpt extends History {
   readonly ids: number[];
   private readonly whole: History;
 
-  /** `kept` must hold all that its parts need. */
+  /** A load whose source is not kept may look wrong and not be. */
   constructor(parts: Parts, kept: readonly number[]) {
     const sorted = ascending(kept);
     super(copyParts(parts, sorted).columns, parts.history);
@@ -57,6 +58,7 @@ function copyParts(parts: Parts, sorted: number[]): History {
       ? new Map(sorted.map((part, id) => [part, id])).set(INITIAL, INITIAL)
       : undefined;
   const grants = renumberGrants(history, sorted);
+  const hidden = parts.hiddenAmong?.(sorted);
   for (const part of sorted) {
     const address = copyAddress(parts.addressOf(part));
     for (const old of parts.initialsOf(part)) copyStated("initial", old);
@@ -65,10 +67,18 @@ function copyParts(parts: Parts, sorted: number[]): History {
       continue;
     }
     const thread = builder.threadIndex(threadIds[threads[part]]);
-    const [loaded, stored] = [grants.get(part) ?? code(readValues[part]), code(writeValues[part])];
-    const id = builder.add(kinds[part], thread, address, loaded, stored, lines[part]);
+    const isHidden = hidden?.has(part);
+    const loaded = isHidden ? 0 : (grants.get(part) ?? code(readValues[part]));
+    const id = builder.add(
+      kinds[part],
+      thread,
+      address,
+      loaded,
+      code(writeValues[part]),
+      lines[part],
+    );
     if (widths?.[part]) builder.setWidth(id, widths[part]);
-    if (marks) builder.setMarks(id, marks[part]);
+    if (marks) builder.setMarks(id, marks[part] | (isHidden ? LOADED_UNKNOWN : 0));
     for (const { target, sort } of links.get(part) ?? []) {
       builder.addLink(id, newIds?.get(target) as number, sort);
     }

@@ -65,6 +65,9 @@ export interface Proof {
   /** 1 for sc, tso, pso and wmo, on a history with no details and a result with no assumptions. */
   version: 1 | 2;
   argument: Argument;
+  /** Where the core leaves out possible sources: the ids and final values that this is about. */
+  operations?: number[];
+  finals?: string[];
 }
 
 export type Pattern =
@@ -77,7 +80,31 @@ export type Pattern =
   | "broken atomicity"
   | "lost store"
   | "value from the future"
-  | "value from nowhere";
+  | "value from nowhere"
+  | "torn value";
+
+/** A load that returns an older value than a store's. */
+export interface StaleLoad {
+  load: number;
+  missed: number;
+  /** The load's time less the store's, or without times, their distance in operations. */
+  age: number;
+}
+
+/** A guess, by the order of the log, at where each byte of a load's value came from. */
+export interface ByteSources {
+  load: number;
+  /** From the lowest byte. Null where no recent store has it. */
+  from: (number | "init" | null)[];
+}
+
+/** A violation that remains when those found before it are excused. */
+export interface OtherViolation extends Pick<Explanation, "core" | "pattern" | "stale"> {
+  /** Its suspect. */
+  load: number;
+  /** The suspect's program counter, if the log has it. */
+  pc?: string;
+}
 
 /** The heart of a violation whose proof is missing or long. It proves nothing by itself. */
 export interface Outline {
@@ -101,7 +128,14 @@ export interface Explanation {
   minimal: boolean;
   /** For the models with one memory order, unless a limit was reached. */
   proof?: Proof;
+  /** Where the core leaves out possible sources: why it is forbidden with the ones that it has. */
+  coreArgument?: Argument;
   outline?: Outline;
+  /** The greatest age first. That load is often the one that went wrong. */
+  stale?: StaleLoad[];
+  byteSources?: ByteSources;
+  /** With `keepGoing`: in the order of the log. It is not `complete` if a limit was reached. */
+  others?: { violations: OtherViolation[]; complete: boolean };
   pattern?: Pattern;
   /** The assumptions without which the model would not have this violation, if there are any. */
   restsOn?: Basis[];

@@ -5,18 +5,55 @@ import { EXPLAIN } from "../engine/tuning.js";
 import { NONE } from "../history/history.js";
 import { READ, WRITE } from "../history/kinds.js";
 import { ACQUIRE_MARK, RELEASE_MARK } from "../history/marks.js";
+import { memoryOrderOf } from "../models/choice.js";
 import type { ThreadRules } from "../models/model.js";
 import { STORE } from "../models/rules.js";
-import type { Outline, ProofEdge } from "./explanation.js";
+import { hasMemoryOrder } from "../models/table.js";
+import type { Argument, ExplainedViolation, Outline, Proof, ProofEdge } from "./explanation.js";
 import { type Parts } from "./parts.js";
 import { eventsOf, inThreadOrder, type Event } from "./prover/events.js";
 import { KeptOrder } from "./prover/kept-order.js";
+import type { Miss } from "./stale.js";
 
 /** Program order that no rule at hand keeps is shown only where nothing else leads on. */
 const COST_WITHOUT_RULE = 100;
 
+/** Where a closed core is too large to read, falls back on what the engine says of its suspect. */
+export function addOutline(explained: ExplainedViolation, parts: Parts, checked: Violation): void {
+  const { model, proof, core } = explained;
+  if (!hasMemoryOrder(model) || (proof && isReadable(proof, core))) return;
+  // The whole trace tells the search which sources are likely, so its violation is often the shorter.
+  const inCore = new Set(core);
+  const candidates = [checked, explained.violation].filter(
+    ({ operations }) => operations.length > 0 && operations.every((id) => inCore.has(id)),
+  );
+  const violation = [checked, ...candidates].find(({ suspect }) => inCore.has(suspect ?? NONE));
+  candidates.sort((left, right) => left.operations.length - right.operations.length);
+  explained.violation = violation ?? candidates.at(0) ?? explained.violation;
+  const outline = violation && outlineOf(parts, memoryOrderOf(explained), violation);
+  if (outline) explained.outline = outline;
+}
+
+/** A cycle without the edge by which a load misses a store. */
+export function outlineOfCycle(argument: Argument, miss: Miss | undefined): Outline | undefined {
+  if (argument.kind !== "cycle" || !miss) return undefined;
+  const { cycle } = argument;
+  const { load, missed } = miss;
+  const at = cycle.findIndex(({ from, to }) => from === load && to === missed);
+  return at < 0
+    ? undefined
+    : { load, missed, chain: [...cycle.slice(at + 1), ...cycle.slice(0, at)] };
+}
+
+function isReadable({ argument }: Proof, core: number[]): boolean {
+  if (core.length <= EXPLAIN.readableCore) return true;
+  return argument.kind === "cycle"
+    ? argument.cycle.length <= EXPLAIN.readableCore
+    : !("cases" in argument);
+}
+
 /** The shortest way through a violation's operations to its suspect, from a store that it missed. */
-export function outlineOf(
+function outlineOf(
   parts: Parts,
   model: ThreadRules,
   { kind, suspect, operations }: Violation,

@@ -2,6 +2,7 @@ import { firstAtLeast } from "../base/arrays.js";
 import { INITIAL, NONE, type History } from "../history/history.js";
 import { FENCE, READ, RMW, WRITE } from "../history/kinds.js";
 import { CONTROL, PICK_CONTROL } from "../history/links.js";
+import { LOADED_UNKNOWN } from "../history/marks.js";
 import type { Value } from "../history/operations.js";
 import type { Explanation } from "./explanation.js";
 import { Spans, type Span } from "./spans.js";
@@ -54,6 +55,17 @@ export class Parts {
     return this.isFinal(part) || (this.history.columns.kinds[part] & READ) !== 0;
   }
 
+  /** Whether an operation loads a value that the trace shows. */
+  showsLoad(id: number): boolean {
+    const { kinds, marks } = this.history.columns;
+    return (kinds[id] & READ) !== 0 && !((marks?.[id] ?? 0) & LOADED_UNKNOWN);
+  }
+
+  /** Whether the history has locks, barriers, signals or regions. */
+  get synchronises(): boolean {
+    return this.history.columns.kinds.some((kind) => !(kind & RMW) && kind !== FENCE);
+  }
+
   addressOf(part: number): number {
     return this.isFinal(part) ? part - this.history.length : this.history.columns.addresses[part];
   }
@@ -68,6 +80,12 @@ export class Parts {
     const { requestTimes } = this.history.columns;
     if (!requestTimes) return NONE;
     return requestTimes[(this.timeGivers ??= findTimeGivers(this.history)).ofOperation[id]] ?? NONE;
+  }
+
+  /** The time on an operation's own line, or NONE. */
+  timeOf(id: number): number {
+    const { requestTimes, responseTimes } = this.history.columns;
+    return [requestTimes?.[id], responseTimes?.[id]].find((time) => time !== NONE) ?? NONE;
   }
 
   /** How an explanation names a final value. */
@@ -110,6 +128,10 @@ export class Parts {
     return (start ?? span.loaded) === span.loaded ? [INITIAL, ...stores] : stores;
   }
 
+  isStored(span: Span): boolean {
+    return this.givers(span).some(({ length }) => length > 0);
+  }
+
   /** As `sourcesOf`, but quick where there are many. */
   hasSource(part: number, span: Span): boolean {
     return (
@@ -125,11 +147,14 @@ export class Parts {
     return goBack.has(part) ? [...stores, [ofOperation[part]]] : stores;
   }
 
+  /** Those that stay in an excerpt without their loaded value. */
+  hiddenAmong?(kept: readonly number[]): Set<number>;
+
   /**
    * A load needs every store that could have given it some byte: with one of them gone, it could
    * look wrong and not be. A load of an unknown value needs only the stores that it could forward.
    */
-  private storesNeededBy(part: number): readonly Stores[] {
+  protected storesNeededBy(part: number): readonly Stores[] {
     if (!this.reads(part)) return NOTHING;
     const named = this.history.columns.namedSources?.[part] ?? NONE;
     if (named !== NONE) return named === INITIAL ? NOTHING : [[named]];
@@ -224,25 +249,30 @@ export class Parts {
 
   /** The stores of a span's loaded value, and those of an unknown one. */
   private givers({ cell, loaded }: Span): Stores[] {
-    const byValue = this.storesTo(cell);
+    const byValue = this.byValue(cell);
     const [same, unknown] = [byValue.get(loaded), byValue.get(undefined)];
     return same && unknown ? [same, unknown] : [same ?? unknown ?? []];
   }
 
-  private lastOwnStore(load: number, cell: number): Stores {
+  /** In no order. */
+  storesTo(cell: number): number[] {
+    return [...this.byValue(cell).values()].flat();
+  }
+
+  lastOwnStore(load: number, cell: number): Stores {
     const { threads } = this.history.columns;
     const byThread = this.storesByThread.get(cell) ?? new Map<number, Int32Array>();
     this.storesByThread.set(cell, byThread);
     let own = byThread.get(threads[load]);
     if (!own) {
-      const all = Int32Array.from([...this.storesTo(cell).values()].flat());
+      const all = Int32Array.from(this.storesTo(cell));
       byThread.set(threads[load], (own = all.filter((id) => threads[id] === threads[load]).sort()));
     }
     const next = firstAtLeast(own, 0, own.length, load);
     return next > 0 ? [own[next - 1]] : [];
   }
 
-  private storesTo(cell: number): Map<Value | undefined, number[]> {
+  private byValue(cell: number): Map<Value | undefined, number[]> {
     let byValue = this.storesByValue.get(cell);
     if (byValue) return byValue;
     this.storesByValue.set(cell, (byValue = new Map()));

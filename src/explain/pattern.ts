@@ -1,7 +1,8 @@
-import { INITIAL, type History } from "../history/history.js";
+import { ascendingSet } from "../base/arrays.js";
+import { INITIAL, NONE } from "../history/history.js";
 import { READ, RMW, WRITE } from "../history/kinds.js";
 import type { Edge } from "../engine/result.js";
-import type { Argument, Pattern } from "./explanation.js";
+import type { Argument, Pattern, ProofEdge } from "./explanation.js";
 import type { Parts } from "./parts.js";
 import { ATOMICITY } from "./prover/readings.js";
 
@@ -17,6 +18,28 @@ const TWO_ADDRESS_CYCLES: Record<string, Pattern> = {
   "po rf po fr rf": "write-to-read causality",
 };
 
+export function edgesIn(argument: Argument): ProofEdge[] {
+  if ("cases" in argument) return argument.cases.flatMap(edgesIn);
+  if (argument.kind !== "cycle") return [];
+  return [...argument.cycle, ...argument.storeOrders.flatMap(({ path }) => path)];
+}
+
+/** Whether an argument needs that no store comes between this load and the store that goes with it. */
+export function restsOnAtomicity({ history }: Parts, argument: Argument, load: number): boolean {
+  if (argument.kind !== "cycle") return false;
+  const { cycle, storeOrders } = argument;
+  const isAtomic = history.columns.kinds[load] === RMW;
+  const splits = (edge: ProofEdge, before: ProofEdge | undefined): boolean => {
+    if (edge.reason !== "overwritten-by" || (edge.through ?? edge.from) !== load) return false;
+    const startsAtStore = !before || ["store-order", "overwritten-by"].includes(before.reason);
+    return edge.rule === ATOMICITY || (isAtomic && startsAtStore);
+  };
+  return (
+    cycle.some((edge, index) => splits(edge, cycle.at(index - 1))) ||
+    storeOrders.some(({ path }) => path.some((edge, index) => splits(edge, path[index - 1])))
+  );
+}
+
 /** The name of an argument's shape, if it is a known one. */
 export function patternOf(parts: Parts, core: number[], argument: Argument): Pattern | undefined {
   if (argument.kind === "unwritten-value") return "value from nowhere";
@@ -26,13 +49,14 @@ export function patternOf(parts: Parts, core: number[], argument: Argument): Pat
     return others.every((other) => other === first) ? first : undefined;
   }
   const { history } = parts;
-  const { kinds, addresses } = history.columns;
+  const { kinds } = history.columns;
+  const addresses = locationsOf(parts, edgesIn(argument));
   const addressesOn = (path: Edge[]): number =>
-    new Set(path.flatMap(({ from, to }) => [addresses[from], addresses[to]])).size;
+    new Set(path.flatMap(({ from, to }) => [addresses.get(from), addresses.get(to)])).size;
   if (argument.storeOrders.some(({ path }) => addressesOn(path) > 1)) return undefined;
   // Whatever follows the store that overwrites a value overwrites it too.
   const shape = argument.cycle
-    .map((edge) => shorthand(history, edge))
+    .map((edge) => shorthand(kinds, addresses, edge))
     .filter((name, index, all) => name !== "co" || all.at(index - 1) !== "fr");
   const rotations = shape.map((_, start) =>
     [...shape.slice(start), ...shape.slice(0, start)].join(" "),
@@ -42,9 +66,9 @@ export function patternOf(parts: Parts, core: number[], argument: Argument): Pat
   if (addressesOn(argument.cycle) === 1) {
     if (argument.cycle.some(({ rule }) => rule === ATOMICITY)) return "broken atomicity";
     // This is the one kind of edge that holds only because nothing comes inside an atomic.
-    const splitsAtomic = [argument.cycle, ...argument.storeOrders.map(({ path }) => path)]
-      .flat()
-      .some(({ from, reason }) => reason === "overwritten-by" && kinds[from] === RMW);
+    const splitsAtomic = edgesIn(argument).some(
+      ({ from, reason }) => reason === "overwritten-by" && kinds[from] === RMW,
+    );
     const seenByLoad = argument.storeOrders.some(({ later, path }) => path.at(-1)?.to !== later);
     return splitsAtomic && !storesFormOneChain(parts, core)
       ? "broken atomicity"
@@ -54,13 +78,29 @@ export function patternOf(parts: Parts, core: number[], argument: Argument): Pat
   return known && addressesOn(argument.cycle) === 2 ? TWO_ADDRESS_CYCLES[known] : undefined;
 }
 
+/** By id. Accesses that overlap, directly or through others, have one location. */
+function locationsOf(parts: Parts, edges: Edge[]): Map<number, number> {
+  const cellsOf = (id: number): number[] => parts.spansOf(id).map(({ cell }) => cell);
+  const ids = ascendingSet(edges.flatMap(({ from, to }) => [from, to]));
+  const accesses = ids.filter((id) => cellsOf(id).length > 0);
+  const locations = new Map<number, number>();
+  let [location, lastCell] = [NONE, NONE];
+  for (const id of accesses.sort((left, right) => cellsOf(left)[0] - cellsOf(right)[0])) {
+    if (cellsOf(id)[0] > lastCell) location++;
+    lastCell = Math.max(lastCell, ...cellsOf(id));
+    locations.set(id, location);
+  }
+  return locations;
+}
+
 /** If each store takes over from the one before, as on a counter, none has come inside another. */
 function storesFormOneChain(parts: Parts, core: number[]): boolean {
   const stores = core.filter((part) => parts.history.columns.kinds[part] & WRITE);
+  const inCore = new Set(stores);
   const predecessors = stores.map((id) =>
     parts.reads(id) ? parts.sourcesOf(id, parts.spansOf(id)[0])[0] : INITIAL,
   );
-  return new Set(predecessors).size === stores.length;
+  return new Set(predecessors.map((id) => (inCore.has(id) ? id : INITIAL))).size === stores.length;
 }
 
 function oneAddressPattern(
@@ -77,7 +117,11 @@ function oneAddressPattern(
   return losesStore ? "lost store" : undefined;
 }
 
-function shorthand({ columns: { kinds, addresses } }: History, { from, to, reason }: Edge): string {
+function shorthand(
+  kinds: Uint8Array,
+  addresses: Map<number, number>,
+  { from, to, reason }: Edge,
+): string {
   switch (reason) {
     case "reads-from":
       return "rf";
@@ -90,7 +134,7 @@ function shorthand({ columns: { kinds, addresses } }: History, { from, to, reaso
     case "synchronisation":
       return reason;
     default:
-      if (addresses[from] !== addresses[to]) return "po";
+      if (addresses.get(from) !== addresses.get(to)) return "po";
       if (kinds[from] === READ) return kinds[to] === WRITE ? "load-store" : "load-load";
       return kinds[to] === WRITE ? "co" : "store-load";
   }

@@ -1,5 +1,4 @@
 // Turns the ids of an excerpt's operations into those of the whole trace.
-import type { Violation } from "../engine/result.js";
 import type { ExplainedViolation } from "./explanation.js";
 
 /** The fields of violations, proofs and outlines that hold ids, or lists of them. */
@@ -9,25 +8,25 @@ const ID_FIELDS = new Set(
   ),
 );
 
-export function renumberedViolation(violation: Violation, ids: ArrayLike<number>): Violation {
-  return withIds(violation, ids, false) as Violation;
+export function withIds<Value extends object>(value: Value, ids: ArrayLike<number>): Value {
+  return mapped(value, ids, false) as Value;
 }
 
 export function renumbered(
   explained: ExplainedViolation,
   ids: ArrayLike<number>,
 ): ExplainedViolation {
-  return { ...(withIds(explained, ids, false) as ExplainedViolation), stats: explained.stats };
+  return { ...withIds(explained, ids), stats: explained.stats };
 }
 
-function withIds(value: unknown, ids: ArrayLike<number>, holdsIds: boolean): unknown {
+function mapped(value: unknown, ids: ArrayLike<number>, holdsIds: boolean): unknown {
   if (typeof value === "number") return holdsIds ? ids[value] : value;
-  if (Array.isArray(value)) return value.map((item) => withIds(item, ids, holdsIds));
+  if (Array.isArray(value)) return value.map((item) => mapped(item, ids, holdsIds));
   if (typeof value !== "object" || value === null) return value;
   return Object.fromEntries(
     Object.entries(value).map(([field, inner]) => [
       field,
-      withIds(inner, ids, ID_FIELDS.has(field)),
+      mapped(inner, ids, ID_FIELDS.has(field)),
     ]),
   );
 }

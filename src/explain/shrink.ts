@@ -2,11 +2,10 @@ import { LimitReached } from "../base/task.js";
 import { removalGroups, withCompanions } from "../decide/sync/removal.js";
 import type { Violation } from "../engine/result.js";
 import { EXPLAIN } from "../engine/tuning.js";
-import { FENCE, RMW } from "../history/kinds.js";
 import { Budget } from "./budget.js";
 import { Excerpt } from "./excerpt.js";
 import { ascending, type Parts } from "./parts.js";
-import { renumberedViolation } from "./renumber.js";
+import { withIds } from "./renumber.js";
 
 /** How many operations of its thread, on each side, a starting point is widened by. */
 const WIDENINGS = [8, 128, 2048];
@@ -39,7 +38,7 @@ export function isSprawling(parts: Parts, kept: number[]): boolean {
   return kept.length > EXPLAIN.manyParts && repeatsValues(parts, kept);
 }
 
-function repeatsValues(parts: Parts, kept: number[]): boolean {
+export function repeatsValues(parts: Parts, kept: number[]): boolean {
   return kept.some((part) => parts.needs(part).some(({ length }) => length > 1));
 }
 
@@ -55,7 +54,7 @@ class Shrinker implements Shrunk {
     private readonly budget: Budget,
     private readonly sprawlingBudget: Budget,
   ) {
-    this.synchronises = parts.history.columns.kinds.some((kind) => !(kind & RMW) && kind !== FENCE);
+    this.synchronises = parts.synchronises;
   }
 
   get kept(): number[] {
@@ -202,7 +201,7 @@ class Shrinker implements Shrunk {
     this.undecided ||= !result;
     if (result?.verdict !== "inconsistent") return false;
     this.smallest = candidate;
-    this.violation = renumberedViolation(result.violation, excerpt.ids);
+    this.violation = withIds(result.violation, excerpt.ids);
     return true;
   }
 }

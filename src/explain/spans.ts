@@ -80,7 +80,7 @@ export class Spans {
   }
 }
 
-function bytesOf(value: Value, offset: number, width: number): Value {
+export function bytesOf(value: Value, offset: number, width: number): Value {
   if (typeof value === "number" && value >= 0)
     return Math.floor(value / 256 ** offset) % 256 ** width;
   const bytes = BigInt.asUintN(8 * width, BigInt(value) >> BigInt(8 * offset));

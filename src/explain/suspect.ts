@@ -1,84 +1,195 @@
-// Finds the load that went wrong where the engine could not: the one without which all is well.
+// Finds the load that went wrong: the most suspicious one without which its stretch of the log is allowed.
+import { ascendingSet } from "../base/arrays.js";
+import { LimitReached } from "../base/task.js";
 import type { Violation } from "../engine/result.js";
-import { EXPLAIN } from "../engine/tuning.js";
-import { History, NONE } from "../history/history.js";
-import { READ, WRITE } from "../history/kinds.js";
+import { INITIAL, NONE, type History } from "../history/history.js";
+import { READ } from "../history/kinds.js";
 import { LOADED_UNKNOWN } from "../history/marks.js";
-import type { Budget } from "./budget.js";
-import { ascending, type Parts } from "./parts.js";
+import { Budget } from "./budget.js";
+import { Excerpt } from "./excerpt.js";
+import { LoadedBytes, type Givers } from "./loaded-bytes.js";
+import type { Timeline } from "./timeline.js";
 
-/** A violation that names such a load, a store that it missed, and what leads from that to the load. */
-export async function withSuspect(
-  parts: Parts,
+/** In operations on each side of a violation. */
+const RADII = [128, 512, 2048, 8192, 32768];
+const WINDOWED_TRIES = 3;
+const LEAST_WINDOW = 16;
+/** About ten pauses of a search. */
+const QUICK_WORK = 15_000;
+
+/** An allowed order of a stretch in which some more loads may return anything. */
+type WitnessFinder = (hidden: number[]) => Promise<number[] | undefined>;
+
+export interface Blame {
+  /** A stretch of the trace that violates the model. The other fields use its ids. */
+  stretch: Excerpt;
+  suspect: number;
+  /** By byte: the stores that the log suggests for its value. */
+  givers: Givers;
+  /** An order that the model allows if the suspect loads another value. */
+  witness: number[];
+}
+
+/**
+ * Tries stretches around a violation, for as long as the caller wants another. The first ones get a
+ * window as well. Without it, a thread that only spins can be moved anywhere, and excuses much.
+ */
+export async function* blames(
+  timeline: Timeline,
   violation: Violation,
   budget: Budget,
-): Promise<Violation | undefined> {
-  const { history } = parts;
-  const likely = likelySuspects(parts, violation.operations);
-  const suspects = new Set(
-    violation.suspect === undefined ? likely : [violation.suspect, ...likely],
+): AsyncGenerator<Blame> {
+  const { parts, places, order, basis } = timeline;
+  const named = violation.cycle?.map(({ from }) => from) ?? violation.operations;
+  const latest = named.reduce((last, id) => Math.max(last, places[id]), NONE);
+  const centre = places[violation.suspect ?? NONE] ?? latest;
+  const canCut = basis && centre !== NONE && !parts.synchronises;
+  const whole = Math.max(centre, order.length - centre);
+  const radii = canCut ? RADII.filter((radius) => radius < whole).concat(whole) : [whole];
+  for (const isWindowed of canCut && basis === "lines" ? [true, false] : [false]) {
+    for (const radius of isWindowed ? radii.slice(0, WINDOWED_TRIES) : radii) {
+      if (!budget.affords(4 * radius)) break;
+      const { stretch, suspects, disorder } = stretchAround(timeline, centre, radius, violation);
+      const window = Math.min(LEAST_WINDOW + 2 * disorder, budget.run.settings.window ?? Infinity);
+      const witnessWithout: WitnessFinder = async (hidden) => {
+        const history = withValuesHidden(stretch, hidden);
+        const result = isWindowed
+          ? await new Budget(budget.run, QUICK_WORK + history.length, budget).check(history, {
+              window,
+            })
+          : await budget.check(history);
+        // Within a window a witness is soon found, and a refutation is not waited for.
+        if (!result && !(isWindowed && budget.affords(history.length)))
+          throw new LimitReached("size", "the work is spent");
+        return result?.verdict === "consistent" ? (result.witness ?? []) : undefined;
+      };
+      if (await witnessWithout([])) continue;
+      const found = await decisiveOf(suspects, witnessWithout);
+      // If several loads are wrong within the window, it is probably too narrow for this log.
+      if (!found || (isWindowed && found.alsoHidden.length > 0)) break;
+      const { suspect, witness, alsoHidden } = found;
+      const { givers } = sourcesByLog(timeline, stretch.ids[suspect]);
+      yield {
+        stretch: withValuesHidden(stretch, alsoHidden),
+        suspect,
+        witness,
+        givers: givers.map((old) => (isStore(old) ? stretch.ids.indexOf(old) : old)),
+      };
+    }
+  }
+}
+
+/** Only the loads of its middle keep their values, and they keep their likely sources too. */
+function stretchAround(
+  timeline: Timeline,
+  centre: number,
+  radius: number,
+  violation: Violation,
+): { stretch: Excerpt; suspects: number[]; disorder: number } {
+  const { parts, order } = timeline;
+  const middle = Array.from(order.subarray(Math.max(0, centre - radius), centre + radius));
+  const loads = middle.filter((id) => parts.showsLoad(id));
+  const sources = timeline.basis ? loads.map((id) => sourcesByLog(timeline, id)) : [];
+  const excerpt = new Excerpt(
+    parts,
+    ascendingSet([
+      ...middle,
+      ...marginOf(timeline, centre - radius - 1, -1, radius),
+      ...marginOf(timeline, centre + radius, 1, radius),
+      ...sources.flatMap(({ givers }) => givers.filter(isStore)),
+    ]),
   );
-  for (const suspect of [...suspects].slice(0, EXPLAIN.mostSuspects)) {
-    const result = await budget.check(withValueHidden(history, suspect));
-    if (result?.verdict !== "consistent" || !result.witness) continue;
-    const message = `the model allows the trace if ${history.where(suspect)} loads another value`;
-    const operations = ascending(pathFromMissedStore(parts, result.witness, suspect));
-    return { kind: "forbidden-value", message, operations, suspect };
-  }
-  return undefined;
+  const ids = new Map(excerpt.ids.map((old, id) => [old, id]));
+  const ages = new Map(sources.map(({ age }, index) => [loads[index], age]));
+  const suspects = bySuspicion(loads, ages, violation).map((old) => ids.get(old) as number);
+  const shown = new Set(suspects);
+  const hidden = [...ids.values()].filter((id) => !shown.has(id));
+  // The greatest age may be the bug's. The next tells how far the log is out of order.
+  const [, disorder = 0] = [...ages.values()].filter(isFinite).sort((left, right) => right - left);
+  return { stretch: withValuesHidden(excerpt, hidden), suspects, disorder };
 }
 
-/** The latest first, and those first that differ from the last store before them in the log. */
-function likelySuspects(parts: Parts, named: number[]): number[] {
-  const { kinds } = parts.history.columns;
-  const loads = named.filter((id) => kinds[id] & READ).reverse();
-  const cells = new Set(loads.flatMap((id) => parts.spansOf(id).map(({ cell }) => cell)));
-  const addresses = new Set([...cells].flatMap((cell) => parts.spans.addressesOver(cell)));
-  const values = new Map([...cells].map((cell) => [cell, parts.initialValueOf(cell)]));
-  const odd = new Set<number>();
-  for (let id = 0; id <= loads[0]; id++) {
-    for (const { cell, loaded, stored } of addresses.has(parts.addressOf(id))
-      ? parts.spansOf(id)
-      : []) {
-      if (loaded !== undefined && (values.get(cell) ?? loaded) !== loaded) odd.add(id);
-      if (kinds[id] & WRITE) values.set(cell, stored);
-    }
+export const isStore = (giver: number | undefined): giver is number =>
+  giver !== undefined && giver !== INITIAL;
+
+/** The same history, in which some loads may have returned anything. */
+export function withValuesHidden<Kind extends History>(history: Kind, ids: number[]): Kind {
+  const { kinds, readValues, namedSources, marks } = history.columns;
+  const changed = {
+    marks: marks?.slice() ?? new Uint16Array(history.length),
+    readValues: readValues.slice(),
+    namedSources: namedSources?.slice(),
+  };
+  for (const id of ids) {
+    if (!(kinds[id] & READ)) continue;
+    changed.marks[id] |= LOADED_UNKNOWN;
+    changed.readValues[id] = 0;
+    if (changed.namedSources) changed.namedSources[id] = NONE;
   }
-  return [...loads.filter((id) => odd.has(id)), ...loads.filter((id) => !odd.has(id))];
+  return withColumns(history, changed);
 }
 
-function withValueHidden(history: History, load: number): History {
-  const { columns } = history;
-  const marks = columns.marks?.slice() ?? new Uint16Array(history.length);
-  marks[load] |= LOADED_UNKNOWN;
-  const [readValues, namedSources] = [
-    columns.readValues.with(load, 0),
-    columns.namedSources?.with(load, NONE),
+export function withColumns<Kind extends History>(
+  history: Kind,
+  changed: Partial<History["columns"]>,
+): Kind {
+  const columns = { ...history.columns, ...changed };
+  return Object.assign(Object.create(Object.getPrototypeOf(history)), history, { columns });
+}
+
+/** The age is how far the load is from where the log would explain its value. */
+function sourcesByLog(timeline: Timeline, load: number): { givers: Givers; age: number } {
+  const bytes = new LoadedBytes(timeline, load);
+  const givers = bytes.nearest();
+  const late = givers.filter(isStore).filter((id) => timeline.places[id] > timeline.places[load]);
+  const odd = bytes.firstMissed(givers) ?? late[0] ?? load;
+  return { givers, age: givers.includes(undefined) ? Infinity : timeline.distance(load, odd) };
+}
+
+/** The next operations of each thread, but for loads: a log may be out of order by that much. */
+function marginOf({ parts, order }: Timeline, start: number, step: number, size: number): number[] {
+  const { kinds, threads, threadIds } = parts.history.columns;
+  const room = threadIds.map(() => Math.max(size / 8, (2 * size) / threadIds.length));
+  const margin: number[] = [];
+  for (let place = start; place >= 0 && place < order.length; place += step) {
+    const id = order[place];
+    if (room[threads[id]]-- > 0 && kinds[id] !== READ) margin.push(id);
+  }
+  return margin;
+}
+
+/** The stalest first, beginning with those on a known cycle. Then those that the engine names. */
+function bySuspicion(loads: number[], ages: Map<number, number>, violation: Violation): number[] {
+  const named = new Set(violation.operations);
+  const onCycle = new Set(violation.cycle?.map(({ from }) => from));
+  const criteria = [
+    (id: number): number => Number(onCycle.has(id) && ages.get(id) !== 0),
+    (id: number): number => ages.get(id) ?? 0,
+    (id: number): number => Number(id === violation.suspect) + Number(named.has(id)),
   ];
-  return new History({ ...columns, marks, readValues, namedSources }, history);
+  return loads
+    .toReversed()
+    .sort((left, right) => criteria.map((of) => of(right) - of(left)).find(Boolean) ?? 0);
 }
 
-/** Goes back in a witness, along threads and from loads to their stores, until it meets a load's bytes. */
-function pathFromMissedStore(parts: Parts, witness: number[], load: number): number[] {
-  const { kinds, threads } = parts.history.columns;
-  const cellsOf = (id: number): number[] => parts.spansOf(id).map(({ cell }) => cell);
-  const missedCells = cellsOf(load);
-  /** By thread: its latest operation that leads to the load, and then the rest of the way. */
-  const paths = new Map([[threads[load], [load]]]);
-  /** By cell: a load that leads there and whose store is still to be met, and the rest of the way. */
-  const awaiting = new Map<number, number[]>();
-  for (let place = witness.indexOf(load) - 1; place >= 0; place--) {
-    const id = witness[place];
-    const cells = cellsOf(id);
-    const inThread = paths.get(threads[id]);
-    let rest = inThread && id < inThread[0] ? inThread : undefined;
-    if (kinds[id] & WRITE) {
-      const read = cells.map((cell) => awaiting.get(cell)).find(Boolean);
-      if (read && !rest) paths.set(threads[id], [id, ...(rest = read)]);
-      for (const cell of cells) awaiting.delete(cell);
-      if (rest && cells.some((cell) => missedCells.includes(cell))) return [id, ...rest];
-    }
-    if (rest && kinds[id] & READ) for (const cell of cells) awaiting.set(cell, [id, ...rest]);
+/** Hides ever more of the suspects, and bisects for the one with which the violation goes. */
+async function decisiveOf(
+  suspects: number[],
+  witnessWithout: WitnessFinder,
+): Promise<{ suspect: number; witness: number[]; alsoHidden: number[] } | undefined> {
+  let [tooFew, enough] = [0, Infinity];
+  let witness: number[] | undefined;
+  while (enough - tooFew > 1 && tooFew < suspects.length) {
+    const count = witness ? (tooFew + enough) >> 1 : Math.min(2 * tooFew || 1, suspects.length);
+    const found = await witnessWithout(suspects.slice(0, count));
+    if (found) [enough, witness] = [count, found];
+    else tooFew = count;
   }
-  return [load];
+  if (!witness) return undefined;
+  const suspect = suspects[tooFew];
+  // The others were mostly innocent, and the shortest cycle may need them.
+  const alone = tooFew > 0 ? await witnessWithout([suspect]) : witness;
+  return alone
+    ? { suspect, witness: alone, alsoHidden: [] }
+    : { suspect, witness, alsoHidden: suspects.slice(0, tooFew) };
 }

@@ -14,8 +14,8 @@ function sceneDot(
   story: Story,
   { assumptions, chains, remark = "" }: Scene,
 ): string {
-  const { headline, memory, introduction, operations } = story;
-  const caption = [title, headline, ...memory, ...introduction, assumptions, remark].filter(
+  const { lead, headline, memory, introduction, operations } = story;
+  const caption = [title, lead, headline, ...memory, ...introduction, assumptions, remark].filter(
     Boolean,
   );
   const lines = [
@@ -29,8 +29,8 @@ function sceneDot(
       `subgraph cluster_${lane[0].thread} {`,
       `  label="thread ${lane[0].thread}"; color=gray;`,
       ...lane.map(
-        ({ id, place, text, instruction }) =>
-          `  op${id} [label=${dotString(...[text, instruction, place].filter(Boolean))}];`,
+        ({ id, place, text, note, isSuspect }) =>
+          `  op${id} [label=${dotString(...[text, note, place].filter(Boolean))}${isSuspect ? ", color=red, penwidth=2" : ""}];`,
       ),
       ...lane.slice(1).map(({ id }, index) => `  op${lane[index].id} -> op${id} [style=invis];`),
       "}",
@@ -42,8 +42,8 @@ function sceneDot(
   if (names.length > 1) lines.push(`${names.join(" -> ")} [style=invis, weight=0];`);
   const drawn = new Set<string>();
   for (const { steps, isCycle } of chains) {
-    for (const { from, to, reason } of steps) {
-      const edge = `op${from} -> op${to} [label="${REASON_LABELS[reason]}"`;
+    for (const { from, to, reason, label = REASON_LABELS[reason] } of steps) {
+      const edge = `op${from} -> op${to} [label="${label}"`;
       if (drawn.has(edge)) continue;
       drawn.add(edge);
       const ink = INKS[REASON_INKS[reason]];

@@ -4,6 +4,7 @@ import { oneOf } from "../history/choices.js";
 import { toHistory, type HistoryInput } from "../history/from-input.js";
 import type { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
+import { coverageText } from "./coverage.js";
 import { storyDot } from "./dot.js";
 import { terminalText } from "./escape.js";
 import { Page } from "./html/page.js";
@@ -27,7 +28,11 @@ export function render(
   const isViolation = explained.verdict === "inconsistent";
   switch (oneOf("format", format, FORMATS)) {
     case "text":
-      return `${terminalText(verdictText(result))}\n${isViolation ? explanationText(history, explained) : ""}`;
+      return [
+        `${terminalText(verdictText(result))}\n`,
+        isViolation ? explanationText(history, explained) : "",
+        result.coverage ? coverageText(result.coverage) : "",
+      ].join("");
     case "dot":
       return isViolation ? storyDot(traceTitle(history), storyOf(history, explained)) : "";
     case "html": {

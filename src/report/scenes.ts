@@ -1,12 +1,15 @@
 // A proof or an outline in words, cut to a size that a person can read.
+import { ascendingSet } from "../base/arrays.js";
 import type { Edge } from "../engine/result.js";
 import type {
   Argument,
+  ByteSources,
   CycleArgument,
   ExplainedViolation,
   Outline,
   ProofEdge,
   Reading,
+  StoreOrder,
 } from "../explain/explanation.js";
 import type { Parts } from "../explain/parts.js";
 import { addressText } from "../formats/axe-writer.js";
@@ -20,6 +23,8 @@ const MOST_STEPS = 40;
 export interface Step extends Edge {
   /** What the reason alone does not say. */
   note: string;
+  /** In place of the reason's name. */
+  label?: string;
 }
 
 /** The cycle, or a path that forces a store order. */
@@ -55,15 +60,17 @@ export class SceneWriter {
   ) {}
 
   scenes(): Scene[] {
-    const { proof, outline, violation } = this.explained;
-    if (outline) return [this.outlined(outline)];
-    if (!proof) {
+    const { proof, coreArgument, outline, byteSources, violation } = this.explained;
+    if (byteSources) return [this.byByte(byteSources)];
+    if (outline && !coreArgument) return [this.outlined(outline)];
+    const whole = coreArgument ?? (proof?.operations ? undefined : proof?.argument);
+    if (!whole) {
       const steps = violation.cycle?.map((edge) => this.step(edge)) ?? [];
       return steps.length > 0
         ? [{ assumptions: "", chains: [this.chain("The cycle", true, steps)] }]
         : [];
     }
-    const cases = this.casesOf(proof.argument, []);
+    const cases = this.casesOf(whole, []);
     this.caseCount = cases.length;
     return this.limited(cases, casesWorthShowing(cases), "cases").map(
       ({ assumptions, argument }, index) => {
@@ -75,6 +82,25 @@ export class SceneWriter {
         return { assumptions: label, chains: [], remark };
       },
     );
+  }
+
+  /** An arrow from each store to the load. */
+  private byByte({ load, from }: ByteSources): Scene {
+    const { history } = this.parts;
+    const value = BigInt(history.value(history.columns.readValues[load]));
+    const digits = (byte: number): string =>
+      BigInt.asUintN(8, value >> BigInt(8 * byte))
+        .toString(16)
+        .padStart(2, "0");
+    const stores = ascendingSet(from.filter((source) => typeof source === "number"));
+    const chains = stores.map((store) => {
+      const label = bytesFrom(from, store);
+      const picture = from.map((source, byte) => (source === store ? digits(byte) : "__"));
+      const note = `0x${picture.reverse().join("")}`;
+      const step: Step = { from: store, to: load, reason: "reads-from", note, label };
+      return this.chain(`From the store on ${this.place(store)}`, true, [step]);
+    });
+    return { assumptions: "", chains };
   }
 
   private outlined({ load, missed, chain }: Outline): Scene {
@@ -103,13 +129,20 @@ export class SceneWriter {
     });
   }
 
-  private chainsOf({ storeOrders, cycle }: CycleArgument): Chain[] {
+  private chainsOf({ storeOrders: all, cycle }: CycleArgument): Chain[] {
     const { threads } = this.parts.history.columns;
+    // That an atomic follows the store which it loads needs no paragraph.
+    const isPlain = ({ later, path: [first] }: StoreOrder): boolean =>
+      first.reason === "reads-from" && first.to === later && first.through === undefined;
+    const storeOrders = all.filter((order) => !isPlain(order));
+    const replaces = (store: number, older: number): boolean =>
+      all.some((order) => order.earlier === older && order.later === store && isPlain(order));
     const basis = (earlier: number, later: number): string => {
       const index = storeOrders.findIndex(
         (each) => each.earlier === earlier && each.later === later,
       );
       if (index >= 0) return `store order ${letter(index)}`;
+      if (replaces(later, earlier)) return "reads from";
       return threads[earlier] === threads[later] && earlier < later
         ? "program order"
         : "the assumption";
@@ -119,8 +152,10 @@ export class SceneWriter {
       if (reason === "store-order")
         return this.step(edge, basis(from, to).replace("store order", "see"));
       if (source === undefined) return this.step(edge);
-      const older = source === "init" ? "" : `, which is older by ${basis(source, to)}`;
-      return this.step(edge, this.takes({ reader: through }, source) + older);
+      const takes = this.takes({ reader: through }, source);
+      if (source === "init") return this.step(edge, takes);
+      if (replaces(to, source)) return this.step(edge, `${takes}, as ${this.place(to)} does`);
+      return this.step(edge, `${takes}, which is older by ${basis(source, to)}`);
     };
     const supports = this.limited(storeOrders, MOST_CHAINS, "store orders").map(
       ({ earlier, later, path }, index) => {
@@ -151,7 +186,11 @@ export class SceneWriter {
   private remarkOn({ from, to, reason, rule }: ProofEdge): string {
     const { history } = this.parts;
     const { responseTimes, positions } = history.columns;
-    if (reason === "real-time" || (reason === "dependency" && rule?.includes("response"))) {
+    const { table } = this.explained;
+    const isTimed = table
+      ? table.keeps[rule ?? ""]?.when === "answered first"
+      : rule?.includes("response");
+    if (reason === "real-time" || (reason === "dependency" && isTimed)) {
       return `answered at ${responseTimes?.[from]}, before the request at ${this.parts.requestTimeOf(to)}`;
     }
     if (reason === "window") {
@@ -187,6 +226,13 @@ export class SceneWriter {
     if (items.length > most) this.omissions.add(`Some ${what} are left out; --json has them all.`);
     return items.slice(0, most);
   }
+}
+
+/** Such as "bytes 0, 1 and 3". Empty if the source gives none. */
+export function bytesFrom(sources: ByteSources["from"], source: (typeof sources)[0]): string {
+  const bytes = [...sources.keys()].filter((byte) => sources[byte] === source);
+  if (bytes.length < 2) return bytes.map((byte) => `byte ${byte}`).join("");
+  return `bytes ${bytes.slice(0, -1).join(", ")} and ${bytes.at(-1)}`;
 }
 
 function casesWorthShowing(cases: Case[]): number {

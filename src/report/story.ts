@@ -6,13 +6,17 @@ import { Parts } from "../explain/parts.js";
 import { startingFrom, type History } from "../history/history.js";
 import { FENCE } from "../history/kinds.js";
 import { DEPENDENCY_SORTS, linkedFrom, PAIRED } from "../history/links.js";
-import { displayedAddress, displayedInstruction, displayedOperation } from "./display.js";
-import { SceneWriter, type Scene } from "./scenes.js";
+import { displayedAddress, displayedNote, displayedOperation, displayedTimes } from "./display.js";
+import { leadOf, type Lead } from "./lead.js";
+import { othersOf, type Others } from "./others.js";
+import { bytesFrom, SceneWriter, type Scene } from "./scenes.js";
 
 const MOST_OPERATIONS = 60;
 /** Of a core that has no steps to choose by. */
 const MOST_NAMED = 40;
 const MOST_MEMORY_LINES = 8;
+const OTHER_SOURCES =
+  "Values repeat in this trace. Each load is shown with its likeliest source; the check ruled out the others too.";
 
 export const REASON_LABELS: Record<EdgeReason, string> = {
   "program-order": "program order",
@@ -35,11 +39,14 @@ export interface ShownOperation {
   text: string;
   /** Such as " (address: line 4)", or nothing. */
   links: string;
-  /** What a log says of its instruction, or nothing. */
-  instruction: string;
+  /** Its instruction or its line's comment, or nothing. */
+  note: string;
+  isSuspect: boolean;
 }
 
 export interface Story {
+  /** The load to look at first, or nothing. */
+  lead: string;
   /** The pattern, the size of the core, and the model that allows it. */
   headline: string;
   /** Those of the core, ascending. Of a large core, those that the steps mention. */
@@ -50,6 +57,9 @@ export interface Story {
   introduction: string[];
   scenes: Scene[];
   omissions: string[];
+  others?: Others;
+  /** It is a guide and no proof, so a text may leave out what does not fit a screen. */
+  isBrief: boolean;
 }
 
 export function storyOf(history: History, explained: ExplainedViolation): Story {
@@ -60,6 +70,7 @@ class Narrator {
   private readonly parts: Parts;
   private readonly place: (id: number) => string;
   private readonly writer: SceneWriter;
+  private readonly lead: Lead | undefined;
 
   constructor(
     private readonly history: History,
@@ -68,29 +79,48 @@ class Narrator {
     this.parts = new Parts(history);
     this.place = placeNamer(history, explained.core.slice(0, MOST_OPERATIONS));
     this.writer = new SceneWriter(this.parts, explained, this.place);
+    this.lead = leadOf(this.parts, explained, this.place);
   }
 
   story(): Story {
-    const { violation, restsOn = [] } = this.explained;
+    const { violation, restsOn = [], byteSources, others } = this.explained;
     const scenes = this.writer.scenes();
     const ids = this.shownIds(scenes);
     const operations = ids.map((id) => this.shown(id, ids));
     const { caseCount, omissions } = this.writer;
     const introduction = [
       caseCount === 0 && `${capitalised(violation.message)}.`,
+      byteSources?.from.includes(null) === true &&
+        `No recent store has its ${bytesFrom(byteSources.from, null)}.`,
+      byteSources?.from.includes("init") === true &&
+        `The initial value gives ${bytesFrom(byteSources.from, "init")}.`,
       caseCount > 1 &&
         `No single cycle shows it. There are ${withCommas(caseCount)} cases, and each has one.`,
       ...restsOn.map((basis) => this.sentenceOn(basis)),
     ].filter((sentence) => sentence !== false);
     const memory = this.memoryLines(ids);
+    const isBrief = this.leavesOutSources();
+    if (isBrief) omissions.add(OTHER_SOURCES);
     return {
+      lead: this.lead?.sentence ?? "",
       headline: this.headline(),
       operations,
       memory,
       introduction,
       scenes,
       omissions: [...omissions],
+      isBrief,
+      others: others && othersOf(this.history, others, this.place),
     };
+  }
+
+  /** Whether a store that is not shown has bytes that the argument takes from one that is. */
+  private leavesOutSources(): boolean {
+    const { parts } = this;
+    const { coreArgument, core } = this.explained;
+    const isOpen = (id: number): boolean =>
+      parts.showsLoad(id) && parts.spansOf(id).some((span) => parts.sourcesOf(id, span).length > 1);
+    return coreArgument !== undefined && core.some(isOpen);
   }
 
   private headline(): string {
@@ -116,10 +146,10 @@ class Narrator {
 
   /** Ascending. */
   private shownIds(scenes: Scene[]): number[] {
-    const { core, minimal, outline, violation } = this.explained;
+    const { core, minimal, outline, coreArgument, violation } = this.explained;
     const { omissions } = this.writer;
     let ids = core;
-    if (outline || core.length > MOST_OPERATIONS) {
+    if ((outline && !coreArgument) || core.length > MOST_OPERATIONS) {
       const steps = scenes.flatMap(({ chains }) => chains.flatMap((chain) => chain.steps));
       const mentioned = steps.flatMap(({ from, to, reason }) => [
         from,
@@ -158,9 +188,10 @@ class Narrator {
       id,
       thread: history.thread(id),
       place: this.place(id),
-      text: displayedOperation(history, id) + this.timesOf(id),
+      text: displayedOperation(history, id) + displayedTimes(history, id),
       links: this.linksOf(id, ids),
-      instruction: displayedInstruction(history, id),
+      note: displayedNote(history, id),
+      isSuspect: id === this.lead?.load,
     };
   }
 
@@ -179,16 +210,6 @@ class Narrator {
     return phrases.length > 0 ? ` (${phrases.join(", ")})` : "";
   }
 
-  /** Only wmo, pow and real time look at times. */
-  private timesOf(id: number): string {
-    const { request, response } = this.history.operation(id);
-    const { model, realTime } = this.explained;
-    const matter = realTime || model === "wmo" || model === "pow";
-    return matter && (request ?? response) !== undefined
-      ? ` @ ${request ?? ""}:${response ?? ""}`
-      : "";
-  }
-
   private memoryLines(ids: number[]): string[] {
     const { history, parts } = this;
     const finalNames = new Set(this.explained.coreFinals.slice(0, MOST_MEMORY_LINES));
@@ -197,7 +218,7 @@ class Narrator {
     const describe = (when: "initial" | "final", address: number): string => {
       const { value = 0, line } = history.columns[when].get(address) ?? {};
       const width = parts.spans.widthOfStated(when, address);
-      const text = `${displayedAddress(history, address)}${width ? `:${width}` : ""} == ${history.value(value)}`;
+      const text = `${displayedAddress(history, address)}${width ? `:${width}` : ""} == ${history.valueSpelling(value)}`;
       return `${line ? `line ${line}  ` : ""}${when === "initial" ? "init" : when} ${text}`;
     };
     return [

@@ -2,6 +2,7 @@ import type { ExplainedViolation } from "../explain/explanation.js";
 import type { History } from "../history/history.js";
 import type { EdgeReason } from "../engine/result.js";
 import { terminalText } from "./escape.js";
+import { othersText } from "./others.js";
 import type { Chain } from "./scenes.js";
 import { lanesOf, REASON_LABELS, storyOf, type ShownOperation, type Story } from "./story.js";
 
@@ -28,6 +29,7 @@ const REASON_COLOURS: Record<EdgeReason, number> = {
 const LANE_GAP = 4;
 /** The most lines for one violation, with the empty ones. */
 const MOST_LINES = 98;
+const SCREEN_LINES = 40;
 const LEFT_OUT = "More is left out to keep this short; --json has it all.";
 
 /** Escapes a text, pads it, and gives it a style if there is colour. */
@@ -62,7 +64,7 @@ export function storyText(story: Story, { colour = false, width = 120 }: TextOpt
       ...lines.map((line) => `  ${line}`),
     ]);
   });
-  const headline = [paint(story.headline, BOLD)];
+  const headline = [story.lead, story.headline].filter(Boolean).map((line) => paint(line, BOLD));
   const middle = [story.memory.map((line) => paint(line)), sentences(story.introduction), cycle];
   const omissions = sentences(story.omissions, FAINT);
 
@@ -71,11 +73,13 @@ export function storyText(story: Story, { colour = false, width = 120 }: TextOpt
   const shownLanes = lanes.map((lines) =>
     lines.slice(0, Math.max(0, (room -= lines.length + 1) + lines.length)),
   );
+  if (story.isBrief && room >= 0) room = Math.max(0, room - MOST_LINES + SCREEN_LINES);
   const shownSupports = supports.filter((lines) => (room -= lines.length + 1) >= 0);
   if (room < 0) omissions.unshift(paint(LEFT_OUT, FAINT));
   return [headline, ...shownLanes, ...middle, ...shownSupports, omissions]
     .filter((lines) => lines.length > 0)
     .map((lines) => lines.map((line) => `  ${line.trimEnd()}\n`).join(""))
+    .concat(story.others ? othersText(story.others) : [])
     .join("\n");
 }
 
@@ -105,13 +109,13 @@ function laneBlocks(operations: ShownOperation[], width: number, paint: Paint): 
     const heading = `thread ${lane[0].thread}`;
     const placeWidth = widest(lane.map(({ place }) => place)) + 2;
     const textWidth = widest(lane.map(({ text, links }) => text + links));
-    const noteWidth = widest(lane.map(({ instruction }) => instruction && `  ${instruction}`));
+    const noteWidth = widest(lane.map(({ note }) => note && `  ${note}`));
     const laneWidth = placeWidth + textWidth + noteWidth + LANE_GAP;
     const cells = lane.map(
-      ({ place, text, links, instruction }) =>
+      ({ place, text, links, note }) =>
         paint(place, FAINT, placeWidth) +
         paint(text + links, 0, textWidth) +
-        paint(instruction && `  ${instruction}`, FAINT, noteWidth + LANE_GAP),
+        paint(note && `  ${note}`, FAINT, noteWidth + LANE_GAP),
     );
     if (used + laneWidth > width + 2) {
       blocks.push([]);
@@ -139,9 +143,9 @@ function chainLines(
   const rows = operations.map(({ place, text }, index) => {
     const operation = paint(place, FAINT, placeWidth) + paint(text, 0, textWidth);
     if (index === 0) return `     ${operation}`;
-    const { reason, note } = steps[index - 1];
+    const { reason, note, label = REASON_LABELS[reason] } = steps[index - 1];
     const style = REASON_COLOURS[reason];
-    const why = paint(REASON_LABELS[reason], style) + paint(note && ` (${note})`, FAINT);
+    const why = paint(label, style) + paint(note && ` (${note})`, FAINT);
     return `  ${paint("->", style)} ${operation}${why}`;
   });
   return [paint(title), ...rows, ...(conclusion ? [`  ${paint(conclusion)}`] : [])];

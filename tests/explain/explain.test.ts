@@ -139,8 +139,9 @@ test("a long chain of atomics is shrunk at once, and its proof is short", async 
   const history = [counter, [rmw("n", 4000, 9999)]];
   const result = await explain(history);
   expect(result).toMatchObject({ minimal: true, pattern: "broken atomicity" });
-  expect(result.core).toHaveLength(4002);
-  expect(JSON.stringify(result.proof).length).toBeLessThan(500);
+  expect(result.core).toEqual([3999, 4000, 5000]);
+  expect(result.proof.operations).toHaveLength(4002);
+  expect(JSON.stringify(result.proof.argument).length).toBeLessThan(500);
   expect(verify(history, result)).toBe(true);
 });
 

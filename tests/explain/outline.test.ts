@@ -39,10 +39,10 @@ test("a stale load among repeated values is outlined by its lines", async () => 
       { from: 7004, to: 7005, reason: "program-order", rule: "a load precedes all that follows" },
     ],
   });
-  expect(result.core.length).toBeGreaterThan(1000);
+  expect(result.core).toHaveLength(6);
   const text = render(history, result);
-  expect(text).toContain("The load on line 7006 misses the store on line 7002");
-  expect(text).toMatch(/line 7003 +sync[^]*the rest of the core is left out/);
+  expect(text).toContain("line 7006 (thread 1) misses the store of line 7002, 4 operations old");
+  expect(text).toMatch(/line 7003 +sync[^]*its likeliest source/);
   expect(linesOf(text).length).toBeLessThan(30);
 });
 

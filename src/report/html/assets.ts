@@ -7,6 +7,7 @@ const REASON_RULES = Object.entries(REASON_INKS)
 /** For the markup of violations, on top of the shell's style. */
 export const STYLE = `
 .conclusion { color: var(--faint); font-size: 13px; margin: 0 0 0 34px }
+.lead { font-size: 17px; border-left: 4px solid var(--red); padding-left: 10px; margin: 10px 0 }
 .memory { font: 13px var(--mono); white-space: pre-wrap }
 .scene { display: flex; flex-wrap: wrap; gap: 14px 32px; align-items: flex-start; margin: 14px 0 }
 .scene svg { text-anchor: middle }
@@ -14,9 +15,10 @@ export const STYLE = `
 .lane text { font-size: 13px; font-weight: 600; fill: var(--faint) }
 .operation { cursor: pointer }
 .operation rect { fill: var(--card); stroke: var(--faint) }
+.operation.suspect rect { stroke: var(--red); stroke-width: 2.5 }
 .operation text { font: 14px var(--mono) }
 .operation .place { font: 11px system-ui, Arial, sans-serif; fill: var(--faint) }
-.operation .instruction { font-size: 11px; fill: var(--faint) }
+.operation .note { font-size: 11px; fill: var(--faint) }
 .shaft { fill: none; stroke: var(--reason); stroke-width: 2.4 }
 .support .shaft { stroke-width: 1.4; stroke-dasharray: 5 4 }
 .head, .label circle, .label text { fill: var(--reason) }

@@ -1,6 +1,6 @@
 import type { Edge } from "../../engine/result.js";
 import { markupText, terminalText } from "../escape.js";
-import { REASON_LABELS, type ShownOperation } from "../story.js";
+import type { ShownOperation } from "../story.js";
 import { routeArrows, type Route } from "./arrows.js";
 import type { Box, Point } from "./geometry.js";
 import { layOut, NOTE_HEIGHT } from "./layout.js";
@@ -11,6 +11,7 @@ const MARGIN = 6;
 const LEAST_SCALE = 0.7;
 
 export interface Arrow extends Edge {
+  label: string;
   number: number;
   inCycle: boolean;
 }
@@ -39,10 +40,10 @@ export function figure(operations: ShownOperation[], arrows: Arrow[]): string {
     height: 14,
   }));
   const routes = routeArrows(
-    arrows.map(({ from, to, reason }) => ({
+    arrows.map(({ from, to, label: words }) => ({
       from: boxOf(from),
       to: boxOf(to),
-      labelWidth: 32 + LABEL_CHARACTER_WIDTH * REASON_LABELS[reason].length,
+      labelWidth: 32 + LABEL_CHARACTER_WIDTH * words.length,
     })),
     [...boxes.values(), ...headings],
   );
@@ -54,15 +55,15 @@ export function figure(operations: ShownOperation[], arrows: Arrow[]): string {
     ...arrows.map(
       (arrow, index) => `<g ${attributesOf(arrow, "arrow")}>${shaft(routes[index])}</g>`,
     ),
-    ...operations.map(({ id, place, text: content, instruction }) => {
+    ...operations.map(({ id, place, text: content, note, isSuspect }) => {
       const box = boxOf(id);
-      const spread = instruction ? NOTE_HEIGHT / 2 : 0;
+      const spread = note ? NOTE_HEIGHT / 2 : 0;
       const inside =
         rectangle(box, 6) +
         text(box, -2 - spread, content) +
-        (instruction && text(box, 6, instruction, "instruction")) +
+        (note && text(box, 6, note, "note")) +
         text(box, 14 + spread, place, "place");
-      return `<g class="operation" data-operation="${id}">${inside}</g>`;
+      return `<g class="operation${isSuspect ? " suspect" : ""}" data-operation="${id}">${inside}</g>`;
     }),
     ...arrows.map(
       (arrow, index) => `<g ${attributesOf(arrow, "label")}>${label(arrow, routes[index])}</g>`,
@@ -86,13 +87,13 @@ function shaft({ curve: [start, control, end] }: Route): string {
   return `<path class="shaft" d="M${at(start)}Q${at(control)} ${at(end)}"/>${head}`;
 }
 
-function label({ number, reason }: Arrow, { label: box }: Route): string {
+function label({ number, label: words }: Arrow, { label: box }: Route): string {
   const badge = { x: box.x - box.width / 2 + 10, y: box.y };
   return (
     rectangle(box, 10) +
     `<circle cx="${round(badge.x)}" cy="${round(badge.y)}" r="10"/>` +
     text(badge, 4, `${number}`, "number") +
-    text({ x: box.x + 8, y: box.y }, 4, REASON_LABELS[reason])
+    text({ x: box.x + 8, y: box.y }, 4, words)
   );
 }
 

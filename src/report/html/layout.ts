@@ -6,7 +6,7 @@ import { between, cross, distance, type Box, type Point } from "./geometry.js";
 const CHARACTER_WIDTH = 8.5;
 const NOTE_CHARACTER_WIDTH = 6.7;
 const BOX_HEIGHT = 44;
-/** The further line of a box that shows an instruction. */
+/** The further line of a box that shows a note. */
 export const NOTE_HEIGHT = 16;
 const ROW_HEIGHT = 132;
 const PAGE_WIDTH = 1140;
@@ -27,11 +27,11 @@ type Arrangement = { operations: ShownOperation[]; rows: number[] }[];
 /** A lane for each thread, in program order from the top, arranged to keep the arrows clear. */
 export function layOut(operations: ShownOperation[], edges: Edge[]): Layout {
   const lanes = arrange(operations, edges);
-  const widthOf = ({ text, place, instruction }: ShownOperation): number =>
+  const widthOf = ({ text, place, note }: ShownOperation): number =>
     22 +
     Math.max(
       CHARACTER_WIDTH * Math.max(terminalText(text).length, place.length),
-      NOTE_CHARACTER_WIDTH * terminalText(instruction).length,
+      NOTE_CHARACTER_WIDTH * terminalText(note).length,
     );
   const widths = lanes.map((lane) => Math.max(...lane.operations.map(widthOf)));
   const spare = widths.reduce((left, width) => left - width, PAGE_WIDTH) / (lanes.length - 1);
@@ -44,7 +44,7 @@ export function layOut(operations: ShownOperation[], edges: Edge[]): Layout {
     const x = left + widths[place] / 2;
     lane.forEach((operation, index) => {
       const y = rows[index] * ROW_HEIGHT;
-      const height = BOX_HEIGHT + (operation.instruction ? NOTE_HEIGHT : 0);
+      const height = BOX_HEIGHT + (operation.note ? NOTE_HEIGHT : 0);
       layout.boxes.set(operation.id, { x, y, width: widthOf(operation), height });
     });
     const [y, height] = [(top + bottom) / 2 - 14, bottom - top + BOX_HEIGHT + 68];

@@ -3,6 +3,7 @@ import type { History } from "../../history/history.js";
 import { withCommas } from "../../base/wording.js";
 import { tallyText, traceTitle, verdictText } from "../wording.js";
 import { counted } from "../../base/wording.js";
+import { coverageHtml } from "../coverage.js";
 import { storyOf, type Story } from "../story.js";
 import { SCRIPT, STYLE } from "./assets.js";
 import { Surroundings } from "./surroundings.js";
@@ -33,10 +34,13 @@ export class Page {
   private readonly patterns = new Map<string, number>();
   private readonly rows = { drawn: [] as string[], failed: [] as string[], passed: [] as string[] };
   private readonly drawn: Drawn[] = [];
+  private readonly covered: string[] = [];
   private readonly problems: string[] = [];
 
   add(history: History, result: ExplainedResult): void {
     this.counts[result.verdict]++;
+    if (result.coverage && this.covered.length < MOST_DRAWN)
+      this.covered.push(coverageHtml(traceTitle(history), result.coverage));
     let rows = result.verdict === "consistent" ? this.rows.passed : this.rows.failed;
     let finding = element("span", result.verdict === "unknown" ? result.message : "");
     if (result.verdict === "inconsistent") {
@@ -94,7 +98,11 @@ export class Page {
     );
     return pageHtml({
       title: `seqcheck: ${tallyText(this.counts)}`,
-      body: [`<section id="summary">${this.summary()}</section>`, ...violations].join("\n"),
+      body: [
+        `<section id="summary">${this.summary()}</section>`,
+        ...violations,
+        ...this.covered,
+      ].join("\n"),
       style: STYLE + NARROW_STYLE,
       script: SCRIPT,
     });

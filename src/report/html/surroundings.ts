@@ -1,5 +1,5 @@
 import type { History } from "../../history/history.js";
-import { displayedOperation } from "../display.js";
+import { displayedNote, displayedOperation, displayedTimes } from "../display.js";
 
 const LINES_AROUND = 2;
 const LONGEST_LINE = 200;
@@ -26,9 +26,7 @@ export class Surroundings {
     this.byLine = !numbers.has(undefined) && numbers.size === neighbours.length;
     const numberOf = (id: number): number => (this.byLine ? (history.line(id) as number) : id);
     this.idsByNumber = new Map(ids.map((id) => [numberOf(id), id]));
-    this.lines = neighbours.map((id) =>
-      this.line(numberOf(id), `${history.thread(id)}: ${displayedOperation(history, id)}`),
-    );
+    this.lines = neighbours.map((id) => this.line(numberOf(id), lineOf(history, id)));
   }
 
   get wantedLines(): number[] {
@@ -46,6 +44,12 @@ export class Surroundings {
     const shown = text.length > LONGEST_LINE ? `${text.slice(0, LONGEST_LINE)}...` : text;
     return { number, text: shown, id: this.idsByNumber.get(number) };
   }
+}
+
+function lineOf(history: History, id: number): string {
+  const note = displayedNote(history, id);
+  const operation = displayedOperation(history, id) + displayedTimes(history, id);
+  return `${history.thread(id)}: ${operation}${note && ` # ${note}`}`;
 }
 
 function around(numbers: number[]): number[] {

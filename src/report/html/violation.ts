@@ -1,21 +1,29 @@
+import type { Others } from "../others.js";
 import type { Chain, Scene } from "../scenes.js";
 import { REASON_LABELS, type ShownOperation, type Story } from "../story.js";
 import { figure, type Arrow } from "./figure.js";
-import { element, picture } from "./shell.js";
+import { element, listing, picture } from "./shell.js";
 import type { Surroundings } from "./surroundings.js";
 
 /** The pictures, the proof and the source lines of one violation. */
 export function violationHtml(story: Story, surroundings: Surroundings): string {
-  const { headline, operations, memory, introduction, scenes, omissions } = story;
+  const { lead, headline, others, operations, memory, introduction, scenes, omissions } = story;
   const drawn = scenes.length > 0 ? scenes : [{ assumptions: "", chains: [] }];
   return [
+    lead && element("p", lead, "lead"),
     element("p", headline, "headline"),
     ...introduction.map((sentence) => element("p", sentence)),
     ...memory.map((line) => element("p", line, "memory")),
     ...drawn.map((scene) => sceneHtml(scene, operations)),
     ...omissions.map((sentence) => element("p", sentence, "aside")),
     sourceHtml(surroundings),
+    others ? othersHtml(others) : "",
   ].join("\n");
+}
+
+function othersHtml({ title, headings, rows }: Others): string {
+  const cells = rows.map((row) => row.map((cell) => element("td", cell)).join(""));
+  return element("h3", title) + (rows.length > 0 ? listing(headings, cells) : "");
 }
 
 function sceneHtml({ assumptions, chains, remark }: Scene, operations: ShownOperation[]): string {
@@ -25,18 +33,19 @@ function sceneHtml({ assumptions, chains, remark }: Scene, operations: ShownOper
   const byId = new Map(operations.map((operation) => [operation.id, operation]));
   const named = (id: number): string => element("b", byId.get(id)?.place ?? "");
   const chainHtml = ({ title, isCycle, steps, conclusion }: Chain): string => {
-    const items = steps.map(({ from, to, reason, note }) => {
+    const items = steps.map(({ from, to, reason, note, label = REASON_LABELS[reason] }) => {
       const key = `${from} ${to} ${reason}`;
       const arrow = arrows.get(key) ?? {
         from,
         to,
         reason,
+        label,
         number: arrows.size + 1,
         inCycle: isCycle,
       };
       arrows.set(key, arrow);
       const links = `data-arrow="${arrow.number}" data-ends="${from} ${to}" tabindex="0"`;
-      const why = element("em", REASON_LABELS[reason]) + (note && element("small", note));
+      const why = element("em", label) + (note && element("small", note));
       const badge = element("i", `${arrow.number}`);
       return `<li class="${reason}${arrow.inCycle ? "" : " support"}" ${links}>${badge}<span>${named(from)} → ${named(to)} ${why}</span></li>`;
     });

@@ -1,0 +1,260 @@
+// Chooses the operations to show. A closed core holds every store that its loads could have read,
+// and so can be proved. Where that makes it large, a local core or a torn value takes its place.
+import { ascendingSet } from "../base/arrays.js";
+import type { Violation } from "../engine/result.js";
+import { Run } from "../engine/run.js";
+import { EXPLAIN, PROVER } from "../engine/tuning.js";
+import { INITIAL, NONE, type History } from "../history/history.js";
+import { RMW, WRITE } from "../history/kinds.js";
+import { hasMemoryOrder } from "../models/table.js";
+import { Budget, passLimit } from "./budget.js";
+import { Excerpt } from "./excerpt.js";
+import type {
+  Argument,
+  ExplainedViolation,
+  InconsistentResult,
+  Pattern,
+  Proof,
+} from "./explanation.js";
+import { localCore, mentionedIn } from "./local-core.js";
+import { addOutline, outlineOfCycle } from "./outline.js";
+import type { Parts } from "./parts.js";
+import { patternOf, restsOnAtomicity } from "./pattern.js";
+import { prove } from "./prover/prove.js";
+import { withIds } from "./renumber.js";
+import { isSprawling, repeatsValues, shrink, type Shrunk } from "./shrink.js";
+import { missesIn, missesOn, staleLoads } from "./stale.js";
+import { withValuesHidden } from "./suspect.js";
+import { Timeline } from "./timeline.js";
+import { mixtureOf, plainestMixture, type Mixture } from "./torn.js";
+
+/** A closed core of this size is kept, unless some of its stores are there by chance. */
+const SMALL_CORE = 10;
+/** In a longer trace, values repeat by chance, and the cases that they make tell nothing. */
+const SHORT_TRACE = 200;
+const LOCAL_WORK = 400_000;
+/** For a closed core beside a local one, which serves only `verify`. */
+const AROUND_WORK = { brief: 5000, thorough: 30_000 };
+
+export interface Core extends Shrunk {
+  /** For a model with no memory order, it is that of sc, which still names the pattern. */
+  argument?: Argument;
+  /** Only a closed core has one. */
+  proof?: Proof;
+  pattern?: Pattern;
+  /** Of a core that is not closed: its operations as a history that violates the model. */
+  local?: { history: History; readsInitial: boolean };
+  mixture?: Mixture;
+}
+
+/** Work on checks is counted as in budget.ts, and work on a proof as in `Reachability`. */
+export interface Effort {
+  checking: number;
+  proving: number;
+  /** Set where only the suspect and the pattern are wanted. */
+  isSlight?: boolean;
+}
+
+export class CoreFinder {
+  private readonly timeline: Timeline;
+  /** It ends sooner than the whole run, which leaves time for a proof. */
+  private readonly shrinking: Run;
+
+  constructor(
+    private readonly parts: Parts,
+    private readonly result: InconsistentResult,
+    private readonly run: Run,
+    private readonly effort: Effort,
+  ) {
+    this.timeline = new Timeline(parts);
+    const timeoutMs = EXPLAIN.shrinkingShare * Math.max(0, run.remainingMs);
+    this.shrinking = new Run(parts.history, { ...run.settings, timeoutMs });
+  }
+
+  async find(): Promise<{ core: Core; explained: ExplainedViolation }> {
+    const { parts, effort } = this;
+    const { violation, model } = this.result;
+    if (!hasMemoryOrder(model)) {
+      const core = await this.closed(violation, effort);
+      return { core, explained: this.explained(core, core) };
+    }
+    const isUnwritten = violation.kind === "unwritten-value";
+    // Shrinking among stores that agree by chance is slow, and ends in a proof of many cases.
+    const startsLocal =
+      !isUnwritten && this.isLong && repeatsValues(parts, parts.withNeeds(violation.operations));
+    let local = startsLocal ? await this.local(violation).catch(passLimit) : undefined;
+    let closed = await (local ? this.closedAround(local) : this.closed(violation, effort));
+    if (!startsLocal && !isUnwritten && this.isBloated(closed))
+      local = await this.local(closed.violation).catch(passLimit);
+    const core = local && this.isBetter(local, closed) ? local : closed;
+    const torn = await this.torn(core).catch(passLimit);
+    // A proof is best about the operations that are shown.
+    if (torn && !(closed.proof && isUnwritten)) {
+      const around = await this.closedAround(torn);
+      if (around.proof) closed = around;
+    }
+    return { core: torn ?? core, explained: this.explained(torn ?? core, closed) };
+  }
+
+  private get isLong(): boolean {
+    return this.parts.history.length > SHORT_TRACE;
+  }
+
+  private isOpen({ kept }: Core): boolean {
+    return this.parts.history.columns.startsUnknown || repeatsValues(this.parts, kept);
+  }
+
+  private isBloated(closed: Core): boolean {
+    const { kinds } = this.parts.history.columns;
+    if (closed.kept.length <= SMALL_CORE)
+      return this.isLong && this.isOpen(closed) && !closed.pattern;
+    return this.isOpen(closed) || closed.kept.some((id) => kinds[id] === RMW);
+  }
+
+  /** A closed core that can be read is worth a few more operations, for it is exact. */
+  private isBetter(local: Core, closed: Core): boolean {
+    const size = closed.kept.length;
+    if (!closed.minimal || !closed.argument) return true;
+    const isHard = size > EXPLAIN.readableCore || (this.isLong && this.isOpen(closed));
+    return local.kept.length < size && (isHard || local.pattern === "broken atomicity");
+  }
+
+  private explained(core: Core, closed: Core): ExplainedViolation {
+    const { parts, timeline } = this;
+    const { kept, violation, minimal, argument, pattern, local, mixture } = core;
+    const explained: ExplainedViolation = {
+      ...this.result,
+      violation,
+      ...parts.asCore(kept),
+      minimal,
+    };
+    if (closed.proof) {
+      const { core: operations, coreFinals: finals } = parts.asCore(closed.kept);
+      explained.proof = local ? { ...closed.proof, operations, finals } : closed.proof;
+    }
+    if (pattern) explained.pattern = pattern;
+    if (mixture) explained.byteSources = mixture.byteSources;
+    if (local && argument) explained.coreArgument = argument;
+    if (!local) addOutline(explained, parts, this.result.violation);
+    const misses = explained.outline ? [explained.outline] : mixture?.misses;
+    explained.stale = staleLoads(
+      parts,
+      misses ?? (argument ? missesIn(argument, timeline) : missesOn(violation.cycle ?? [])),
+    );
+    const outline = local && argument && outlineOfCycle(argument, explained.stale[0]);
+    return outline ? { ...explained, outline } : explained;
+  }
+
+  private async closedAround(local: Core): Promise<Core> {
+    const start = { ...local.violation, operations: local.kept };
+    if (this.effort.isSlight) return { kept: local.kept, violation: start, minimal: false };
+    const checking = this.effort.checking === Infinity ? AROUND_WORK.thorough : AROUND_WORK.brief;
+    return this.closed(start, { checking, proving: PROVER.slightEffort });
+  }
+
+  private async closed(start: Violation, effort: Effort): Promise<Core> {
+    const { parts } = this;
+    const isExact = hasMemoryOrder(this.result.model);
+    const hasStandIn = start.suspect !== undefined || effort.isSlight;
+    const sprawlingWork = EXPLAIN.sprawlingWork[hasStandIn ? "withSuspect" : "without"];
+    const needs = start.kind === "unwritten-value" ? parts.withNeeds(start.operations) : [];
+    // Such a load is wrong by itself, whatever the stores of its other bytes do.
+    const needsNoShrinking = isExact && needs.length > SMALL_CORE;
+    const { kept, violation, minimal } = needsNoShrinking
+      ? { kept: needs, violation: start, minimal: false }
+      : await shrink(parts, start, new Budget(this.shrinking, effort.checking), sprawlingWork);
+    const core = { kept, violation, minimal };
+    const sprawls = isSprawling(parts, kept);
+    if (sprawls && !minimal && !needsNoShrinking) return core;
+    const proving = sprawls ? PROVER.slightEffort : effort.proving;
+    const proof = await this.proofOf(parts, kept, proving).catch(passLimit);
+    if (!proof) return core;
+    const { argument } = proof;
+    const pattern = minimal ? this.named(argument, patternOf(parts, kept, argument)) : undefined;
+    return { ...core, argument, pattern, ...(isExact && { proof }) };
+  }
+
+  private proofOf(parts: Parts, kept: number[], effort: number): Promise<Proof | undefined> {
+    const { model } = this.result;
+    const task = hasMemoryOrder(model)
+      ? prove(parts, kept, { ...this.result, model }, effort)
+      : prove(parts, kept, { model: "sc" }, PROVER.slightEffort);
+    return this.run.perform("search", task);
+  }
+
+  /** In a log, the suspect says more than the shape: a stale atomic can end in any cycle. */
+  private named(argument: Argument, byShape: Pattern | undefined): Pattern | undefined {
+    const { parts, timeline } = this;
+    if (!timeline.basis) return byShape;
+    const suspect = staleLoads(parts, missesIn(argument, timeline)).at(0)?.load ?? NONE;
+    const isAtomic = parts.history.columns.kinds[suspect] === RMW;
+    return restsOnAtomicity(parts, argument, suspect) || (isAtomic && !byShape && this.isLong)
+      ? "broken atomicity"
+      : byShape;
+  }
+
+  private async local(start: Violation): Promise<Core | undefined> {
+    const { length, columns } = this.parts.history;
+    const budget = new Budget(this.shrinking, LOCAL_WORK + 4 * length);
+    const found = await localCore(this.timeline, start, budget, (parts, kept) =>
+      this.proofOf(parts, kept, 0),
+    );
+    const proof = found && (await this.proofOf(found.parts, found.kept, PROVER.effort.outlined));
+    if (!found || !proof) return undefined;
+    const { parts, stretch, kept } = found;
+    const argument = withIds(proof.argument, stretch.ids);
+    // A store that only gives a load its other bytes is the first to go.
+    const mentioned = new Set(mentionedIn(argument));
+    const ids = ascendingSet(kept.map((id) => stretch.ids[id])).filter(
+      (id) => kept.length <= SMALL_CORE || !(columns.kinds[id] & WRITE) || mentioned.has(id),
+    );
+    const readsInitial = kept.some(
+      (id) =>
+        parts.showsLoad(id) &&
+        parts.spansOf(id).some((span) => parts.sourcesOf(id, span).includes(INITIAL)),
+    );
+    return {
+      kept: ids,
+      violation: { ...withIds(found.violation, stretch.ids), operations: ids },
+      minimal: true,
+      argument,
+      pattern: this.named(argument, patternOf(parts, kept, proof.argument)),
+      local: { history: new Excerpt(parts, kept), readsInitial },
+    };
+  }
+
+  /** A torn load needs only the stores of its bytes, and a value from nowhere none. */
+  private async torn(core: Core): Promise<Core | undefined> {
+    const { parts, timeline } = this;
+    const { kind, operations } = core.violation;
+    const isUnwritten = kind === "unwritten-value";
+    if (!parts.history.columns.widths || (!isUnwritten && !core.minimal)) return undefined;
+    const loads = isUnwritten ? operations : ascendingSet(core.kept).reverse();
+    let mixture = loads
+      .slice(0, EXPLAIN.readableCore)
+      .map((id) => mixtureOf(timeline, id, isUnwritten))
+      .find((each) => each !== undefined);
+    if (mixture && !isUnwritten && !this.effort.isSlight)
+      mixture = plainestMixture(timeline) ?? mixture;
+    const load = mixture?.byteSources.load ?? (isUnwritten ? operations.at(0) : undefined);
+    if (load === undefined || (!mixture && core.kept.length === 1)) return undefined;
+
+    const kept = mixture?.operations ?? [load];
+    const excerpt = new Excerpt(parts, kept);
+    const history = withValuesHidden(excerpt, excerpt.idsOf(kept.filter((id) => id !== load)));
+    // Unknown memory would excuse any value, were it not for the rest of the trace.
+    const result = await new Budget(this.run, Infinity).check(history, { initial: "zero" });
+    if (result?.verdict !== "inconsistent") return undefined;
+    const isTorn = mixture?.isTorn === true;
+    const violation = withIds(result.violation, excerpt.ids);
+    const message = `${parts.history.where(load)} loads a torn value, which no order of the stores gives`;
+    return {
+      kept,
+      violation: isTorn ? { ...violation, message, operations: kept } : violation,
+      minimal: true,
+      pattern: isTorn ? "torn value" : "value from nowhere",
+      local: { history, readsInitial: !isTorn },
+      mixture,
+    };
+  }
+}
