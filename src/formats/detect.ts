@@ -10,8 +10,8 @@ const MOST_HELD_BYTES = 2 ** 26;
 /** The start of an instruction in a gem5 Exec log. It captures the CPU and the thread. */
 export const GEM5_HEADER =
   /^\s*(?:\d+:\s*)?(?:ExecEnable:\s*)?([a-z][\w.[\]-]*):?\s+(?:A\d+\s+)?T(\d+)\s+:\s+(?=0x|@)/i;
-const SPIKE_LINE = /(?:core\s*\d+:\s+(?:\d\s+)?|^[#\s]*\d\s+)0x[\da-f]+\s+\(0x/i;
-const PLAIN_OPERATION = /^[ \t]*\d+[ \t]*:[ \t]*(?:[{<][ \t]*)?(?:M\[|[\w.]+[ \t]*[:=]=)/im;
+const SPIKE_LINE = /(?:core\s*\d+:\s+(?:\d\s+)?|^[# \t]*\d\s+)0x[\da-f]+\s+\(0x/im;
+const PLAIN_OPERATION = /^[ \t]*\d+[ \t]*:[ \t]*(?:[{<][ \t]*)?(?:M\[|v\d+ *[:=]=|[\w.]+ *:=)/im;
 const ROCKET_LINE =
   /\d\s*:\s*(?:(?:load|load-reserve|store|store-cond|swap|fence)-req|resp\s+\d+\s*#)/i;
 
@@ -76,28 +76,23 @@ export class Detector {
 /** `ahead` gives the text that has come after the line so far. */
 function formatOf(line: string, ahead: () => string): FormatName | undefined {
   const tagged = afterTag(line);
-  if (tagged !== undefined && isStatement(tagged)) {
-    return isAgentAmongCommits(tagged, ahead()) ? "spike" : "axe";
+  if (tagged !== undefined && isStatement(tagged)) return commitsOrAxe(`${line}\n${ahead()}`);
+  if (line[0] !== "#") {
+    if (/^(?:\d+\s*:\s*(?:M\[|v\d+ ==|[\w.]+\s*:=)|check$)/i.test(line)) return "axe";
+    if (GEM5_HEADER.test(line)) return "gem5";
+    // JSON behind other text, which its reader then points out.
+    if (/^"threads": ?\[/.test(line)) return "json";
+    if (ROCKET_LINE.test(line)) return "rocket";
+    if (/^\d+\s*:/.test(line) && isStatement(line)) return "axe";
   }
-  const isCommit = line.includes("(") && SPIKE_LINE.test(line);
-  // Axe text may quote a commit in a comment.
-  if (isCommit && line[0] === "#") return PLAIN_OPERATION.test(ahead()) ? "axe" : "spike";
-  if (line[0] === "#") return undefined;
-  if (/^(?:\d+\s*:\s*(?:M\[|v\d+ ==|[\w.]+\s*:=)|check$)/i.test(line)) return "axe";
-  if (GEM5_HEADER.test(line)) return "gem5";
-  if (isCommit) return "spike";
-  // JSON behind other text, which its reader then points out.
-  if (/^"threads": ?\[/.test(line)) return "json";
-  if (ROCKET_LINE.test(line)) return "rocket";
-  return /^\d+\s*:/.test(line) && isStatement(line) ? "axe" : undefined;
+  if (!line.includes("(") || !SPIKE_LINE.test(line)) return undefined;
+  return /^core/i.test(line) ? "spike" : commitsOrAxe(`${line}\n${ahead()}`);
 }
 
-/** A monitor that tags the accesses of the harts themselves makes their commits mere noise. */
-function isAgentAmongCommits(operation: string, ahead: string): boolean {
-  if (!ahead.includes(" (0x") || !new RegExp(SPIKE_LINE, "im").test(ahead)) return false;
-  const harts = new Set(ahead.match(/(?<=core *)\d+(?=:)/gi)?.map(Number));
-  const tags = ahead.matchAll(/#\s*AXE:?\s*(\d+)/gi);
-  return ![operation, ...Array.from(tags, (tag) => tag[1])].some((each) =>
-    harts.has(parseInt(each)),
-  );
+/** Axe text of the harts themselves makes their commits mere noise. That of other agents does not. */
+function commitsOrAxe(text: string): FormatName {
+  if (!text.includes(" (0x") || !SPIKE_LINE.test(text) || PLAIN_OPERATION.test(text)) return "axe";
+  const harts = new Set(text.match(/(?<=core *)\d+(?=:)/gi)?.map(Number) ?? [0]);
+  const tags = Array.from(text.matchAll(/#\s*AXE:?\s*(\d+)/gi), (tag) => Number(tag[1]));
+  return tags.some((thread) => harts.has(thread)) ? "axe" : "spike";
 }

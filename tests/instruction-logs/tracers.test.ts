@@ -199,7 +199,12 @@ describe("#AXE lines among commits", () => {
   });
 
   test("Axe text of the harts themselves may quote their commits", () => {
-    for (const text of [`# ${spike(0, SD)}0: M[1] := 2\n`, `#AXE 0: M[1] := 2\n${spike(0, SD)}`])
+    const [commit, store] = [spike(0, SD), "0: M[1] := 2\n"];
+    for (const text of [
+      `# ${commit}${store}`,
+      `#AXE ${store}${commit}`,
+      `[tb] ${commit}#AXE ${store}`,
+    ])
       expect(operations(text)).toEqual(["0: M[1] := 2"]);
   });
 });

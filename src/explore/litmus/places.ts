@@ -19,7 +19,7 @@ export const TYPES: ReadonlyMap<string, Type> = new Map<string, Type>([
   ["short", { width: 2, signed: true }],
   ["int", INT],
   ["long", INT],
-  ["atomic_t", INT],
+  ["atomic_t", { width: 4, signed: false }],
   ["intptr_t", INT64],
   ["uintptr_t", POINTER],
   ...[1, 2, 4, 8].flatMap((width) => [
