@@ -1,5 +1,6 @@
 import { replaceFile } from "../formats/replace-file.js";
 import { prepareReport } from "../regression/report-file.js";
+import type { Diagnosis } from "../regression/diagnosis.js";
 import type { SuitePage } from "../regression/page.js";
 import { print, printAside, printWarning } from "./output.js";
 import { isTerminal, ProgressBar } from "./progress.js";
@@ -9,12 +10,23 @@ import { now } from "../engine/run.js";
 import type { Plan } from "../regression/plan.js";
 import { replayOf, type ReplayArguments } from "../regression/replay.js";
 import type { Reporter, Summary } from "../regression/suite.js";
-import { coverageOf, detailsOf, tallyOf, titleOf } from "../regression/wording.js";
+import {
+  coverageOf,
+  detailsOf,
+  exampleOf,
+  headingOf,
+  suspectsOf,
+  tallyOf,
+  titleOf,
+} from "../regression/wording.js";
 import type { TestResult } from "../regression/work.js";
 
 const REDRAW_MS = 100;
 /** With no terminal, as in a batch job, progress is a line this often. */
 const LOG_LINE_MS = 10_000;
+
+/** A cause that would go past this has only its heading and the command that shows the rest. */
+const MOST_LINES_OF_CAUSES = 110;
 
 interface HtmlReport {
   path: string;
@@ -39,6 +51,8 @@ interface Outputs {
 export class LiveReporter implements Reporter {
   private readonly counts: Summary["counts"] = { pass: 0, fail: 0, unknown: 0, error: 0 };
   private readonly warnings = new Set<string>();
+  private readonly causes = new Set<string>();
+  private linesOfCauses = 0;
   private readonly startedAt = now();
   private readonly progress = new ProgressBar();
   private readonly ticker: NodeJS.Timeout;
@@ -60,15 +74,39 @@ export class LiveReporter implements Reporter {
     this.progress.clearsOnInterrupt = true;
   }
 
-  onResult({ drawing, ...result }: TestResult): void {
+  onResult(whole: TestResult): void {
+    const result = { ...whole, drawing: undefined, taken: undefined };
     const { json, junit, html, replay } = this.outputs;
     for (const warning of result.warnings ?? []) this.onWarning(warning, `${titleOf(result)}: `);
     this.counts[result.status]++;
     if (result.status !== "pass") result.replay ??= replayOf(result, replay);
     junit?.add(result);
-    html?.page.add(result, drawing);
-    this.unwritten += json ? `${JSON.stringify(result)}\n` : textOf(result);
+    html?.page.add(result, whole.drawing);
+    if (json) this.unwritten += `${JSON.stringify(result)}\n`;
+    else if (result.cause === undefined) this.unwritten += textOf(result);
+    else if (!this.causes.has(result.cause)) {
+      // A long suite tells of each cause at once, and shows it at the end.
+      this.causes.add(result.cause);
+      this.unwritten += `FAIL ${terminalText(`${titleOf(result)}: ${result.cause}`)}\n`;
+    }
     this.flushSoon ??= setImmediate(() => this.flush());
+  }
+
+  onDiagnosis(diagnosis: Diagnosis): void {
+    const { json, html, replay } = this.outputs;
+    const { example } = diagnosis;
+    example.replay ??= replayOf(example, replay);
+    html?.page.addCause(diagnosis);
+    const heading = [headingOf(diagnosis), ...exampleOf(diagnosis)].map(terminalText).join("\n  ");
+    const told = (...parts: (string | undefined)[]): string =>
+      `\n${heading}\n${detailsOf({ ...example, explanation: parts.filter(Boolean).join("\n") })}`;
+    const whole = told(json ? "" : example.explanation, suspectsOf(diagnosis));
+    const lines = this.linesOfCauses + whole.split("\n").length;
+    const text = this.linesOfCauses === 0 || lines <= MOST_LINES_OF_CAUSES ? whole : told();
+    this.linesOfCauses += text.split("\n").length;
+    this.flush();
+    this.progress.clear();
+    this.say(text.trimEnd());
   }
 
   onWarning(message: string, subject = ""): void {
@@ -89,6 +127,7 @@ export class LiveReporter implements Reporter {
     junit?.close();
     if (html) replaceFile(html.path, html.page.render(summary));
     const { counts, bailed, updates, coverage } = summary;
+    if (this.linesOfCauses > 0) this.say("");
     for (const line of coverage ? coverageOf(coverage) : []) this.say(terminalText(line));
     if (updates) {
       this.say(
@@ -122,8 +161,7 @@ function textOf(result: TestResult): string {
     return `${terminalText(`CHANGED ${titleOf(result)}: now ${verdict} under ${model}`)}\n`;
   }
   const { message = "" } = result;
-  const isLocated =
-    file === undefined ? result.reason === "simulation" : message.startsWith(`${file}:`);
+  const isLocated = file !== undefined && message.startsWith(`${file}:`);
   const under = status === "unknown" && model ? ` under ${model}` : "";
   const headline = isLocated ? message : `${titleOf(result)}${under}: ${message}`;
   return `${status.toUpperCase()} ${terminalText(headline)}\n${detailsOf(result)}\n`;

@@ -25,6 +25,8 @@ import { SIMULATOR_OPTIONS, toSeedRange, type SeedRange } from "./simulator-opti
 import { LiveReporter, openHtmlReport } from "./test-reporter.js";
 
 const MOST_JOBS = 1024;
+/** Of the causes of failure. Each takes a second or two. */
+const MOST_SHRUNK = 5;
 const OUTPUTS = ["baseline", "junit", "html"] as const;
 /** The options that say how to read a file. */
 const READING = ["format", "addresses", "program", "radix"] as const;
@@ -33,7 +35,7 @@ const OPTIONS = {
   ...CHECKING_OPTIONS,
   model: {
     value: "MODEL",
-    help: "for traces with no expectation (default: sc; for seeds, the protocol's own)",
+    help: "a name or a file such as ./mine.js, for traces with no expectation (default: sc; for seeds, the protocol's own)",
   },
   jobs: { value: "N", short: "j", help: "worker processes (default: one for each processor)" },
   shard: { value: "I/N", help: "run only part I of N, with I from 1" },
@@ -45,6 +47,7 @@ const OPTIONS = {
   baseline: { value: "FILE", help: "expect the verdicts recorded in this file" },
   update: { help: "record the verdicts in the baseline" },
   ...SIMULATOR_OPTIONS,
+  "no-shrink": { help: "show a failing seed as it is, and not a smaller run" },
 };
 type Values = OptionValues<typeof OPTIONS>;
 
@@ -75,6 +78,12 @@ export const command = defineCommand({
         ? undefined
         : new Baseline(values.baseline, setup.update, values.protocol);
     if (setup.update) baseline?.prepareUpdate();
+    for (const name of baseline?.userModels ?? []) {
+      if (name === setup.model) continue;
+      printWarning(
+        `the baseline's verdicts under ${name} are checked only if --model gives its file`,
+      );
+    }
     const outputs = OUTPUTS.flatMap((name) => values[name] ?? []);
     const { files, problems, warnings } = discover(paths, outputs);
     warnings.forEach((warning) => printWarning(warning));
@@ -110,6 +119,14 @@ export const command = defineCommand({
       ) {
         throw new InputError(`no file has a trace with the index ${selection.index}`);
       }
+      const { found, passing } = finished.causes;
+      for (const [place, cause] of found.entries()) {
+        const { diagnose } = await import("../regression/diagnosis.js");
+        const shrinks = !values["no-shrink"] && place < MOST_SHRUNK;
+        reporter.onDiagnosis(
+          await diagnose(cause, passing, (seeds as SeedRange).options, setup, shrinks),
+        );
+      }
       summary = finished;
     } finally {
       reporter.finish(summary);
@@ -128,6 +145,8 @@ function checkCombination(paths: string[], values: Values, simulates: boolean): 
     if (paths.length === 0 && name in values)
       throw new InputError(`--${name} is for files, not seeds`);
   }
+  if (values["no-shrink"] && !simulates)
+    throw new InputError("--no-shrink is for seeds, not files");
   if (values.update && baseline === undefined)
     throw new InputError("--update needs --baseline FILE");
   if (index !== undefined && values.shard !== undefined) {
@@ -151,6 +170,7 @@ async function toSetup(values: Values, seeds: SeedRange | undefined): Promise<Se
     reading: readOptionsFrom(values),
     simulating: seeds && { ...seeds.options, protocol: values.protocol as string },
     draws: values.html !== undefined,
+    seeds: values.json || values.junit !== undefined ? "explained" : "named",
     baseline: values.baseline,
     update: values.update ?? false,
   };
@@ -183,6 +203,7 @@ function replayArguments(values: Values): ReplayArguments {
       return value.startsWith("-") ? [`--${name}=${value}`] : [`--${name}`, value];
     });
   return {
+    modelFile: values.model,
     checking: given(
       "strategy",
       "solver",

@@ -25,9 +25,10 @@ export async function explanationOf(
   setup: Setup,
   run: SimulateOptions | undefined,
 ): Promise<Partial<TestResult>> {
+  if (run && setup.seeds === "named") return {};
   const explained = await explainBriefly(history, result, setup.checking);
   const story = storyOf(history, explained);
-  const draws = mayDraw(setup);
+  const draws = run ? setup.seeds === "drawn" : mayDraw(setup);
   const evidence =
     run && evidenceOf(run, draws, { history, core: story.operations.map(({ id }) => id) });
   return {
@@ -54,16 +55,20 @@ export function unfinishedRun(
 ): TestResult {
   const [message, ...lines] = failureMessage(error, run).split("\n");
   const details = lines.map((line) => `${line}\n`).join("");
-  const draws = mayDraw(setup);
-  const { events, text, html } = evidenceOf(run, draws);
-  return {
+  const result: TestResult = {
     status: "fail",
     ...subject,
     reason: "simulation",
     message,
+    replay: failingCommand(run),
+  };
+  if (setup.seeds === "named") return result;
+  const draws = setup.seeds === "drawn";
+  const { events, text, html } = evidenceOf(run, draws);
+  return {
+    ...result,
     explanation: [details, text].filter(Boolean).join("\n") || undefined,
     events,
-    replay: failingCommand(run),
     drawing: draws ? (details && `<pre>${markupText(details)}</pre>`) + html : undefined,
   };
 }

@@ -3,8 +3,9 @@ import { markupText } from "../report/escape.js";
 import { SCRIPT, STYLE } from "../report/html/assets.js";
 import { element, listing, pageHtml } from "../report/html/shell.js";
 import { CHART_STYLE } from "../report/protocol/chart.js";
+import type { Diagnosis } from "./diagnosis.js";
 import type { Summary } from "./suite.js";
-import { coverageOf, tallyOf, titleOf } from "./wording.js";
+import { coverageOf, exampleOf, headingOf, suspectsOf, tallyOf, titleOf } from "./wording.js";
 import { MOST_DRAWN, type TestResult } from "./work.js";
 
 const MOST_ROWS = 1000;
@@ -26,13 +27,9 @@ export class SuitePage {
     const { status, model = "", message = "", pattern, replay } = result;
     if (status === "pass") return;
     let title = element("span", titleOf(result));
-    if (drawing !== undefined && this.sections.length < MOST_DRAWN) {
+    if (drawing !== undefined && result.cause === undefined && this.sections.length < MOST_DRAWN) {
       const id = `failure-${this.sections.length + 1}`;
-      const heading = result.reason === "simulation" ? message : `${titleOf(result)}: ${message}`;
-      const command = replay ? `<pre>replay: ${markupText(replay)}</pre>` : "";
-      this.sections.push(
-        `<section id="${id}">${element("h2", heading)}\n${drawing}\n${command}</section>`,
-      );
+      this.sections.push(section(id, `${titleOf(result)}: ${message}`, drawing, replay));
       title = `<a href="#${id}">${title}</a>`;
     } else if (this.rows.length >= MOST_ROWS) return;
     const cells = [
@@ -41,6 +38,17 @@ export class SuitePage {
       element("td", pattern ?? message),
     ];
     this.rows.push(`<td>${title}</td>${cells.join("")}`);
+  }
+
+  /** Seeds are drawn once for each cause. */
+  addCause(diagnosis: Diagnosis): void {
+    const { drawing = "", replay } = diagnosis.example;
+    const suspects = suspectsOf(diagnosis);
+    const lines = exampleOf(diagnosis).map((line) => element("p", line));
+    const content = lines.join("") + drawing + (suspects && `<pre>${markupText(suspects)}</pre>`);
+    this.sections.push(
+      section(`failure-${this.sections.length + 1}`, headingOf(diagnosis), content, replay),
+    );
   }
 
   render({ counts, bailed, coverage }: Summary): string {
@@ -69,4 +77,9 @@ export class SuitePage {
       script: SCRIPT,
     });
   }
+}
+
+function section(id: string, heading: string, content: string, replay: string | undefined): string {
+  const command = replay ? `<pre>replay: ${markupText(replay)}</pre>` : "";
+  return `<section id="${id}">${element("h2", heading)}\n${content}\n${command}</section>`;
 }

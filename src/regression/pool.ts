@@ -20,7 +20,6 @@ export interface Listener {
   onResult(result: TestResult): void;
   onWarning(message: string): void;
   onCounted(file: string, traces: number): void;
-  onReached(cells: string[]): void;
 }
 
 /** How far a worker has got with a batch. */
@@ -152,7 +151,6 @@ export class Pool {
     if (event.type === "starting") attempt.underWay = event;
     else if (event.type === "warning") this.listener.onWarning(event.message);
     else if (event.type === "counted") this.listener.onCounted(event.file, event.traces);
-    else if (event.type === "reached") this.listener.onReached(event.cells);
     else if (event.type === "result") this.report(attempt, event.result);
     else {
       attempt.finished++;

@@ -10,8 +10,8 @@ import type { Settings } from "../simulator/protocol.js";
 import { SimulationError } from "../simulator/simulation-error.js";
 import { placeOf } from "./user-module.js";
 
-const MOST_EVENTS = { ending: 20, violation: 30, chart: 50 };
-const UNREPEATABLE =
+const MOST_EVENTS = { ending: 25, violation: 40, chart: 50 };
+export const UNREPEATABLE =
   "  The seed gave another run the second time, so there are no events to show. A protocol must\n" +
   "  take its random numbers from machine.random, and keep nothing from one run to the next.\n";
 

@@ -1,6 +1,7 @@
 import type { InputError } from "../history/input-error.js";
 import type { ModelName } from "../models/table.js";
 import type { Baseline } from "./baseline.js";
+import { causeOf, Causes } from "./causes.js";
 import { Ledger } from "./ledger.js";
 import type { Plan } from "./plan.js";
 import { Pool } from "./pool.js";
@@ -30,6 +31,7 @@ export interface Summary {
   bailed: boolean;
   /** Those that some test was checked under. */
   models: Set<ModelName>;
+  causes: Causes;
   /** What `--update` did. */
   updates?: Ledger["counts"];
   coverage?: { cells: string[]; reached: Set<string> };
@@ -42,19 +44,22 @@ export async function runSuite(suite: Suite, reporter: Reporter): Promise<Summar
     counts: { pass: 0, fail: 0, unknown: 0, error: 0 },
     bailed: false,
     models: new Set(),
+    causes: new Causes(),
   };
   const ledger = baseline && new Ledger(baseline);
   const report = (result: TestResult): void => {
     if (summary.bailed) return;
-    summary.counts[result.status]++;
+    const { status, seed, message = "" } = result;
+    if (status === "fail" && seed !== undefined) result.cause = causeOf(message);
+    summary.causes.add(result);
+    summary.counts[status]++;
     if (result.model) summary.models.add(result.model);
-    summary.bailed = suite.bail && (result.status === "fail" || result.status === "error");
+    summary.bailed = suite.bail && (status === "fail" || status === "error");
     if (setup.update) ledger?.record(result);
     reporter.onResult(result);
   };
 
   for (const { file, message } of suite.problems) report({ status: "error", file, message });
-  const reached = new Set<string>();
   const pool: Pool = new Pool(setup, plan.units(), suite.jobs, {
     onResult(result) {
       report(result);
@@ -62,9 +67,9 @@ export async function runSuite(suite: Suite, reporter: Reporter): Promise<Summar
     },
     onWarning: (message) => reporter.onWarning(message),
     onCounted: (file, traces) => plan.setTraceCount(file, traces),
-    onReached: (cells) => cells.forEach((cell) => reached.add(cell)),
   });
   if (!summary.bailed) await pool.run();
+  const reached = new Set(suite.cells?.filter((_, cell) => summary.causes.all.takers[cell] > 0));
   if (suite.cells && reached.size > 0) summary.coverage = { cells: suite.cells, reached };
   if (!ledger) return summary;
 

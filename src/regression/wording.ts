@@ -1,6 +1,9 @@
 import { counted, withCommas } from "../base/wording.js";
+import { alignColumns } from "../report/columns.js";
+import { terminalText } from "../report/escape.js";
 import { cellRows } from "../report/protocol/wording.js";
 import { traceTitle } from "../report/wording.js";
+import type { Diagnosis } from "./diagnosis.js";
 import type { Summary } from "./suite.js";
 import type { Subject, TestResult } from "./work.js";
 
@@ -13,6 +16,34 @@ export function titleOf({ file, index, name, seed }: Subject): string {
 /** What follows the message of a test that did not pass. Every line ends with a line break. */
 export function detailsOf({ explanation = "", replay }: TestResult): string {
   return replay ? `${explanation}${explanation && "\n"}  replay: ${replay}\n` : explanation;
+}
+
+/** Such as "7 runs: deadlock (seeds 2, 3, 5, 8, 13 and 2 more)". It still has to be escaped. */
+export function headingOf({ first, seeds, failing }: Diagnosis): string {
+  const others = failing.runs - seeds.length;
+  const listed = `${seeds.join(", ")}${others > 0 ? ` and ${withCommas(others)} more` : ""}`;
+  return `${counted(failing.runs, "run")}: ${first.cause} (seed${failing.runs > 1 ? "s" : ""} ${listed})`;
+}
+
+/** Which run is shown for a cause, and its message if that says more. It still has to be escaped. */
+export function exampleOf({ example: { seed, message = "", cause }, shrunk }: Diagnosis): string[] {
+  const run = shrunk
+    ? `Shrunk to ${counted(shrunk.threads, "thread")} of ${counted(shrunk.ops, "operation")} on ${counted(shrunk.locations, "location")}:`
+    : `Seed ${seed}:`;
+  return message === cause ? [run] : [run, message];
+}
+
+/** Lines that each end with a line break. */
+export function suspectsOf({ suspects }: Diagnosis): string {
+  const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
+  const rows = suspects.map(({ cell, failing, passing }) => [
+    terminalText(cell),
+    percent(failing),
+    percent(passing),
+  ]);
+  return rows.length > 0
+    ? alignColumns([["suspect cell", "in failing runs", "in passing runs"], ...rows], 1)
+    : "";
 }
 
 export function tallyOf({ pass, fail, unknown, error }: Summary["counts"]): string {

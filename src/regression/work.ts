@@ -21,8 +21,10 @@ export interface Setup {
   reading: ReadOptions;
   /** The protocol is a name, or the path of a module. */
   simulating?: SimulateOptions & { protocol: string };
-  /** Failures come with a `drawing`. */
+  /** The failures of files come with a `drawing`. */
   draws: boolean;
+  /** How much is said of a seed that fails. The text and the page show only one for each cause. */
+  seeds: "named" | "explained" | "drawn";
   baseline?: string;
   /** Verdicts go into the baseline, so only a comment can make one wrong. */
   update: boolean;
@@ -104,6 +106,10 @@ export interface TestResult extends Subject, Partial<Explanation> {
   events?: ProtocolEvent[];
   /** The explanation as markup. It goes to the HTML report, and not into the JSON. */
   drawing?: string;
+  /** For a seed that failed: the same for all that failed in the same way. */
+  cause?: string;
+  /** A 1 or a 0 for each cell of the protocol. It is for the summary, and not for the JSON. */
+  taken?: string;
   warnings?: string[];
   replay?: string;
   stats?: Stats;
@@ -119,8 +125,6 @@ export interface Step {
 export type WorkerEvent =
   | { type: "result"; result: TestResult }
   | { type: "warning"; message: string }
-  /** Cells of the protocol that this worker has not told of before. */
-  | { type: "reached"; cells: string[] }
   /** The whole of a file was read. */
   | { type: "counted"; file: string; traces: number }
   | ({ type: "starting" } & Step)

@@ -6,6 +6,7 @@ import { now } from "../engine/run.js";
 import { runName, toSettings, type SimulateOptions } from "../simulator/options.js";
 import { simulate, type Simulation } from "../simulator/simulate.js";
 import { Baseline } from "./baseline.js";
+import { takenCells } from "./causes.js";
 import { checksOf, judge, resultOfError } from "./judge.js";
 import { Outbox } from "./outbox.js";
 import { readPiece } from "./pieces.js";
@@ -24,8 +25,7 @@ import {
 const MOST_BATCH_MS = 400;
 
 let baseline: Baseline | undefined;
-/** The cells of the protocol that this worker's runs have used. */
-const reached = new Set<string>();
+let cells: string[] | undefined;
 
 // The command was killed, and nobody will read the result of a check that may take hours.
 process.on("disconnect", () => process.exit());
@@ -53,6 +53,8 @@ class UnitRun {
   private toSkip: number;
   /** What an error would be about. */
   private trace: Subject = {};
+  /** The cells that a seed took. */
+  private taken: string | undefined;
 
   constructor(
     private readonly unit: Unit,
@@ -86,18 +88,19 @@ class UnitRun {
     const protocol = await loadProtocol(setup.simulating?.protocol as string);
     const run = toSettings({ ...setup.simulating, protocol, seed });
     await this.turnTo({ seed, name: runName(run) });
-    const known = reached.size;
+    const reached = new Set<string>();
+    const noteCells = (): string =>
+      (this.taken = takenCells((cells ??= run.protocol.cells?.(run.fault) ?? []), reached));
     let simulation: Simulation;
     try {
       simulation = simulate(run, { reached });
     } catch (error) {
       const { unfinishedRun } = await import("./failure.js");
       const result = unfinishedRun(error, this.trace, setup, run);
+      noteCells();
       return this.toSkip-- > 0 ? undefined : this.report(result);
-    } finally {
-      if (reached.size > known)
-        this.outbox.add({ type: "reached", cells: [...reached].slice(known) });
     }
+    noteCells();
     await this.test(simulation.history, simulation.model, run);
   }
 
@@ -161,7 +164,7 @@ class UnitRun {
   }
 
   private report(result: TestResult): void {
-    this.outbox.add({ type: "result", result });
+    this.outbox.add({ type: "result", result: { ...result, taken: this.taken } });
   }
 }
 

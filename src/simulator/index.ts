@@ -1,3 +1,5 @@
+export { clientProgram } from "./client/client-program.js";
+export type { ClientOptions } from "./client/options.js";
 export type { Clock } from "./clock.js";
 export type { AccessEvent, EventLog, ProtocolEvent, TransitionEvent } from "./events/event.js";
 export { protocolEvents, type EventOptions } from "./events/log.js";
@@ -15,6 +17,7 @@ export type {
   Thread,
 } from "./protocol.js";
 export type { Random } from "../base/random.js";
+export { shrinkRun } from "./shrink.js";
 export { simulate, type Simulation } from "./simulate.js";
 export { SimulationError } from "./simulation-error.js";
 export {

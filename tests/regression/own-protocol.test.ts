@@ -92,7 +92,7 @@ test("a module may export bare tables", () => {
 
 describe("a run that cannot finish fails with its last events", () => {
   test.each([
-    ['writeBack("Written"), ', "", /deadlock\n[^]*home +Read from .* Updating, stalled\n\n/],
+    ['writeBack("Written"), ', "", /deadlock\n[^]*home +\w+ from .* Updating, stalled\n\n/],
     [
       "{ Store: [stall], Inv: [ack],",
       "{",

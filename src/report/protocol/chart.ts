@@ -135,7 +135,8 @@ class Chart {
     const { log } = this;
     if (event.kind === "access") {
       const remark = event.operation === log.stale?.access ? ", stale" : "";
-      return [accessName(log, event.operation), `operation ${event.operation}${remark}`];
+      const state = event.state ? ` in ${event.state}` : "";
+      return [accessName(log, event.operation), `operation ${event.operation}${state}${remark}`];
     }
     const remarks = [stateChange(event, "→"), event.overtakes && `overtakes ${event.overtakes}`];
     return [eventName(event), remarks.filter(Boolean).join(", ")];

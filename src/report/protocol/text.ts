@@ -30,7 +30,12 @@ function cellsOf(log: EventLog, event: ProtocolEvent): string[] {
   if (event.kind === "access") {
     const { operation } = event;
     const remark = operation === log.stale?.access ? "<- stale" : "";
-    return [...place, `operation ${operation}: ${accessName(log, operation)}`, "", remark];
+    return [
+      ...place,
+      `operation ${operation}: ${accessName(log, operation)}`,
+      event.state ?? "",
+      remark,
+    ];
   }
   const { message, overtakes } = event;
   const journey = message ? ` from ${nodeName(log, message.sender)}, sent at ${message.sent}` : "";

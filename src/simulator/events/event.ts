@@ -36,6 +36,8 @@ export interface AccessEvent extends Place {
   kind: "access";
   /** Its id in the history. */
   operation: number;
+  /** The state of the line, if the access hit and left it so. */
+  state?: string;
 }
 
 export type ProtocolEvent = TransitionEvent | AccessEvent;

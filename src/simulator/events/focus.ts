@@ -29,6 +29,7 @@ const RANKS = {
   change: 2,
   other: 4,
   elsewhere: 8,
+  rest: 1000,
   distance: 0.1,
 };
 
@@ -73,7 +74,8 @@ export type Ranks = Map<Happening, number>;
 
 /** The transactions of the core's accesses, and the story of the line on which one went stale. */
 export function rankViolation(all: Happening[], core: TrackedRequest[], stale?: Staleness): Ranks {
-  const ranks: Ranks = new Map();
+  // What room is left goes to the rest of the core's lines, since a fault may lie long before.
+  const ranks: Ranks = new Map(all.map((each, place) => [each, RANKS.rest + all.length - place]));
   const serves = (
     event: TransitionEvent,
     { line, request, asked, answered }: TrackedRequest,

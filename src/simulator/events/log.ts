@@ -52,6 +52,9 @@ export function protocolEvents(
     if (all.push(happening) > 2 * KEPT_EVENTS && (core || failed)) all = all.slice(-KEPT_EVENTS);
   });
   markOvertaking(all.filter(isTransition), settings.threads);
+  const hitStates = new Map<Happening, string>();
+  for (const [place, hit] of all.entries())
+    if (isHit(hit)) hitStates.set(all[place + 1], hit.before);
   all = all.some(isTransition) ? all.filter((happening) => !isHit(happening)) : [];
 
   // Under a weaker model an access may rightly miss a store.
@@ -65,7 +68,7 @@ export function protocolEvents(
   const ranked = [...ranks].sort(([, one], [, other]) => one - other);
   const chosen = new Set(ranked.slice(0, limit).map(([happening]) => happening));
   return {
-    events: all.filter((happening) => chosen.has(happening)).flatMap(toEvents(settings)),
+    events: all.filter((happening) => chosen.has(happening)).flatMap(toEvents(settings, hitStates)),
     history: run.history,
     finished: !failed,
     home: settings.threads,
@@ -76,7 +79,7 @@ export function protocolEvents(
 }
 
 /** The access that follows it says all that there is to say. */
-function isHit(happening: Happening): boolean {
+function isHit(happening: Happening): happening is TransitionEvent {
   if (!isTransition(happening) || happening.stalled) return false;
   const { event, before, after } = happening;
   return before === after && (event === "Load" || event === "Store");
@@ -101,7 +104,7 @@ export function markOvertaking(transitions: TransitionEvent[], home: number): vo
 }
 
 const toEvents =
-  ({ core }: Settings) =>
+  ({ core }: Settings, hitStates: Map<Happening, string>) =>
   (happening: Happening): ProtocolEvent[] => {
     if (isTransition(happening)) {
       // The weak core's words hold version numbers, which are no values of the trace.
@@ -110,7 +113,8 @@ const toEvents =
     }
     const { line, operation, request } = happening;
     if (operation === undefined) return [];
-    return [{ kind: "access", cycle: cycleOf(happening), node: request.thread, line, operation }];
+    const place = { cycle: cycleOf(happening), node: request.thread, line };
+    return [{ kind: "access", ...place, operation, state: hitStates.get(happening) }];
   };
 
 function idsOf({ access, missed }: Staleness): EventLog["stale"] {
