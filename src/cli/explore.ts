@@ -40,7 +40,7 @@ const FOR_PROGRAMS = {
   export: { value: "NAME", help: "explore this export of the module (default: default)" },
   "max-steps": {
     value: "N",
-    help: `give up on a thread that takes more steps (default: ${DEFAULT_MAX_STEPS})`,
+    help: `cut off a thread after N steps, and search all within that (default: ${DEFAULT_MAX_STEPS})`,
   },
 };
 const FOR_PROTOCOLS = {

@@ -4,6 +4,7 @@ import type { Diagnosis } from "../regression/diagnosis.js";
 import type { SuitePage } from "../regression/page.js";
 import { print, printAside, printWarning } from "./output.js";
 import { isTerminal, ProgressBar } from "./progress.js";
+import { coverageText } from "../report/coverage.js";
 import { terminalText } from "../report/escape.js";
 import type { JunitFile } from "../regression/junit.js";
 import { now } from "../engine/run.js";
@@ -11,7 +12,7 @@ import type { Plan } from "../regression/plan.js";
 import { replayOf, type ReplayArguments } from "../regression/replay.js";
 import type { Reporter, Summary } from "../regression/suite.js";
 import {
-  coverageOf,
+  reachOf,
   detailsOf,
   exampleOf,
   headingOf,
@@ -126,9 +127,10 @@ export class LiveReporter implements Reporter {
     const { junit, html } = this.outputs;
     junit?.close();
     if (html) replaceFile(html.path, html.page.render(summary));
-    const { counts, bailed, updates, coverage } = summary;
+    const { counts, bailed, updates, cells, coverage } = summary;
     if (this.linesOfCauses > 0) this.say("");
-    for (const line of coverage ? coverageOf(coverage) : []) this.say(terminalText(line));
+    if (coverage) this.say(`What the consistent traces exercised:\n${coverageText(coverage)}`);
+    for (const line of cells ? reachOf(cells) : []) this.say(terminalText(line));
     if (updates) {
       this.say(
         `baseline: ${updates.added} added, ${updates.changed} changed, ${updates.removed} removed`,

@@ -40,6 +40,7 @@ const OPTIONS = {
   jobs: { value: "N", short: "j", help: "worker processes (default: one for each processor)" },
   shard: { value: "I/N", help: "run only part I of N, with I from 1" },
   index: { value: "N", help: "run only the trace at this position in each file, from 0" },
+  coverage: { help: "sum what the consistent traces exercised" },
   bail: { help: "stop at the first failure or error" },
   json: { help: "print one JSON object for each test" },
   junit: { value: "FILE", help: "write JUnit XML" },
@@ -166,7 +167,7 @@ async function toSetup(values: Values, seeds: SeedRange | undefined): Promise<Se
   const { model, ...checking } = await settingsFrom("test", ["-"], values);
   return {
     model: values.model === undefined ? undefined : model,
-    checking,
+    checking: { ...checking, coverage: values.coverage ?? false },
     reading: readOptionsFrom(values),
     simulating: seeds && { ...seeds.options, protocol: values.protocol as string },
     draws: values.html !== undefined,

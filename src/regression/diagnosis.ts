@@ -35,6 +35,7 @@ export async function diagnose(
     const reached = new Set<string>();
     const result = await testRun(run, reached, {
       ...setup,
+      checking: { ...setup.checking, coverage: false },
       model: first.model ?? setup.model,
       seeds,
       update: false,

@@ -1,11 +1,12 @@
 import { withCommas } from "../base/wording.js";
+import { coverageHtml } from "../report/coverage.js";
 import { markupText } from "../report/escape.js";
 import { SCRIPT, STYLE } from "../report/html/assets.js";
 import { element, listing, pageHtml } from "../report/html/shell.js";
 import { CHART_STYLE } from "../report/protocol/chart.js";
 import type { Diagnosis } from "./diagnosis.js";
 import type { Summary } from "./suite.js";
-import { coverageOf, exampleOf, headingOf, suspectsOf, tallyOf, titleOf } from "./wording.js";
+import { reachOf, exampleOf, headingOf, suspectsOf, tallyOf, titleOf } from "./wording.js";
 import { MOST_DRAWN, type TestResult } from "./work.js";
 
 const MOST_ROWS = 1000;
@@ -51,7 +52,7 @@ export class SuitePage {
     );
   }
 
-  render({ counts, bailed, coverage }: Summary): string {
+  render({ counts, bailed, cells, coverage }: Summary): string {
     const { rows, sections } = this;
     const others = counts.fail + counts.unknown + counts.error;
     const asides = [
@@ -61,7 +62,7 @@ export class SuitePage {
         `The first ${MOST_DRAWN} failures are drawn.`,
       rows.length < others && `The table lists ${withCommas(rows.length)} tests; --json has all.`,
     ];
-    const [reach, ...unreached] = coverage ? coverageOf(coverage) : [];
+    const [reach, ...unreached] = cells ? reachOf(cells) : [];
     const summary = [
       element("h2", this.heading),
       element("h1", tallyOf(counts)),
@@ -69,6 +70,7 @@ export class SuitePage {
       rows.length > 0 ? listing(["Test", "Status", "Model", "Finding"], rows) : "",
       reach ? element("h3", reach) : "",
       unreached.length > 0 ? `<pre>${markupText(unreached.join("\n"))}</pre>` : "",
+      coverage ? coverageHtml("All consistent traces", coverage) : "",
     ];
     return pageHtml({
       title: `seqcheck test: ${tallyOf(counts)}`,

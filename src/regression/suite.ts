@@ -1,3 +1,4 @@
+import type { Coverage } from "../engine/coverage.js";
 import type { InputError } from "../history/input-error.js";
 import type { ModelName } from "../models/table.js";
 import type { Baseline } from "./baseline.js";
@@ -34,7 +35,9 @@ export interface Summary {
   causes: Causes;
   /** What `--update` did. */
   updates?: Ledger["counts"];
-  coverage?: { cells: string[]; reached: Set<string> };
+  cells?: { all: string[]; unreached: string[] };
+  /** Summed over the consistent traces. */
+  coverage?: Coverage;
 }
 
 /** Runs every test of a suite, and updates its baseline if that was asked for. */
@@ -47,11 +50,23 @@ export async function runSuite(suite: Suite, reporter: Reporter): Promise<Summar
     causes: new Causes(),
   };
   const ledger = baseline && new Ledger(baseline);
+  const covering = setup.checking.coverage
+    ? {
+        ...(await import("../api/coverage/sum.js")),
+        ...(await import("../api/coverage/coverage.js")),
+      }
+    : undefined;
   const report = (result: TestResult): void => {
     if (summary.bailed) return;
     const { status, seed, message = "" } = result;
     if (status === "fail" && seed !== undefined) result.cause = causeOf(message);
     summary.causes.add(result);
+    if (covering && result.coverage) {
+      summary.coverage = covering.sumOfCoverage(summary.coverage, result.coverage);
+      // One short trace may well leave a thread idle, so only the sum is warned of.
+      const own = covering.coverageWarnings(result.coverage);
+      result.warnings = result.warnings?.filter((warning) => !own.includes(warning));
+    }
     summary.counts[status]++;
     if (result.model) summary.models.add(result.model);
     summary.bailed = suite.bail && (status === "fail" || status === "error");
@@ -69,8 +84,12 @@ export async function runSuite(suite: Suite, reporter: Reporter): Promise<Summar
     onCounted: (file, traces) => plan.setTraceCount(file, traces),
   });
   if (!summary.bailed) await pool.run();
-  const reached = new Set(suite.cells?.filter((_, cell) => summary.causes.all.takers[cell] > 0));
-  if (suite.cells && reached.size > 0) summary.coverage = { cells: suite.cells, reached };
+  const { takers } = summary.causes.all;
+  if (suite.cells && takers.some((count) => count > 0)) {
+    summary.cells = { all: suite.cells, unreached: suite.cells.filter((_, cell) => !takers[cell]) };
+  }
+  const warnings = summary.coverage && covering?.coverageWarnings(summary.coverage);
+  for (const warning of warnings ?? []) reporter.onWarning(warning);
   if (!ledger) return summary;
 
   // A damaged file may have run two traces into one, and a shard sees only its own errors.

@@ -55,11 +55,10 @@ export function tallyOf({ pass, fail, unknown, error }: Summary["counts"]): stri
 }
 
 /** A heading, and then a line for each state that has cells which no run reached. */
-export function coverageOf({ cells, reached }: NonNullable<Summary["coverage"]>): string[] {
-  const unreached = cells.filter((cell) => !reached.has(cell));
-  if (unreached.length === 0) return [`The runs reached all ${counted(cells.length, "cell")}.`];
+export function reachOf({ all, unreached }: NonNullable<Summary["cells"]>): string[] {
+  if (unreached.length === 0) return [`The runs reached all ${counted(all.length, "cell")}.`];
   return [
-    `No run reached ${unreached.length} of ${counted(cells.length, "cell")}:`,
+    `No run reached ${unreached.length} of ${counted(all.length, "cell")}:`,
     ...cellRows(unreached),
   ];
 }

@@ -3,6 +3,7 @@
 import type { Explanation } from "../explain/explanation.js";
 import type { ReadOptions } from "../formats/reader.js";
 import type { ModelName } from "../models/table.js";
+import type { Coverage } from "../engine/coverage.js";
 import type { Settings } from "../engine/settings.js";
 import type { Stage, Stats, Verdict, Violation } from "../engine/result.js";
 import type { Limit } from "../base/task.js";
@@ -113,6 +114,8 @@ export interface TestResult extends Subject, Partial<Explanation> {
   warnings?: string[];
   replay?: string;
   stats?: Stats;
+  /** With `--coverage`, on the first test of a trace that finds it consistent. */
+  coverage?: Coverage;
 }
 
 /** What a careful worker does next: read or simulate a subject, or check it if it has a model. */

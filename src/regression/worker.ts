@@ -131,7 +131,7 @@ class UnitRun {
     usualModel: ModelName,
     run?: SimulateOptions,
   ): Promise<void> {
-    const { setup } = this.batch;
+    let { setup } = this.batch;
     this.trace = { ...this.trace, name: history.name };
     let checks: Subject[] = [];
     try {
@@ -143,8 +143,11 @@ class UnitRun {
       if (this.toSkip-- > 0) continue;
       await this.announce(subject);
       const onFailure = (failure: TestResult): unknown => this.announce(subject, failure);
-      const result = judge(history, subject, setup, onFailure, run);
-      this.report(await result.catch((error) => resultOfError(error, subject)));
+      const result = await judge(history, subject, setup, onFailure, run).catch((error) =>
+        resultOfError(error, subject),
+      );
+      if (result.coverage) setup = { ...setup, checking: { ...setup.checking, coverage: false } };
+      this.report(result);
     }
   }
 

@@ -38,6 +38,9 @@ const patienceFor = ({ threads, delay, congestedDelay }: Settings): number =>
   Math.max(1_000_000, 20_000 * threads) * Math.ceil(Math.max(delay / 10, congestedDelay / 100));
 const MOST_DETAILS = 20;
 
+/** What made each history, for those who are given the history alone. */
+export const simulations = new WeakMap<History, Simulation>();
+
 /** What a replay needs to know of a run. None of it changes the run. */
 export interface Watcher extends Pick<Machine, "record" | "reached"> {
   /** Returns what the cores are to use in its place. */
@@ -62,13 +65,15 @@ export function simulate(
   const history = trace.build();
   if (redirect > 0) redirectReads(history, redirect, new Random(seed, STREAMS.redirect));
   const model = protocol.model ?? (core === "weak" ? "rvwmo" : core);
-  return {
+  const simulation = {
     history,
     model,
     messages: network.messages,
     cycles: clock.now,
     options: { ...settings, protocol: options.protocol },
   };
+  simulations.set(history, simulation);
+  return simulation;
 }
 
 /** Runs every program to its end, and returns the machine as it then is. */
