@@ -10,6 +10,8 @@ import type { Source } from "./reader.js";
 const KEYWORD = /\b(?:check\s*$|(?:init|final)\s)/i;
 /** After such text, a last word `check` is hardly part of a sentence. */
 const LIKE_A_PREFIX = /[:\])>#\d]\s*$/;
+/** Detection sees only the start of a log, where there may be no such line yet. */
+const COMMITTED_ACCESS = /core *\d+: \d 0x.{0,200} mem 0x/;
 
 const LONGEST_PREFIX = 256;
 
@@ -38,6 +40,10 @@ export class UntaggedLines {
 
   /** Undefined for a line that holds none of them. */
   statementsOf(text: string, line: number): Statement[] | undefined {
+    if (text.includes(" (0x") && COMMITTED_ACCESS.test(text)) {
+      const remedy = "--format spike reads those and the #AXE lines together";
+      this.notes.add(`passed over a line of a commit log; ${remedy}`, line);
+    }
     const start = text.search(KEYWORD);
     if (start < 0) return undefined;
     const statements = parseStatements(tokenize(text.slice(start)).tokens, this.source.radix);

@@ -130,6 +130,16 @@ test.each([
   expect(fastPath.linesRead).toBe(1);
 });
 
+test("an access of a commit log is not passed over in silence", () => {
+  const commit = "core   0: 3 0x80000100 (0x00b53023) mem 0x80001000 0x00000001";
+  const warnings = [];
+  parseTraces(`#AXE 0: sync\n${commit}\n`, {
+    format: "axe",
+    onWarning: (text) => warnings.push(text),
+  });
+  expect(warnings).toEqual([expect.stringMatching(/^line 2: .*--format spike/)]);
+});
+
 test.each([
   ["27865", "27865"],
   ["12.5", "12.5"],
