@@ -2,10 +2,14 @@ import { expect, onTestFinished, type MatcherState } from "vitest";
 import { check } from "../api/check.js";
 import { explainBriefly } from "../explain/explain.js";
 import { toHistory, type HistoryInput } from "../history/from-input.js";
+import { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
 import { toSettings, type CheckOptions } from "../engine/settings.js";
-import { explanationText } from "../report/text.js";
+import { storyOf } from "../report/story.js";
+import { storyText } from "../report/text.js";
 import { traceTitle, verdictText } from "../report/wording.js";
+import { simulations, type Simulation } from "../simulator/simulate.js";
+import { evidenceOf } from "./run-failure.js";
 
 type MatcherOptions = Omit<CheckOptions, "model">;
 
@@ -15,8 +19,8 @@ declare global {
   namespace Chai {
     interface Assertion {
       /**
-       * Whether a memory model, `sc` by default, allows a history. Await it. The verdict `unknown`
-       * fails with and without `.not`.
+       * Whether a memory model allows a history, or the result of `simulate`. The default is `sc`, or
+       * the model of that result. Await it. The verdict `unknown` fails with and without `.not`.
        */
       toBeConsistent(model?: CheckOptions["model"], options?: MatcherOptions): Promise<void>;
     }
@@ -30,17 +34,28 @@ interface Finding {
   message(): string;
 }
 
+function isSimulation(input: unknown): input is Simulation {
+  return (input as Partial<Simulation> | undefined)?.history instanceof History;
+}
+
 async function examine(
-  input: HistoryInput,
-  options: CheckOptions,
+  input: HistoryInput | Simulation,
+  model: CheckOptions["model"],
+  others: MatcherOptions | undefined,
   isNot: boolean,
 ): Promise<Finding> {
-  const history = toHistory(input);
+  const given = isSimulation(input) ? input : undefined;
+  const history = given?.history ?? toHistory(input as HistoryInput);
+  const options = toSettings({ ...toSettings(others), model: model ?? given?.model });
   const result = await check(history, options);
   const title = history.file === undefined ? (history.name ?? "the history") : traceTitle(history);
   let message = `expected ${title} to be ${isNot ? "inconsistent" : "consistent"}, but it is ${verdictText(result)}`;
   if (result.verdict === "inconsistent" && !isNot) {
-    message += `\n\n${explanationText(history, await explainBriefly(history, result, options))}`;
+    const story = storyOf(history, await explainBriefly(history, result, options));
+    const run = simulations.get(history)?.options;
+    const core = story.operations.map(({ id }) => id);
+    const events = run && evidenceOf(run, false, { history, core }).text;
+    message += `\n\n${[storyText(story), events].filter(Boolean).join("\n")}`;
   }
   const pass = result.verdict === "unknown" ? isNot : result.verdict === "consistent";
   return { pass, message: () => message };
@@ -83,12 +98,11 @@ function watched(assertion: Promise<unknown>): Promise<unknown> {
 
 function toBeConsistent(
   this: MatcherState,
-  input: HistoryInput,
+  input: HistoryInput | Simulation,
   model?: CheckOptions["model"],
   options?: MatcherOptions,
 ): Promise<Finding> {
-  const finding = (async () =>
-    examine(input, toSettings({ ...toSettings(options), model }), this.isNot))();
+  const finding = examine(input, model, options, this.isNot);
   const then = (conclude: (finding: Finding) => unknown): unknown =>
     watched(finding.then(conclude));
   const refuse = (): never => {

@@ -4,6 +4,8 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { parseTraces, read, write } from "../../src/index.js";
 import "../../src/regression/vitest.js";
+import { simulate } from "../../src/simulator/index.js";
+import { simulateOnly } from "../../src/regression/sieve.js";
 import { fixture, root } from "../support/paths.js";
 import { BUFFERED, project } from "./support.js";
 
@@ -37,6 +39,23 @@ test("fails with the explanation", async () => {
   expect((await failureOf(expect(threads).not.toBeConsistent("tso"))).message).toContain(
     "but it is consistent under tso",
   );
+});
+
+test("takes a simulated run, under its own model by default", async () => {
+  const buffered = simulate({ protocol: "mesi", core: "tso", ops: 200 });
+  await expect(buffered).toBeConsistent();
+  await expect(buffered).not.toBeConsistent("sc");
+  await expect(buffered.history).not.toBeConsistent();
+});
+
+test("shows the protocol's events behind a simulated violation", async () => {
+  const faulty = { protocol: "mesi", fault: "stale-fill" };
+  const { value: run } = await simulateOnly("invalid", faulty).next();
+  for (const subject of [run, run.history]) {
+    const { message } = await failureOf(expect(subject).toBeConsistent());
+    expect(message).toContain(run.history.name);
+    expect(message).toMatch(/program order[^]*cache \d[^]*Inv/);
+  }
 });
 
 test("fails either way on unknown and on bad input", async () => {
