@@ -63,10 +63,9 @@ const TIGHT_BYTES = 2 ** 33;
 function memoryLimit(): number {
   if (process.platform !== "linux" || process.env.SEQCHECK_SUPERVISED) return Infinity;
   try {
-    const rows = readFileSync("/proc/self/limits", "utf8").matchAll(
-      /(?:address space|data size) +(\d+)/g,
-    );
-    return Math.min(...Array.from(rows, ([, bytes]) => Number(bytes)));
+    const table = readFileSync("/proc/self/limits", "utf8");
+    const limitOf = (row: string): number => parseInt(table.split(row)[1]) || Infinity;
+    return Math.min(limitOf("address space"), limitOf("data size"));
   } catch {
     return Infinity;
   }
