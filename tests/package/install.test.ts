@@ -1,6 +1,6 @@
-import { execFileSync } from "node:child_process";
-import { writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { execFileSync, spawnSync } from "node:child_process";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { installPacked } from "../support/packed.js";
 import { fixture, root } from "../support/paths.js";
@@ -22,11 +22,46 @@ const solved = await check(history, { strategy: "wsc+enum" });
 console.log(result.verdict, solved.verdict);
 `;
 
-test("the packed library, its types and the command work in another project", () => {
+const ENTRIES = ["", "/simulator", "/explore", "/vitest"]
+  .map((path, index) => `export * as entry${index} from "seqcheck${path}";\n`)
+  .join("");
+
+const STRICTEST = {
+  module: "nodenext",
+  types: [],
+  strict: true,
+  skipLibCheck: false,
+  skipDefaultLibCheck: true,
+  exactOptionalPropertyTypes: true,
+  noUncheckedIndexedAccess: true,
+  noPropertyAccessFromIndexSignature: true,
+  noImplicitOverride: true,
+  noUncheckedSideEffectImports: true,
+  noUnusedLocals: true,
+  isolatedModules: true,
+  erasableSyntaxOnly: true,
+};
+
+function deadLinks(installed) {
+  const manual = readdirSync(join(installed, "docs")).filter((name) => name.endsWith(".md"));
+  return ["README.md", ...manual.map((name) => `docs/${name}`)].flatMap((page) => {
+    const prose = readFileSync(join(installed, page), "utf8").replace(/^```[^]*?^```/gm, "");
+    return [...prose.matchAll(/\]\((?!https?:)([^)#]+)/g)]
+      .filter(([, file]) => !existsSync(join(installed, dirname(page), file)))
+      .map(([, file]) => `${page}: ${file}`);
+  });
+}
+
+test("the packed library, its types, its manual and the command work in another project", () => {
   const { project, installed } = installPacked();
+  expect.soft(deadLinks(installed)).toEqual([]);
+  expect(existsSync(join(installed, "dist/src/engine/run.d.ts"))).toBe(false);
+
   writeFileSync(join(project, "consumer.mts"), CONSUMER);
+  for (const file of ["entries.mts", "entries.cts"]) writeFileSync(join(project, file), ENTRIES);
+  writeFileSync(join(project, "tsconfig.json"), JSON.stringify({ compilerOptions: STRICTEST }));
   const tsc = join(root, "node_modules", "typescript", "bin", "tsc");
-  run(project, process.execPath, tsc, "--strict", "--module", "nodenext", "consumer.mts");
+  expect(spawnSync(process.execPath, [tsc], { cwd: project, encoding: "utf8" }).stdout).toBe("");
   expect(run(project, process.execPath, "consumer.mjs")).toBe("inconsistent consistent\n");
 
   const bin = join(installed, "dist", "bin", "seqcheck.cjs");
