@@ -14,8 +14,8 @@ import { defineCommand } from "./command.js";
 import { print, warnOfNoEffect } from "./output.js";
 import { SIMULATOR_OPTIONS } from "./simulator-options.js";
 
-const { locations, seed, stores } = SIMULATOR_OPTIONS;
-const defaultsOf = (name: "ops" | "fences" | "atomics"): string =>
+const { locations, seed } = SIMULATOR_OPTIONS;
+const defaultsOf = (name: "ops" | "stores" | "fences" | "atomics"): string =>
   `(default ${NUMBER_OPTIONS[name].usual}, on bare metal ${BARE_METAL_DEFAULTS[name]})`;
 
 export const command = defineCommand({
@@ -36,7 +36,10 @@ export const command = defineCommand({
       help: `runs, with one seed after another (default 1); on bare metal, repeats of the one test (default: up to ${USUAL_HART_OPERATIONS} operations for each hart)`,
     },
     seed,
-    stores,
+    stores: {
+      value: "PERCENT",
+      help: `share of plain accesses that are stores ${defaultsOf("stores")}`,
+    },
     fences: { value: "PERCENT", help: `share of fences ${defaultsOf("fences")}` },
     atomics: { value: "PERCENT", help: `share of atomics ${defaultsOf("atomics")}` },
     swarm: { help: "let each seed draw the sizes, shares and features that are not given" },
