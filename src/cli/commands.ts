@@ -40,7 +40,7 @@ export const COMMANDS: Record<string, Row> = {
     load: () => import("./simulate.js"),
   },
   client: {
-    summary: "print a C program that makes traces on hardware or gem5",
+    summary: "print a random test for real cores: C, or bare-metal RISC-V",
     load: () => import("./client.js"),
   },
   test: {

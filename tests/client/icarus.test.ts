@@ -73,6 +73,33 @@ describe.skipIf(!has("iverilog") || !has("riscv64-unknown-elf-gcc"))("the bare-m
     }
   });
 
+  test("adds up to no value that it also stores", () => {
+    const without = [
+      "byte",
+      "half",
+      "lrsc",
+      "amoand",
+      "amoor",
+      "amomin",
+      "amomax",
+      "amominu",
+      "amomaxu",
+    ];
+    const history = run({
+      target: "riscv32",
+      threads: 1,
+      ops: 200,
+      runs: 1,
+      atomics: 50,
+      base,
+      without,
+    });
+    const stores = operationsOf(history).filter(
+      ({ kind, addr }) => kind !== "read" && addr >= base,
+    );
+    expect(valuesOf(stores, "value").size).toBe(stores.length);
+  });
+
   test("shares lines falsely, and crowds a cache set", () => {
     const cache = { lineBytes: 32, setStride: 1024, lineWords: 3, locations: 24 };
     const history = run({ target: "riscv32", threads: 1, ops: 1, runs: 1, base, ...cache });

@@ -3,6 +3,7 @@ import { atomicsOf, atomicWidthsOf, widthsOf, type Feature } from "./features.js
 import type { BareMetalTest } from "./options.js";
 
 type Kind = "r" | "w" | "atomic" | "fence";
+const isPlain = (kind: Kind): boolean => kind === "r" || kind === "w";
 
 // The registers. t0 is for scratch, and a0 keeps the number of the hart.
 const BASE = "s0";
@@ -17,6 +18,8 @@ const VALUES = ["t1", "t2", "t3", "t4", "t5", "t6"];
 
 /** Odd, so that its multiples are all distinct at every width. Neighbours differ in every byte. */
 const SCRAMBLER = 0x9e3779b97f4a7c15n;
+/** Far from 0, or the sum that an amoadd makes of two values would be a later value. */
+const FIRST_VALUE = 0x6a09e667f3bcc908n;
 
 const LETTERS: Record<number, string> = { 1: "b", 2: "h", 4: "w", 8: "d" };
 
@@ -25,7 +28,9 @@ const REFOCUS_CHANCE = 0.35;
 const WIDEST_CHANCE = 0.4;
 const DEPENDENCY_CHANCE = 0.06;
 const DELAY_CHANCE = 0.15;
-const GAP_CHANCE = 0.2;
+const GAP_CHANCE = 0.3;
+const STORE_FENCE_LOAD_CHANCE = 0.5;
+const SWAP_REACH = 16;
 
 /**
  * Writes the code of one hart. It comes in bursts: first the addresses and values of a few
@@ -40,8 +45,9 @@ export class HartWriter {
   /** The few words that the hart is busy with, so that it has hits as well as misses. */
   private focus: number[] = [];
   private lastWord = -1;
-  private lastKind: Kind = "fence";
-  private nextKind: Kind;
+  private readonly kinds: Kind[];
+  /** The index in `kinds` of the operation at hand. */
+  private at = 0;
   /** The counters that a run has so far advanced an odd number of times. */
   private readonly oddCounters = new Set<string>();
   private readonly widths: number[];
@@ -55,7 +61,7 @@ export class HartWriter {
     private readonly hart: number,
     private readonly random: Random,
   ) {
-    this.nextKind = this.drawKind();
+    this.kinds = this.drawKinds();
     this.widths = widthsOf(test);
     this.atomicWidths = atomicWidthsOf(test);
     this.atomics = atomicsOf(test);
@@ -67,11 +73,11 @@ export class HartWriter {
     this.setUp();
     this.oddCounters.clear();
     lines.push(`hart${hart}_run:`);
-    for (let left = test.ops; left > 0;) {
-      if (left === test.ops || random.chance(REFOCUS_CHANCE)) this.refocus();
+    while (this.at < test.ops) {
+      if (this.at === 0 || random.chance(REFOCUS_CHANCE)) this.refocus();
       // A pair may take two registers.
       const most = random.between(1, ADDRESSES.length - 1);
-      while (this.taken < most && left > 0) left -= this.operation(left);
+      for (; this.taken < most && this.at < test.ops; this.at++) this.operation();
       this.endBurst();
       if (this.draws("delays", DELAY_CHANCE)) this.delay();
     }
@@ -86,12 +92,13 @@ export class HartWriter {
 
   private setUp(): void {
     const { test, hart, lines } = this;
-    const scrambled = (count: number): string =>
-      `0x${BigInt.asUintN(8 * test.wordBytes, BigInt(count) * SCRAMBLER).toString(16)}`;
+    const scrambled = (count: number, start = 0n): string =>
+      `0x${BigInt.asUintN(8 * test.wordBytes, start + BigInt(count) * SCRAMBLER).toString(16)}`;
     // Harts take turns among the multiples. A power of two keeps them apart in the low bits too.
     const turns = 2 ** Math.ceil(Math.log2(test.threads));
     lines.push(`li ${STEP}, ${scrambled(turns)}`, `li ${RUNS_LEFT}, ${test.runs}`);
-    for (const width of [1, 2, 4]) lines.push(`li ${COUNTERS[width]}, ${scrambled(hart)}`);
+    for (const width of [1, 2, 4])
+      lines.push(`li ${COUNTERS[width]}, ${scrambled(hart, FIRST_VALUE)}`);
     for (const result of RESULTS) lines.push(`li ${result}, 0`);
     // A hart that has stored to every word can never load what memory started with.
     const width = Math.max(...this.widths);
@@ -111,36 +118,42 @@ export class HartWriter {
     this.focus = Array.from({ length: random.between(1, MOST_IN_FOCUS) }, draw);
   }
 
-  /** Fences keep their share, but follow one another only if they are the greater part. */
-  private drawKind(afterFence = false): Kind {
-    const { fences, atomics } = this.test;
-    const fenceChance = afterFence ? 2 - 100 / fences : fences / (100 - fences);
-    if (this.random.chance(fenceChance)) return "fence";
-    return this.random.chance(atomics / (100 - fences)) ? "atomic" : this.drawPlainKind();
+  private drawKinds(): Kind[] {
+    const { test, random } = this;
+    const kinds = Array.from({ length: test.ops }, (): Kind => {
+      const percentile = random.below(100);
+      if (percentile < test.fences) return "fence";
+      if (percentile < test.fences + test.atomics) return "atomic";
+      return random.below(100) < test.stores ? "w" : "r";
+    });
+    const bring = (kind: Kind, place: number): void => {
+      const distance = kinds.slice(place, place + SWAP_REACH).indexOf(kind);
+      if (distance > 0) [kinds[place], kinds[place + distance]] = [kind, kinds[place]];
+    };
+    // Nearly every core lets loads pass stores, and a fence that fails to stop that shows only if two
+    // harts try it at once. So many fences are moved between a store and a load.
+    for (let place = 0; place < kinds.length; place++) {
+      if (kinds[place] !== "fence" || !random.chance(STORE_FENCE_LOAD_CHANCE)) continue;
+      bring("w", place);
+      bring("fence", ++place);
+      bring("r", ++place);
+    }
+    return kinds;
   }
 
-  private drawPlainKind(): Kind {
-    return this.random.below(100) < this.test.stores ? "w" : "r";
-  }
-
-  /** Adds to the burst, and returns how many operations that were. */
-  private operation(most: number): number {
-    const kind = this.nextKind;
-    this.nextKind = this.drawKind(kind === "fence");
+  private operation(): void {
+    const kind = this.kinds[this.at];
     if (this.results > 0 && this.draws("ctrl", DEPENDENCY_CHANCE)) this.branch();
-    let count = 1;
     if (kind === "fence") this.fence();
-    else if (kind === "atomic") count = this.atomic(most);
-    else this.plainAccess(kind);
-    this.lastKind = kind;
-    return count;
+    else if (kind === "atomic") this.atomic();
+    else this.plainAccess();
   }
 
-  private plainAccess(kind: Kind): void {
+  private plainAccess(): void {
     const { test, random, widths } = this;
     const width = random.chance(WIDEST_CHANCE) ? Math.max(...widths) : random.pick(widths);
     const address = this.address(width);
-    if (kind === "w") {
+    if (this.kinds[this.at] === "w") {
       const value = this.value(width);
       this.burst.push(`s${LETTERS[width]} ${value}, 0(${address})`);
     } else {
@@ -149,7 +162,7 @@ export class HartWriter {
     }
   }
 
-  private atomic(most: number): number {
+  private atomic(): void {
     const { random } = this;
     const name = random.pick(this.atomics);
     const width = random.pick(this.atomicWidths);
@@ -161,24 +174,25 @@ export class HartWriter {
     };
     if (name !== "lrsc") {
       this.burst.push(`${mnemonic(name)} ${this.result()}, ${value}, (${address})`);
-      return 1;
+      return;
     }
     // A store-conditional that fails is not tried again, so no core can hang on one.
-    const hasGap = most > 1 && this.draws("lrsc-gap", GAP_CHANCE);
     this.burst.push(`${mnemonic("lr")} ${this.result()}, (${address})`);
-    if (hasGap) this.plainAccess(this.drawPlainKind());
+    if (isPlain(this.kinds[this.at + 1]) && this.draws("lrsc-gap", GAP_CHANCE)) {
+      this.at++;
+      this.plainAccess();
+    }
     this.burst.push(`${mnemonic("sc")} ${this.result()}, ${value}, (${address})`);
-    return hasGap ? 2 : 1;
   }
 
   /** Its sets mostly hold the accesses on either side, or it would forbid little. */
   private fence(): void {
-    const { random, burst } = this;
+    const { random, burst, kinds, at } = this;
     const setFor = (kind: Kind): string =>
-      random.pick(kind === "r" || kind === "w" ? [kind, "rw"] : ["r", "w", "rw"]);
+      random.pick(isPlain(kind) ? [kind, "rw"] : ["r", "w", "rw"]);
     if (this.draws("fence.tso", 0.1)) burst.push("fence.tso");
     else if (!this.draws("partial-fences", 0.8)) burst.push("fence rw, rw");
-    else burst.push(`fence ${setFor(this.lastKind)}, ${setFor(this.nextKind)}`);
+    else burst.push(`fence ${setFor(kinds[at - 1])}, ${setFor(kinds[at + 1])}`);
   }
 
   /** A bit of the last result decides it, so that it is often mispredicted. */
@@ -200,7 +214,7 @@ export class HartWriter {
     // Accesses to one word are in order without a fence.
     const others = this.focus.filter((word) => word !== this.lastWord);
     const choices =
-      this.lastKind !== "fence" ? this.focus : others.length > 0 ? others : this.words;
+      this.kinds[this.at - 1] !== "fence" ? this.focus : others.length > 0 ? others : this.words;
     this.lastWord = random.pick(choices);
     const register = ADDRESSES[this.taken++];
     this.point(register, this.lastWord + width * random.below(this.test.wordBytes / width));
