@@ -14,8 +14,7 @@ import { defineCommand } from "./command.js";
 import { print, warnOfNoEffect } from "./output.js";
 import { SIMULATOR_OPTIONS } from "./simulator-options.js";
 
-const { locations, seed } = SIMULATOR_OPTIONS;
-const defaultsOf = (name: "ops" | "stores" | "fences" | "atomics"): string =>
+const defaultsOf = (name: "ops" | "locations" | "stores" | "fences" | "atomics"): string =>
   `(default ${NUMBER_OPTIONS[name].usual}, on bare metal ${BARE_METAL_DEFAULTS[name]})`;
 
 export const command = defineCommand({
@@ -30,12 +29,12 @@ export const command = defineCommand({
     target: { value: "T", help: `${TARGETS.join(", ")} (default c)` },
     threads: { value: "N", help: `threads or harts (default ${NUMBER_OPTIONS.threads.usual})` },
     ops: { value: "N", help: `operations for each thread ${defaultsOf("ops")}` },
-    locations,
+    locations: { value: "N", help: `shared words ${defaultsOf("locations")}` },
     runs: {
       value: "N",
       help: `runs, with one seed after another (default 1); on bare metal, repeats of the one test (default: up to ${USUAL_HART_OPERATIONS} operations for each hart)`,
     },
-    seed,
+    seed: SIMULATOR_OPTIONS.seed,
     stores: {
       value: "PERCENT",
       help: `share of plain accesses that are stores ${defaultsOf("stores")}`,

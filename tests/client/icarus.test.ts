@@ -107,6 +107,6 @@ describe.skipIf(!has("iverilog") || !has("riscv64-unknown-elf-gcc"))("the bare-m
     expect(valuesOf(words, "addr").size).toBe(24);
     const lines = [...new Set(words.map(({ addr }) => addr - (addr % 32)))];
     expect(lines).toHaveLength(8);
-    expect(lines.filter((line) => line % 1024 === 0)).toHaveLength(6);
+    expect(lines.filter((line) => line % 1024 === 0)).toHaveLength(4);
   });
 });

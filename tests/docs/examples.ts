@@ -6,10 +6,16 @@ import { bin } from "../support/cli.js";
 import { root, scratchFolder } from "../support/paths.js";
 
 /** Commands that are left out where a program that they need is missing. */
-const NEEDS = { "examples/rtl": ["iverilog", "-V"], python3: ["python3", "-V"] };
+const NEEDS = {
+  "examples/rtl": ["iverilog"],
+  "riscv64-unknown-elf": ["riscv64-unknown-elf-gcc"],
+  "./soc": ["iverilog", "riscv64-unknown-elf-gcc"],
+  python3: ["python3"],
+};
+const isInstalled = (program) => !spawnSync(program, ["-V"]).error;
 const canRun = (command) =>
   Object.entries(NEEDS).every(
-    ([word, [program, flag]]) => !command.includes(word) || !spawnSync(program, [flag]).error,
+    ([word, programs]) => !command.includes(word) || programs.every(isInstalled),
   );
 
 const asPattern = (shown) =>

@@ -60,7 +60,7 @@ export interface BareMetalTest extends Shape, Record<(typeof BARE_METAL_NUMBERS)
 /** What a swarm draws from. The number of threads is the machine's, so it is never drawn. */
 export const SWARM_CHOICES = {
   ops: [100, 200, 400, 800],
-  locations: [2, 4, 6, 8, 8, 12, 16, 32],
+  locations: [2, 4, 8, 12, 16, 16, 24, 32],
   stores: [20, 20, 35, 35, 50, 65],
   fences: [0, 10, 20, 30, 30, 40],
   atomics: [0, 5, 10, 20, 40],
@@ -71,7 +71,8 @@ const SWARM_DROP_CHANCE = 0.3;
 
 export const BARE_METAL_DEFAULTS = {
   ops: 400,
-  stores: 35,
+  locations: 16,
+  stores: 30,
   fences: 25,
   atomics: 10,
   lineBytes: 64,

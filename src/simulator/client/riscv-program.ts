@@ -9,8 +9,6 @@ import {
   type ClientOptions,
 } from "./options.js";
 
-/** Every fourth line lies in a second set, where it stays cached while the others come and go. */
-const LINES_FOR_ONE_ASIDE = 4;
 /** What 32-bit offsets reach, with room for the program. */
 const MOST_SHARED_BYTES = 2 ** 30;
 
@@ -91,8 +89,8 @@ function placeWords(test: BareMetalTest, random: Random): number[] {
   const lines = Math.ceil(locations / lineWords);
   const words = Array<number>(locations);
   for (let line = 0; line < lines; line++) {
-    const aside = line % LINES_FOR_ONE_ASIDE === 1 ? lineBytes : 0;
-    const start = conflicts ? line * setStride + aside : line * lineBytes;
+    // Even lines crowd one set. Odd ones have a set each, where a stale copy can last until it is seen.
+    const start = conflicts && line % 2 === 0 ? (line / 2) * setStride : line * lineBytes;
     // Neighbours share a beat of the bus, and distant words arrive at different times of a fill.
     const step = random.chance(0.5) ? 1 : 2 * random.below(slots) + 1;
     for (let word = line, slot = random.below(slots); word < locations; word += lines) {
