@@ -74,30 +74,22 @@ describe.skipIf(!has("iverilog") || !has("riscv64-unknown-elf-gcc"))("the bare-m
   });
 
   test("adds up to no value that it also stores", () => {
-    const without = [
-      "byte",
-      "half",
-      "lrsc",
-      "amoand",
-      "amoor",
-      "amomin",
-      "amomax",
-      "amominu",
-      "amomaxu",
-    ];
     const history = run({
       target: "riscv32",
       threads: 1,
-      ops: 200,
+      ops: 300,
       runs: 1,
-      atomics: 50,
+      atomics: 40,
       base,
-      without,
+      without: ["amomin", "amomax", "amominu", "amomaxu"],
     });
-    const stores = operationsOf(history).filter(
-      ({ kind, addr }) => kind !== "read" && addr >= base,
-    );
-    expect(valuesOf(stores, "value").size).toBe(stores.length);
+    const valuesBy = (kind) =>
+      operationsOf(history)
+        .filter((each) => each.kind === kind)
+        .map(({ value }) => value);
+    const stored = new Set(valuesBy("write"));
+    expect(valuesBy("rmw").length).toBeGreaterThan(50);
+    expect(valuesBy("rmw").filter((value) => stored.has(value))).toEqual([]);
   });
 
   test("shares lines falsely, and crowds a cache set", () => {
