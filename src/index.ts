@@ -1,5 +1,6 @@
 export { check, checkSC } from "./api/check.js";
 export { explain } from "./explain/explain.js";
+export type { Coverage } from "./engine/coverage.js";
 export type { ExplainedResult } from "./explain/explanation.js";
 export { verify } from "./explain/verify.js";
 export { parseTraces } from "./formats/parse.js";

@@ -26,7 +26,11 @@ export async function checkInRun(given: History, run: Run): Promise<Result> {
   if (history !== given) checkReferences(history);
   const common = { ...describeCheck(history, settings), stats: run.stats };
   try {
-    return { ...(await decide(history, run)), ...common };
+    run.needsWitness ||= settings.coverage;
+    const outcome = await decide(history, run);
+    if (!settings.coverage || outcome.verdict !== "consistent") return { ...outcome, ...common };
+    const { coverageOf } = await import("./coverage/coverage.js");
+    return { ...outcome, ...common, ...(await coverageOf(history, outcome, run, common.warnings)) };
   } catch (error) {
     if (error instanceof LimitReached) {
       return { verdict: "unknown", reason: error.limit, message: error.message, ...common };

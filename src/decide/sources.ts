@@ -3,7 +3,7 @@ import { INITIAL, NONE, type History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
 import { READ, WRITE } from "../history/kinds.js";
 import { LOADED_UNKNOWN } from "../history/marks.js";
-import type { Violation } from "../engine/result.js";
+import type { Outcome, Violation } from "../engine/result.js";
 import { inSlices, type Task } from "../base/task.js";
 import { UnknownWrites } from "./unknown-writes.js";
 import { REPEATED, WriteIndex } from "./write-index.js";
@@ -99,6 +99,10 @@ export function findOwnStores({ columns, length }: History): Int32Array {
     if (kinds[id] & WRITE) lastStores[addresses[id]] = id;
   }
   return ownStores;
+}
+
+export function unwrittenOutcome({ unwritten: violation }: Sources): Outcome | undefined {
+  return violation && { verdict: "inconsistent", stage: "prepare", violation };
 }
 
 export function hasOpenSources(sources: Sources): boolean {

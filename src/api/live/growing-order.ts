@@ -2,7 +2,7 @@ import { InitialBytes } from "../../history/initial-bytes.js";
 import { lower } from "../../decide/admit.js";
 import type { Lowered } from "../../decide/lowering/lowered.js";
 import { hasRule } from "../../decide/lowering/thread-order.js";
-import { decideMemoryOrder } from "../../decide/memory-order.js";
+import { decidePieces } from "../../decide/memory-order.js";
 import { findSources } from "../../decide/sources.js";
 import type { Run } from "../../engine/run.js";
 import { LIVE } from "../../engine/tuning.js";
@@ -150,7 +150,7 @@ export class GrowingOrder {
       const lowered = lower(history, this.model, { window, realTime, isCoarse });
       const sources = await run.perform("prepare", findSources(lowered.pieces));
       if (sources.unwritten) break;
-      const outcome = await decideMemoryOrder(lowered, sources, run);
+      const outcome = await decidePieces(lowered, sources, run);
       if (outcome.verdict === "consistent") return { lowered, order: outcome.witness as number[] };
     }
     return undefined;

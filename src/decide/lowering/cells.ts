@@ -22,6 +22,7 @@ export class Cells {
   private readonly widest: Uint8Array;
   /** The same, with its initial and final values counted too. */
   private readonly reach: Uint8Array;
+  private readonly byAddress: number[];
   private readonly placeOfAddress: Int32Array;
   /** By place: the cell that starts there, or NONE. */
   private readonly cellAt: Int32Array;
@@ -38,7 +39,7 @@ export class Cells {
       this.checkFit(address, stated);
       reach[address] = Math.max(reach[address], stated.width ?? 0);
     }
-    const byAddress = ascendingAddresses(addressNames);
+    const byAddress = (this.byAddress = ascendingAddresses(addressNames));
     this.cellAt = new Int32Array(this.placeAddresses(byAddress, reach) + 1).fill(NONE);
     this.markBoundaries();
     this.numberCells(byAddress, reach);
@@ -73,6 +74,26 @@ export class Cells {
 
   widthOfStated(address: number, { width }: MemoryValue): number {
     return width ?? this.widest[address];
+  }
+
+  /**
+   * Lays the bytes out in words of a size, with each address at its own alignment. Addresses that no
+   * access joins get words of their own.
+   */
+  inWords(size: number): { offsets: Int32Array; wordCount: number } {
+    const { addressNames } = this.history.columns;
+    const offsets = new Int32Array(addressNames.length);
+    let [end, shift] = [0, 0];
+    for (const address of this.byAddress) {
+      const [place, name] = [this.placeOfAddress[address], addressNames[address]];
+      if (place >= end) {
+        const isPlaced = this.reach[address] > 0 && typeof name === "number" && name > 0;
+        shift = size * Math.ceil((end + shift) / size) + (isPlaced ? name % size : 0) - place;
+      }
+      offsets[address] = place + shift;
+      end = Math.max(end, place + (this.reach[address] || 1));
+    }
+    return { offsets, wordCount: Math.ceil((end + shift) / size) };
   }
 
   private statedValues(): [number, MemoryValue][] {

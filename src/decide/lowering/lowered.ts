@@ -37,20 +37,44 @@ export interface TimeOrder extends Pick<Settings, "window" | "realTime"> {
 
 /** A history under a model with one memory order, ready to be stated as an ordering problem. */
 export class Lowered {
-  /** One operation for each piece. Sources and solutions are in its ids. */
-  readonly pieces: History;
-  private cachedEvents: Events | undefined;
+  /** Present if any access has a width. */
+  readonly cells: Cells | undefined;
+  /** Whether any access or stated value falls into several pieces. */
+  readonly cutsAccesses: boolean;
+  private readonly splitsAtomics: boolean;
+  private cachedEvents: Events | undefined = undefined;
 
+  /** Throws InputError for widths that do not go together. */
   constructor(
     readonly history: History,
     readonly model: MemoryOrderModel,
     readonly timeOrder: TimeOrder = {},
   ) {
-    this.cachedEvents = cutIfNeeded(history, model);
-    this.pieces = this.cachedEvents?.pieces ?? history;
+    const { kinds, widths } = history.columns;
+    this.splitsAtomics = model.splitsAtomics === true && kinds.includes(RMW);
+    this.cells = widths && new Cells(history);
+    this.cutsAccesses = this.cells?.cutsAnything ?? false;
+    if ((this.cutsAccesses || this.splitsAtomics) && synchronises(history)) {
+      throw history.errorAt(
+        widths?.findIndex((width) => width > 0) ?? 0,
+        "accesses of different widths cannot overlap in a trace with locks, barriers or signals",
+      );
+    }
+  }
+
+  /** One operation for each piece. Sources and solutions are in its ids. It is cut when first asked for. */
+  get pieces(): History {
+    return this.cutsAccesses || this.splitsAtomics ? this.events.pieces : this.history;
   }
 
   get events(): Events {
+    const { history, splitsAtomics } = this;
+    if (this.cutsAccesses || splitsAtomics)
+      return (this.cachedEvents ??= cutEvents(
+        history,
+        this.cells ?? new Cells(history),
+        splitsAtomics,
+      ));
     const tellsAtomics = (): boolean =>
       Object.values(this.model.keeps).some((rule) => (rule.earlier | rule.later) & ATOMIC_STORE);
     return (this.cachedEvents ??= wholeEvents(this.history, tellsAtomics()));
@@ -99,25 +123,6 @@ export class Lowered {
       rules.push(new HazardHolds(nodes, holds));
     return rules;
   }
-}
-
-function cutIfNeeded(
-  history: History,
-  { splitsAtomics = false }: MemoryOrderModel,
-): Events | undefined {
-  const { kinds, widths } = history.columns;
-  const splits = splitsAtomics && kinds.includes(RMW);
-  if (!widths && !splits) return undefined;
-  const cells = new Cells(history);
-  if (!splits && !cells.cutsAnything) return undefined;
-  if (synchronises(history)) {
-    const id = widths?.findIndex((width) => width > 0) ?? 0;
-    throw history.errorAt(
-      id,
-      "accesses of different widths cannot overlap in a trace with locks, barriers or signals",
-    );
-  }
-  return cutEvents(history, cells, splits);
 }
 
 /** What ThreadOrder comes to when a model keeps everything, with the edges already in order. */

@@ -30,7 +30,7 @@ export async function wmoWitness(
     POW.adviceSlicesPerOperation * history.length;
   try {
     const outcome = await run.timed("search", () =>
-      decideMemoryOrder(new Lowered(history, wmo), sources, limited),
+      decideMemoryOrder(new Lowered(history, wmo), limited),
     );
     return outcome.verdict === "consistent" ? outcome.witness : undefined;
   } catch (error) {

@@ -5,7 +5,7 @@ import { INITIAL, NONE } from "../../history/history.js";
 import { READ, RMW, WRITE } from "../../history/kinds.js";
 import { LOADED_UNKNOWN } from "../../history/marks.js";
 import { Deadlines, NEVER } from "./deadlines.js";
-import { sortedBy } from "./guesses.js";
+import { sortedBy } from "../log/order.js";
 import { LoggedStores } from "./logged-stores.js";
 import type { OpenProblem } from "./open-problem.js";
 import { ThreadStores } from "./thread-stores.js";

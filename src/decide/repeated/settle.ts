@@ -8,7 +8,8 @@ import { hasOpenSources } from "../sources.js";
 import { auto } from "../strategies/auto.js";
 import { outcomeOf } from "../violation.js";
 import { drainBuffers } from "./buffered-log.js";
-import { fitted, loggedOrder } from "./guesses.js";
+import { fitted } from "./guesses.js";
+import { countMisses, loggedOrder } from "../log/order.js";
 import { withHoldsAsReads } from "./holds-as-reads.js";
 import { nearestSources } from "./nearest-sources.js";
 import type { OpenProblem } from "./open-problem.js";
@@ -22,8 +23,11 @@ export async function settle(open: OpenProblem, lowered: Lowered, run: Run): Pro
   run.stats.openPairs = countWritePairs(problem);
   const attempts = new Attempts(open, lowered, run);
   const logged = hasOpenSources(sources) ? loggedOrder(history) : undefined;
-  const log = logged && (await run.perform("search", fitted(problem, logged.pieces)));
-  const isRough = logged !== undefined && logged.misses > REPEATED.roughMisses;
+  const log = logged && (await run.perform("search", fitted(problem, logged)));
+  const misses = logged
+    ? countMisses(history, logged) / Math.min(history.length, REPEATED.sampleLength)
+    : 0;
+  const isRough = misses > REPEATED.roughMisses;
   const fromLog = log && (await (isRough ? attempts.mendRoughLog(log) : attempts.mend(log, log)));
   if (fromLog) return fromLog;
 
@@ -34,7 +38,7 @@ export async function settle(open: OpenProblem, lowered: Lowered, run: Run): Pro
   if (log) {
     outcome = await attempts.findStaleLoad(log);
     if (isRough) outcome ??= await attempts.mend(log, log);
-    else if (logged.misses > 0) outcome ??= await attempts.mendRoughLog(log);
+    else if (misses > 0) outcome ??= await attempts.mendRoughLog(log);
     outcome ??= await attempts.mend(relaxed.order);
   } else {
     // The mended order is the best guess there is at the order of time.

@@ -1,0 +1,47 @@
+import { countUpTo } from "../../base/arrays.js";
+import { inSlices, type Task } from "../../base/task.js";
+import type { Outcome, Stats } from "../../engine/result.js";
+import type { Run } from "../../engine/run.js";
+import { NONE } from "../../history/history.js";
+import type { Lowered } from "../lowering/lowered.js";
+import { synchronises } from "../sync/synchronisation.js";
+import { Follower } from "./follower.js";
+import { LogMachine } from "./machine.js";
+import { loggedOrder } from "./order.js";
+import { Overtaking } from "./overtaking.js";
+import { LOG } from "./tuning.js";
+import { WordAccesses } from "./words.js";
+
+/** Undefined for a history that suggests no order, or has something that the machine lacks. */
+export function* startFollower(
+  { history, model, cells, timeOrder }: Lowered,
+  stats: Pick<Stats, "conflicts">,
+): Task<Follower | undefined> {
+  if (history.columns.namedSources || synchronises(history)) return undefined;
+  // A window is measured along the ids.
+  const ids = timeOrder.window === undefined ? loggedOrder(history) : countUpTo(history.length);
+  if (!ids) return undefined;
+  yield;
+  const overtaking = new Overtaking(history, model);
+  const accesses = new WordAccesses(history, cells, ids);
+  if (!accesses.initial || !overtaking.hasSimplePairs) return undefined;
+  yield* inSlices(ids.length, (first, end) => accesses.addLines(first, end));
+  return new Follower(new LogMachine(history, ids, accesses, overtaking, timeOrder), stats);
+}
+
+/** Gives a follower a turn. Each `turn` has twice the patience of the one before. */
+export async function follow(follower: Follower, run: Run, turn = 0): Promise<Outcome | undefined> {
+  const { ids, trail, threadCount } = follower.machine;
+  await run.perform("search", follower.work(LOG.patience * ids.length * threadCount * 2 ** turn));
+  if (!follower.isDone) return undefined;
+  if (!run.needsWitness) return { verdict: "consistent" };
+  // The final values come last.
+  const witness = new Array<number>(ids.length);
+  for (let rank = 0; rank < ids.length; rank++) witness[rank] = ids[trail.items[rank]];
+  return { verdict: "consistent", witness };
+}
+
+/** The operation that a follower could not get past, or NONE. */
+export function stumblingBlock({ machine, record }: Follower): number {
+  return machine.ids[record] ?? NONE;
+}

@@ -1,0 +1,49 @@
+// Numbers that were chosen by measurement. None of them can change a verdict. Distances are in
+// lines of the log, and a step is one look at a line.
+
+export const LOG = {
+  /** A shorter history is left to the exact methods, which need no help with it. */
+  leastOperations: 128,
+  /** How many operations are run to compare the orders that a log offers. */
+  sampleLength: 1 << 15,
+  /** Times take the place of the lines only if they leave less than this share of the misses. */
+  timesAdvantage: 0.8,
+  /** A file whose thread changes no more often than this for each thread is grouped by thread. */
+  groupedSwitches: 2,
+
+  /** How far ahead loads are looked at, and run where that harms nobody. */
+  sight: { fixed: 128, perThread: 16 },
+  /** How far ahead any other line may run at first. It should be just above the log's disorder. */
+  lead: { fixed: 16, perThread: 1.5 },
+  /** How far ahead a store that nobody loads is run, to get it out of the way. */
+  rivalsPerThread: 2,
+  /** A store that nothing has asked for is run once it is this many sights old. */
+  mostLag: 3,
+  /** A scan of one word takes in this many loads beyond the sight, and this many accesses in all. */
+  farLoads: 2,
+  longestScan: 256,
+  /** How many stores of a value that have run are thought of as the source of a load. */
+  pastSuppliers: 4,
+
+  /** It starts afresh after this many conflicts in one place, or at a clause of this many ways... */
+  conflictsInRound: 20,
+  longestClause: 100,
+  /** ...from up to this many leads back, and with choices blurred by this share of the lead. */
+  leadsBack: 2,
+  blur: 0.3,
+  /** The lead then changes at random by up to this factor, and grows by it if it was too short. */
+  leadChange: 1.3,
+  /** Where no order is found with a lead of this many sights, the log is given up. */
+  mostLead: 16,
+  /** Every so many rounds, it also counts on stores that fit a load only in part. */
+  roundsBetweenThorough: 4,
+  /** After this many lines, what it has learned is of no more use. */
+  clauseLife: 1 << 14,
+
+  /** The steps that it may take for each line on the way to a new record. */
+  fairSteps: 4000,
+  /** How far it may fall behind that pace, for each line and thread: a part of what lowering costs. */
+  patience: 20,
+  /** The steps between two pauses. */
+  stepsOfSlice: 1 << 16,
+} as const;
