@@ -1,5 +1,5 @@
 export { check, checkSC } from "./api/check.js";
-export { explain } from "./explain/explain.js";
+export { explain, type ExplainOptions } from "./explain/explain.js";
 export type { Coverage } from "./engine/coverage.js";
 export type { ExplainedResult } from "./explain/explanation.js";
 export { verify } from "./explain/verify.js";
@@ -28,3 +28,4 @@ export { render } from "./report/render.js";
 export { checkStrongest } from "./api/strongest.js";
 export { eventsHtml } from "./report/protocol/chart.js";
 export { eventsText } from "./report/protocol/text.js";
+export { simulateOnly } from "./regression/sieve.js";

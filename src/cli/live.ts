@@ -11,7 +11,7 @@ import { printAside, printWarning } from "./output.js";
 import type { ProgressBar } from "./progress.js";
 
 const PROVISO =
-  "this is the start of the trace, which a later store that repeats a value could still excuse";
+  "this is the start of the trace, which an init line or a later store that repeats a value could still excuse";
 
 interface Following {
   /** Whether the input may keep us waiting, which makes early checks worth their time. */

@@ -123,6 +123,10 @@ export const LIVE = {
   racePadding: 256,
   /** How many are kept around all such races together. */
   raceOperations: 2 ** 20,
+  /** The accesses after such a race that are asked which store has won. */
+  accessesAfterRace: 64,
+  /** Ordering it anew gets the patience of this turn of the follower. */
+  turnOfRaces: 3,
   /** A coarse window has this many strides. It also orders operations up to one stride closer. */
   stridesInWindow: 8,
   /** Without a window, the recent loads that an early check holds back once values repeat. */

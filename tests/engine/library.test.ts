@@ -14,7 +14,7 @@ test("the main entry exports these names and no others", () => {
   expect(Object.keys(seqcheck).sort()).toEqual(
     `InputError LimitReached StrategiesDisagree check checkLive checkSC checkStrongest compare
      eventsHtml eventsText explain explorationHtml explorationText fence formatTrace kernel
-     parseTraces read readTraces render rmw saturate verify write`.split(/\s+/),
+     models parseTraces read readTraces render rmw saturate simulateOnly verify write`.split(/\s+/),
   );
 });
 

@@ -53,6 +53,14 @@ test("with a window, --bail waits until no store can excuse the violation", asyn
   expect([status, JSON.parse(stdout).core]).toEqual([1, [0, 1, 2, 3]]);
 });
 
+test("with a window, --bail does not stop at what an init line could still excuse", async () => {
+  const { input, closed, told } = follow("--bail", "--window", "5");
+  input.write(`0: M[0] == 5\n${stores(20)}`);
+  await told("so far inconsistent");
+  input.end("init M[0] == 5\n");
+  expect((await closed).status).toBe(0);
+});
+
 test("a load whose store is still to come is no violation", async () => {
   async function* slowly() {
     yield "1: M[0] == 1\n1: M[1] == 0\n";

@@ -1,12 +1,14 @@
 import fc from "fast-check";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { OperationFeed } from "../../src/api/live/feeds.js";
+import { LOG } from "../../src/decide/log/tuning.js";
 import { LIVE } from "../../src/engine/tuning.js";
 import { check, checkLive, explain, formatTrace, verify } from "../../src/index.js";
 import { randomLog } from "./logs.js";
 
 // Small rounds make a log of a hundred operations forget most of itself.
 const usual = { ...LIVE };
+const { leastOperations } = LOG;
 const small = { wholeOperations: 0, roundOperations: 8, lookAhead: 6, lookBack: 4, racePadding: 6 };
 beforeAll(() => void Object.assign(LIVE, small));
 afterAll(() => void Object.assign(LIVE, usual));
@@ -57,6 +59,8 @@ describe.each(Object.entries(KINDS))("a log with %s", (_, shape) => {
       sizes,
       fc.boolean(),
       async (seed, delay, options, cuts, asText) => {
+        // Rounds this short would never get the follower.
+        LOG.leastOperations = seed % 2 ? 0 : leastOperations;
         const log = randomLog(seed, { length: 120, delay, ...shape });
         const history = await historyOf(log);
         const input =
@@ -69,6 +73,7 @@ describe.each(Object.entries(KINDS))("a log with %s", (_, shape) => {
         const { result } = await finalReport(input, options);
         counts[result.verdict]++;
         expect(result.stats.operations).toBe(log.length);
+        LOG.leastOperations = leastOperations;
         if (result.verdict !== "unknown")
           expect(result.verdict).toBe((await check(history, options)).verdict);
       },
@@ -96,6 +101,47 @@ const verdictOf = async (log, options) =>
 test.each([1, 2])("a race behind the window may still end with %i", async (value) => {
   const log = [store(0, "x", 1), store(1, "x", 2), ...idle(300, 1), load(2, "x", value)];
   expect(await verdictOf(log)).toBe("consistent");
+});
+
+describe("a race behind the window, in a trace with details", () => {
+  const wide = (operations, width = 4) => operations.map((operation) => ({ width, ...operation }));
+  const far = wide(idle(300, 1)).map((operation) => ({ ...operation, addr: 64 }));
+  const race = wide([store(0, 8, 0x1111), { ...store(1, 8, 0x2222), release: true }]);
+
+  test.each([
+    ["a word", 8, 4, 0x1111],
+    ["the other word", 8, 4, 0x2222],
+    ["a byte", 9, 1, 0x11],
+    ["the other byte", 9, 1, 0x22],
+  ])("may end with a load of %s", async (_, address, width, value) => {
+    const log = [...race, ...far, ...wide([load(2, address, value)], width)];
+    for (const model of ["sc", "rvwmo", "armv8"])
+      expect(await verdictOf(log, { model })).toBe("consistent");
+  });
+
+  test("cannot end with a byte of each store", async () => {
+    const [first, second] = wide([load(2, 8, 0x11), load(2, 9, 0x22)], 1);
+    expect(await verdictOf([...race, ...far, first, ...far, second])).not.toBe("consistent");
+  });
+
+  test("keeps the order that a partial fence gives", async () => {
+    const fence = (thread) => ({ thread, kind: "fence", pred: "w", succ: "w" });
+    const [x1, y2, y1, x2] = wide([store(0, 0, 1), store(1, 4, 2), store(0, 4, 1), store(1, 0, 2)]);
+    const ending = [...far, ...wide([load(2, 0, 1), load(2, 4, 2)])];
+    const options = { model: "rvwmo", window: 6 };
+    expect(await verdictOf([x1, y2, y1, x2, ...ending], options)).toBe("consistent");
+    const fenced = [x1, y2, fence(0), fence(1), y1, x2, ...ending];
+    expect(await verdictOf(fenced, options)).not.toBe("consistent");
+  });
+});
+
+test.each(["", ":4"])("an init line may not follow a forgotten load of M[8]%s", async (width) => {
+  const lines = [
+    `0: M[8]${width} == 0`,
+    ...idle(200, 1).map(({ value }) => `1: M[64] := ${value}`),
+  ];
+  const late = [...lines, `init M[8]${width} == 5`].map((line) => `${line}\n`);
+  await expect(finalReport(late, { window: 4 })).rejects.toThrow(/must come before the accesses/);
 });
 
 test("the choice in one forgotten race binds another, and the loads that show it are too far apart to tell", async () => {

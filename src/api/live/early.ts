@@ -11,8 +11,8 @@ import { hideLoadedValue } from "./slice.js";
 /** The start of a trace, without the values of the loads that what is yet to come could excuse. */
 export interface Beginning {
   history: History;
-  /** Whether a violation in it stands whatever follows, and not only while values stay unique. */
-  isCertain: boolean;
+  /** Whether a violation in it stands whatever stores follow, and not only while values stay unique. */
+  isBeyondStores: boolean;
 }
 
 /**
@@ -46,7 +46,7 @@ export function beginningOf(
   const holdsAll = repeats || wantsCertainty;
   for (let id = history.length - 1; holdsAll && id >= 0 && isRecent(id); id--)
     hideLoadedValue(columns, id);
-  return { history, isCertain: window !== undefined && holdsAll };
+  return { history, isBeyondStores: window !== undefined && holdsAll };
 }
 
 function surveyValues(history: History): { unwritten: number[]; repeats: boolean } {

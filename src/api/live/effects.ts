@@ -1,5 +1,4 @@
 import { findOwnStores } from "../../decide/sources.js";
-import { Cells } from "../../decide/lowering/cells.js";
 import type { Lowered } from "../../decide/lowering/lowered.js";
 import { NONE, type History } from "../../history/history.js";
 import { READ, RMW, WRITE } from "../../history/kinds.js";
@@ -8,6 +7,8 @@ import type { Address, Value } from "../../history/operations.js";
 
 /** What a stretch of memory order does to one cell. */
 export interface Effect {
+  /** An address of the pieces. */
+  cell: number;
   address: Address;
   /** 0 if its accesses have none. */
   width: number;
@@ -23,23 +24,23 @@ export function* effectsOf(
   low: number,
   end: number,
 ): Generator<Effect> {
-  const { history, pieces } = lowered;
+  const { history, pieces, cells } = lowered;
   const { kinds, addresses, addressNames, readValues, writeValues, marks } = pieces.columns;
   const { firstAccesses, lastStores } = endsOfCells(pieces, order, low, end);
   const hidesValues = history.columns.startsUnknown || marks?.some((bits) => bits & STORED_UNKNOWN);
   const showingLoads = hidesValues ? findShowingLoads(pieces, order, end, lastStores) : undefined;
   const { widths } = history.columns;
-  const cells = widths && new Cells(history);
   const ownerOf = ownersOfPieces(lowered);
   for (const first of firstAccesses) {
     if (first === NONE) continue;
     const cell = addresses[first];
     const [store, load] = [lastStores[cell], showingLoads?.[cell] ?? NONE];
     const width =
-      cells && widths[ownerOf(first)]
+      cells && widths?.[ownerOf(first)]
         ? cells.widthOf(pieces === history ? cells.first(cell) : cell)
         : 0;
     const effect: Effect = {
+      cell,
       address: addressNames[cell],
       width,
       loadsFirst: (kinds[first] & READ) !== 0,

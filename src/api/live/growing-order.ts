@@ -1,22 +1,24 @@
 import { InitialBytes } from "../../history/initial-bytes.js";
 import { lower } from "../../decide/admit.js";
+import { follow, startFollower } from "../../decide/log/follow.js";
+import { firstPieceOf } from "../../decide/lowering/lift.js";
 import type { Lowered } from "../../decide/lowering/lowered.js";
 import { hasRule } from "../../decide/lowering/thread-order.js";
-import { decidePieces } from "../../decide/memory-order.js";
-import { findSources } from "../../decide/sources.js";
+import { decideMemoryOrder } from "../../decide/memory-order.js";
 import type { Run } from "../../engine/run.js";
 import { LIVE } from "../../engine/tuning.js";
 import { INITIAL, NONE, type History, type Origin } from "../../history/history.js";
 import { FENCE } from "../../history/kinds.js";
-import { LOADED_UNKNOWN } from "../../history/marks.js";
+import { LOADED_UNKNOWN, STORED_UNKNOWN } from "../../history/marks.js";
 import { checkReferences } from "../../history/references.js";
 import { memoryOrderOf, type ModelChoice } from "../../models/choice.js";
 import { firstAtLeast, ranksOf } from "../../base/arrays.js";
 import { rowsWhere, type Backlog } from "./backlog.js";
 import { Cuts } from "./cuts.js";
-import { effectsOf, ownersOfPieces } from "./effects.js";
+import { effectsOf, ownersOfPieces, type Effect } from "./effects.js";
 import type { Memory } from "./memory.js";
-import { findRaces, OpenRaces, stretchesOf, type Stretch } from "./races.js";
+import { OpenRaces, type Leftover, type Segment } from "./open-races.js";
+import { findRaces, stretchesOf, type Stretch } from "./races.js";
 import { hideLoadedValue, Slice } from "./slice.js";
 
 interface Solved {
@@ -45,23 +47,29 @@ export class GrowingOrder {
     private readonly origin: Origin,
   ) {}
 
+  /** Told the operations of a slice that have their places, in memory order. */
+  onSettled: ((slice: Slice, order: number[]) => void) | undefined = undefined;
+
   /** False if what is settled cannot be continued, which may or may not be a violation. */
   async advance(run: Run, isLast: boolean): Promise<boolean> {
     const rows = rowsWhere(this.backlog.length, (row) => this.backlog.settled[row] === 0);
-    const slice = this.sliceOf(rows, isLast);
+    let slice = this.sliceOf(rows, isLast);
     if (slice.lacksPair || (run.settings.realTime && this.endsBeforeSettled(slice))) return false;
+    if (await this.reopenRaces(slice, run, false)) slice = this.sliceOf(rows, isLast);
     let solved = await this.solve(slice, run);
-    if (!solved && !this.races.isEmpty) {
-      const reorder = async (segment: History): Promise<number[] | undefined> =>
-        (await this.orderPieces(segment, run))?.order;
-      if (
-        !(await this.races.reopenFor(slice, this.firstHidden(slice, isLast), this.memory, reorder))
-      )
-        return false;
+    if (!solved && (await this.reopenRaces(slice, run, true)))
       solved = await this.solve(this.sliceOf(rows, isLast), run);
-    }
-    if (solved && !isLast) this.settle(solved);
-    return solved !== undefined;
+    if (!solved) return false;
+    const settled = isLast ? solved.order.length : this.settle(solved);
+    this.onSettled?.(solved.slice, operationsUpTo(solved, settled));
+    return true;
+  }
+
+  private async reopenRaces(slice: Slice, run: Run, isUrgent: boolean): Promise<boolean> {
+    if (this.races.isEmpty) return false;
+    return this.races.reopenFor(slice, this.memory, { window: this.window, isUrgent }, (segment) =>
+      reorder(segment, run),
+    );
   }
 
   /** The backlog is about to lose a range of settled rows. */
@@ -148,26 +156,20 @@ export class GrowingOrder {
     // An order that keeps the coarse window will do, and nearly always there is one.
     for (const isCoarse of [true, false]) {
       const lowered = lower(history, this.model, { window, realTime, isCoarse });
-      const sources = await run.perform("prepare", findSources(lowered.pieces));
-      if (sources.unwritten) break;
-      const outcome = await decidePieces(lowered, sources, run);
+      const outcome = await decideMemoryOrder(lowered, run, "pieces");
       if (outcome.verdict === "consistent") return { lowered, order: outcome.witness as number[] };
+      if (outcome.violation.kind === "unwritten-value") break;
     }
     return undefined;
   }
 
-  private settle(solved: Solved): void {
+  /** Returns how many pieces it has settled. */
+  private settle(solved: Solved): number {
     const { slice, lowered, order } = solved;
     const ownerOf = ownersOfPieces(lowered);
     const ranks = ranksOf(order);
     const cuts = new Cuts(lowered, ranks);
-    const { widths, links, marks, namedSources, startsUnknown } = this.backlog.columns;
-    // A stretch can be ordered anew by itself only where nothing else ties it to its neighbours.
-    const canReopen =
-      !widths && !links && !marks && !namedSources && !startsUnknown && lowered.pieces === slice;
-    const races = canReopen
-      ? findRaces(slice, order, this.firstHidden(slice, false), this.window)
-      : [];
+    const races = canReopen(lowered) ? findRaces(lowered, order, this.window) : [];
     for (const { low, high, gap } of races)
       cuts.discourage(low, high, Math.ceil(this.window / gap));
     cuts.finish();
@@ -178,37 +180,62 @@ export class GrowingOrder {
     let done = 0;
     for (const stretch of stretchesOf(races, cuts, cut)) {
       this.perform(solved, done, stretch.low);
-      this.performAndKeep(solved, stretch);
+      this.performAndKeep(solved, ranks, stretch);
       done = stretch.end;
     }
     this.perform(solved, done, cut);
     this.races.trim();
     this.markSettled(solved, cut, ownerOf);
+    return cut;
   }
 
-  private performAndKeep(solved: Solved, { low, end, races }: Stretch): void {
-    const rows = Int32Array.from(
-      solved.order.slice(low, end),
-      (id) => solved.slice.rows[id],
-    ).sort();
-    const segment = this.bareSlice(rows);
-    this.memory.continueInto(segment, false);
-    this.perform(solved, low, end);
-    this.races.keep(segment, races);
-  }
-
-  private perform({ slice, lowered, order }: Solved, low: number, end: number): void {
-    const { memory, races } = this;
-    for (const { address, width, loadsFirst, left } of effectsOf(lowered, order, low, end)) {
-      if (!races.isEmpty) races.touch(address, loadsFirst ? memory.get(address) : undefined);
-      if (left)
-        memory.set(
-          address,
-          width,
-          left.value,
-          left.writer === NONE ? undefined : slice.ids[left.writer],
-        );
+  private performAndKeep(solved: Solved, ranks: Int32Array, stretch: Stretch): void {
+    const segment = this.segmentOf(solved, ranks, stretch);
+    const alternatives = new Map(stretch.races.map(({ cell, values }) => [cell, values]));
+    const leftovers: Leftover[] = [];
+    for (const { cell, address, width, left } of this.perform(solved, stretch.low, stretch.end)) {
+      if (left?.value === undefined || left.writer === NONE) continue;
+      const values = [left.value, ...(alternatives.get(cell) ?? [])];
+      leftovers.push({ address, width, value: left.value, values });
     }
+    this.races.keep(segment, leftovers);
+  }
+
+  /** The operations of a stretch, with those among them in the log that come later or are fences. */
+  private segmentOf(
+    { slice, lowered, order }: Solved,
+    ranks: Int32Array,
+    { low, end, races }: Stretch,
+  ): Segment {
+    const ownerOf = ownersOfPieces(lowered);
+    const { kinds } = slice.columns;
+    let [first, last] = [slice.length, 0];
+    for (let rank = low; rank < end; rank++) {
+      first = Math.min(first, ownerOf(order[rank]));
+      last = Math.max(last, ownerOf(order[rank]));
+    }
+    const rankOf = (id: number): number => ranks[firstPieceOf(lowered, id)];
+    const ids: number[] = [];
+    for (let id = Math.max(0, first - this.window); id <= last; id++)
+      if (rankOf(id) >= low || kinds[id] === FENCE) ids.push(id);
+    const part = this.bareSlice(Int32Array.from(ids, (id) => slice.rows[id]));
+    this.memory.continueInto(part, false);
+    const postponed = [...ids.keys()].filter(
+      (id) => kinds[ids[id]] !== FENCE && rankOf(ids[id]) >= end,
+    );
+    const gap = races.reduce((least, race) => Math.min(least, race.gap), Infinity);
+    return { slice: part, postponed, gap };
+  }
+
+  private perform({ slice, lowered, order }: Solved, low: number, end: number): Effect[] {
+    const { memory, races } = this;
+    const effects = [...effectsOf(lowered, order, low, end)];
+    for (const { address, width, loadsFirst, left } of effects) {
+      const writer = left && left.writer !== NONE ? slice.ids[left.writer] : undefined;
+      if (!races.isEmpty) races.touch(address, width, loadsFirst, writer !== undefined);
+      if (left) memory.set(address, width, left.value, writer);
+    }
+    return effects;
   }
 
   private markSettled(
@@ -228,4 +255,27 @@ export class GrowingOrder {
       else if (requestTimes) this.latestRequest = Math.max(this.latestRequest, requestTimes[row]);
     }
   }
+}
+
+/** The follower must take it, and its final values must be able to name each cell. */
+function canReopen({ history, cutsAccesses }: Lowered): boolean {
+  const { marks, namedSources, addressNames } = history.columns;
+  if (namedSources || marks?.some((bits) => bits & STORED_UNKNOWN)) return false;
+  return !cutsAccesses || addressNames.every((name) => typeof name !== "string");
+}
+
+async function reorder({ slice, postponed }: Segment, run: Run): Promise<number[] | undefined> {
+  const { window, realTime } = run.settings;
+  const lowered = lower(slice, run.settings, { window, realTime });
+  const follower = await run.perform("prepare", startFollower(lowered, run.stats));
+  follower?.machine.postpone(postponed);
+  return follower && (await follow(follower, run, LIVE.turnOfRaces)) ? follower.witness : undefined;
+}
+
+/** Each operation among the first so many pieces, where its last piece stands. */
+function operationsUpTo({ lowered, order }: Solved, count: number): number[] {
+  const ownerOf = ownersOfPieces(lowered);
+  const pieces = order.slice(0, count);
+  if (lowered.pieces === lowered.history) return pieces;
+  return [...new Set(pieces.reverse().map(ownerOf))].reverse();
 }

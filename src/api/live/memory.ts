@@ -1,7 +1,8 @@
 import { offsetBy } from "../../decide/lowering/cells.js";
-import { INITIAL, type History } from "../../history/history.js";
+import { INITIAL, NONE, type History } from "../../history/history.js";
 import { InputError } from "../../history/input-error.js";
 import { RMW } from "../../history/kinds.js";
+import { LIMITS } from "../../history/limits.js";
 import type { Address, Value } from "../../history/operations.js";
 import type { AccessFilter } from "./backlog.js";
 import type { Slice } from "./slice.js";
@@ -24,8 +25,9 @@ export class Memory {
     initial: new Map<Address, Stated>(),
     final: new Map<Address, Stated>(),
   };
-  /** The widest access so far at each address, where accesses have widths. */
+  /** The widest access so far at each address that has had one, or 0 if it has no widths. */
   private readonly widest = new Map<Address, number>();
+  private hasWidths = false;
   private readonly contents = new Map<Address, Value | typeof UNKNOWN>();
   /** The id of each address's last settled store, once some load has named its source. */
   private writers: Map<Address, number> | undefined;
@@ -42,12 +44,20 @@ export class Memory {
       this.writers = new Map();
       this.knowsAllWriters = this.contents.size === 0;
     }
-    if (columns.widths) {
-      widestAccesses(part).forEach((width, address) => {
-        const name = columns.addressNames[address];
-        if (width > (this.widest.get(name) ?? 0)) this.widest.set(name, width);
-      });
+    for (const [address, { width, line }] of columns.initial) {
+      const name = columns.addressNames[address];
+      // What a program states comes with the first access, on no line.
+      if (line > 0 && !this.stated.initial.has(name) && this.wasAccessed(name, width)) {
+        const cause =
+          "with a window, an initial value must come before the accesses to its address";
+        throw new InputError(cause, { file: part.file, line });
+      }
     }
+    widestAccesses(part, NONE).forEach((width, address) => {
+      const name = columns.addressNames[address];
+      if (width > (this.widest.get(name) ?? NONE)) this.widest.set(name, width);
+      this.hasWidths ||= width > 0;
+    });
     for (const when of ["initial", "final"] as const) {
       for (const [address, { value, width, line }] of columns[when]) {
         const name = columns.addressNames[address];
@@ -57,10 +67,19 @@ export class Memory {
     }
   }
 
-  /** The value of an address without a width, if it is known. */
-  get(address: Address): Value | undefined {
-    const held = this.contents.get(address);
-    return held === undefined ? (this.startsUnknown ? undefined : 0) : (held ?? undefined);
+  /** The value at an address, if all of it is known. */
+  get(address: Address, width = 0): Value | undefined {
+    if (width === 0) {
+      const held = this.contents.get(address);
+      return held === undefined ? (this.startsUnknown ? undefined : 0) : (held ?? undefined);
+    }
+    let value = 0n;
+    for (let offset = width - 1; offset >= 0; offset--) {
+      const byte = this.get(offsetBy(address, offset));
+      if (byte === undefined) return undefined;
+      value = (value << 8n) | BigInt(byte);
+    }
+    return value <= Number.MAX_SAFE_INTEGER ? Number(value) : value;
   }
 
   /** A width of 0 is that of an access without one. */
@@ -77,7 +96,7 @@ export class Memory {
 
   /** Whether a store, or INITIAL, is known to be the last settled one to an address. */
   isLastWriter(address: Address, id: number): boolean {
-    if (this.widest.size > 0) return id === INITIAL && this.contents.size === 0;
+    if (this.hasWidths) return id === INITIAL && this.contents.size === 0;
     return (this.writers?.get(address) ?? (this.knowsAllWriters ? INITIAL : undefined)) === id;
   }
 
@@ -92,7 +111,8 @@ export class Memory {
     widths.forEach((width, address) => {
       const name = columns.addressNames[address];
       if (this.unplaced.delete(name)) this.place(name, this.stated.initial.get(name) as Stated);
-      if (width === 0) this.start(slice, name, this.get(name), undefined);
+      const value = this.get(name, width);
+      if (value !== undefined || width === 0) this.start(slice, name, value, width || undefined);
       else this.startBytes(slice, name, width);
     });
   }
@@ -102,6 +122,15 @@ export class Memory {
     slice.columns.startsUnknown = this.startsUnknown;
     this.copyStated("initial", slice);
     if (isLast) this.copyStated("final", slice);
+  }
+
+  private wasAccessed(address: Address, width = 1): boolean {
+    if (typeof address === "string" || !this.hasWidths) return this.widest.has(address);
+    for (let offset = 1 - LIMITS.widthBytes; offset < width; offset++) {
+      const reach = this.widest.get(offsetBy(address, offset));
+      if (reach !== undefined && offset + (reach || 1) > 0) return true;
+    }
+    return false;
   }
 
   private state(when: "initial" | "final", address: Address, stated: Stated, file?: string): void {
@@ -118,8 +147,6 @@ export class Memory {
     this.stated[when].set(address, stated);
     if (when === "final") return;
     if (stated.width) return this.place(address, stated);
-    if (this.contents.has(address))
-      refuse("with a window, an initial value must come before the accesses to its address");
     this.unplaced.add(address);
   }
 
@@ -132,7 +159,9 @@ export class Memory {
   }
 
   private copyStated(when: "initial" | "final", slice: Slice): void {
-    for (const [name, { value, width = this.widest.get(name), line }] of this.stated[when]) {
+    for (const [name, { value, width = this.widest.get(name) || undefined, line }] of this.stated[
+      when
+    ]) {
       slice.columns[when].set(slice.addressIndex(name), {
         value: slice.valueCode(value),
         width,
@@ -142,12 +171,8 @@ export class Memory {
   }
 
   private startBytes(slice: Slice, address: Address, width: number): void {
-    const bytes = Array.from({ length: width }, (_, offset) => this.get(offsetBy(address, offset)));
-    if (!bytes.includes(undefined)) {
-      const value = bytes.reduceRight<bigint>((high, byte) => (high << 8n) | BigInt(byte ?? 0), 0n);
-      return this.start(slice, address, value, width);
-    }
-    bytes.forEach((byte, offset) => this.start(slice, offsetBy(address, offset), byte, 1));
+    for (let offset = 0; offset < width; offset++)
+      this.start(slice, offsetBy(address, offset), this.get(offsetBy(address, offset)), 1);
   }
 
   private start(
@@ -165,17 +190,18 @@ export class Memory {
   }
 }
 
-function byteOf(value: Value, offset: number): number {
+export function byteOf(value: Value, offset: number): number {
+  if (typeof value === "number") return Math.floor(value / 256 ** offset) & 0xff;
   return Number(BigInt.asUintN(8, BigInt(value) >> BigInt(8 * offset)));
 }
 
-/** By address index; 0 where no access has a width. */
-function widestAccesses({
-  columns: { kinds, addresses, addressNames, widths },
-}: History): Uint8Array {
-  const widest = new Uint8Array(addressNames.length);
-  for (let id = 0; widths && id < kinds.length; id++) {
-    if (kinds[id] & RMW && widths[id] > widest[addresses[id]]) widest[addresses[id]] = widths[id];
+/** By address index: 0 where no access has a width, and `unused` where there is no access. */
+export function widestAccesses({ columns }: History, unused = 0): Int8Array {
+  const { kinds, addresses, addressNames, widths } = columns;
+  const widest = new Int8Array(addressNames.length).fill(unused);
+  for (let id = 0; (widths || unused) && id < kinds.length; id++) {
+    const width = widths === undefined ? 0 : widths[id];
+    if (kinds[id] & RMW && width > widest[addresses[id]]) widest[addresses[id]] = width;
   }
   return widest;
 }

@@ -10,6 +10,7 @@ import { InputError } from "../../history/input-error.js";
 import { WRITE } from "../../history/kinds.js";
 import { checkReferences } from "../../history/references.js";
 import { addEffort, checkInRun, describeCheck } from "../check.js";
+import type { CoverageCounter } from "../coverage/counter.js";
 import { Backlog, rowsWhere, type AccessFilter } from "./backlog.js";
 import { beginningOf } from "./early.js";
 import { GrowingOrder } from "./growing-order.js";
@@ -41,6 +42,7 @@ export class SlidingCheck {
   private readonly window: number;
   private readonly stats: Stats;
   private doubt: Unknown | undefined;
+  private counter: CoverageCounter | undefined;
   /** Of the operations before this position, only stores are remembered. */
   private firstRecent = 0;
   /** How many operations there were at the last round. */
@@ -89,6 +91,7 @@ export class SlidingCheck {
   async round(isLast: boolean): Promise<void> {
     if (this.violation || this.doubt?.reason === "timeout")
       return void (this.checkedCount = this.backlog.count);
+    if (this.settings.coverage && !this.counter) await this.startCounting();
     const run = this.newRun();
     run.verdictOnly = true;
     try {
@@ -138,19 +141,26 @@ export class SlidingCheck {
     };
   }
 
-  verdict(): Checked {
+  async verdict(): Promise<Checked> {
     if (this.violation) return this.violation;
     const history = this.recent(true);
     const outcome = this.doubt ?? { verdict: "consistent" as const };
-    return {
-      history,
-      ids: history.ids,
-      result: { ...outcome, ...describeCheck(history, this.settings), stats: this.stats },
-    };
+    const result = { ...outcome, ...describeCheck(history, this.settings), stats: this.stats };
+    if (this.counter && !this.doubt) {
+      const { covered } = await import("../coverage/coverage.js");
+      Object.assign(result, covered(this.counter.finish(), result.warnings ?? []));
+    }
+    return { history, ids: history.ids, result };
+  }
+
+  private async startCounting(): Promise<void> {
+    const { CoverageCounter } = await import("../coverage/counter.js");
+    const counter = (this.counter = new CoverageCounter(this.settings.model));
+    this.order.onSettled = (slice, order) => counter.add(slice, order);
   }
 
   private newRun(): Run {
-    const run = new Run(this.first, this.settings);
+    const run = new Run(this.first, { ...this.settings, coverage: false });
     run.discount(this.stats.timeMs.total);
     return run;
   }

@@ -1,4 +1,5 @@
 import { synchronises } from "../../decide/sync/synchronisation.js";
+import type { Result } from "../../engine/result.js";
 import { Run } from "../../engine/run.js";
 import type { Settings } from "../../engine/settings.js";
 import { LIVE } from "../../engine/tuning.js";
@@ -16,7 +17,7 @@ import { SlidingCheck, type Checked } from "./sliding-check.js";
 /** What a live check has found in one trace. */
 export interface LiveReport extends Checked {
   /**
-   * `provisional`: a violation so far, which a later store that repeats a value could still excuse.
+   * `provisional`: a violation so far, which a later store or initial value could still excuse.
    * `certain`: a violation that nothing can excuse. `final`: the verdict at the end of the trace.
    */
   standing: "provisional" | "certain" | "final";
@@ -123,21 +124,24 @@ class TraceWatch<Item> {
     try {
       const soFar =
         sliding?.recent(false) ?? feed.restrict((feed.builder as HistoryBuilder).build());
-      const { history, isCertain } = beginningOf(
+      const wantsCertainty = this.reported !== undefined;
+      const { history, isBeyondStores } = beginningOf(
         startingFrom(soFar, feed.initial),
         settings.window,
-        this.reported !== undefined,
+        wantsCertainty,
       );
-      const timeoutMs = LIVE.earlyMs + LIVE.earlyMsPerOperation * history.length;
-      const result = await checkInRun(
-        history,
-        new Run(history, { ...settings, strategy: "auto", timeoutMs, onProgress: undefined }),
-      );
+      const result = await this.checkBriefly(history, settings.initial);
       if (result.verdict !== "inconsistent") return [];
+      // Until the start is forgotten, an `init` line may still come.
+      const isCertain =
+        isBeyondStores &&
+        (sliding !== undefined ||
+          (await this.checkBriefly(history, "unknown")).verdict === "inconsistent");
+      if (wantsCertainty && !isCertain) return [];
       const checked = sliding?.qualified({ history, result }) ?? { history, result };
       if (sliding && isCertain) sliding.violation = checked;
       const report = this.report(checked, isCertain ? "certain" : "provisional");
-      return isCertain || settings.window === undefined
+      return isBeyondStores || settings.window === undefined
         ? [report]
         : [report, ...(await this.lookEarly())];
     } catch (error) {
@@ -169,7 +173,15 @@ class TraceWatch<Item> {
     if (!sliding) return this.feed.restrict(last);
     sliding.add(last);
     await sliding.round(true);
-    return this.report(sliding.verdict(), "final");
+    return this.report(await sliding.verdict(), "final");
+  }
+
+  private checkBriefly(history: History, initial: InitialName | undefined): Promise<Result> {
+    const timeoutMs = LIVE.earlyMs + LIVE.earlyMsPerOperation * history.length;
+    const changes = { initial, timeoutMs, coverage: false, onProgress: undefined };
+    const run = new Run(history, { ...this.settings, strategy: "auto", ...changes });
+    run.needsWitness = false;
+    return checkInRun(history, run);
   }
 
   private drainInto(sliding: SlidingCheck): void {

@@ -1,8 +1,7 @@
 import { countUpTo } from "../../base/arrays.js";
 import { inSlices, type Task } from "../../base/task.js";
-import type { Outcome, Stats } from "../../engine/result.js";
+import type { Stats } from "../../engine/result.js";
 import type { Run } from "../../engine/run.js";
-import { NONE } from "../../history/history.js";
 import type { Lowered } from "../lowering/lowered.js";
 import { synchronises } from "../sync/synchronisation.js";
 import { Follower } from "./follower.js";
@@ -29,19 +28,9 @@ export function* startFollower(
   return new Follower(new LogMachine(history, ids, accesses, overtaking, timeOrder), stats);
 }
 
-/** Gives a follower a turn. Each `turn` has twice the patience of the one before. */
-export async function follow(follower: Follower, run: Run, turn = 0): Promise<Outcome | undefined> {
-  const { ids, trail, threadCount } = follower.machine;
+/** Gives a follower a turn, with twice the patience of the one before. True once it has a witness. */
+export async function follow(follower: Follower, run: Run, turn = 0): Promise<boolean> {
+  const { ids, threadCount } = follower.machine;
   await run.perform("search", follower.work(LOG.patience * ids.length * threadCount * 2 ** turn));
-  if (!follower.isDone) return undefined;
-  if (!run.needsWitness) return { verdict: "consistent" };
-  // The final values come last.
-  const witness = new Array<number>(ids.length);
-  for (let rank = 0; rank < ids.length; rank++) witness[rank] = ids[trail.items[rank]];
-  return { verdict: "consistent", witness };
-}
-
-/** The operation that a follower could not get past, or NONE. */
-export function stumblingBlock({ machine, record }: Follower): number {
-  return machine.ids[record] ?? NONE;
+  return follower.isDone;
 }

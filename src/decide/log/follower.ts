@@ -56,6 +56,15 @@ export class Follower {
     return this.machine.oldest === this.machine.ranks.length;
   }
 
+  /** The ids that have run, in order. */
+  get witness(): number[] {
+    const { ids, trail, ranks } = this.machine;
+    // The final values come last.
+    const witness = new Array<number>(trail.length - (ranks.length - ids.length));
+    for (let rank = 0; rank < witness.length; rank++) witness[rank] = ids[trail.items[rank]];
+    return witness;
+  }
+
   /** Works until it is done or is `patience` steps behind a fair pace. It can go on later. */
   *work(patience: number): Task<void> {
     for (let credit = patience; credit > 0 && !this.isDone && !this.hasGivenUp;) {
@@ -96,7 +105,7 @@ export class Follower {
       this.lookahead.horizon = cursor + Math.max(this.sight, pursuit.lead);
       if (cursor === ranks.length || cursor - oldest > LOG.mostLag * this.sight)
         this.pursue(oldest);
-      else if (ranks[cursor] !== NONE) this.moveOn();
+      else if (ranks[cursor] !== NONE || machine.isPostponed(cursor)) this.moveOn();
       else if (traits[cursor] & ACCESS && !machine.isPlainStore(cursor)) this.pursue(cursor);
       else {
         pursuit.offer(cursor);

@@ -38,6 +38,7 @@ export class LogMachine {
   /** By line: the other half of an exclusive pair, or NONE. */
   private readonly partners: Int32Array | undefined;
   private readonly deadlines: Deadlines | undefined;
+  private postponed: Uint8Array | undefined = undefined;
   private readonly forwarders = new IntList();
 
   constructor(
@@ -79,6 +80,30 @@ export class LogMachine {
     return this.waiting.first(0);
   }
 
+  /**
+   * Before any line has run, sets some aside for after the final values. They never run, and only
+   * hold back what they precede. So does a fence after one of them.
+   */
+  postpone(lines: number[]): void {
+    const { firstParts } = this.accesses;
+    const postponed = (this.postponed = new Uint8Array(this.ranks.length));
+    const lagging = new Uint8Array(this.threadCount);
+    for (const line of lines) postponed[line] = 1;
+    for (let line = 0; line < postponed.length; line++) {
+      if (!(this.traits[line] & ACCESS)) postponed[line] = lagging[this.threads[line]];
+      if (postponed[line] === 0) continue;
+      lagging[this.threads[line]] = 1;
+      this.waiting.take(line);
+      this.deadlines?.take(line);
+      for (let part = firstParts[line]; part < firstParts[line + 1]; part++)
+        this.waitingAtWord.take(part);
+    }
+  }
+
+  isPostponed(line: number): boolean {
+    return this.postponed !== undefined && this.postponed[line] === 1;
+  }
+
   /** Adds the waiting lines that must run before one, the latest first. Some stand for others. */
   listAwaited(line: number, awaited: IntList): void {
     const { ids, traits, overtaking, forwarders } = this;
@@ -111,6 +136,7 @@ export class LogMachine {
 
   /** Whether a line gets the values that it loads, and breaks no reservation. */
   canRun(line: number): boolean {
+    if (this.isPostponed(line)) return false;
     const { firstParts } = this.accesses;
     for (let part = firstParts[line]; part < firstParts[line + 1]; part++)
       if (this.missingBytes(part) !== 0) return false;

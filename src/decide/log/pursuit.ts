@@ -95,7 +95,8 @@ export class Pursuit {
   /** True if nothing stands in a line's way. Otherwise it enqueues what does. */
   private examine(line: number, key: number): boolean {
     const { machine } = this;
-    if (!this.isInTurn(line, key) || !this.keepsClauses(line, key)) return false;
+    if (machine.isPostponed(line) || !this.isInTurn(line, key) || !this.keepsClauses(line, key))
+      return false;
     const { firstParts } = machine.accesses;
     for (let part = firstParts[line]; part < firstParts[line + 1]; part++)
       if (!this.hasValue(part, key)) return false;

@@ -3,6 +3,7 @@ import type { EarlyPart, Edge, Outcome, Violation } from "../../engine/result.js
 import type { History } from "../../history/history.js";
 import { RMW } from "../../history/kinds.js";
 import { withCarriers } from "./carriers.js";
+import type { Lowered } from "./lowered.js";
 import { Pieces } from "./pieces.js";
 
 /** An outcome in the ids of pieces, as one in the ids of the history that they came from. */
@@ -56,4 +57,21 @@ function liftedWitness(
     }
   }
   return { verdict: "consistent", witness, ...(earlyParts.length > 0 && { earlyParts }) };
+}
+
+/** An order of whole operations, as one of their pieces. */
+export function piecesInOrder(lowered: Lowered, witness: number[]): number[] {
+  const { pieces } = lowered;
+  if (!(pieces instanceof Pieces)) return witness;
+  const order = new Array<number>(pieces.length);
+  let rank = 0;
+  for (const id of witness) {
+    for (let piece = pieces.firstPieces[id]; piece < pieces.firstPieces[id + 1]; piece++)
+      order[rank++] = piece;
+  }
+  return order;
+}
+
+export function firstPieceOf({ pieces }: Lowered, id: number): number {
+  return pieces instanceof Pieces ? pieces.firstPieces[id] : id;
 }

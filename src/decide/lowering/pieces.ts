@@ -1,3 +1,4 @@
+import { groupByKey } from "../../base/arrays.js";
 import { History, INITIAL, NONE, type Columns, type MemoryValue } from "../../history/history.js";
 import { InputError } from "../../history/input-error.js";
 import { READ, RMW, WRITE } from "../../history/kinds.js";
@@ -9,6 +10,8 @@ import { ValueSlicer } from "./value-slicer.js";
 
 /** A history whose operations stand for parts of another's, and are named as those are. */
 export class Pieces extends History {
+  private cachedFirstPieces: Int32Array | undefined = undefined;
+
   constructor(
     columns: Columns,
     readonly whole: History,
@@ -16,6 +19,11 @@ export class Pieces extends History {
     readonly owners: Int32Array,
   ) {
     super(columns, whole);
+  }
+
+  /** By id in `whole`, and then the number of pieces. */
+  get firstPieces(): Int32Array {
+    return (this.cachedFirstPieces ??= groupByKey(this.owners, this.whole.length).start);
   }
 
   override where(id: number): string {
