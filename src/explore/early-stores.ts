@@ -68,9 +68,12 @@ class Lookahead {
   private readonly storeCounts: number[];
   private someLoadRanAhead = false;
   private workLeft = MOST_WORK_AHEAD;
+  /** A program's runs are defined without stores that pass their own data. A litmus test's are not. */
+  private readonly mustFindAll: boolean;
 
   constructor(private readonly graph: Graph) {
     this.storeCounts = graph.threads.map(() => 0);
+    this.mustFindAll = !!graph.model?.dropsDependencies && !graph.memory.subject.hidesDependencies;
   }
 
   /** An early store may rest on a load of another. No chain of them is longer than their number. */
@@ -91,13 +94,11 @@ class Lookahead {
    * whether or not the thread says so.
    */
   private storesPassing(load: Event): Offer[] {
-    const { graph } = this;
+    const { graph, mustFindAll } = this;
     const choices = load.readings.map((reading): Part[] => {
       const settled = reading.source ?? reading.expected;
       return settled ? [settled] : graph.candidates(reading);
     });
-    // A program's results are defined without such stores, but those of a litmus test are not.
-    const mustFindAll = graph.model?.dropsDependencies && !graph.memory.subject.hidesDependencies;
     const values = valuesOf(choices);
     if (mustFindAll) for (const value of TRIAL_VALUES) values.add(value);
     let common: Offer[] | undefined;
@@ -169,6 +170,8 @@ class Lookahead {
     if (step.kind === "choice")
       return Array.from({ length: step.ways }, (_, way) => ({ step: step.next(way), seen }));
     const load = graph.addLoad(passed.thread, step);
+    // This throws if a store may pass a load that it depends on, which what follows takes to be false.
+    if (this.mustFindAll) this.storesPassing(load);
     // No early store rests on a load that is not early itself, so any value will do for that.
     const isEarly = !graph.order.precedes(passed.id, load.id);
     this.someLoadRanAhead ||= isEarly;

@@ -2,7 +2,7 @@ import { fromTable } from "./language.js";
 import { rvwmo } from "./rvwmo.js";
 
 /** The rest of RVWMO's rules order nothing that the two of Ztso do not. */
-const STILL_NEEDED = /^rule (3|4|5|7|9|12):/;
+const STILL_NEEDED = /^rule (3|4|5|6|7|9|12):/;
 
 /**
  * RVWMO with the Ztso extension: each load acts as a weak acquire, and each store as a weak release.

@@ -108,7 +108,7 @@ const AXIOMS: Record<string, Axioms> = {
       "Ztso: every load is an acquire": always(load, access),
       "Ztso: every store is a release": always(access, store),
       ...Object.fromEntries(
-        Object.entries(RVWMO).filter(([name]) => !/^rule (1|2|6|8|10|11|13):/.test(name)),
+        Object.entries(RVWMO).filter(([name]) => !/^rule (1|2|8|10|11|13):/.test(name)),
       ),
     },
   },
