@@ -13,8 +13,8 @@ export interface ModelChoice<Name extends ModelName = ModelName> {
   table?: ModelTable;
 }
 
-/** By the frozen tables that have passed the check. */
-const userModels = new WeakMap<object, ReturnType<typeof userModel>>();
+/** The tables that have passed the check, each with its text then, since its owner may change it. */
+const passed = new WeakMap<object, { model: ReturnType<typeof userModel>; text?: string }>();
 
 /**
  * Checks the option `model`, which is one of `names` or a table. It may also be the name of
@@ -38,8 +38,11 @@ export function chooseModel<Name extends ModelName>(
 }
 
 function checked(table: object): ReturnType<typeof userModel> {
-  const model = userModels.get(table) ?? userModel(table);
-  userModels.set(model.table, model);
+  const known = passed.get(table);
+  if (known && (known.model.table === table || known.text === JSON.stringify(table)))
+    return known.model;
+  const model = userModel(table);
+  passed.set(table, { model, text: JSON.stringify(table) }).set(model.table, { model });
   return model;
 }
 

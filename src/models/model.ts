@@ -21,11 +21,9 @@ export interface Model {
 /** What a model keeps of each thread's program order: its preserved program order, ppo. */
 export interface ThreadRules {
   keeps: Rules;
-  /** Whether a load may return its thread's store before other threads can see that. */
+  // As in the table, which language.ts describes.
   forwarding: boolean;
-  /** An atomic is a load and then a store, with no foreign store to its address between them. */
   splitsAtomics?: boolean;
-  /** Forwarded bytes of a load may arrive after the others. Otherwise a load is one moment. */
   forwardsByByte?: boolean;
 }
 

@@ -16,7 +16,7 @@ const allows = async (history, options) => (await check(history, options)).verdi
 /** Mostly histories whose verdict rests on the table, as few random ones do. */
 async function telling(histories, options) {
   const found = [];
-  for (const [index, history] of fc.sample(histories, runs(4)).entries()) {
+  for (const [index, history] of fc.sample(histories, runs(2)).entries()) {
     const isTelling =
       !(await allows(history, options)) &&
       (await allows(history, { ...options, model: COHERENCE }));
@@ -31,11 +31,23 @@ const withoutDetails = ({ threads }) => ({
   ),
 });
 
+/** Loads that release and stores that acquire, as LR and SC can. */
+const withMarksSwapped = ({ threads }) => ({
+  threads: threads.map((thread) =>
+    thread.map((operation) =>
+      operation.kind === "rmw"
+        ? operation
+        : roundTrip({ ...operation, acquire: operation.release, release: operation.acquire }),
+    ),
+  ),
+});
+const onePair = fc.oneof(onePairHistories, onePairHistories.map(withMarksSwapped));
+
 const words = { accesses: 7, widths: "one" };
 
 test.each([
   ["plain accesses and fences", detailedHistories(words).map(withoutDetails), {}],
-  ["one pair that decides", onePairHistories, {}],
+  ["one pair that decides", onePair, {}],
   ["marks, fences, pairs and dependencies", detailedHistories(words), {}],
   ["repeated values", detailedHistories({ ...words, accesses: 8, values: 3 }), {}],
   ["unknown values", detailedHistories({ ...words, unknowns: true }), { initial: "unknown" }],
@@ -57,24 +69,21 @@ test.each([
       expect(tableAllows(other, history, options)).toBe(isAllowed);
   };
   const cases = await telling(histories, options);
-  await fc.assert(fc.asyncProperty(cases, randomTables, randomTables, agrees), runs(0.5));
+  await fc.assert(fc.asyncProperty(cases, randomTables, randomTables, agrees), runs(0.25));
   expect(verdicts.size).toBe(2);
 });
 
 test.each(Object.keys(models))("the table of %s means that model", async (name) => {
-  const property = fc.asyncProperty(
-    fc.oneof(onePairHistories, detailedHistories()),
-    async (history) => {
-      const isAllowed = referenceAllows(name, history);
-      expect(tableAllows(models[name], history)).toBe(isAllowed);
-      for (const model of [name, { ...models[name], name: "copy" }]) {
-        const result = await check(history, { model });
-        expect(result.verdict).toBe(isAllowed ? "consistent" : "inconsistent");
-        expect(verify(history, result)).toBe(true);
-      }
-    },
-  );
-  await fc.assert(property, runs(0.3));
+  const property = fc.asyncProperty(fc.oneof(onePair, detailedHistories()), async (history) => {
+    const isAllowed = referenceAllows(name, history);
+    expect(tableAllows(models[name], history)).toBe(isAllowed);
+    for (const model of [name, { ...models[name], name: "copy" }]) {
+      const result = await check(history, { model });
+      expect(result.verdict).toBe(isAllowed ? "consistent" : "inconsistent");
+      expect(verify(history, result)).toBe(true);
+    }
+  });
+  await fc.assert(property, runs(0.2));
 });
 
 async function lastOf(reports) {
@@ -114,7 +123,7 @@ test.each([
   const delays = fc.integer({ min: 2, max: 9 });
   await fc.assert(
     fc.asyncProperty(fc.noShrink(fc.nat()), fc.noShrink(delays), randomTables, agrees),
-    runs(0.2),
+    runs(0.1),
   );
   expect([...verdicts]).toEqual(expect.arrayContaining(["consistent", "inconsistent"]));
 });

@@ -95,6 +95,12 @@ test("IBM 370 forbids what only forwarding gives, and the proof cites its rules"
   expect(verify(repeated, await check(repeated, { model: ibm370 }))).toBe(true);
 });
 
+test("under ztso a load that is a release follows an earlier store", async () => {
+  const thread = (own, other) => [write(own, 1), { ...read(other, 0), release: true }];
+  const result = await check([thread("x", "y"), thread("y", "x")], { model: "ztso" });
+  expect(result.verdict).toBe("inconsistent");
+});
+
 test("a load is not called stale for a fence or a release that the table ignores", () => {
   const released = {
     threads: [[write("x", 1), { ...write("y", 1), release: true }], passing.threads[1]],
@@ -270,7 +276,7 @@ describe("the command", () => {
     const suite = "test a.axe b.axe --jobs 1 --baseline baseline.json";
     expect(run(`${suite} --model ./ibm370.mjs --update`).status).toBe(0);
     const other = run("test a.axe --baseline baseline.json --model tso --update");
-    expect(other.status).toBe(0);
+    expect([other.status, other.stderr]).toEqual([0, expect.stringContaining("under ibm370")]);
     expect(JSON.parse(readFileSync(join(cwd, "baseline.json"), "utf8"))).toMatchObject({
       userModels: ["ibm370"],
       verdicts: { "a.axe#0": { ibm370: "NO", tso: "OK" } },
