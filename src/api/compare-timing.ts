@@ -1,7 +1,6 @@
 // Times strategies fairly. V8 compiles code as it runs, so a first run can take a hundred times as
 // long as a later one, and a machine's speed drifts.
 import type { Formula } from "../../encodings/formula.js";
-import { spreadOf, type Spread } from "./compare-spread.js";
 import type { Limit } from "../base/task.js";
 import type { Stats, Verdict } from "../engine/result.js";
 import { now } from "../engine/run.js";
@@ -40,6 +39,20 @@ const warmthOfWorkers = new WeakMap<object, Warmth>();
 
 export function netMsOf({ timeMs }: Stats): number {
   return timeMs.total - timeMs.solverStart;
+}
+
+export type Spread = Record<"min" | "lowerQuartile" | "median" | "upperQuartile" | "max", number>;
+
+/** Of at least one value. A quantile between two values lies on the line between them. */
+export function spreadOf(values: readonly number[]): Spread {
+  const sorted = Float64Array.from(values).sort();
+  const quantile = (share: number): number => {
+    const place = share * (sorted.length - 1);
+    const below = sorted[Math.floor(place)];
+    return below + (place % 1) * (sorted[Math.ceil(place)] - below);
+  };
+  const [min, lowerQuartile, median, upperQuartile, max] = [0, 0.25, 0.5, 0.75, 1].map(quantile);
+  return { min, lowerQuartile, median, upperQuartile, max };
 }
 
 /** A round of warm-ups, and then `repeat` rounds, each of which starts with the next contender. */

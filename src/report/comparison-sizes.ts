@@ -1,5 +1,5 @@
 // The times of many comparisons, grouped by the size of their traces.
-import { spreadOf, type Spread } from "../api/compare-spread.js";
+import { spreadOf, type Spread } from "../api/compare-timing.js";
 import { contenderName, type Comparison, type StrategyRun } from "../api/compare.js";
 import { ascendingSet } from "../base/arrays.js";
 
