@@ -22,7 +22,8 @@ export const command = defineCommand({
   usage: "PATH... [options]",
   description:
     "Prints the minimal core of each violation as Axe text, with the original lines in comments.\n" +
-    "The core still violates the model, and stops doing so when any operation goes.\n" +
+    "The core still violates the model, and stops doing so when any operation goes. Where values\n" +
+    "repeat, it may have only the likeliest source of each load.\n" +
     "The exit codes are those of check, so 1 means that a core was printed.",
   options: CHECKING_OPTIONS,
   examples: [

@@ -4,7 +4,7 @@ import { ascendingSet } from "../base/arrays.js";
 import type { Violation } from "../engine/result.js";
 import { Run } from "../engine/run.js";
 import { EXPLAIN, PROVER } from "../engine/tuning.js";
-import { INITIAL, NONE, type History } from "../history/history.js";
+import { INITIAL, type History } from "../history/history.js";
 import { RMW, WRITE } from "../history/kinds.js";
 import { hasMemoryOrder } from "../models/table.js";
 import { Budget, passLimit } from "./budget.js";
@@ -114,7 +114,7 @@ export class CoreFinder {
   /** A closed core that can be read is worth a few more operations, for it is exact. */
   private isBetter(local: Core, closed: Core): boolean {
     const size = closed.kept.length;
-    if (!closed.minimal || !closed.argument) return true;
+    if (!closed.minimal || (this.isLong && !closed.argument)) return true;
     const isHard = size > EXPLAIN.readableCore || (this.isLong && this.isOpen(closed));
     return local.kept.length < size && (isHard || local.pattern === "broken atomicity");
   }
@@ -186,11 +186,14 @@ export class CoreFinder {
   private named(argument: Argument, byShape: Pattern | undefined): Pattern | undefined {
     const { parts, timeline } = this;
     if (!timeline.basis) return byShape;
-    const suspect = staleLoads(parts, missesIn(argument, timeline)).at(0)?.load ?? NONE;
-    const isAtomic = parts.history.columns.kinds[suspect] === RMW;
-    return restsOnAtomicity(parts, argument, suspect) || (isAtomic && !byShape && this.isLong)
-      ? "broken atomicity"
-      : byShape;
+    const { kinds, threads } = parts.history.columns;
+    const suspect = staleLoads(parts, missesIn(argument, timeline)).at(0);
+    if (!suspect) return byShape;
+    const { load, missed } = suspect;
+    if (threads[load] === threads[missed])
+      return byShape === "broken atomicity" && missed < load ? "lost store" : byShape;
+    const isStaleAtomic = kinds[load] === RMW && !byShape && this.isLong;
+    return isStaleAtomic || restsOnAtomicity(parts, argument, load) ? "broken atomicity" : byShape;
   }
 
   private async local(start: Violation): Promise<Core | undefined> {

@@ -27,7 +27,10 @@ export function addOutline(explained: ExplainedViolation, parts: Parts, checked:
   const candidates = [checked, explained.violation].filter(
     ({ operations }) => operations.length > 0 && operations.every((id) => inCore.has(id)),
   );
-  const violation = [checked, ...candidates].find(({ suspect }) => inCore.has(suspect ?? NONE));
+  // A search that found no order only guesses at a suspect, and knows no way that leads to it.
+  const violation = [checked, ...candidates].find(
+    ({ kind, suspect }) => kind !== "no-order" && inCore.has(suspect ?? NONE),
+  );
   candidates.sort((left, right) => left.operations.length - right.operations.length);
   explained.violation = violation ?? candidates.at(0) ?? explained.violation;
   const outline = violation && outlineOf(parts, memoryOrderOf(explained), violation);
@@ -56,7 +59,7 @@ function isReadable({ argument }: Proof, core: number[]): boolean {
 function outlineOf(
   parts: Parts,
   model: ThreadRules,
-  { kind, suspect, operations }: Violation,
+  { suspect, operations }: Violation,
 ): Outline | undefined {
   if (suspect === undefined) return undefined;
   const ids = ascendingSet([...operations, ...orderingNeighbours(parts, operations)]);
@@ -67,13 +70,9 @@ function outlineOf(
     if (from.id !== to.id)
       graph.setEdge(`${from.id}`, `${to.id}`, { from: from.id, to: to.id, ...why });
   };
-  // What the suspect read is the thing in doubt. And where a search names a crowd, equal values
-  // tell too little: only the order of the log is left to go by.
+  // What the suspect read is the thing in doubt.
   const mayReadFrom = (store: Event, load: Event): boolean =>
-    store.thread !== load.thread &&
-    load.id !== suspect &&
-    (kind !== "no-order" || store.id < load.id) &&
-    agreement(store, load) === true;
+    store.thread !== load.thread && load.id !== suspect && agreement(store, load) === true;
   const namedEvents = events.filter(({ id }) => named.has(id));
   for (const from of namedEvents) {
     for (const to of namedEvents) {

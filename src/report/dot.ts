@@ -29,8 +29,8 @@ function sceneDot(
       `subgraph cluster_${lane[0].thread} {`,
       `  label="thread ${lane[0].thread}"; color=gray;`,
       ...lane.map(
-        ({ id, place, text, note, isSuspect }) =>
-          `  op${id} [label=${dotString(...[text, note, place].filter(Boolean))}${isSuspect ? ", color=red, penwidth=2" : ""}];`,
+        ({ id, place, text, times, note, isSuspect }) =>
+          `  op${id} [label=${dotString(...[text + times, note, place].filter(Boolean))}${isSuspect ? ", color=red, penwidth=2" : ""}];`,
       ),
       ...lane.slice(1).map(({ id }, index) => `  op${lane[index].id} -> op${id} [style=invis];`),
       "}",

@@ -37,6 +37,8 @@ export interface ShownOperation {
   /** Such as "line 12". */
   place: string;
   text: string;
+  /** Such as " @ 27865", or nothing. */
+  times: string;
   /** Such as " (address: line 4)", or nothing. */
   links: string;
   /** Its instruction or its line's comment, or nothing. */
@@ -188,7 +190,8 @@ class Narrator {
       id,
       thread: history.thread(id),
       place: this.place(id),
-      text: displayedOperation(history, id) + displayedTimes(history, id),
+      text: displayedOperation(history, id),
+      times: displayedTimes(history, id),
       links: this.linksOf(id, ids),
       note: displayedNote(history, id),
       isSuspect: id === this.lead?.load,

@@ -108,13 +108,13 @@ function laneBlocks(operations: ShownOperation[], width: number, paint: Paint): 
   for (const lane of lanesOf(operations)) {
     const heading = `thread ${lane[0].thread}`;
     const placeWidth = widest(lane.map(({ place }) => place)) + 2;
-    const textWidth = widest(lane.map(({ text, links }) => text + links));
+    const textWidth = widest(lane.map(({ text, times, links }) => text + times + links));
     const noteWidth = widest(lane.map(({ note }) => note && `  ${note}`));
     const laneWidth = placeWidth + textWidth + noteWidth + LANE_GAP;
     const cells = lane.map(
-      ({ place, text, links, note }) =>
+      ({ place, text, times, links, note }) =>
         paint(place, FAINT, placeWidth) +
-        paint(text + links, 0, textWidth) +
+        paint(text + times + links, 0, textWidth) +
         paint(note && `  ${note}`, FAINT, noteWidth + LANE_GAP),
     );
     if (used + laneWidth > width + 2) {
@@ -139,9 +139,9 @@ function chainLines(
   const ids = [steps[0].from, ...steps.map(({ to }) => to)];
   const operations = ids.map((id) => byId.get(id) as ShownOperation);
   const placeWidth = widest(operations.map(({ place }) => place)) + 2;
-  const textWidth = widest(operations.map(({ text }) => text)) + 2;
-  const rows = operations.map(({ place, text }, index) => {
-    const operation = paint(place, FAINT, placeWidth) + paint(text, 0, textWidth);
+  const textWidth = widest(operations.map(({ text, times }) => text + times)) + 2;
+  const rows = operations.map(({ place, text, times }, index) => {
+    const operation = paint(place, FAINT, placeWidth) + paint(text + times, 0, textWidth);
     if (index === 0) return `     ${operation}`;
     const { reason, note, label = REASON_LABELS[reason] } = steps[index - 1];
     const style = REASON_COLOURS[reason];

@@ -55,14 +55,14 @@ export function figure(operations: ShownOperation[], arrows: Arrow[]): string {
     ...arrows.map(
       (arrow, index) => `<g ${attributesOf(arrow, "arrow")}>${shaft(routes[index])}</g>`,
     ),
-    ...operations.map(({ id, place, text: content, note, isSuspect }) => {
+    ...operations.map(({ id, place, times, text: content, note, isSuspect }) => {
       const box = boxOf(id);
       const spread = note ? NOTE_HEIGHT / 2 : 0;
       const inside =
         rectangle(box, 6) +
         text(box, -2 - spread, content) +
         (note && text(box, 6, note, "note")) +
-        text(box, 14 + spread, place, "place");
+        text(box, 14 + spread, place + times, "place");
       return `<g class="operation${isSuspect ? " suspect" : ""}" data-operation="${id}">${inside}</g>`;
     }),
     ...arrows.map(

@@ -27,10 +27,10 @@ type Arrangement = { operations: ShownOperation[]; rows: number[] }[];
 /** A lane for each thread, in program order from the top, arranged to keep the arrows clear. */
 export function layOut(operations: ShownOperation[], edges: Edge[]): Layout {
   const lanes = arrange(operations, edges);
-  const widthOf = ({ text, place, note }: ShownOperation): number =>
+  const widthOf = ({ text, place, times, note }: ShownOperation): number =>
     22 +
     Math.max(
-      CHARACTER_WIDTH * Math.max(terminalText(text).length, place.length),
+      CHARACTER_WIDTH * Math.max(terminalText(text).length, (place + times).length),
       NOTE_CHARACTER_WIDTH * terminalText(note).length,
     );
   const widths = lanes.map((lane) => Math.max(...lane.operations.map(widthOf)));
