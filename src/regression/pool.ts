@@ -76,7 +76,10 @@ export class Pool {
     } finally {
       this.stopped = true;
       // All results are in, so a worker that dies now does not matter.
+      // An idle worker does not keep Node running, which would exit with 0 while one is slow to end.
+      const keepAlive = setTimeout(() => {}, LONGEST_TIMER_MS);
       await this.tinypool.destroy().catch(() => {});
+      clearTimeout(keepAlive);
     }
   }
 

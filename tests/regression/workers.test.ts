@@ -121,3 +121,13 @@ test.skipIf(!seesChildren)(
     await vi.waitFor(() => expect(isRunning()).toBe(false), PATIENCE);
   },
 );
+
+test("a worker that is slow to end does not take the exit code with it", () => {
+  const { run } = project({
+    "slow.mjs": `process.on("SIGTERM", () => {});
+      export default { name: "stuck", build: () => ({ perform() {} }) };`,
+  });
+  const { status, stdout } = run("--protocol ./slow.mjs --jobs 1 --no-shrink".split(" "));
+  expect(stdout).toContain("0 passed, 1 failed");
+  expect(status).toBe(1);
+});
