@@ -49,13 +49,13 @@ export async function judge(
 ): Promise<TestResult> {
   const { model, expected, expectedBy } = subject;
   const result = await check(history, { ...setup.checking, model });
-  const { verdict, stats, warnings } = result;
+  const { verdict, stats, warnings, coverage } = result;
   if (result.verdict === "unknown") {
     const { reason, message } = result;
     return { status: "unknown", ...subject, verdict, reason, message, stats, warnings };
   }
   if (verdict === expected || (setup.update && expectedBy !== "comment")) {
-    return { status: "pass", ...subject, verdict, stats, warnings };
+    return { status: "pass", ...subject, verdict, stats, warnings, coverage };
   }
   const message = `${verdict} under ${model}, but expected to be ${expected}`;
   const failure: TestResult = { status: "fail", ...subject, verdict, message, stats, warnings };

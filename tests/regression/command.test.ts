@@ -223,3 +223,11 @@ test.each([
   expect(status).toBe(2);
   expect(text("a.axe")).toBe(GOOD);
 });
+
+test("--coverage sums the consistent traces, each once", () => {
+  const twice = `# expect: sc=OK tso=OK\n${GOOD}`;
+  const { json } = project({ "a.axe": twice + GOOD, "b.axe": `# expect: sc=NO\n${BUFFERED}` });
+  const { results, stderr } = json([".", "--coverage", "--jobs", "1"]);
+  expect(results.filter(({ coverage }) => coverage)).toHaveLength(2);
+  expect(stderr).toMatch(/exercised:\n.*\n +0 +0 +2 /);
+});
