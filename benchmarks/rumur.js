@@ -75,7 +75,7 @@ const rows = CASES.map(([caches, fault]) => {
 const version = execFileSync("rumur", ["--version"], { encoding: "utf8" }).trim();
 console.log(`# Exploring \`mesi\`, beside Rumur
 
-\`node benchmarks/rumur.js\` wrote this, with ${version} on ${cpus()[0].model}. The times are CPU seconds of one run. Rumur has one thread, symmetry reduction, and the quickest of the compiler's levels that were tried. Its whole run is generating, compiling and checking. Both give each verdict.
+\`node benchmarks/rumur.js\` wrote this, with ${version} on ${cpus()[0].model}. The times are CPU seconds of one run. Rumur has one thread, symmetry reduction, and the quickest of the compiler's levels that were tried. Its whole run is generating, compiling and checking. The two agree on every verdict.
 
 seqcheck has more states because it stops between a transition and the stalled messages that are then tried again, and keeps the order of the sharers. It also looks for livelocks, which [mesi.m](mesi.m) does not.
 `);
