@@ -1,5 +1,6 @@
 import fc from "fast-check";
-import { afterAll, beforeAll, expect, test } from "vitest";
+import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import { LOG } from "../../src/decide/log/tuning.js";
 import { LIVE } from "../../src/engine/tuning.js";
 import { check, checkLive, explain, models, render, verify } from "../../src/index.js";
 import { onePairHistories } from "../explain/one-pair.js";
@@ -126,4 +127,21 @@ test.each([
     runs(0.1),
   );
   expect([...verdicts]).toEqual(expect.arrayContaining(["consistent", "inconsistent"]));
+});
+
+test("an order that is found by following a log keeps a random table", async () => {
+  const { leastOperations } = LOG;
+  LOG.leastOperations = 0;
+  onTestFinished(() => void (LOG.leastOperations = leastOperations));
+  let witnesses = 0;
+  const keepsTable = async (seed, model) => {
+    const shape = { details: true, times: true, widths: seed % 2 === 0, addresses: 2 };
+    const log = randomLog(seed, { length: 30, delay: 3, ...shape });
+    const { history, result } = await lastOf(checkLive([log], { model }));
+    if (result.verdict !== "consistent") return;
+    witnesses++;
+    expect(verify(history, result)).toBe(true);
+  };
+  await fc.assert(fc.asyncProperty(fc.noShrink(fc.nat()), randomTables, keepsTable), runs(0.5));
+  expect(witnesses).toBeGreaterThan(10);
 });

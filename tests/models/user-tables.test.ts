@@ -95,6 +95,13 @@ test("IBM 370 forbids what only forwarding gives, and the proof cites its rules"
   expect(verify(repeated, await check(repeated, { model: ibm370 }))).toBe(true);
 });
 
+test("one late byte of a load does not make the others late", () => {
+  const table = tableOf([keep("store", "load", "local successor")], { forwardsByByte: true });
+  const [history] = parseTraces("0: M[0]:1 := 1\n0: M[1]:1 := 2\n0: M[0]:2 == 513\n0: M[1]:1 := 3");
+  const result = { verdict: "consistent", model: "mine", table, witness: [1, 2, 3, 0] };
+  expect(verify(history, result)).toBe(true);
+});
+
 test("under ztso a load that is a release follows an earlier store", async () => {
   const thread = (own, other) => [write(own, 1), { ...read(other, 0), release: true }];
   const result = await check([thread("x", "y"), thread("y", "x")], { model: "ztso" });
