@@ -1,5 +1,5 @@
 // node benchmarks/run.js [--write] [SECTION...]
-// Prints each section as a Markdown table. --write also puts it in docs/performance.md.
+// Prints each section as a Markdown table. --write also puts it in its page, beside this script.
 import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { cpus } from "node:os";
@@ -12,15 +12,19 @@ import { manyTraces, versusAxe } from "./suite/versus-axe.js";
 import { withSection } from "./table.js";
 
 /** A section that is a script of its own. */
-const script = (name) => () => ({
-  text: execFileSync(process.execPath, [inRepository(`benchmarks/${name}.js`)], {
-    encoding: "utf8",
-    stdio: ["ignore", "pipe", "inherit"],
-    env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined },
-  }),
-});
+const script =
+  (name, ...flags) =>
+  () => ({
+    text: execFileSync(process.execPath, [inRepository(`benchmarks/${name}.js`), ...flags], {
+      encoding: "utf8",
+      stdio: ["ignore", "pipe", "inherit"],
+      env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined },
+    }),
+  });
 
+/** Each has one section and one page of its name. */
 const SCRIPTS = [
+  "real-logs",
   "explain",
   "repeated",
   "architectures",
@@ -30,22 +34,26 @@ const SCRIPTS = [
   "litmus",
   "solvers",
   "pow",
-  "sync-models",
+  "user-models",
   "jobs",
   "reading",
+  "greedy",
 ];
 
-const SECTIONS = {
-  scaling,
-  axe: versusAxe,
-  "many-traces": manyTraces,
-  "weak-models": weakModels,
-  shapes,
-  "start-up": startUp,
-  warm,
-  hard,
-  ...Object.fromEntries(SCRIPTS.map((name) => [name, script(name)])),
+const PAGES = {
+  scaling: { scaling, "weak-models": weakModels },
+  "versus-axe": { axe: versusAxe, "many-traces": manyTraces },
+  shapes: { shapes },
+  small: { "start-up": startUp, warm, hard },
+  ...Object.fromEntries(SCRIPTS.map((name) => [name, { [name]: script(name) }])),
+  "sync-models": {
+    "sync-models": script("sync-models"),
+    "sync-costs": script("sync-models", "--costs"),
+  },
 };
+
+const SECTIONS = Object.assign({}, ...Object.values(PAGES));
+const pageOf = (section) => Object.keys(PAGES).find((page) => section in PAGES[page]);
 
 const { values, positionals } = parseArgs({
   options: { write: { type: "boolean" } },
@@ -68,8 +76,8 @@ for (const name of positionals.length > 0 ? positionals : Object.keys(SECTIONS))
     import("prettier"),
     import("./plot.js"),
   ]);
-  const page = inRepository("docs/performance.md");
+  const page = inRepository(`benchmarks/${pageOf(name)}.md`);
   const rewritten = withSection(readFileSync(page, "utf8"), name, text);
   writeFileSync(page, await format(rewritten, { parser: "markdown" }));
-  if (plot) await writeDotPlot(inRepository(`docs/plots/${name}.svg`), plot);
+  if (plot) await writeDotPlot(inRepository(`benchmarks/plots/${name}.svg`), plot);
 }

@@ -4,8 +4,11 @@ import { expect, test } from "vitest";
 import { root } from "../support/paths.js";
 import { followPage } from "./examples.js";
 
-const manual = readdirSync(join(root, "docs")).filter((name) => name.endsWith(".md"));
-const pages = ["README.md", "CONTRIBUTING.md", ...manual.map((name) => `docs/${name}`)];
+const pagesIn = (folder) =>
+  readdirSync(join(root, folder))
+    .filter((name) => name.endsWith(".md"))
+    .map((name) => `${folder}/${name}`);
+const pages = ["README.md", "CONTRIBUTING.md", ...pagesIn("docs"), ...pagesIn("benchmarks")];
 const proseOf = (path) => readFileSync(path, "utf8").replace(/^```[^]*?^```/gm, "");
 
 test.each(["README.md", "docs/guide.md", "docs/cli.md"])(
