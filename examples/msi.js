@@ -35,7 +35,7 @@ const countAck = (line) => {
 
 /** @type {Action} */
 const addSharer = (line, { requester }) => {
-  line.sharers = [...line.sharers, requester].sort();
+  line.sharers = [...line.sharers, requester];
 };
 
 /** @type {Action} */

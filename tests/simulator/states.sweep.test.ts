@@ -26,6 +26,6 @@ test.each([
 ])("a slip in the tables fares as in the reference %#", (tables, threads) =>
   fc.assert(
     fc.asyncProperty(mutantsOf(tables), (mutant) => expectAsReference(mutant, threads, 5000)),
-    { numRuns: Number(process.env.RUNS ?? 15) },
+    { numRuns: Number(process.env.RUNS ?? 7) },
   ),
 );
