@@ -1,4 +1,4 @@
-/** The most that one input may hold. docs/performance.md explains each. */
+/** The most that one input may hold. docs/limits.md explains each. */
 export const LIMITS = {
   lineBytes: 2 ** 20,
   numberBits: 4096,
