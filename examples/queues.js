@@ -60,6 +60,9 @@ const [ENQUEUE, DEQUEUE, DONE] = [100, 200, 300];
  * - `clearsEmpty`: a dequeuer clears the response "empty" too, lest it take that for the next one;
  * - `awaitsServer`: an enqueuer returns only once the server has its acknowledgment.
  *
+ * The pseudo-code also has one value for the first slot and for "empty". This follows its text,
+ * which has a negative one for "empty".
+ *
  * `hasty` is a seeded bug: the slot is taken for filled before it is.
  */
 export function messageQueue({

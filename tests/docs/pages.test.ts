@@ -11,7 +11,7 @@ const pagesIn = (folder) =>
 const pages = ["README.md", "CONTRIBUTING.md", ...pagesIn("docs"), ...pagesIn("benchmarks")];
 const proseOf = (path) => readFileSync(path, "utf8").replace(/^```[^]*?^```/gm, "");
 
-test.each(["README.md", "docs/guide.md", "docs/cli.md", "docs/explore.md"])(
+test.each(pages.filter((page) => readFileSync(join(root, page), "utf8").includes("```console")))(
   "the commands of %s print what it shows",
   (page) => {
     expect(followPage(page)).toBeGreaterThan(0);
