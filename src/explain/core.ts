@@ -32,7 +32,7 @@ import { mixtureOf, plainestMixture, type Mixture } from "./torn.js";
 const SMALL_CORE = 10;
 /** In a longer trace, values repeat by chance, and the cases that they make tell nothing. */
 const SHORT_TRACE = 200;
-const LOCAL_WORK = 400_000;
+const LOCAL_WORK = 800_000;
 /** For a closed core beside a local one, which serves only `verify`. */
 const AROUND_WORK = { brief: 5000, thorough: 30_000 };
 
@@ -231,13 +231,16 @@ export class CoreFinder {
     const { parts, timeline } = this;
     const { kind, operations } = core.violation;
     const isUnwritten = kind === "unwritten-value";
-    if (!parts.history.columns.widths || (!isUnwritten && !core.minimal)) return undefined;
+    const { widths } = parts.history.columns;
+    if (!widths || (!isUnwritten && !core.minimal)) return undefined;
     const loads = isUnwritten ? operations : ascendingSet(core.kept).reverse();
     let mixture = loads
       .slice(0, EXPLAIN.readableCore)
       .map((id) => mixtureOf(timeline, id, isUnwritten))
       .find((each) => each !== undefined);
-    if (mixture && !isUnwritten && !this.effort.isSlight)
+    // A byte that misses its store and a torn word are often one bug, and the word tells more.
+    const sizes = new Set(core.kept.map((id) => widths[id]).filter(Boolean));
+    if ((mixture || (sizes.size > 1 && this.isLong)) && !isUnwritten && !this.effort.isSlight)
       mixture = plainestMixture(timeline) ?? mixture;
     const load = mixture?.byteSources.load ?? (isUnwritten ? operations.at(0) : undefined);
     if (load === undefined || (!mixture && core.kept.length === 1)) return undefined;

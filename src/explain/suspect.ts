@@ -14,8 +14,8 @@ import type { Timeline } from "./timeline.js";
 const RADII = [128, 512, 2048, 8192, 32768];
 const WINDOWED_TRIES = 3;
 const LEAST_WINDOW = 16;
-/** About ten pauses of a search. */
-const QUICK_WORK = 15_000;
+/** A few pauses of a search. */
+const QUICK_WORK = 6000;
 
 /** An allowed order of a stretch in which some more loads may return anything. */
 type WitnessFinder = (hidden: number[]) => Promise<number[] | undefined>;
@@ -65,9 +65,13 @@ export async function* blames(
       };
       if (await witnessWithout([])) continue;
       const found = await decisiveOf(suspects, witnessWithout);
-      // If several loads are wrong within the window, it is probably too narrow for this log.
-      if (!found || (isWindowed && found.alsoHidden.length > 0)) break;
+      if (!found) break;
       const { suspect, witness, alsoHidden } = found;
+      // If several loads are wrong within the window, it may just be too narrow for this log.
+      if (isWindowed && alsoHidden.length > 0) {
+        const result = await budget.check(withValuesHidden(stretch, alsoHidden));
+        if (result?.verdict !== "inconsistent") break;
+      }
       const { givers } = sourcesByLog(timeline, stretch.ids[suspect]);
       yield {
         stretch: withValuesHidden(stretch, alsoHidden),
