@@ -34,7 +34,7 @@ const SMALL_CORE = 10;
 const SHORT_TRACE = 200;
 const LOCAL_WORK = 800_000;
 /** For a closed core beside a local one, which serves only `verify`. */
-const AROUND_WORK = { brief: 5000, thorough: 30_000 };
+const AROUND_WORK = { first: 8000, thorough: 200_000 };
 
 export interface Core extends Shrunk {
   /** For a model with no memory order, it is that of sc, which still names the pattern. */
@@ -146,10 +146,14 @@ export class CoreFinder {
   }
 
   private async closedAround(local: Core): Promise<Core> {
-    const start = { ...local.violation, operations: local.kept };
+    // What the engine names may be needed to rule out the other sources.
+    const operations = ascendingSet([...local.kept, ...this.result.violation.operations]);
+    const start = { ...local.violation, operations };
     if (this.effort.isSlight) return { kept: local.kept, violation: start, minimal: false };
-    const checking = this.effort.checking === Infinity ? AROUND_WORK.thorough : AROUND_WORK.brief;
-    return this.closed(start, { checking, proving: PROVER.slightEffort });
+    const proving = Math.min(this.effort.proving, PROVER.effort.outlined);
+    const around = await this.closed(start, { checking: AROUND_WORK.first, proving });
+    if (around.proof || this.effort.checking < Infinity) return around;
+    return this.closed(this.result.violation, { checking: AROUND_WORK.thorough, proving });
   }
 
   private async closed(start: Violation, effort: Effort): Promise<Core> {
