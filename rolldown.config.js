@@ -31,7 +31,7 @@ function storeLicences() {
 /** Each file costs time to load, so what is mostly used together stays in one chunk. */
 const GROUPS = [
   { name: "core", tags: ["$initial"] },
-  { name: "hard", test: /src.decide.(repeated|strategies.hard-cases)/ },
+  { name: "hard", test: /src.decide.(open|strategies.saturating)/ },
   { name: "explain", test: /src.cli.explanations/ },
 ];
 

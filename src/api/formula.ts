@@ -16,8 +16,8 @@ import {
   type ModelName,
 } from "../models/table.js";
 import type { OrderingProblem, Refutation } from "../engine/problem.js";
-import { encodeOpenProblem } from "../decide/repeated/encode.js";
-import { narrow } from "../decide/repeated/narrow.js";
+import { encodeOpenProblem } from "../decide/open/encode.js";
+import { narrow } from "../decide/open/narrow.js";
 import { reduce } from "../engine/solvers/reduce.js";
 import { Residual } from "../engine/solvers/residual.js";
 import { finish, LimitReached } from "../base/task.js";

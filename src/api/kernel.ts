@@ -5,7 +5,7 @@ import { admitUnique, scProblem } from "../decide/admit.js";
 import { toSettings, type CheckOptions } from "../engine/settings.js";
 import type { Graph } from "../engine/graph.js";
 import { Run } from "../engine/run.js";
-import { loadStrategy } from "../decide/strategies/table.js";
+import { solve } from "../decide/schedule.js";
 import { saturateCcm } from "../engine/saturation/ccm.js";
 import { searchKernel } from "../engine/saturation/kernel-search.js";
 import type { PartialStoreOrder } from "./saturate.js";
@@ -50,12 +50,8 @@ export async function kernel(input: HistoryInput, options: KernelOptions = {}): 
   const problem = scProblem(history, sources);
   const wsc = await run.perform("saturation", saturateWsc(problem));
   if (!wsc.consistent) return notConsistent;
-  const storeOrder = await searchKernel(
-    problem,
-    wsc,
-    await loadStrategy("auto", "sc"),
-    run,
-    (fraction) => onProgress?.({ stage: "search", fraction }),
+  const storeOrder = await searchKernel(problem, wsc, solve, run, (fraction) =>
+    onProgress?.({ stage: "search", fraction }),
   );
   if (!storeOrder) return notConsistent;
   const ccm = await run.perform("saturation", saturateCcm(problem));

@@ -6,7 +6,6 @@ import { COMMANDS } from "./commands.js";
 import { print, printAside, printProblem } from "./output.js";
 import { suggestion } from "./suggest.js";
 // What the check of a valid trace needs is bundled with this file. All else loads when it is used.
-import "../decide/strategies/auto.js";
 import "./check.js";
 
 function version(): string {

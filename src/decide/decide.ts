@@ -5,7 +5,7 @@ import { hasMemoryOrder, MODELS } from "../models/table.js";
 import { admitKinds, lower } from "./admit.js";
 import { lifted } from "./lowering/lift.js";
 import { plainView } from "./lowering/plain-view.js";
-import { decideMemoryOrder } from "./memory-order.js";
+import { decideMemoryOrder } from "./schedule.js";
 import { PROCEDURES } from "./procedures.js";
 import { findSources, hasOpenSources, repeatedValueError, unwrittenOutcome } from "./sources.js";
 import { loadStrategy } from "./strategies/table.js";

@@ -2,6 +2,9 @@ import { NONE, type History } from "../history/history.js";
 import { READ, WRITE } from "../history/kinds.js";
 import type { Edge, Outcome, Stage, Violation } from "../engine/result.js";
 import type { Refutation, Solution } from "../engine/problem.js";
+import type { Run } from "../engine/run.js";
+import { liftedFrom } from "./lowering/lift.js";
+import type { Lowered } from "./lowering/lowered.js";
 import { Pieces } from "./lowering/pieces.js";
 import type { Sources } from "./sources.js";
 
@@ -11,6 +14,23 @@ const LINES_NAMED = 8;
 export function outcomeOf(history: History, sources: Sources, solution: Solution): Outcome {
   if (!solution.solved) return refuted(history, sources, solution.stage, solution.refutation);
   return { verdict: "consistent", witness: operationsIn(solution.order, history.length) };
+}
+
+/** The same in terms of the history that was lowered, and with a witness only if one is wanted. */
+export function outcomeIn(
+  lowered: Lowered,
+  sources: Sources,
+  solution: Solution,
+  run: Run,
+): Outcome {
+  if (solution.solved && !run.needsWitness) return { verdict: "consistent" };
+  return liftedFrom(lowered, outcomeOf(lowered.pieces, sources, solution));
+}
+
+/** For a refutation that rests on a choice among repeated values. */
+export function noOrder(operations: number[]): Violation {
+  const message = "whichever stores the repeated values came from, no order of the stores fits";
+  return { kind: "no-order", message, operations };
 }
 
 function operationsIn(order: Int32Array, length: number): number[] {

@@ -19,6 +19,8 @@ export class Run {
   verdictOnly = false;
   /** Cleared where nobody will read the witness, to save making a list as long as the trace. */
   needsWitness = true;
+  /** Where following the log has come to a halt, if it has. */
+  stall: string | undefined = undefined;
   private startedAt: number;
   private pausedAt: number;
 
@@ -57,7 +59,11 @@ export class Run {
   throwIfStopped(): void {
     this.settings.signal?.throwIfAborted();
     if (this.remainingMs <= 0) {
-      throw new LimitReached("timeout", `no verdict within ${this.settings.timeoutMs / 1000} s`);
+      const hint = this.stall ? `; the log fits the model up to about ${this.stall}` : "";
+      throw new LimitReached(
+        "timeout",
+        `no verdict within ${this.settings.timeoutMs / 1000} s${hint}`,
+      );
     }
   }
 

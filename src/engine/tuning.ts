@@ -41,32 +41,6 @@ export const SEARCH = {
   longestTime: 2 ** 25,
 } as const;
 
-/** When `auto` turns from the search to saturation, and from there to a solver. */
-export const AUTO = {
-  /** What wSC saturation costs in steps of the search: once, for each node, and for each clock cell. */
-  saturationSteps: { fixed: 20_000, perNode: 20, perCell: 4 },
-  /** The search may waste this share of that cost before saturation is considered. */
-  wasteBeforeSaturation: 1 / 4,
-  /** The share where saturation is not cheap, and so starts with a few sweeps only. */
-  wasteBeforeFirstSweeps: 1 / 32,
-  /** The operations on each side of a thread's stall that are saturated first. It then doubles. */
-  firstStallReach: 24,
-  /** The share of that saturation's cost that the search wastes in one place before it. */
-  wasteBeforeStallSaturation: 1 / 8,
-  /** A part above this share of the problem is not worth saturating by itself. */
-  largestStallShare: 1 / 32,
-  /** The most sweeps of such a saturation. */
-  stallSweeps: 4,
-  /** The sweeps of a dear saturation after which the search gets another try. */
-  firstSweeps: 2,
-  /** A saturation this cheap, a few hundredths of a second, is worth a better explanation. */
-  cheapSaturationSteps: 2_000_000,
-  /** The conflicts without progress after which Z3 takes over: about as long as it takes to start. */
-  conflictsInStall: 4000,
-  /** A large problem gets this many more for each node, as Z3 is slow on those. */
-  stallConflictsPerNode: 1 / 4,
-} as const;
-
 export const SATURATION = {
   /** Vector clocks cover at least this many chains at a time... */
   clockWidth: 32,
@@ -125,8 +99,8 @@ export const LIVE = {
   raceOperations: 2 ** 20,
   /** The accesses after such a race that are asked which store has won. */
   accessesAfterRace: 64,
-  /** Ordering it anew gets the patience of this turn of the follower. */
-  turnOfRaces: 3,
+  /** Ordering it anew gets this many times the follower's first patience. */
+  patienceForRaces: 4,
   /** A coarse window has this many strides. It also orders operations up to one stride closer. */
   stridesInWindow: 8,
   /** Without a window, the recent loads that an early check holds back once values repeat. */
@@ -139,68 +113,6 @@ export const LIVE = {
   /** An early check gives up after this long, and this much more for each operation. */
   earlyMs: 2000,
   earlyMsPerOperation: 1 / 100,
-} as const;
-
-/** Repeated values. A step of their search is one look at a node. */
-export const REPEATED = {
-  /** How many pieces are run to compare the orders that a log offers. */
-  sampleLength: 1 << 15,
-  /** A file whose thread changes no more often than this for each thread is grouped by thread. */
-  groupedSwitches: 2,
-  /** When more of a log's pieces than this miss the last store, it is too rough to mend as it is. */
-  roughMisses: 1 / 32,
-  /** A store is far from a read when this many others to its address are logged between them. */
-  farStores: 64,
-  /** Guessing the near stores is worth a try if it leaves at most this share of open reads open. */
-  mostLeftOpen: 1 / 20,
-  /** The steps that the search may take for each node on the way to a new record. */
-  fairSteps: 256,
-  /** How many steps it may fall behind that pace in its first turn. */
-  patience: { fixed: 2_000_000, perNode: 4 },
-  /** The steps that it counts for each end of each way out of a fault. */
-  stepsPerWayEnd: 4,
-  /** At first it moves no node past more than this many points for each thread. */
-  horizonPerThread: 32,
-  /** How that horizon grows for a search that stays at the front. For the others it doubles. */
-  smallHorizonGrowth: 1.3,
-  /** After this many nodes of progress, what it has learned is of no more use. */
-  nodesBetweenFreshStarts: 1 << 14,
-  /** It forgets a clause that has not been broken for this many conflicts. */
-  clauseLife: 10_000,
-  /** The sweeps that look for a stale load. Race-free programs take two. */
-  mostSweeps: 8,
-  /** Past this many cells of clocks, another round of narrowing must be earned by fixing reads. */
-  freeNarrowingCells: 500_000,
-  /** Narrowing a larger problem that is refuted already is not worth a more telling violation. */
-  mostNodesToRefuteTwice: 2000,
-  /** Z3 joins in once the searches have had this many turns each. */
-  turnsBeforeSolver: 4,
-} as const;
-
-/** The guess at when the stores of a log left their buffers. */
-export const BUFFERS = {
-  /** The units of time between two lines, which is how many stores in a row can leave there. */
-  ticksPerLine: 32,
-  /** The sizes of store buffer that are assumed in turn... */
-  depths: [Infinity, 8, 16, 32, 64],
-  /** ...and the rounds of going back for one read after which the next is. */
-  roundsPerDepth: 4,
-  /** How many of the stores logged before a read, to its address, are likely to be its source... */
-  storesInSight: 32,
-  /** ...and how many before those are tried when none of them will do. */
-  storesBeyond: 512,
-  /** The deadlines that one read may move. Stores in a ring would chase each other for long. */
-  mostMoves: 64,
-  /** It can go back at least half this many lines. A power of two. */
-  linesKept: 4096,
-  /** The rounds of going back for one read, which grow where they help... */
-  rounds: { first: 64, most: 300 },
-  /** ...how far back each may start... */
-  linesBack: { fixed: 200, perRound: 10 },
-  /** ...and how often it may jump. */
-  jumps: { fixed: 32, perRound: 2 },
-  /** The changes of deadlines that it may undo in all. Each read given up halves the rate. */
-  waste: { fixed: 1 << 19, firstPerLine: 4096, leastPerLine: 256 },
 } as const;
 
 /** Cores and outlines. Work is counted in operations checked. */
@@ -299,6 +211,8 @@ export const SLICES = {
   searchSteps: 1 << 14,
   /** Nodes of a topological sort, or accesses in a scan of lanes. */
   scannedNodes: 1 << 16,
+  /** Events that get their edges. */
+  loweredEvents: 1 << 15,
   /** Nodes and edges that DBCOP or CCM walks over. */
   walkedEdges: 1 << 17,
   /** Cells of vector clocks that are joined. */

@@ -4,7 +4,7 @@ import { IntList } from "../../src/base/arrays.js";
 import { Random } from "../../src/base/random.js";
 import { finish } from "../../src/base/task.js";
 import { lower } from "../../src/decide/admit.js";
-import { startFollower } from "../../src/decide/log/follow.js";
+import { startFollower } from "../../src/decide/log/methods.js";
 import { toSettings } from "../../src/engine/settings.js";
 import { toHistory } from "../../src/history/from-input.js";
 import { startingFrom } from "../../src/history/history.js";
@@ -87,7 +87,7 @@ describe("the follower", () => {
     const small = detailedHistories({ values: 2, unknowns: true });
     const property = fc.property(small, fc.constantFrom(...DETAILED_MODELS), (input, model) => {
       const { follower, hasWitness } = followerOf(input, { model, ...ANY_ORDER });
-      finish(follower.work(100_000));
+      finish(follower.work(1));
       const allowed = referenceAllows(model, input, {});
       tally.allowed += Number(allowed);
       tally.followed += Number(follower.isDone);
@@ -100,7 +100,7 @@ describe("the follower", () => {
     const property = fc.property(seeds, fc.boolean(), (seed, isWrong) => {
       const [history] = parseTraces(oneThreadOfWideAccesses(new Random(seed), isWrong));
       const { follower, hasWitness } = followerOf(history, { model: "tso", ...ANY_ORDER });
-      finish(follower.work(10_000));
+      finish(follower.work(1));
       expect(follower.isDone).toBe(!isWrong);
       if (follower.isDone) expect(hasWitness()).toBe(true);
     });

@@ -20,7 +20,7 @@ import {
   verify,
   write,
 } from "../../src/index.js";
-import { methodsAlone } from "../repeated/support.js";
+import { methodsAlone } from "../open/support.js";
 import { jsonLines, seqcheck } from "../support/cli.js";
 import { root } from "../support/paths.js";
 

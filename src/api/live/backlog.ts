@@ -3,38 +3,11 @@ import { type NumberArray } from "../../base/arrays.js";
 import { spellingsAfter, type Columns } from "../../history/columns.js";
 import { NONE, type History } from "../../history/history.js";
 import { LinkList, type Links } from "../../history/links.js";
+import { pick, rowsWhere } from "../../history/selection.js";
 import type { Address } from "../../history/operations.js";
 
 /** Whether an access belongs to the trace. */
 export type AccessFilter = (address: Address, width?: number) => boolean;
-
-/** Some rows of a table, in ascending order. */
-export function pick<T extends NumberArray>(column: T, rows: Int32Array, length = rows.length): T {
-  const picked = new (column.constructor as new (length: number) => T)(length);
-  // Rows mostly come in long runs, which are copied whole.
-  for (let start = 0, end; start < rows.length; start = end) {
-    end = endOfRun(rows, start);
-    if (end - start > SHORT_RUN) picked.set(column.subarray(rows[start], rows[end - 1] + 1), start);
-    else for (let index = start; index < end; index++) picked[index] = column[rows[index]];
-  }
-  return picked;
-}
-
-const SHORT_RUN = 16;
-
-/** The end of some consecutive rows from `start` on. It may fall short, but is found quickly. */
-function endOfRun(rows: Int32Array, start: number): number {
-  let step = 1;
-  while (start + step < rows.length && rows[start + step] - rows[start] === step) step *= 2;
-  return start + (step >> 1) + 1;
-}
-
-export function rowsWhere(count: number, test: (row: number) => boolean): Int32Array {
-  const rows = new Int32Array(count);
-  let length = 0;
-  for (let row = 0; row < count; row++) if (test(row)) rows[length++] = row;
-  return rows.subarray(0, length);
-}
 
 /**
  * The operations of a trace that are still remembered, one in each row. Links and named sources hold

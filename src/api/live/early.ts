@@ -4,9 +4,9 @@ import { LIVE } from "../../engine/tuning.js";
 import { History, NONE } from "../../history/history.js";
 import { READ } from "../../history/kinds.js";
 import { LOADED_UNKNOWN } from "../../history/marks.js";
+import { hideLoadedValue } from "../../history/selection.js";
 import { checkReferences } from "../../history/references.js";
 import { ownersOfPieces } from "./effects.js";
-import { hideLoadedValue } from "./slice.js";
 
 /** The start of a trace, without the values of the loads that what is yet to come could excuse. */
 export interface Beginning {

@@ -1,25 +1,26 @@
 import { InitialBytes } from "../../history/initial-bytes.js";
 import { lower } from "../../decide/admit.js";
-import { follow, startFollower } from "../../decide/log/follow.js";
-import { firstPieceOf } from "../../decide/lowering/lift.js";
+import { startFollower } from "../../decide/log/methods.js";
+import { firstPieceOf, piecesInOrder } from "../../decide/lowering/lift.js";
 import type { Lowered } from "../../decide/lowering/lowered.js";
 import { hasRule } from "../../decide/lowering/thread-order.js";
-import { decideMemoryOrder } from "../../decide/memory-order.js";
+import { decideMemoryOrder } from "../../decide/schedule.js";
 import type { Run } from "../../engine/run.js";
 import { LIVE } from "../../engine/tuning.js";
 import { INITIAL, NONE, type History, type Origin } from "../../history/history.js";
 import { FENCE } from "../../history/kinds.js";
 import { LOADED_UNKNOWN, STORED_UNKNOWN } from "../../history/marks.js";
+import { hideLoadedValue, rowsWhere } from "../../history/selection.js";
 import { checkReferences } from "../../history/references.js";
 import { memoryOrderOf, type ModelChoice } from "../../models/choice.js";
 import { firstAtLeast, ranksOf } from "../../base/arrays.js";
-import { rowsWhere, type Backlog } from "./backlog.js";
+import type { Backlog } from "./backlog.js";
 import { Cuts } from "./cuts.js";
 import { effectsOf, ownersOfPieces, type Effect } from "./effects.js";
 import type { Memory } from "./memory.js";
 import { OpenRaces, type Leftover, type Segment } from "./open-races.js";
 import { findRaces, stretchesOf, type Stretch } from "./races.js";
-import { hideLoadedValue, Slice } from "./slice.js";
+import { Slice } from "./slice.js";
 
 interface Solved {
   slice: Slice;
@@ -156,8 +157,12 @@ export class GrowingOrder {
     // An order that keeps the coarse window will do, and nearly always there is one.
     for (const isCoarse of [true, false]) {
       const lowered = lower(history, this.model, { window, realTime, isCoarse });
-      const outcome = await decideMemoryOrder(lowered, run, "pieces");
-      if (outcome.verdict === "consistent") return { lowered, order: outcome.witness as number[] };
+      const outcome = await decideMemoryOrder(lowered, run);
+      if (outcome.verdict === "consistent")
+        return {
+          lowered,
+          order: piecesInOrder(lowered, outcome.witness as number[], outcome.earlyParts),
+        };
       if (outcome.violation.kind === "unwritten-value") break;
     }
     return undefined;
@@ -268,8 +273,10 @@ async function reorder({ slice, postponed }: Segment, run: Run): Promise<number[
   const { window, realTime } = run.settings;
   const lowered = lower(slice, run.settings, { window, realTime });
   const follower = await run.perform("prepare", startFollower(lowered, run.stats));
-  follower?.machine.postpone(postponed);
-  return follower && (await follow(follower, run, LIVE.turnOfRaces)) ? follower.witness : undefined;
+  if (!follower) return undefined;
+  follower.machine.postpone(postponed);
+  await run.perform("search", follower.work(LIVE.patienceForRaces));
+  return follower.isDone ? follower.witness : undefined;
 }
 
 /** Each operation among the first so many pieces, where its last piece stands. */

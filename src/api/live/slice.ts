@@ -1,13 +1,11 @@
 import { largeCoder } from "../../history/large-values.js";
 import { firstAtLeast } from "../../base/arrays.js";
 import { canonicalAddress } from "../../history/names.js";
-import type { Columns } from "../../history/columns.js";
 import { History, NONE, type Origin } from "../../history/history.js";
-import { READ } from "../../history/kinds.js";
 import { CONTROL, LinkList, PAIRED, PICK_ADDRESS, PICK_CONTROL } from "../../history/links.js";
-import { LOADED_UNKNOWN } from "../../history/marks.js";
 import type { Address, Value } from "../../history/operations.js";
-import { pick, type Backlog } from "./backlog.js";
+import { pick, pickColumns } from "../../history/selection.js";
+import type { Backlog } from "./backlog.js";
 
 /** Some rows of a backlog as a history of their own. It starts with no initial or final values. */
 export class Slice extends History {
@@ -26,7 +24,8 @@ export class Slice extends History {
     readonly rows: Int32Array,
     origin: Origin,
   ) {
-    super(pickColumns(backlog.columns, rows), origin);
+    const blank = { addressNames: [], initial: new Map(), final: new Map() };
+    super({ ...pickColumns(backlog.columns, rows), ...blank }, origin);
     this.ids = pick(backlog.ids, rows);
     this.columns.positions = this.positions = pick(backlog.positions, rows);
     this.renumberAddresses(backlog.columns.addressNames);
@@ -103,39 +102,4 @@ export class Slice extends History {
     }
     this.columns.links = resolved.toLinks(rows.length);
   }
-}
-
-/** Takes the value of a load as unknown. The columns must be the caller's own. */
-export function hideLoadedValue(columns: Columns, id: number): void {
-  if (!(columns.kinds[id] & READ)) return;
-  (columns.marks ??= new Uint16Array(columns.kinds.length))[id] |= LOADED_UNKNOWN;
-  columns.readValues[id] = 0;
-  if (columns.namedSources) columns.namedSources[id] = NONE;
-}
-
-function pickColumns(columns: Columns, rows: Int32Array): Columns {
-  const { requestTimes, responseTimes, namedSources, widths, marks, instructions } = columns;
-  return {
-    ...columns,
-    kinds: pick(columns.kinds, rows),
-    threads: pick(columns.threads, rows),
-    addresses: pick(columns.addresses, rows),
-    readValues: pick(columns.readValues, rows),
-    writeValues: pick(columns.writeValues, rows),
-    lines: pick(columns.lines, rows),
-    requestTimes: requestTimes && pick(requestTimes, rows),
-    responseTimes: responseTimes && pick(responseTimes, rows),
-    namedSources: namedSources && pick(namedSources, rows),
-    widths: widths && pick(widths, rows),
-    marks: marks && pick(marks, rows),
-    links: undefined,
-    instructions: instructions && {
-      ...instructions,
-      ofOperation: pick(instructions.ofOperation, rows),
-    },
-    firstId: undefined,
-    addressNames: [],
-    initial: new Map(),
-    final: new Map(),
-  };
 }

@@ -8,14 +8,15 @@ import { LIVE } from "../../engine/tuning.js";
 import { NONE, type History } from "../../history/history.js";
 import { InputError } from "../../history/input-error.js";
 import { WRITE } from "../../history/kinds.js";
+import { hideLoadedValue, rowsWhere } from "../../history/selection.js";
 import { checkReferences } from "../../history/references.js";
 import { addEffort, checkInRun, describeCheck } from "../check.js";
 import type { CoverageCounter } from "../coverage/counter.js";
-import { Backlog, rowsWhere, type AccessFilter } from "./backlog.js";
+import { Backlog, type AccessFilter } from "./backlog.js";
 import { beginningOf } from "./early.js";
 import { GrowingOrder } from "./growing-order.js";
 import { Memory } from "./memory.js";
-import { hideLoadedValue, Slice } from "./slice.js";
+import { Slice } from "./slice.js";
 
 export interface Checked {
   history: History;

@@ -30,9 +30,12 @@ export class Follower {
   /** Many logs are a witness as they stand, so it looks ahead only once a line has failed. */
   private isHasty = true;
   private clausesSince = 0;
+  private conflicts = 0;
 
   // About the furthest dead end so far.
   private stuckAt = NONE;
+  private stallStart = 0;
+  private conflictsBeforeStall = 0;
   private rankWhenStuck = 0;
   private round = 1;
   private conflictsInRound = 0;
@@ -65,16 +68,33 @@ export class Follower {
     return witness;
   }
 
-  /** Works until it is done or is `patience` steps behind a fair pace. It can go on later. */
+  /** Whether it met many dead ends before the last. */
+  get isRough(): boolean {
+    return (
+      this.conflictsBeforeStall >
+      LOG.roughConflicts.fixed + LOG.roughConflicts.perLine * this.record
+    );
+  }
+
+  /**
+   * Works until it is done or too far behind a fair pace, and can go on later. The further it has
+   * come, the more it may fall behind, and `patience` multiplies both.
+   */
   *work(patience: number): Task<void> {
-    for (let credit = patience; credit > 0 && !this.isDone && !this.hasGivenUp;) {
+    const { threadCount, ranks } = this.machine;
+    const fairSteps = patience * (LOG.fairSteps.fixed + LOG.fairSteps.perThread * threadCount);
+    const allowed = (): number =>
+      patience *
+      LOG.patience *
+      threadCount *
+      Math.min(ranks.length, LOG.linesOfTrust + this.record);
+    for (let debt = 0; debt < allowed() && !this.isDone && !this.hasGivenUp;) {
       const { steps, record } = this;
-      const slice = Math.min(patience, LOG.stepsOfSlice);
+      const slice = Math.min(allowed(), LOG.stepsOfSlice);
       if (this.isHasty) this.replay(slice);
       else this.advance(steps + slice);
       this.record = Math.max(record, this.stuckAt, this.pursuit.cursor);
-      const earned = LOG.fairSteps * (this.record - record) - (this.steps - steps);
-      credit = Math.min(patience, credit + earned);
+      debt = Math.max(0, debt + this.steps - steps - fairSteps * (this.record - record));
       yield this.record / this.machine.ranks.length;
     }
   }
@@ -129,6 +149,7 @@ export class Follower {
   private goBack(ways: Clause): void {
     const { cursor } = this.pursuit;
     this.stats.conflicts++;
+    this.conflicts++;
     this.ownSteps += 10 * ways.length;
     if (cursor > this.stuckAt) this.beginRounds(cursor);
     // Most rounds are short, and a few are long: 1, 2, 1, 4, 1, 2, 1, 8...
@@ -145,6 +166,9 @@ export class Follower {
     [this.stuckAt, this.rankWhenStuck] = [cursor, this.machine.trail.length];
     [this.round, this.conflictsInRound] = [1, 0];
     this.usualLead = this.pursuit.lead;
+    // Getting a little further may be part of the same stall.
+    if (cursor > this.stallStart + this.sight)
+      [this.stallStart, this.conflictsBeforeStall] = [cursor, this.conflicts];
     if (cursor < this.clausesSince + LOG.clauseLife) return;
     this.clauses.clear();
     this.clausesSince = cursor;

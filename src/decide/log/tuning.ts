@@ -18,7 +18,7 @@ export const LOG = {
   /** How far ahead a store that nobody loads is run, to get it out of the way. */
   rivalsPerThread: 2,
   /** A store that nothing has asked for is run once it is this many sights old. */
-  mostLag: 3,
+  mostLag: 8,
   /** A scan of one word takes in this many loads beyond the sight, and this many accesses in all. */
   farLoads: 2,
   longestScan: 256,
@@ -41,9 +41,26 @@ export const LOG = {
   clauseLife: 1 << 14,
 
   /** The steps that it may take for each line on the way to a new record. */
-  fairSteps: 4000,
-  /** How far it may fall behind that pace, for each line and thread: a part of what lowering costs. */
+  fairSteps: { fixed: 100, perThread: 30 },
+  /** How far it may fall behind that pace, for each thread and each line that it has got past... */
   patience: 20,
+  /** ...counting this many more. */
+  linesOfTrust: 20_000,
+  /** With more dead ends than this on the way, a stall is more likely its own fault than the log's. */
+  roughConflicts: { fixed: 20, perLine: 1 / 100 },
   /** The steps between two pauses. */
   stepsOfSlice: 1 << 16,
+
+  /** The lines on each side of a stall that are decided first. That doubles... */
+  firstReach: 32,
+  /** ...while the log is this many times as long, and the stretch has at most so many operations. */
+  stretchesInLog: 8,
+  longestStretch: 8000,
+  /** The pauses that a stretch may take to decide. */
+  slicesOfStretch: 150,
+  /** The shared words are decided by themselves if the private ones are this many times as many... */
+  privateWordsForShared: 2,
+  /** ...with this many pauses, and one more for so many lines. */
+  slicesOfSharedWords: 1500,
+  linesForSlice: 20,
 } as const;

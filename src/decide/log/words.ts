@@ -111,6 +111,37 @@ export class WordAccesses {
     }
   }
 
+  /** Some bytes of a part, in the sets that no access of the history cuts apart. */
+  cellsOf(part: number, bytes: number): number[] {
+    const { addresses, widths } = this.history.columns;
+    const id = this.ids[this.lines[part]];
+    if (!widths?.[id]) return bytes === 0 ? [] : [bytes];
+    const start = this.offsets[addresses[id]] - WORD * this.words[part];
+    const sets: number[] = [];
+    for (let byte = 0; byte < WORD; byte++) {
+      if (!(bytes & (1 << byte))) continue;
+      if (sets.length === 0 || this.cells?.startsAt(addresses[id], byte - start)) sets.push(0);
+      sets[sets.length - 1] |= 1 << byte;
+    }
+    return sets;
+  }
+
+  /** A text that is the same for two parts if they load the same in some bytes. */
+  loadedIn(part: number, bytes: number): string {
+    const value = new Int32Array(2);
+    copyBytes(bytes, this.loaded, part, value, 0);
+    return value.join();
+  }
+
+  /** The pairs of stores to one word. */
+  countStorePairs(): number {
+    const stores = new Int32Array(this.wordCount);
+    let pairs = 0;
+    for (let part = 0; part < this.words.length; part++)
+      if (this.storedBytes[part] !== 0) pairs += stores[this.words[part]]++;
+    return pairs;
+  }
+
   private countParts(): Int32Array {
     const { ids, offsets } = this;
     const { addresses, widths, final } = this.history.columns;

@@ -59,6 +59,11 @@ export class Cells {
     );
   }
 
+  /** Whether a cell starts so many bytes after an address. */
+  startsAt(address: number, offset: number): boolean {
+    return this.cellAt[this.placeOfAddress[address] + offset] !== NONE;
+  }
+
   first(address: number): number {
     return this.cellAt[this.placeOfAddress[address]];
   }

@@ -12,10 +12,26 @@ export function lifted(outcome: Outcome, pieces: History, joinsNext?: Uint8Array
     const violation =
       pieces instanceof Pieces ? liftedViolation(outcome.violation, pieces) : outcome.violation;
     const whole = pieces instanceof Pieces ? pieces.whole : pieces;
-    return { ...outcome, violation: { ...violation, operations: withCarriers(whole, violation) } };
+    return withOrderingOperations(outcome, whole, violation);
   }
   if (!(pieces instanceof Pieces) || !outcome.witness) return outcome;
   return liftedWitness(outcome.witness, pieces, joinsNext);
+}
+
+/** From the pieces to the history that was lowered, which may itself be a part of another. */
+export function liftedFrom(lowered: Lowered, outcome: Outcome): Outcome {
+  if (!lowered.isWhole) return lifted(outcome, lowered.pieces, lowered.events.joinsNext);
+  return outcome.verdict === "consistent"
+    ? outcome
+    : withOrderingOperations(outcome, lowered.history, outcome.violation);
+}
+
+function withOrderingOperations(
+  outcome: Outcome & { verdict: "inconsistent" },
+  whole: History,
+  violation: Violation,
+): Outcome {
+  return { ...outcome, violation: { ...violation, operations: withCarriers(whole, violation) } };
 }
 
 function liftedViolation(violation: Violation, { owners }: Pieces): Violation {
@@ -59,19 +75,34 @@ function liftedWitness(
   return { verdict: "consistent", witness, ...(earlyParts.length > 0 && { earlyParts }) };
 }
 
-/** An order of whole operations, as one of their pieces. */
-export function piecesInOrder(lowered: Lowered, witness: number[]): number[] {
-  const { pieces } = lowered;
-  if (!(pieces instanceof Pieces)) return witness;
-  const order = new Array<number>(pieces.length);
-  let rank = 0;
-  for (const id of witness) {
-    for (let piece = pieces.firstPieces[id]; piece < pieces.firstPieces[id + 1]; piece++)
-      order[rank++] = piece;
+/** The reverse of lifting a witness. */
+export function piecesInOrder(
+  lowered: Lowered,
+  witness: number[],
+  earlyParts: EarlyPart[] = [],
+): number[] {
+  if (lowered.isWhole) return witness;
+  const { firstPieces, length } = lowered.pieces as Pieces;
+  const isEarly = new Uint8Array(length);
+  const order = new Array<number>(length);
+  for (let place = 0, early = 0, rank = 0; place < witness.length; place++) {
+    for (; early < earlyParts.length && earlyParts[early].before === place; early++) {
+      const { id, part } = earlyParts[early];
+      const pieces = piecesOf(lowered, id);
+      for (const piece of part === "load" ? pieces.slice(0, pieces.length / 2) : [pieces[part]])
+        isEarly[(order[rank++] = piece)] = 1;
+    }
+    for (let piece = firstPieces[witness[place]]; piece < firstPieces[witness[place] + 1]; piece++)
+      if (isEarly[piece] === 0) order[rank++] = piece;
   }
   return order;
 }
 
-export function firstPieceOf({ pieces }: Lowered, id: number): number {
-  return pieces instanceof Pieces ? pieces.firstPieces[id] : id;
+export function firstPieceOf(lowered: Lowered, id: number): number {
+  return lowered.isWhole ? id : (lowered.pieces as Pieces).firstPieces[id];
+}
+
+export function piecesOf(lowered: Lowered, id: number): number[] {
+  const first = firstPieceOf(lowered, id);
+  return Array.from({ length: firstPieceOf(lowered, id + 1) - first }, (_, index) => first + index);
 }

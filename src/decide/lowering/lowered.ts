@@ -1,3 +1,4 @@
+import { finish, type Task } from "../../base/task.js";
 import { PROGRAM_ORDER, READS_FROM } from "../../engine/graph.js";
 import type { OrderingProblem } from "../../engine/problem.js";
 import type { Settings } from "../../engine/settings.js";
@@ -62,19 +63,29 @@ export class Lowered {
     }
   }
 
-  /** One operation for each piece. Sources and solutions are in its ids. It is cut when first asked for. */
+  /** Whether each operation is one piece. */
+  get isWhole(): boolean {
+    return !this.cutsAccesses && !this.splitsAtomics;
+  }
+
+  /** One operation for each piece. Sources and solutions are in its ids. */
   get pieces(): History {
-    return this.cutsAccesses || this.splitsAtomics ? this.events.pieces : this.history;
+    return this.isWhole ? this.history : (this.cachedEvents?.pieces ?? finish(this.cut()));
+  }
+
+  /** Makes the pieces, with pauses. Otherwise that happens when they are first asked for. */
+  *cut(): Task<History> {
+    const { history, splitsAtomics } = this;
+    this.cachedEvents ??= yield* cutEvents(
+      history,
+      this.cells ?? new Cells(history),
+      splitsAtomics,
+    );
+    return this.cachedEvents.pieces;
   }
 
   get events(): Events {
-    const { history, splitsAtomics } = this;
-    if (this.cutsAccesses || splitsAtomics)
-      return (this.cachedEvents ??= cutEvents(
-        history,
-        this.cells ?? new Cells(history),
-        splitsAtomics,
-      ));
+    if (!this.isWhole && !this.cachedEvents) finish(this.cut());
     const tellsAtomics = (): boolean =>
       Object.values(this.model.keeps).some((rule) => (rule.earlier | rule.later) & ATOMIC_STORE);
     return (this.cachedEvents ??= wholeEvents(this.history, tellsAtomics()));
@@ -82,10 +93,15 @@ export class Lowered {
 
   /** An open read gets the model's program order and nothing more. */
   problem(sources: Sources): LoweredProblem {
+    return finish(this.state(sources));
+  }
+
+  /** The same, with pauses. */
+  *state(sources: Sources): Task<LoweredProblem> {
     const { history, model, pieces } = this;
     const builder = new ProblemBuilder(pieces, sources);
     const isTimed = this.timeOrder.realTime || this.timeOrder.window !== undefined;
-    const isPlain = pieces === history && !history.columns.links && !isTimed;
+    const isPlain = this.isWhole && !history.columns.links && !isTimed;
     if (isPlain && !model.forwarding && hasRule(model, { earlier: ACCESS, later: ACCESS })) {
       keepAllProgramOrder(builder);
       orderBySynchronisation(builder);
@@ -95,9 +111,10 @@ export class Lowered {
     const order = new ThreadOrder(nodes, model);
     const holdList = new HoldList();
     const readsFrom = new ReadsFromEdges(nodes, order.ownStores, model.forwarding);
-    order.addThreads([readsFrom, ...this.holdingRules(nodes, order.ownStores, holdList)]);
+    yield* order.addThreads([readsFrom, ...this.holdingRules(nodes, order.ownStores, holdList)]);
     orderBySynchronisation(builder);
     if (isTimed) this.addTimeOrder(nodes);
+    yield;
     const ordersStores =
       hasRule(model, { earlier: STORE, later: STORE }) && !(nodes.traitsPresent & MISALIGNED);
     const problem = builder.build(ordersStores ? "all" : "same-address", this.events.joinsNext);

@@ -1,4 +1,5 @@
 import { groupByKey } from "../../base/arrays.js";
+import { inSlices, type Task } from "../../base/task.js";
 import { History, INITIAL, NONE, type Columns, type MemoryValue } from "../../history/history.js";
 import { InputError } from "../../history/input-error.js";
 import { READ, RMW, WRITE } from "../../history/kinds.js";
@@ -32,7 +33,7 @@ export class Pieces extends History {
 }
 
 /** Cuts each access into its cells, and if asked, each atomic into its load and its store. */
-export function cutEvents(history: History, cells: Cells, splitsAtomics: boolean): Events {
+export function cutEvents(history: History, cells: Cells, splitsAtomics: boolean): Task<Events> {
   return new Cutter(history, cells, splitsAtomics).cut();
 }
 
@@ -89,20 +90,24 @@ class Cutter {
     };
   }
 
-  cut(): Events {
+  *cut(): Task<Events> {
     const { history, events } = this;
-    const { kinds, links } = history.columns;
-    for (let id = 0; id < history.length; id++) {
+    yield* inSlices(history.length, (first, end) => this.addOperations(first, end));
+    this.nameSources();
+    if (history.columns.links || this.eventCount > history.length)
+      events.links = this.links.toLinks(this.eventCount);
+    return { ...events, joinsNext: events.joinsNext.includes(1) ? events.joinsNext : undefined };
+  }
+
+  private addOperations(first: number, end: number): void {
+    const { history } = this;
+    for (let id = first; id < end; id++) {
       if (this.splits(id)) {
         const load = this.addEvent(id, READ, traitsOfHalf(history, id, READ));
         this.links.add(this.addEvent(id, WRITE, traitsOfHalf(history, id, WRITE)), load, PAIRED);
-      } else this.addEvent(id, kinds[id], traitsOf(history, id));
+      } else this.addEvent(id, history.columns.kinds[id], traitsOf(history, id));
       this.firstEvents[id + 1] = this.eventCount;
     }
-    this.nameSources();
-    if (links || this.eventCount > history.length)
-      events.links = this.links.toLinks(this.eventCount);
-    return { ...events, joinsNext: events.joinsNext.includes(1) ? events.joinsNext : undefined };
   }
 
   private splits(id: number): boolean {

@@ -8,6 +8,7 @@ import {
   RELEASE_MARK,
   STORED_UNKNOWN,
 } from "../../history/marks.js";
+import { pickColumns } from "../../history/selection.js";
 import { Cells } from "./cells.js";
 import { Pieces } from "./pieces.js";
 
@@ -51,23 +52,7 @@ export function ignoredDetails({ columns: { marks, links } }: History): string[]
 function keptColumns({ columns, length }: History, kept: Int32Array): Columns {
   const newIds = new Int32Array(length);
   kept.forEach((id, newId) => (newIds[id] = newId));
-  const pick = <Column extends Uint8Array | Int32Array | Uint32Array | Float64Array>(
-    column: Column,
-  ): Column => column.subarray(0, kept.length).map((_, newId) => column[kept[newId]]) as Column;
-  return {
-    ...columns,
-    kinds: pick(columns.kinds),
-    threads: pick(columns.threads),
-    addresses: pick(columns.addresses),
-    readValues: pick(columns.readValues),
-    writeValues: pick(columns.writeValues),
-    lines: pick(columns.lines),
-    requestTimes: columns.requestTimes && pick(columns.requestTimes),
-    responseTimes: columns.responseTimes && pick(columns.responseTimes),
-    namedSources: columns.namedSources && lookedUp(pick(columns.namedSources), newIds),
-    widths: undefined,
-    marks: undefined,
-    links: undefined,
-    instructions: undefined,
-  };
+  const picked = pickColumns(columns, kept);
+  const namedSources = picked.namedSources && lookedUp(picked.namedSources, newIds);
+  return { ...picked, namedSources, widths: undefined, marks: undefined };
 }

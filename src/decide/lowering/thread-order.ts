@@ -1,5 +1,7 @@
 // The one compiler from a model's rules to edges: a few for each event, however long the thread.
 import { groupByKey, lookedUp, membersOf } from "../../base/arrays.js";
+import type { Task } from "../../base/task.js";
+import { SLICES } from "../../engine/tuning.js";
 import { FENCE_ORDER, PROGRAM_ORDER } from "../../engine/graph.js";
 import { NONE } from "../../history/history.js";
 import { FENCE } from "../../history/kinds.js";
@@ -58,6 +60,8 @@ export class ThreadOrder {
   /** The thread at hand, and its last full fence, as a piece. */
   private thread = 0;
   private fence = NONE;
+  /** The first position in that thread that no full fence has been put after. */
+  private unfenced = 0;
 
   constructor(
     private readonly nodes: EventNodes,
@@ -77,15 +81,26 @@ export class ThreadOrder {
     }
   }
 
-  addThreads(further: RuleEdges[] = []): void {
+  *addThreads(further: RuleEdges[] = []): Task<void> {
     const { traits, firstPieces, pieces } = this.nodes.events;
     const { threads, threadIds } = pieces.columns;
     const threadOfEvent =
       traits.length === threads.length ? threads : lookedUp(firstPieces.subarray(0, -1), threads);
     const groups = groupByKey(threadOfEvent, threadIds.length);
     this.others.push(...further);
-    for (this.thread = 0; this.thread < threadIds.length; this.thread++)
-      this.addThread(membersOf(groups, this.thread));
+    for (let sincePause = (this.thread = 0); this.thread < threadIds.length; this.thread++) {
+      const thread = membersOf(groups, this.thread);
+      this.startAfter(NONE);
+      this.unfenced = 0;
+      for (let first = 0; first < thread.length; first += SLICES.loweredEvents) {
+        const end = Math.min(thread.length, first + SLICES.loweredEvents);
+        this.addEvents(thread, first, end);
+        if ((sincePause += end - first) < SLICES.loweredEvents) continue;
+        sincePause = 0;
+        yield;
+      }
+      for (const rule of this.timeRules) orderByResponseTimes(rule, this.nodes, thread);
+    }
   }
 
   private compile(rule: Rule): void {
@@ -115,12 +130,11 @@ export class ThreadOrder {
     } else if (rule.when === "answered first") this.timeRules.push(rule);
   }
 
-  private addThread(thread: Int32Array): void {
+  private addEvents(thread: Int32Array, first: number, end: number): void {
     const { builder, events, entries, exits } = this.nodes;
     const { traits } = events;
-    this.startAfter(NONE);
-    let unfenced = 0;
-    for (let position = 0; position < thread.length; position++) {
+    let { unfenced } = this;
+    for (let position = first; position < end; position++) {
       const event = thread[position];
       if (traits[event] & ACCESS) this.addAccess(event, traits[event]);
       else if (traits[event] & this.fullFences) {
@@ -133,7 +147,7 @@ export class ThreadOrder {
         this.startAfter(entries[event]);
       } else for (const other of this.others) other.add(event);
     }
-    for (const rule of this.timeRules) orderByResponseTimes(rule, this.nodes, thread);
+    this.unfenced = unfenced;
   }
 
   private startAfter(fence: number): void {

@@ -1,3 +1,4 @@
+import { finish } from "../../base/task.js";
 import { IntList } from "../../base/arrays.js";
 import { NONE, type History } from "../../history/history.js";
 import { READ, RMW } from "../../history/kinds.js";
@@ -29,7 +30,7 @@ export class PowBuilder extends ProblemBuilder {
     if (!history.columns.kinds.includes(RMW))
       return new PowBuilder(wholeEvents(history, false), sources);
     const cells = new Cells(history);
-    const events = cutEvents(history, cells, true);
+    const events = finish(cutEvents(history, cells, true));
     const { kinds } = events.pieces.columns;
     const lastEvents = new Int32Array(history.length);
     events.operations.forEach((id, event) => (lastEvents[id] = event));

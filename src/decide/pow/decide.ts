@@ -4,7 +4,7 @@ import { refuted } from "../violation.js";
 import type { Outcome } from "../../engine/result.js";
 import type { Run } from "../../engine/run.js";
 import { POW } from "../../engine/tuning.js";
-import { loadStrategy } from "../strategies/table.js";
+import { solve } from "../schedule.js";
 import { wmoWitness, type Advisor } from "./advice.js";
 import { fitsFenceOrder } from "./fence-order.js";
 import { powProblem, type PowProblem } from "./problem.js";
@@ -12,14 +12,14 @@ import { inOperations } from "./violation.js";
 
 export async function decidePow(history: History, sources: Sources, run: Run): Promise<Outcome> {
   const advise: Advisor = () => wmoWitness(history, sources, run);
-  if (!hasOpenSources(sources)) return solve(history, sources, run, advise);
+  if (!hasOpenSources(sources)) return decideSources(history, sources, run, advise);
   const { chooseSources } = await import("./repeated.js");
   return chooseSources(history, sources, run, advise, (chosen, witness) =>
-    solve(history, chosen, run, () => Promise.resolve(witness)),
+    decideSources(history, chosen, run, () => Promise.resolve(witness)),
   );
 }
 
-async function solve(
+async function decideSources(
   history: History,
   sources: Sources,
   run: Run,
@@ -33,8 +33,7 @@ async function solve(
   ) {
     return { verdict: "consistent" };
   }
-  const search = await loadStrategy("auto", "pow");
-  const solution = await search(problem, run);
+  const solution = await solve(problem, run);
   if (solution.solved) return { verdict: "consistent" };
   const refutation = inOperations(problem, solution.refutation);
   return refuted(history, sources, solution.stage, refutation);

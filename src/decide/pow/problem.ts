@@ -36,7 +36,7 @@ export function* powProblem(
   const builder = PowBuilder.of(history, given);
   const { edges, events, sources } = builder;
   const { kinds, threads, threadIds } = events.pieces.columns;
-  new ThreadOrder(new EventNodes(builder, events), pow).addThreads();
+  yield* new ThreadOrder(new EventNodes(builder, events), pow).addThreads();
   addReadsFrom(builder);
   const fences: number[] = [];
   for (let at = kinds.indexOf(FENCE); at >= 0; at = kinds.indexOf(FENCE, at + 1)) fences.push(at);

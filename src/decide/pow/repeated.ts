@@ -22,7 +22,7 @@ interface Choice {
  * witness, if there is one, and then chooses a store for one load after another, backing up
  * whenever the loads chosen so far are forbidden already.
  *
- * That witness comes from ../repeated/, which can do no more here: its methods replay and narrow one
+ * That witness comes from ../open/, which can do no more here: its methods replay and narrow one
  * memory order, and POW has none.
  */
 export async function chooseSources(

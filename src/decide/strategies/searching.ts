@@ -1,7 +1,7 @@
 import type { OrderingProblem, Solution } from "../../engine/problem.js";
 import type { Run } from "../../engine/run.js";
 import type { Portfolio } from "../../engine/search/portfolio.js";
-import { AUTO } from "../../engine/tuning.js";
+import { AUTO } from "./tuning.js";
 
 /** Roughly what wSC saturation costs, in steps of the search. */
 export function saturationSteps({ size, chainCount }: OrderingProblem): number {

@@ -4,7 +4,7 @@ import { restrict } from "../../engine/restrict.js";
 import type { Run } from "../../engine/run.js";
 import { saturateWsc } from "../../engine/saturation/wsc.js";
 import type { Portfolio } from "../../engine/search/portfolio.js";
-import { AUTO } from "../../engine/tuning.js";
+import { AUTO } from "./tuning.js";
 
 /** Saturates the operations within `reach` of where each thread is stuck, to find a violation there. */
 export async function refuteNearStall(

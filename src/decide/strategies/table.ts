@@ -6,7 +6,8 @@ import type { Strategy } from "../../engine/problem.js";
 interface Row {
   /** The models for which it has a meaning: all of them if absent. */
   models?: readonly ModelName[];
-  load(): Promise<Strategy>;
+  /** Absent for `auto`, which is the schedule's own. */
+  load?(): Promise<Strategy>;
 }
 
 const paper = (): Promise<typeof import("./paper.js")> => import("./paper.js");
@@ -19,7 +20,7 @@ async function withSolver(strategy: "wscEnum" | "ccmEnum"): Promise<Strategy> {
 }
 
 const STRATEGIES: Record<StrategyName, Row> = {
-  auto: { load: async () => (await import("./auto.js")).auto },
+  auto: {},
   "wsc+enum": { models: MEMORY_ORDER_NAMES, load: () => withSolver("wscEnum") },
   // CCM is built on the whole of program order.
   "ccm+enum": { models: ["sc"], load: () => withSolver("ccmEnum") },
@@ -32,15 +33,18 @@ export function strategyApplies(name: StrategyName, model: ModelName): boolean {
   return !models || (isBuiltIn(model) ? models.includes(model) : models === MEMORY_ORDER_NAMES);
 }
 
-const loaded = new Map<StrategyName, Strategy>();
+const loaded = new Map<StrategyName, Strategy | undefined>();
 
-export async function loadStrategy(name: StrategyName, model: ModelName): Promise<Strategy> {
+export async function loadStrategy(
+  name: StrategyName,
+  model: ModelName,
+): Promise<Strategy | undefined> {
   const { models, load } = STRATEGIES[name];
   if (!strategyApplies(name, model)) {
     const advice = `it applies to ${models?.join(", ")}`;
     throw new InputError(`the strategy ${name} has no meaning for the model ${model}; ${advice}`);
   }
-  const strategy = loaded.get(name) ?? (await load());
+  const strategy = loaded.get(name) ?? (await load?.());
   loaded.set(name, strategy);
   return strategy;
 }

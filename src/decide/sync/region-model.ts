@@ -1,5 +1,5 @@
 import { groupByKey, ranksOf } from "../../base/arrays.js";
-import { auto } from "../strategies/auto.js";
+import { solve } from "../schedule.js";
 import type { Procedure } from "../procedure.js";
 import type { RegionModel } from "../../models/regions.js";
 import { forbidInside } from "./nesting.js";
@@ -15,7 +15,7 @@ export function regionProcedure(model: RegionModel, name: string): Procedure {
       const leak = await run.timed("prepare", () => findLeak(units, sources));
       if (leak) return { verdict: "inconsistent", stage: "prepare", violation: leak };
       const regions = new RegionProblem(units, sources, model);
-      const solution = await auto(await run.perform("prepare", regions.build()), run);
+      const solution = await solve(await run.perform("prepare", regions.build()), run);
       if (solution.solved)
         return { verdict: "consistent", witness: witnessOf(regions, solution.order) };
       const violation = describeRefutation(regions, solution.refutation);

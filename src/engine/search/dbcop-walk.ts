@@ -11,7 +11,7 @@ import type { VisitedFrontiers } from "./dbcop-visited.js";
  * Only a plain write with reads still to come can hold up another node, so only those are choices.
  * Everything else runs as soon as it can, and the writes that have run then determine the rest.
  *
- * The Machine of decide/repeated has a ready set too. It keeps every ready node, since a read may
+ * The Machine of decide/open has a ready set too. It keeps every ready node, since a read may
  * have to wait for its value; here reads run at once, and only writes are kept and scanned.
  */
 export class FrontierWalk {

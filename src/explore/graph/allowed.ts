@@ -1,8 +1,8 @@
 // Whether a model allows an execution. The known order settles most; the engine settles the rest.
 import { finish } from "../../base/task.js";
 import { Lowered, type LoweredProblem } from "../../decide/lowering/lowered.js";
-import { openProblemOf } from "../../decide/repeated/open-problem.js";
-import { mendOrder } from "../../decide/repeated/repair.js";
+import { openProblemOf } from "../../decide/open/open-problem.js";
+import { mendOrder } from "../../decide/open/repair.js";
 import type { Sources } from "../../decide/sources.js";
 import { Portfolio } from "../../engine/search/portfolio.js";
 import { INITIAL, NONE, type History } from "../../history/history.js";

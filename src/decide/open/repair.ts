@@ -2,16 +2,17 @@ import type { Task } from "../../base/task.js";
 import { firstOfPoint, lastOfPoint } from "../../engine/points.js";
 import type { OrderingProblem, Solution } from "../../engine/problem.js";
 import type { Stats } from "../../engine/result.js";
-import { LIMITS, REPEATED, SLICES } from "../../engine/tuning.js";
+import { LIMITS, SLICES } from "../../engine/tuning.js";
 import { NONE } from "../../history/history.js";
 import { addedEdge, CERTAIN, DraftOrder, type AddedEdge } from "./draft-order.js";
 import { clauseOf, LearnedClauses, proofOf, type Clause } from "./learned-clauses.js";
 import type { OpenProblem } from "./open-problem.js";
 import { Replay, type Ways } from "./replay.js";
+import { OPEN } from "./tuning.js";
 
 /** The steps that a search may first spend without getting further. */
 export function firstPatience({ size }: OrderingProblem): number {
-  return REPEATED.patience.fixed + REPEATED.patience.perNode * size;
+  return OPEN.patience.fixed + OPEN.patience.perNode * size;
 }
 
 export interface Style {
@@ -60,7 +61,7 @@ export class Repair {
     const { size, threadCount, joinsNext } = open.problem;
     const joined = joinsNext?.reduce((sum, joins) => sum + joins, 0) ?? 0;
     this.horizon = this.leastHorizon =
-      (REPEATED.horizonPerThread * threadCount * size) / (size - joined);
+      (OPEN.horizonPerThread * threadCount * size) / (size - joined);
     this.order = new DraftOrder(open, guess, style.log);
     this.replay = new Replay(open, guess, this.order.ranks);
     this.learned = new LearnedClauses(this.order.ranks);
@@ -80,7 +81,7 @@ export class Repair {
     for (let credit = patience; !this.solution && credit > 0 && !isNeedless();) {
       const { steps, record } = this;
       this.advance(steps + SLICES.scannedNodes);
-      const earned = REPEATED.fairSteps * (this.record - record) - (this.steps - steps);
+      const earned = OPEN.fairSteps * (this.record - record) - (this.steps - steps);
       credit = Math.min(patience, credit + earned);
       yield this.record / this.open.problem.size;
     }
@@ -102,7 +103,7 @@ export class Repair {
     this.ownSteps += replay.position - position;
     if (ways && replay.position > this.record) this.stumblingBlock = replay.culprit;
     this.record = Math.max(this.record, replay.position);
-    const stretch = this.style.staysAtFront ? this.horizon : REPEATED.nodesBetweenFreshStarts;
+    const stretch = this.style.staysAtFront ? this.horizon : OPEN.nodesBetweenFreshStarts;
     if (this.record > this.recordAtFreshStart + stretch) {
       this.horizon = Math.max(this.leastHorizon, this.horizon / 2);
       this.startAfresh();
@@ -119,7 +120,7 @@ export class Repair {
     const obstacles: AddedEdge[] = [];
     const pinnedReads: number[] = [];
     let taken = NONE;
-    this.ownSteps += REPEATED.stepsPerWayEnd * ways.length;
+    this.ownSteps += OPEN.stepsPerWayEnd * ways.length;
     for (let way = 0; way < ways.length; way += 2) {
       if (!clause.premises && this.isBeyondHorizon(ways[way], ways[way + 1])) {
         this.metHorizon = true;
@@ -199,7 +200,7 @@ export class Repair {
     if (this.order.hasPins || this.metHorizon) {
       const pinnedReads = proof.flatMap(({ pinnedReads = [] }) => pinnedReads);
       if (pinnedReads.length > 0 || !this.metHorizon) this.order.unpin(pinnedReads);
-      else this.horizon *= this.style.staysAtFront ? REPEATED.smallHorizonGrowth : 2;
+      else this.horizon *= this.style.staysAtFront ? OPEN.smallHorizonGrowth : 2;
       return this.startAfresh();
     }
     const nodes = new Set(proof.flatMap(({ premises, ways }) => (premises ? [] : ways)));

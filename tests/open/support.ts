@@ -1,10 +1,10 @@
 import { Random } from "../../src/base/random.js";
 import { finish } from "../../src/base/task.js";
 import { lower } from "../../src/decide/admit.js";
-import { fitted } from "../../src/decide/repeated/guesses.js";
-import { openProblemOf } from "../../src/decide/repeated/open-problem.js";
-import { Repair } from "../../src/decide/repeated/repair.js";
-import { findStaleLoad } from "../../src/decide/repeated/stale-load.js";
+import { fitted } from "../../src/decide/open/guesses.js";
+import { openProblemOf } from "../../src/decide/open/open-problem.js";
+import { Repair } from "../../src/decide/open/repair.js";
+import { confirmClocks } from "../../src/decide/open/sure-clocks.js";
 import { findSources } from "../../src/decide/sources.js";
 import { addOperation } from "../../src/history/add-operation.js";
 import { HistoryBuilder } from "../../src/history/builder.js";
@@ -50,8 +50,9 @@ export function methodsAlone(input, { model, ...options }, seed = 1) {
   if (!guess) return refuted;
   const search = (style) =>
     finish(new Repair(open, guess.slice(), { conflicts: 0 }, style).work(Infinity)).solved;
+  const clocks = finish(confirmClocks(open, lowered, guess));
   return {
     searches: [search({ log: guess }), search({ staysAtFront: true })],
-    findsStaleLoad: finish(findStaleLoad(open, lowered, guess)) !== undefined,
+    findsStaleLoad: clocks !== undefined && finish(clocks.findStaleLoad()) !== undefined,
   };
 }

@@ -1,34 +1,25 @@
+import { SWITCHED_OFF } from "../../engine/methods.js";
 import type { OrderingProblem, Solution } from "../../engine/problem.js";
 import type { Run } from "../../engine/run.js";
 import { countWritePairs } from "../../engine/saturation/write-pairs.js";
 import { Portfolio } from "../../engine/search/portfolio.js";
 import { saturationSteps, searchUntil } from "./searching.js";
-import { AUTO } from "../../engine/tuning.js";
+import { AUTO } from "./tuning.js";
 
 /**
- * Searches first, since that alone settles most traces in a few steps for each operation. The
- * heavier methods are loaded only when the search has wasted a good part of what they would cost.
+ * Searches until that has wasted a good part of what saturation would cost. In a large problem, each
+ * long stall first gets a saturation of just the part around it.
  */
-export async function auto(problem: OrderingProblem, run: Run): Promise<Solution> {
-  run.stats.openPairs = countWritePairs(problem);
-  const portfolio = await run.perform("search", Portfolio.start(problem));
-  const solution = await searchBeforeSaturating(problem, portfolio, run);
-  if (solution && (solution.solved || solution.refutation.cycle || run.verdictOnly))
-    return solution;
-  const { findCycle, saturateAndSolve } = await import("./hard-cases.js");
-  return solution ? findCycle(problem, solution.refutation, run) : saturateAndSolve(problem, run);
-}
-
-/** In a large problem, each long stall first gets a saturation of just the part around it. */
-async function searchBeforeSaturating(
+export async function searchFirst(
   problem: OrderingProblem,
-  portfolio: Portfolio,
   run: Run,
 ): Promise<Solution | undefined> {
+  run.stats.openPairs = countWritePairs(problem);
+  const portfolio = await run.perform("search", Portfolio.start(problem));
   for (let reach: number = AUTO.firstStallReach, spent = 0; ;) {
     const size = 2 * reach * problem.threadCount;
     const cost =
-      size > AUTO.largestStallShare * problem.size
+      size > AUTO.largestStallShare * problem.size || SWITCHED_OFF.has("saturate near a stall")
         ? Infinity
         : AUTO.wasteBeforeStallSaturation * saturationSteps({ ...problem, size });
     const stalls = (): boolean =>

@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { smallValueTrace, spinLockTrace } from "../../benchmarks/repeated-programs.js";
 import { finish } from "../../src/base/task.js";
 import { lower } from "../../src/decide/admit.js";
-import { narrow } from "../../src/decide/repeated/narrow.js";
+import { narrow } from "../../src/decide/open/narrow.js";
 import { findSources } from "../../src/decide/sources.js";
 import { check, InputError, parseTraces, read, verify, write } from "../../src/index.js";
 import { hardCases } from "../solvers/support.js";

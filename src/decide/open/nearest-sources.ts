@@ -1,8 +1,8 @@
-import { REPEATED } from "../../engine/tuning.js";
 import { INITIAL, NONE } from "../../history/history.js";
 import { WRITE } from "../../history/kinds.js";
 import type { Sources } from "../sources.js";
 import type { OpenProblem } from "./open-problem.js";
+import { OPEN } from "./tuning.js";
 
 /**
  * Where values come round again only rarely, as the bytes of a counter do, a read has nearly always
@@ -42,7 +42,7 @@ export function nearestSources(open: OpenProblem, log: Int32Array): Sources | un
   for (const read of sources.openReads) {
     const isNear = (store: number): boolean =>
       store !== NONE &&
-      Math.abs(turns[read] - (store === INITIAL ? 0 : turns[store])) < REPEATED.farStores;
+      Math.abs(turns[read] - (store === INITIAL ? 0 : turns[store])) < OPEN.farStores;
     const start = initialValues[addresses[read]] === readValues[read] ? INITIAL : NONE;
     const last = ofRead[read];
     const before = last === NONE ? start : last;
@@ -55,7 +55,7 @@ export function nearestSources(open: OpenProblem, log: Int32Array): Sources | un
     else ofRead[read] = isNear(after) && after !== read ? after : NONE;
     if (
       ofRead[read] === NONE &&
-      openReads.push(read) > REPEATED.mostLeftOpen * sources.openReads.length
+      openReads.push(read) > OPEN.mostLeftOpen * sources.openReads.length
     )
       return undefined;
   }

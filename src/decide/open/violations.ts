@@ -3,10 +3,10 @@ import type { Outcome, Violation } from "../../engine/result.js";
 import type { History } from "../../history/history.js";
 import { READ } from "../../history/kinds.js";
 import { hasOpenSources, type Sources } from "../sources.js";
-import { refuted } from "../violation.js";
+import { noOrder, refuted } from "../violation.js";
 import type { Narrowing } from "./narrow.js";
 import { finalValue } from "./open-problem.js";
-import type { StaleLoad } from "./stale-load.js";
+import type { StaleLoad } from "./sure-clocks.js";
 
 export function staleLoad(history: History, { read, missed, chain }: StaleLoad): Outcome {
   const { addresses, readValues } = history.columns;
@@ -46,8 +46,7 @@ export function onGivenSources(outcome: Outcome, given: Sources, used: Sources):
     used.ofFinal.size > given.ofFinal.size ||
     operations.some((id) => used.ofRead[id] !== given.ofRead[id]);
   if (cycle && !restsOnChoice) return outcome;
-  const message = "whichever stores the repeated values came from, no order of the stores fits";
-  return { ...outcome, violation: { kind: "no-order", message, operations } };
+  return { ...outcome, violation: noOrder(operations) };
 }
 
 /** A search names no single load, but a log tends to replay well up to the one that went wrong. */

@@ -1,6 +1,6 @@
 import { IntList } from "../../base/arrays.js";
 import type { Task } from "../../base/task.js";
-import { BUFFERS, SLICES } from "../../engine/tuning.js";
+import { SLICES } from "../../engine/tuning.js";
 import { INITIAL, NONE } from "../../history/history.js";
 import { READ, RMW, WRITE } from "../../history/kinds.js";
 import { LOADED_UNKNOWN } from "../../history/marks.js";
@@ -9,6 +9,7 @@ import { sortedBy } from "../log/order.js";
 import { LoggedStores } from "./logged-stores.js";
 import type { OpenProblem } from "./open-problem.js";
 import { ThreadStores } from "./thread-stores.js";
+import { BUFFERS } from "./tuning.js";
 
 /**
  * Guesses the memory order behind a log in which a load runs at its line, and a store may stay in

@@ -1,11 +1,11 @@
 import { LimitReached, type Task } from "../../base/task.js";
+import { SWITCHED_OFF } from "../../engine/methods.js";
 import type { Solution } from "../../engine/problem.js";
 import type { Outcome } from "../../engine/result.js";
 import type { Run } from "../../engine/run.js";
 import { countOpenPairs } from "../../engine/saturation/write-pairs.js";
 import type { SolverName } from "../../engine/settings.js";
 import { solveResidual } from "../../engine/solvers/solve.js";
-import { REPEATED } from "../../engine/tuning.js";
 import type { Lowered } from "../lowering/lowered.js";
 import type { Sources } from "../sources.js";
 import { outcomeOf } from "../violation.js";
@@ -17,6 +17,7 @@ import type { OpenProblem } from "./open-problem.js";
 import { firstPatience, Repair } from "./repair.js";
 import { StateSearch } from "./state-search.js";
 import { onGivenSources, refutedByNarrowing } from "./violations.js";
+import { OPEN } from "./tuning.js";
 
 interface Search {
   /** Goes on from its last turn, until it has spent `patience` steps without getting further. */
@@ -29,30 +30,38 @@ export function decideBySolver(lowered: Lowered, given: Sources, run: Run): Prom
     const { problem } = narrowed;
     run.stats.openPairs = await run.perform("saturation", countOpenPairs(problem, problem.order));
     return solve(narrowed, run.settings.solver, run);
-  });
+  }) as Promise<Outcome>;
 }
 
-/** Narrows the choices, and has further searches take turns with those that have begun. */
-export async function settleHardCase(
+/**
+ * Narrows the choices, and has further searches take turns with those that have begun. So does
+ * `follow`, and once that says true there is no outcome.
+ */
+export async function narrowAndTakeTurns(
   begun: Repair[],
+  follow: () => Promise<boolean>,
   { history, sources, problem }: OpenProblem,
   lowered: Lowered,
   run: Run,
-): Promise<Outcome> {
+): Promise<Outcome | undefined> {
   const refutation = begun.find(({ solution }) => solution)?.solution;
-  if (refutation && (run.verdictOnly || problem.size > REPEATED.mostNodesToRefuteTwice))
+  if (refutation && (run.verdictOnly || problem.size > OPEN.mostNodesToRefuteTwice))
     return onGivenSources(outcomeOf(history, sources, refutation), sources, sources);
   return afterNarrowing(lowered, sources, run, async (narrowed) => {
     if (refutation) return refutation;
     const steady = steadyOrder(narrowed.problem);
     const guess = (await run.perform("search", fitted(narrowed.problem, steady))) as Int32Array;
-    const searches: Search[] = [
-      new Repair(narrowed, guess.slice(), run.stats, { staysAtFront: true }),
-      new Repair(narrowed, guess.slice(), run.stats),
-      ...begun,
+    const fresh: [string, () => Search | false][] = [
+      ["states", () => suitsMachine(narrowed) && new StateSearch(narrowed, guess, run.stats)],
+      [
+        "mend at the front",
+        () => new Repair(narrowed, guess.slice(), run.stats, { staysAtFront: true }),
+      ],
+      ["mend a steady pace", () => new Repair(narrowed, guess.slice(), run.stats)],
     ];
-    if (suitsMachine(narrowed)) searches.unshift(new StateSearch(narrowed, guess, run.stats));
-    return takeTurns(searches, narrowed, run);
+    const started = fresh.flatMap(([name, start]) => (!SWITCHED_OFF.has(name) && start()) || []);
+    const searches = [...started, ...begun];
+    return takeTurns(searches, follow, narrowed, run);
   });
 }
 
@@ -60,26 +69,28 @@ async function afterNarrowing(
   lowered: Lowered,
   given: Sources,
   run: Run,
-  complete: (narrowed: Narrowed) => Promise<Solution>,
-): Promise<Outcome> {
+  complete: (narrowed: Narrowed) => Promise<Solution | undefined>,
+): Promise<Outcome | undefined> {
   const narrowing = await run.perform("saturation", narrow(lowered, given));
   if (narrowing.state !== "open") return refutedByNarrowing(lowered.pieces, narrowing, given);
   const { narrowed, sources } = narrowing;
-  return onGivenSources(
-    outcomeOf(lowered.pieces, sources, await complete(narrowed)),
-    given,
-    sources,
-  );
+  const solution = await complete(narrowed);
+  return solution && onGivenSources(outcomeOf(lowered.pieces, sources, solution), given, sources);
 }
 
 /** Each search gets twice the patience of its last turn. Z3 runs in a thread of its own. */
-async function takeTurns(searches: Search[], narrowed: Narrowed, run: Run): Promise<Solution> {
+async function takeTurns(
+  searches: Search[],
+  follow: () => Promise<boolean>,
+  narrowed: Narrowed,
+  run: Run,
+): Promise<Solution | undefined> {
   const stop = new AbortController();
   let solving: Promise<unknown> | undefined;
   let answer: { solution: Solution } | { error: unknown } | undefined;
   try {
     for (let turn = 0; ; turn++) {
-      if (turn === REPEATED.turnsBeforeSolver) {
+      if (turn === OPEN.turnsBeforeSolver && !SWITCHED_OFF.has("z3 beside")) {
         solving = solve(narrowed, "z3", run, stop).then(
           (solution) => (answer = { solution }),
           (error) => error instanceof LimitReached || (answer = { error }),
@@ -95,6 +106,7 @@ async function takeTurns(searches: Search[], narrowed: Narrowed, run: Run): Prom
         if (answer && "error" in answer) throw answer.error;
         if (answer) return answer.solution;
       }
+      if (await follow()) return undefined;
     }
   } finally {
     stop.abort();

@@ -1,5 +1,5 @@
-import { REPEATED } from "../../engine/tuning.js";
 import type { Ways } from "./replay.js";
+import { OPEN } from "./tuning.js";
 
 /** Every solution takes one of its ways. */
 export interface Clause {
@@ -52,7 +52,7 @@ export class LearnedClauses {
     const clauses = this.watchers.get(node) as Clause[];
     let left = 0;
     for (const clause of clauses) {
-      if (this.count - clause.lastBroken > REPEATED.clauseLife && clause.ways.length > 2) continue;
+      if (this.count - clause.lastBroken > OPEN.clauseLife && clause.ways.length > 2) continue;
       if (ranks[node] < ranks[clause.ways[clause.kept + 1]]) clauses[left++] = clause;
       else if (!this.watch(clause)) this.suspects.push(clause);
     }

@@ -1,7 +1,7 @@
 import { IntList } from "../../base/arrays.js";
-import { BUFFERS } from "../../engine/tuning.js";
 import { INITIAL, NONE } from "../../history/history.js";
 import type { OpenProblem } from "./open-problem.js";
+import { BUFFERS } from "./tuning.js";
 
 /** The deadline of a node that nothing waits for yet. */
 export const NEVER = 0x7fffffff;

@@ -1,8 +1,8 @@
-// Refutes a history by one load that synchronisation cuts off from every store of its value.
+// Which stores a load can still return, by what synchronisation is sure to have told its thread.
 import { firstAtLeast, groupByKey, ranksOf } from "../../base/arrays.js";
 import { inSlices, type Task } from "../../base/task.js";
 import { lastOfPoint } from "../../engine/points.js";
-import { LIMITS, REPEATED, SLICES } from "../../engine/tuning.js";
+import { LIMITS, SLICES } from "../../engine/tuning.js";
 import { INITIAL, NONE, type History } from "../../history/history.js";
 import { FENCE, READ, WRITE } from "../../history/kinds.js";
 import { LOADED_UNKNOWN, PASSES_STORE_STORE } from "../../history/marks.js";
@@ -10,6 +10,7 @@ import { RELEASING, STORE, type Rule } from "../../models/rules.js";
 import type { Lowered } from "../lowering/lowered.js";
 import { hasRule } from "../lowering/thread-order.js";
 import { mayGive, type OpenProblem } from "./open-problem.js";
+import { OPEN } from "./tuning.js";
 
 export interface StaleLoad {
   read: number;
@@ -19,20 +20,22 @@ export interface StaleLoad {
   chain: number[];
 }
 
-/** `order` keeps the problem's edges. The nearer it is to the order of time, the more is found. */
-export function* findStaleLoad(
+/**
+ * `order` keeps the problem's edges. The nearer it is to the order of time, the more is found.
+ * Undefined if the clocks do not settle, or if no load looks stale and they are not `wanted` anyway.
+ */
+export function* confirmClocks(
   open: OpenProblem,
   lowered: Lowered,
   order: Int32Array,
-): Task<StaleLoad | undefined> {
+  wanted = false,
+): Task<SureClocks | undefined> {
   if (order.length * open.problem.threadCount > LIMITS.staleLoadCells) return undefined;
   const clocks = new SureClocks(open, lowered, order);
-  for (let sweep = 0; sweep < REPEATED.mostSweeps; sweep++) {
+  for (let sweep = 0; sweep < OPEN.mostSweeps; sweep++) {
     const changed = yield* clocks.sweep(sweep === 0);
-    if (!clocks.hasSuspect) break;
-    if (changed) continue;
-    const read = yield* clocks.findBlockedRead();
-    return read === NONE ? undefined : clocks.describe(read);
+    if (!clocks.hasSuspect && !wanted) break;
+    if (!changed) return clocks;
   }
   return undefined;
 }
@@ -46,7 +49,7 @@ export function* findStaleLoad(
  * a whole sweep confirms are true, by induction along any solution. So the first sweep may take the
  * best for granted, and settle a barrier of any number of rounds at once.
  */
-class SureClocks {
+export class SureClocks {
   /** Whether the last sweep met a read that can return no store before it in the order. */
   hasSuspect = false;
   private readonly width: number;
@@ -111,8 +114,53 @@ class SureClocks {
     return this.changed;
   }
 
+  /** A load that is cut off from every store of its value, which refutes the history. */
+  *findStaleLoad(): Task<StaleLoad | undefined> {
+    const read = this.hasSuspect ? yield* this.findBlockedRead() : NONE;
+    return read === NONE ? undefined : this.describe(read);
+  }
+
+  /** All the stores that a piece may have loaded: those neither overwritten before it nor after it. */
+  possibleSources(read: number): number[] {
+    const { history, problem, lanes } = this.open;
+    const { kinds, threads, addresses, readValues, marks } = history.columns;
+    if (!(kinds[read] & READ) || (marks?.[read] ?? 0) & LOADED_UNKNOWN) return [];
+    if (problem.sources[read] !== NONE)
+      return [problem.sources[read]].filter((source) => source !== INITIAL);
+    this.joinPredecessors(read);
+    this.findCandidates(read);
+    const successor = this.firstStoreAfter(read);
+    const follows = (store: number): boolean =>
+      threads[store] === threads[read]
+        ? store >= read
+        : this.cells[store * this.width + threads[read]] > successor;
+    const found: number[] = [];
+    lanes.visitCandidates(addresses[read], readValues[read], (stores, first, end) => {
+      let index = firstAtLeast(stores, first, end, this.overwrittenBelow[threads[stores[first]]]);
+      while (index < end && !follows(stores[index])) found.push(stores[index++]);
+    });
+    return found;
+  }
+
+  /** A near store of a read's thread that edges put after it, or Infinity. */
+  private firstStoreAfter(read: number): number {
+    const { order, ranks } = this;
+    const { chains, threads, order: graph } = this.open.problem;
+    const reached = new Set([read]);
+    for (const node of order.subarray(ranks[read] + 1, ranks[read] + OPEN.successorReach)) {
+      let isReached = false;
+      for (let edge = graph.start[node]; !isReached && edge < graph.start[node + 1]; edge++)
+        isReached = reached.has(graph.from[edge]);
+      if (!isReached) continue;
+      if (chains[node] !== NONE && threads[node] === threads[read] && node > this.endOfPoint(read))
+        return node;
+      reached.add(node);
+    }
+    return Infinity;
+  }
+
   /** Runs all that can run if no store is ever overwritten. Gives the first node left, or NONE. */
-  *findBlockedRead(): Task<number> {
+  private *findBlockedRead(): Task<number> {
     const { start, from } = this.open.problem.order;
     const hasRun = new Uint8Array(this.order.length);
     const canRun = (node: number): boolean => {
@@ -122,17 +170,23 @@ class SureClocks {
       this.joinPredecessors(node);
       return this.findCandidates(node).some((store) => hasRun[store] === 1);
     };
-    let left = this.order;
-    for (let sweep = 0; sweep < REPEATED.mostSweeps && left.length > 0; sweep++) {
-      const stillLeft = left.filter((node) => (hasRun[node] = canRun(node) ? 1 : 0) === 0);
+    let left: ArrayLike<number> = this.order;
+    for (let sweep = 0; sweep < OPEN.mostSweeps && left.length > 0; sweep++) {
+      const stillLeft: number[] = [];
+      const visit = (first: number, end: number): void => {
+        for (let place = first; place < end; place++) {
+          if (canRun(left[place])) hasRun[left[place]] = 1;
+          else stillLeft.push(left[place]);
+        }
+      };
+      yield* inSlices(left.length, visit, SLICES.comparedNodes);
       if (stillLeft.length === left.length) return left[0];
       left = stillLeft;
-      yield;
     }
     return NONE;
   }
 
-  describe(read: number): StaleLoad {
+  private describe(read: number): StaleLoad {
     const { threads, order } = this.open.problem;
     this.joinPredecessors(read);
     this.findCandidates(read);

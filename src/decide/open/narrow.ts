@@ -2,12 +2,13 @@ import type { Task } from "../../base/task.js";
 import type { Refutation } from "../../engine/problem.js";
 import { saturateWsc } from "../../engine/saturation/wsc.js";
 import { topologicalOrder } from "../../engine/topological-order.js";
-import { REPEATED, SLICES } from "../../engine/tuning.js";
+import { SLICES } from "../../engine/tuning.js";
 import { INITIAL, NONE } from "../../history/history.js";
 import type { Lowered } from "../lowering/lowered.js";
 import type { Sources } from "../sources.js";
 import { openProblemOf, withSources, type OpenProblem } from "./open-problem.js";
 import { findWindows, type Window, type Windows } from "./windows.js";
+import { OPEN } from "./tuning.js";
 
 /** A saturated problem. It has no windows if they are too many to hold. */
 export interface Narrowed extends OpenProblem {
@@ -24,7 +25,7 @@ export type Narrowing = { sources: Sources } & (
 /** Saturates, fixes each source that is the only one left, and does that again while it pays. */
 export function* narrow(lowered: Lowered, given: Sources): Task<Narrowing> {
   for (let sources = given, cells = 0; ;) {
-    const open = openProblemOf(lowered.pieces, sources, lowered.problem(sources));
+    const open = openProblemOf(lowered.pieces, sources, yield* lowered.state(sources));
     const saturation = yield* saturateWsc(open.problem);
     if (!saturation.consistent) {
       return { sources, state: "cycle", refutation: saturation.refutation };
@@ -55,7 +56,7 @@ export function* narrow(lowered: Lowered, given: Sources): Task<Narrowing> {
     }
     cells += open.problem.size * open.problem.chainCount;
     const fairGain = Math.max(sources.openReads.length / 8, open.history.length / 200);
-    if (reads.size + finals.size <= (cells < REPEATED.freeNarrowingCells ? 0 : fairGain))
+    if (reads.size + finals.size <= (cells < OPEN.freeNarrowingCells ? 0 : fairGain))
       return unchanged;
     sources = withSources(sources, reads, finals);
   }

@@ -1,0 +1,88 @@
+// Who runs when, under a model with one memory order. What is cheap and likely comes before what is
+// not, and each group of methods is loaded only once it is needed. Every budget counts work and not
+// time, so a verdict without a timeout never depends on the load of the machine.
+import { firstOf } from "../engine/methods.js";
+import type { OrderingProblem, Solution } from "../engine/problem.js";
+import type { Outcome } from "../engine/result.js";
+import type { Run } from "../engine/run.js";
+import type { LogMethods } from "./log/methods.js";
+import { LOG } from "./log/tuning.js";
+import { liftedFrom } from "./lowering/lift.js";
+import type { Lowered } from "./lowering/lowered.js";
+import { findSources, hasOpenSources, unwrittenOutcome, type Sources } from "./sources.js";
+import { searchFirst } from "./strategies/first-search.js";
+import { loadStrategy } from "./strategies/table.js";
+import { outcomeIn } from "./violation.js";
+
+/** A log with mixed widths or repeated values is followed line by line, before anything is built. */
+export async function decideMemoryOrder(lowered: Lowered, run: Run): Promise<Outcome> {
+  const { history, cutsAccesses } = lowered;
+  const sources = cutsAccesses ? undefined : await run.perform("prepare", findSources(history));
+  const isPlain = sources && (sources.unwritten || !hasOpenSources(sources));
+  if (isPlain || run.settings.strategy !== "auto" || history.length < LOG.leastOperations)
+    return decidePieces(lowered, run, sources);
+
+  const { LogMethods } = await import("./log/methods.js");
+  const log = await LogMethods.start(lowered, run, decidePieces);
+  const outcome = await firstOf([
+    ["follow", () => log?.follow()],
+    ["stretches", () => log && !log.isRough && log.refuteStretches()],
+    ["shared words", () => log && !log.isRough && log.refuteSharedWords()],
+  ]);
+  return outcome ?? decidePieces(lowered, run, sources, log);
+}
+
+/** Builds the whole problem. `ofHistory` saves finding the sources again where nothing is cut. */
+async function decidePieces(
+  lowered: Lowered,
+  run: Run,
+  ofHistory?: Sources,
+  log?: LogMethods,
+): Promise<Outcome> {
+  const pieces = lowered.isWhole ? lowered.history : await run.perform("prepare", lowered.cut());
+  const sources =
+    (lowered.isWhole && ofHistory) || (await run.perform("prepare", findSources(pieces)));
+  const unwritten = unwrittenOutcome(sources);
+  if (unwritten) return liftedFrom(lowered, unwritten);
+  const problem = await run.perform("prepare", lowered.state(sources));
+  if (!hasOpenSources(sources) && !problem.holds)
+    return outcomeIn(lowered, sources, await solve(problem, run), run);
+
+  const { OpenMethods } = await import("./open/methods.js");
+  const open = new OpenMethods(lowered, sources, problem, run, solve);
+  if (run.settings.strategy !== "auto") return open.decideByStrategy();
+  const outcome = await firstOf([
+    ["mend the log", () => !log && open.mendLog()],
+    ["nearest sources", () => log?.isRough && open.mendNearestSources()],
+    ["drain buffers", () => log?.isRough && open.mendDrainedBuffers()],
+    ["known sources", () => open.refuteKnownSources()],
+    ["sure clocks", () => open.refuteBySureClocks(log)],
+    ["follow on", () => log?.follow()],
+    ["drain buffers late", () => !log?.isRough && open.mendDrainedBuffers()],
+    ["mend the log late", () => log && open.mendLog()],
+    ["mend known sources", () => open.mendKnownSources()],
+    ["sure clocks late", () => !open.hasLog && open.refuteBySureClocks(log)],
+    ["holds as reads", () => problem.holds && open.mendHoldsAsReads()],
+  ]);
+  return outcome ?? open.narrowAndTakeTurns(log);
+}
+
+/** Solves a problem whose sources are all known, by the run's strategy. */
+export async function solve(problem: OrderingProblem, run: Run): Promise<Solution> {
+  const strategy = await loadStrategy(run.settings.strategy, run.settings.model);
+  if (strategy) return strategy(problem, run);
+
+  // The search alone settles nearly everything, in a few steps for each operation.
+  const found = await searchFirst(problem, run);
+  if (found && (found.solved || found.refutation.cycle || run.verdictOnly)) return found;
+  const { Saturating } = await import("./strategies/saturating.js");
+  const heavy = new Saturating(problem, run);
+  if (found) return heavy.findCycle(found.refutation);
+  const solution = await firstOf([
+    ["first sweeps", () => heavy.isDear && heavy.searchAfterFirstSweeps()],
+    ["saturation", () => heavy.saturate()],
+    ["search again", () => heavy.searchUntilStalled()],
+    ["z3", () => heavy.handToZ3()],
+  ]);
+  return solution ?? heavy.searchToTheEnd();
+}
