@@ -26,8 +26,8 @@ export async function decideMemoryOrder(lowered: Lowered, run: Run): Promise<Out
   const log = await LogMethods.start(lowered, run, decidePieces);
   const outcome = await firstOf([
     ["follow", () => log?.follow()],
-    ["stretches", () => log && !log.isRough && log.refuteStretches()],
-    ["shared words", () => log && !log.isRough && log.refuteSharedWords()],
+    ["stretches", () => log?.follower.going !== "rough" && log?.refuteStretches()],
+    ["shared words", () => log?.follower.going !== "rough" && log?.refuteSharedWords()],
   ]);
   return outcome ?? decidePieces(lowered, run, sources, log);
 }
@@ -51,14 +51,15 @@ async function decidePieces(
   const { OpenMethods } = await import("./open/methods.js");
   const open = new OpenMethods(lowered, sources, problem, run, solve);
   if (run.settings.strategy !== "auto") return open.decideByStrategy();
+  const going = log?.follower.going;
   const outcome = await firstOf([
     ["mend the log", () => !log && open.mendLog()],
-    ["nearest sources", () => log?.isRough && open.mendNearestSources()],
-    ["drain buffers", () => log?.isRough && open.mendDrainedBuffers()],
+    ["nearest sources", () => going === "rough" && open.mendNearestSources()],
+    ["drain buffers", () => going === "rough" && open.mendDrainedBuffers()],
     ["known sources", () => open.refuteKnownSources()],
     ["sure clocks", () => open.refuteBySureClocks(log)],
     ["follow on", () => log?.follow()],
-    ["drain buffers late", () => !log?.isRough && open.mendDrainedBuffers()],
+    ["drain buffers late", () => going === "unclear" && open.mendDrainedBuffers()],
     ["mend the log late", () => log && open.mendLog()],
     ["mend known sources", () => open.mendKnownSources()],
     ["sure clocks late", () => !open.hasLog && open.refuteBySureClocks(log)],

@@ -141,8 +141,6 @@ export const EXPLAIN = {
   manyParts: 300,
   /** A larger core is outlined, unless its proof is one cycle. */
   readableCore: 20,
-  /** The loads that are tried as the one that went wrong. */
-  mostSuspects: 3,
   /** The fences, atomics and marked accesses that an outline looks at beside a named operation. */
   orderingNeighbours: 3,
 } as const;

@@ -1,6 +1,5 @@
 import { InitialBytes } from "../../history/initial-bytes.js";
 import { lower } from "../../decide/admit.js";
-import { startFollower } from "../../decide/log/methods.js";
 import { firstPieceOf, piecesInOrder } from "../../decide/lowering/lift.js";
 import type { Lowered } from "../../decide/lowering/lowered.js";
 import { hasRule } from "../../decide/lowering/thread-order.js";
@@ -272,6 +271,7 @@ function canReopen({ history, cutsAccesses }: Lowered): boolean {
 async function reorder({ slice, postponed }: Segment, run: Run): Promise<number[] | undefined> {
   const { window, realTime } = run.settings;
   const lowered = lower(slice, run.settings, { window, realTime });
+  const { startFollower } = await import("../../decide/log/methods.js");
   const follower = await run.perform("prepare", startFollower(lowered, run.stats));
   if (!follower) return undefined;
   follower.machine.postpone(postponed);

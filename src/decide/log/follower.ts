@@ -68,12 +68,12 @@ export class Follower {
     return witness;
   }
 
-  /** Whether it met many dead ends before the last. */
-  get isRough(): boolean {
-    return (
-      this.conflictsBeforeStall >
-      LOG.roughConflicts.fixed + LOG.roughConflicts.perLine * this.record
-    );
+  /** Whether the stall is likely to be the log's fault or its own, by the dead ends on the way there. */
+  get going(): "smooth" | "unclear" | "rough" {
+    const { fixed, perLine } = LOG.roughConflicts;
+    const excess = this.conflictsBeforeStall - perLine * this.record;
+    if (excess > fixed) return "rough";
+    return excess < -fixed || this.hasGivenUp ? "smooth" : "unclear";
   }
 
   /**

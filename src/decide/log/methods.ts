@@ -33,6 +33,7 @@ export function* startFollower(
   return new Follower(new LogMachine(history, ids, accesses, overtaking, timeOrder), stats);
 }
 
+type Refuted = Extract<Outcome, { verdict: "inconsistent" }>;
 type Decider = (lowered: Lowered, run: Run) => Promise<Outcome>;
 
 /** What the schedule can ask of a log: a witness near its order, or a violation where that ends. */
@@ -51,11 +52,6 @@ export class LogMethods {
     private readonly run: Run,
     private readonly decide: Decider,
   ) {}
-
-  /** Whether following was hard all along. If not, the place where it ended is suspect. */
-  get isRough(): boolean {
-    return this.follower.isRough;
-  }
 
   /** Each turn has twice the patience of the one before. */
   async follow(): Promise<Outcome | undefined> {
@@ -77,46 +73,43 @@ export class LogMethods {
    */
   async refuteStretches(sourcesOf?: (load: number) => number[]): Promise<Outcome | undefined> {
     const { length } = this.lowered.history;
-    for (let reach: number = LOG.firstReach; LOG.stretchesInLog * reach < length; reach *= 2) {
-      const stretch = await this.run.timed("prepare", () => this.around.stretch(reach, sourcesOf));
-      if (stretch.length > LOG.longestStretch) break;
-      const outcome = await this.decideWithin(LOG.slicesOfStretch, stretch);
-      if (outcome?.verdict !== "consistent") return outcome && this.refuted(outcome, sourcesOf);
-    }
-    return undefined;
+    const slices = LOG.slicesOfStretches + (sourcesOf ? length / LOG.linesForSlice : 0);
+    return withinSlices(slices, this.run, async (limited) => {
+      for (let reach: number = LOG.firstReach; LOG.stretchesInLog * reach < length; reach *= 2) {
+        const stretch = await limited.timed("prepare", () => this.around.stretch(reach, sourcesOf));
+        if (stretch.length > LOG.longestStretch) break;
+        const outcome = await this.refute(stretch, limited);
+        if (outcome) return sourcesOf ? withoutCycle(outcome) : outcome;
+      }
+      return undefined;
+    });
   }
 
   /** Decides the log without its private words, which make saturation dear under a weak model. */
   async refuteSharedWords(): Promise<Outcome | undefined> {
     const shared = this.around.sharedWords();
-    if (!shared) return undefined;
-    const outcome = await this.decideWithin(
-      LOG.slicesOfSharedWords + shared.length / LOG.linesForSlice,
-      shared,
+    return (
+      shared &&
+      withinSlices(LOG.slicesOfSharedWords, this.run, (limited) => this.refute(shared, limited))
     );
-    return outcome?.verdict === "inconsistent" ? outcome : undefined;
   }
 
   private get around(): Stretches {
     return (this.stretches ??= new Stretches(this.lowered, this.follower));
   }
 
-  private async decideWithin(slices: number, part: Pieces): Promise<Outcome | undefined> {
+  private async refute(part: Pieces, run: Run): Promise<Refuted | undefined> {
     const { model, timeOrder } = this.lowered;
-    const outcome = await withinSlices(slices, this.run, (limited) => {
-      limited.needsWitness = false;
-      return this.decide(new Lowered(part, model, timeOrder), limited);
-    });
-    return outcome && lifted(outcome, part);
+    run.needsWitness = false;
+    const outcome = await this.decide(new Lowered(part, model, timeOrder), run);
+    return outcome.verdict === "consistent" ? undefined : (lifted(outcome, part) as Refuted);
   }
+}
 
-  /** A cycle among the stores that are left would not show why the others fail. */
-  private refuted(outcome: Outcome, narrowsSources: unknown): Outcome {
-    if (outcome.verdict === "consistent" || !narrowsSources) return outcome;
-    const { operations, suspect } = outcome.violation;
-    return {
-      ...outcome,
-      violation: { ...noOrder(operations), ...(suspect !== undefined && { suspect }) },
-    };
-  }
+/** A cycle among the stores that are left would not show why the others fail. */
+function withoutCycle({ violation: { operations, suspect }, ...outcome }: Refuted): Refuted {
+  return {
+    ...outcome,
+    violation: { ...noOrder(operations), ...(suspect !== undefined && { suspect }) },
+  };
 }

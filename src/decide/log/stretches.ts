@@ -54,7 +54,8 @@ export class Stretches {
     }
     const count = (shared: number): number =>
       isStored.filter((stored, word) => stored && isShared[word] === shared).length;
-    if (count(0) < LOG.privateWordsForShared * count(1)) return undefined;
+    if (count(0) <= LOG.privateWords.fixed + LOG.privateWords.perSharedWord * count(1))
+      return undefined;
     const kept = new Uint8Array(ids.length);
     for (let line = 0; line < ids.length; line++) {
       let sharedParts = 0;

@@ -47,7 +47,7 @@ export const LOG = {
   /** ...counting this many more. */
   linesOfTrust: 20_000,
   /** With more dead ends than this on the way, a stall is more likely its own fault than the log's. */
-  roughConflicts: { fixed: 20, perLine: 1 / 100 },
+  roughConflicts: { fixed: 20, perLine: 1 / 200 },
   /** The steps between two pauses. */
   stepsOfSlice: 1 << 16,
 
@@ -56,11 +56,11 @@ export const LOG = {
   /** ...while the log is this many times as long, and the stretch has at most so many operations. */
   stretchesInLog: 8,
   longestStretch: 8000,
-  /** The pauses that a stretch may take to decide. */
-  slicesOfStretch: 150,
-  /** The shared words are decided by themselves if the private ones are this many times as many... */
-  privateWordsForShared: 2,
-  /** ...with this many pauses, and one more for so many lines. */
-  slicesOfSharedWords: 1500,
-  linesForSlice: 20,
+  /** The pauses that they may take in all. After sure clocks, there is one more for so many lines. */
+  slicesOfStretches: 200,
+  linesForSlice: 400,
+  /** The shared words are decided by themselves if there are more private ones than this... */
+  privateWords: { fixed: 256, perSharedWord: 2 },
+  /** ...within this many pauses. */
+  slicesOfSharedWords: 2000,
 } as const;

@@ -1,5 +1,5 @@
 import { IntList } from "../../base/arrays.js";
-import { finish, inSlices, type Task } from "../../base/task.js";
+import { inSlices, type Task } from "../../base/task.js";
 import { PROGRAM_ORDER, READS_FROM, SYNCHRONISATION } from "../../engine/graph.js";
 import type { OrderingProblem } from "../../engine/problem.js";
 import { History, INITIAL, NONE } from "../../history/history.js";
@@ -53,7 +53,7 @@ export class RegionProblem {
     const { builder, units, model } = this;
     const events = { ...wholeEvents(builder.history, false), traits: this.traits() };
     yield* inSlices(units.ids.length, (first, end) => this.addAccesses(first, end));
-    finish(new ThreadOrder(new EventNodes(builder, events), model).addThreads());
+    yield* new ThreadOrder(new EventNodes(builder, events), model).addThreads();
     yield;
     return builder.build("all");
   }
