@@ -6,7 +6,7 @@ import { LOADED_UNKNOWN } from "../history/marks.js";
 import type { Outcome, Violation } from "../engine/result.js";
 import { inSlices, type Task } from "../base/task.js";
 import { UnknownWrites } from "./unknown-writes.js";
-import { REPEATED, WriteIndex } from "./write-index.js";
+import { SEVERAL_WRITES, WriteIndex } from "./write-index.js";
 
 /** Which write gave each read, and each final value, its value. */
 export interface Sources {
@@ -37,8 +37,8 @@ export function* findSources(history: History): Task<Sources> {
   yield* inSlices(history.length, (first, end) => matchReads(history, writes, sources, first, end));
   sources.unwritten ??= unknown?.findDisagreement(sources.ofRead);
   for (const [address, { value, line }] of history.columns.final) {
-    const source = unknown?.writeTo(address) ? REPEATED : index.find(address, value);
-    if (source === REPEATED) sources.openFinals.push(address);
+    const source = unknown?.writeTo(address) ? SEVERAL_WRITES : index.find(address, value);
+    if (source === SEVERAL_WRITES) sources.openFinals.push(address);
     else if (source !== NONE) sources.ofFinal.set(address, source);
     else {
       const subject = line ? `line ${line} gives the final value` : "the final value is";
@@ -62,7 +62,7 @@ function matchReads(
     if (!(kinds[id] & READ) || (marks !== undefined && marks[id] & LOADED_UNKNOWN)) continue;
     const named = namedSources !== undefined && namedSources[id] !== NONE;
     const source = named ? namedSources[id] : index.find(addresses[id], readValues[id]);
-    if (source === REPEATED) sources.openReads.push(id);
+    if (source === SEVERAL_WRITES) sources.openReads.push(id);
     else if (source !== NONE) ofRead[id] = source;
     else if (sources.unwritten === undefined) {
       const subject = `${history.where(id)} loads`;

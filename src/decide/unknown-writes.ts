@@ -1,14 +1,14 @@
 import type { Violation } from "../engine/result.js";
 import { INITIAL, NONE, type History } from "../history/history.js";
 import { STORED_UNKNOWN } from "../history/marks.js";
-import { initialValuesOf, REPEATED, type WriteIndex } from "./write-index.js";
+import { initialValuesOf, SEVERAL_WRITES, type WriteIndex } from "./write-index.js";
 
 /**
  * The stores, and the initial values, that a history does not show the value of. Each could have
  * given any value, but gives the same one to all its readers.
  */
 export class UnknownWrites {
-  /** By address: its one such write, which may be INITIAL; or REPEATED, or NONE. */
+  /** By address: its one such write, which may be INITIAL; or SEVERAL_WRITES, or NONE. */
   private readonly ofAddress: Int32Array;
   private readonly initialValues: Float64Array;
 
@@ -30,7 +30,7 @@ export class UnknownWrites {
     );
     for (let id = 0; marks && id < marks.length; id++) {
       if (marks[id] & STORED_UNKNOWN)
-        this.ofAddress[addresses[id]] = this.writeTo(addresses[id]) ? REPEATED : id;
+        this.ofAddress[addresses[id]] = this.writeTo(addresses[id]) ? SEVERAL_WRITES : id;
     }
   }
 
@@ -42,7 +42,7 @@ export class UnknownWrites {
   find(address: number, value: number): number {
     const known = this.known.find(address, value);
     if (!this.writeTo(address)) return known;
-    return known === NONE ? this.ofAddress[address] : REPEATED;
+    return known === NONE ? this.ofAddress[address] : SEVERAL_WRITES;
   }
 
   /** Two reads that can only have one of them as their source, and yet return different values. */

@@ -2,8 +2,9 @@ import { INITIAL, NONE, type History } from "../history/history.js";
 import { WRITE } from "../history/kinds.js";
 import { STORED_UNKNOWN } from "../history/marks.js";
 
-/** Several writes store this value at this address. */
-export const REPEATED = -3;
+/** More than one write could have given a value. */
+export const SEVERAL_WRITES = -3;
+export const REPEATED = SEVERAL_WRITES;
 
 /** By address. NaN, which equals no value, where the history does not show it. */
 export function initialValuesOf({ columns }: History): Float64Array {
@@ -43,11 +44,11 @@ export class WriteIndex {
     }
   }
 
-  /** A write's id, INITIAL, REPEATED or NONE. */
+  /** A write's id, INITIAL, SEVERAL_WRITES or NONE. */
   find(address: number, value: number): number {
     const entry = this.slots[this.slotOf(address, value)];
-    if (value === this.initialValues[address]) return entry === 0 ? INITIAL : REPEATED;
-    return entry === 0 ? NONE : entry < 0 ? REPEATED : entry - 1;
+    if (value === this.initialValues[address]) return entry === 0 ? INITIAL : SEVERAL_WRITES;
+    return entry === 0 ? NONE : entry < 0 ? SEVERAL_WRITES : entry - 1;
   }
 
   /** The first of the writes of a value, or NONE. */

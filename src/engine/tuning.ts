@@ -29,9 +29,9 @@ export const SEARCH = {
   mostRewind: 500,
   /** Springs settle for as many rounds as this many nodes come to, within the bounds. */
   springRounds: { nodes: 12_000_000, least: 12, most: 30 },
-  /** Ties each operation loosely to where it was, so that a lane without reads has a solution. */
+  /** Ties each operation loosely to where it was, so that a strand without reads has a solution. */
   springInertia: 1e-4,
-  /** The share of its move that an operation makes in a round. Lanes that move at once overshoot. */
+  /** The share of its move that an operation makes in a round. Strands that move at once overshoot. */
   springDamping: 0.7,
   /** How much more springs take the pace of a thread to vary than it would by chance. */
   burstiness: 8,

@@ -5,9 +5,9 @@ import { topologicalOrder } from "../topological-order.js";
 import { SEARCH } from "../tuning.js";
 
 /**
- * Estimates when each node ran, by least squares: as if springs held each lane of operations at an
+ * Estimates when each node ran, by least squares: as if springs held each strand of operations at an
  * even pace, and each read a little after its write. Unlike longest paths, this gains from every
- * read, which counts when threads are many. A lane is a thread, or its loads or its stores where
+ * read, which counts when threads are many. A strand is a thread, or its loads or its stores where
  * stores may lag.
  */
 export function* timesBySprings(problem: OrderingProblem): Task<Int32Array> {
@@ -25,18 +25,18 @@ export function* timesBySprings(problem: OrderingProblem): Task<Int32Array> {
   return keepingEdges(problem, springs.times, order);
 }
 
-/** Each round solves every lane exactly, as a tridiagonal system, with the others held still. */
+/** Each round solves every strand exactly, as a tridiagonal system, with the others held still. */
 class Springs {
   readonly times: Float64Array;
   /** By operation: the force of its reads' springs, and then the right side of its equation. */
   readonly pulls: Float64Array;
-  /** By operation: the stiffness of those springs, and how far it follows the next in its lane. */
+  /** By operation: the stiffness of those springs, and how far it follows the next in its strand. */
   private readonly stiffness: Float32Array;
   private readonly following: Float32Array;
-  private readonly lanes: Int32Array;
+  private readonly strands: Int32Array;
   private readonly previous: Int32Array;
   private readonly next: Int32Array;
-  /** By lane: the time from one operation to the next. */
+  /** By strand: the time from one operation to the next. */
   private readonly paces: Float64Array;
   /** By address: how long a value lasts, and the stiffness of a read's spring. */
   private readonly lifetimes: Float64Array;
@@ -46,7 +46,7 @@ class Springs {
     const { threads, threadCount, chains, addresses, addressCount } = problem;
     const { length } = threads;
     const storesLag = letsLoadsPass(problem);
-    this.lanes = threads.map(
+    this.strands = threads.map(
       (thread, node) => 2 * thread + (storesLag && chains[node] !== NONE ? 1 : 0),
     );
     this.times = new Float64Array(length);
@@ -55,14 +55,14 @@ class Springs {
     this.following = new Float32Array(length);
     this.previous = new Int32Array(length);
     this.next = new Int32Array(length).fill(NONE);
-    const laneLengths = this.linkLanes(2 * threadCount);
-    this.paces = laneLengths.map((count) => length / count);
+    const strandLengths = this.linkStrands(2 * threadCount);
+    this.paces = strandLengths.map((count) => length / count);
     const storeCounts = new Float64Array(addressCount);
     for (let node = 0; node < length; node++) {
-      this.times[node] *= this.paces[this.lanes[node]];
+      this.times[node] *= this.paces[this.strands[node]];
       if (chains[node] !== NONE) storeCounts[addresses[node]]++;
     }
-    const usualPace = laneLengths.filter((count) => count > 0).length;
+    const usualPace = strandLengths.filter((count) => count > 0).length;
     this.lifetimes = storeCounts.map((count) => length / (count + 1));
     this.readStiffness = this.lifetimes.map(
       (lifetime) => SEARCH.burstiness * (usualPace / lifetime) ** 2,
@@ -89,7 +89,7 @@ class Springs {
   eliminate(first: number, end: number): void {
     const { times, pulls, following, previous, next } = this;
     for (let node = first; node < end; node++) {
-      const pace = this.paces[this.lanes[node]];
+      const pace = this.paces[this.strands[node]];
       let stiffness = this.stiffness[node];
       let pull = pulls[node] + SEARCH.springInertia * times[node];
       if (previous[node] !== NONE) {
@@ -121,16 +121,16 @@ class Springs {
       : NONE;
   }
 
-  /** Leaves each operation's place in its lane as its time, and returns the lengths of the lanes. */
-  private linkLanes(laneCount: number): Float64Array {
-    const { lanes, previous, next, times } = this;
-    const lengths = new Float64Array(laneCount);
-    const lasts = new Int32Array(laneCount).fill(NONE);
-    for (let node = 0; node < lanes.length; node++) {
-      times[node] = lengths[lanes[node]]++ + 0.5;
-      previous[node] = lasts[lanes[node]];
+  /** Leaves each operation's place in its strand as its time, and returns the lengths of the strands. */
+  private linkStrands(strandCount: number): Float64Array {
+    const { strands, previous, next, times } = this;
+    const lengths = new Float64Array(strandCount);
+    const lasts = new Int32Array(strandCount).fill(NONE);
+    for (let node = 0; node < strands.length; node++) {
+      times[node] = lengths[strands[node]]++ + 0.5;
+      previous[node] = lasts[strands[node]];
       if (previous[node] !== NONE) next[previous[node]] = node;
-      lasts[lanes[node]] = node;
+      lasts[strands[node]] = node;
     }
     return lengths;
   }
