@@ -5,7 +5,7 @@ import { LimitReached } from "../base/task.js";
 import type { Result, Stage } from "../engine/result.js";
 import { Run } from "../engine/run.js";
 import type { Settings } from "../engine/settings.js";
-import { EXPLAIN } from "../engine/tuning.js";
+import { EXPLAIN } from "./tuning.js";
 import type { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
 

@@ -1,6 +1,6 @@
 // What a violation is measured against: other models, and the check's own assumptions.
 import type { Result } from "../engine/result.js";
-import { EXPLAIN } from "../engine/tuning.js";
+import { EXPLAIN } from "./tuning.js";
 import type { History } from "../history/history.js";
 import { RMW } from "../history/kinds.js";
 import { HIERARCHY, type ModelName } from "../models/table.js";

@@ -3,7 +3,7 @@
 import { ascendingSet } from "../base/arrays.js";
 import type { Violation } from "../engine/result.js";
 import { Run } from "../engine/run.js";
-import { EXPLAIN, PROVER } from "../engine/tuning.js";
+import { EXPLAIN, PROVER } from "./tuning.js";
 import { INITIAL, type History } from "../history/history.js";
 import { RMW, WRITE } from "../history/kinds.js";
 import { hasMemoryOrder } from "../models/table.js";

@@ -1,7 +1,7 @@
 import { check } from "../api/check.js";
 import { Run } from "../engine/run.js";
 import { toSettings, type CheckOptions } from "../engine/settings.js";
-import { EXPLAIN, PROVER } from "../engine/tuning.js";
+import { EXPLAIN, PROVER } from "./tuning.js";
 import { toHistory, type HistoryInput } from "../history/from-input.js";
 import { startingFrom, type History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";

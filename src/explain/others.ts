@@ -1,6 +1,6 @@
 // Goes on after a violation: its suspect is excused, and the whole trace is checked again.
 import type { Run } from "../engine/run.js";
-import { EXPLAIN, PROVER } from "../engine/tuning.js";
+import { EXPLAIN, PROVER } from "./tuning.js";
 import type { History } from "../history/history.js";
 import { READ } from "../history/kinds.js";
 import { Budget, passLimit } from "./budget.js";

@@ -1,7 +1,7 @@
 import { ascendingSet } from "../base/arrays.js";
 import { alg, Graph } from "@dagrejs/graphlib";
 import type { Violation } from "../engine/result.js";
-import { EXPLAIN } from "../engine/tuning.js";
+import { EXPLAIN } from "./tuning.js";
 import { NONE } from "../history/history.js";
 import { READ, WRITE } from "../history/kinds.js";
 import { ACQUIRE_MARK, RELEASE_MARK } from "../history/marks.js";

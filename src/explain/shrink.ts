@@ -1,7 +1,7 @@
 import { LimitReached } from "../base/task.js";
 import { removalGroups, withCompanions } from "../decide/sync/removal.js";
 import type { Violation } from "../engine/result.js";
-import { EXPLAIN } from "../engine/tuning.js";
+import { EXPLAIN } from "./tuning.js";
 import { Budget } from "./budget.js";
 import { Excerpt } from "./excerpt.js";
 import { ascending, type Parts } from "./parts.js";

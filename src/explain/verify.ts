@@ -1,6 +1,6 @@
 import { finish } from "../base/task.js";
 import type { Result } from "../engine/result.js";
-import { PROVER } from "../engine/tuning.js";
+import { PROVER } from "./tuning.js";
 import { toHistory, type HistoryInput } from "../history/from-input.js";
 import { startingFrom, type History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";

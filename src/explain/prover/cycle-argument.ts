@@ -1,5 +1,5 @@
 import { alg, Graph } from "@dagrejs/graphlib";
-import { PROVER } from "../../engine/tuning.js";
+import { PROVER } from "../tuning.js";
 import { INITIAL, NONE } from "../../history/history.js";
 import type { CycleArgument, ProofEdge, StoreOrder } from "../explanation.js";
 import type { Fact, Knowledge } from "./knowledge.js";

@@ -1,6 +1,6 @@
 import type { Task } from "../../base/task.js";
 import type { Assumptions } from "../../engine/result.js";
-import { PROVER } from "../../engine/tuning.js";
+import { PROVER } from "../tuning.js";
 import { INITIAL, NONE } from "../../history/history.js";
 import { memoryOrderOf, type ModelChoice } from "../../models/choice.js";
 import type { MemoryOrderName } from "../../models/table.js";
