@@ -1,4 +1,4 @@
-import { TINY } from "../engine/tuning.js";
+import { TINY } from "./tuning.js";
 import type { Columns } from "../history/columns.js";
 import type { History } from "../history/history.js";
 import { FENCE, READ, RMW, WRITE } from "../history/kinds.js";

@@ -7,6 +7,7 @@
 import type { Task } from "../base/task.js";
 import { hasRule } from "../decide/lowering/thread-order.js";
 import { SLICES } from "../engine/tuning.js";
+import { EXPLORE } from "./tuning.js";
 import type { MemoryOrderModel } from "../models/model.js";
 import { LOAD, STORE } from "../models/rules.js";
 import { copiesNeeded, findEarlyStores } from "./early-stores.js";
@@ -44,7 +45,7 @@ export function* visitExecutions<Result>(
     const graph = new Graph(new Memory(subject, cuts), model, subject.threads.length);
     try {
       const explorer = new Explorer(graph, subject, visitor);
-      while (explorer.search(SLICES.exploredBranches)) yield;
+      while (explorer.search(EXPLORE.branchesInSlice)) yield;
       return;
     } catch (error) {
       if (!(error instanceof CellsTooWide)) throw error;

@@ -1,7 +1,7 @@
 // What WMO allows, POW nearly always does, and a WMO witness orders the fences and names the sources.
 import { withinSlices } from "../../engine/limited-run.js";
 import type { Run } from "../../engine/run.js";
-import { POW } from "../../engine/tuning.js";
+import { POW } from "./tuning.js";
 import type { History } from "../../history/history.js";
 import { wmo } from "../../models/wmo.js";
 import { Lowered } from "../lowering/lowered.js";

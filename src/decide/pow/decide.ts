@@ -3,7 +3,7 @@ import { hasOpenSources, type Sources } from "../sources.js";
 import { refuted } from "../violation.js";
 import type { Outcome } from "../../engine/result.js";
 import type { Run } from "../../engine/run.js";
-import { POW } from "../../engine/tuning.js";
+import { POW } from "./tuning.js";
 import { solve } from "../schedule.js";
 import { wmoWitness, type Advisor } from "./advice.js";
 import { fitsFenceOrder } from "./fence-order.js";

@@ -4,7 +4,7 @@ import { findOwnStores, type Sources } from "../sources.js";
 import type { Outcome } from "../../engine/result.js";
 import type { Run } from "../../engine/run.js";
 import { LimitReached } from "../../base/task.js";
-import { LIMITS, POW } from "../../engine/tuning.js";
+import { POW } from "./tuning.js";
 import type { Advisor } from "./advice.js";
 
 /** Decides a history as if the loads that are still open had returned nothing. */
@@ -55,7 +55,7 @@ export async function chooseSources(
       tried[depth--] = 0;
       continue;
     }
-    if ((work += POW.workOfTrial + history.length) > LIMITS.powSourceWork) {
+    if ((work += POW.workOfTrial + history.length) > POW.mostSourceWork) {
       throw new LimitReached("size", "too many loads could have their value from several stores");
     }
     const outcome = await solve(chosen);

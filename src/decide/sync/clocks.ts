@@ -3,7 +3,8 @@ import { withCommas } from "../../base/wording.js";
 import { LimitReached, type Task } from "../../base/task.js";
 import { pairingOf, type Pairing } from "./pairing.js";
 import type { SyncGraph } from "./sync-graph.js";
-import { LIMITS, SLICES } from "../../engine/tuning.js";
+import { SLICES } from "../../engine/tuning.js";
+import { SYNC } from "./tuning.js";
 
 /**
  * Vector clocks over a SyncGraph. Only a meeting, or an operation that waited for another thread,
@@ -28,7 +29,7 @@ export class SyncClocks {
     this.used = this.width = history.columns.threadIds.length;
     let count = 1 + this.pairing.meetings.length;
     for (let id = 0; id < history.length; id++) if (this.learns(id)) count++;
-    if (count * this.width > LIMITS.syncClockCells) {
+    if (count * this.width > SYNC.mostClockCells) {
       const clocks = `${withCommas(count)} vector clocks of ${withCommas(this.width)} threads`;
       throw new LimitReached("memory", `no room for ${clocks}`);
     }
