@@ -9,6 +9,7 @@ import { toHistory, type HistoryInput } from "../history/from-input.js";
 import { NONE, startingFrom, type History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
 import { hasMemoryOrder } from "../models/table.js";
+import { refuseLateRivals } from "./late-initial.js";
 
 /** Decides whether a memory model allows a history. Bad input rejects with an InputError. */
 export async function check(input: HistoryInput, options?: CheckOptions): Promise<Result> {
@@ -24,6 +25,7 @@ export async function checkInRun(given: History, run: Run): Promise<Result> {
   const history = startingFrom(given, settings.initial);
   // What `from: "init"` may load depends on the start of memory.
   if (history !== given) checkReferences(history);
+  if (settings.window !== undefined) refuseLateRivals(history, settings.window);
   const common = { ...describeCheck(history, settings), stats: run.stats };
   try {
     run.needsWitness ||= settings.coverage;

@@ -17,33 +17,38 @@ import { outcomeIn } from "./violation.js";
 /** A log with mixed widths or repeated values is followed line by line, before anything is built. */
 export async function decideMemoryOrder(lowered: Lowered, run: Run): Promise<Outcome> {
   const { history, cutsAccesses } = lowered;
-  const sources = cutsAccesses ? undefined : await run.perform("prepare", findSources(history));
+  let sources = cutsAccesses ? undefined : await run.perform("prepare", findSources(history));
   const isPlain = sources && (sources.unwritten || !hasOpenSources(sources));
-  if (isPlain || run.settings.strategy !== "auto" || history.length < LOG.leastOperations)
-    return decidePieces(lowered, run, sources);
-
-  const { LogMethods } = await import("./log/methods.js");
-  const log = await LogMethods.start(lowered, run, decidePieces);
-  const outcome = await firstOf([
-    ["follow", () => log?.follow()],
-    ["stretches", () => log?.follower.going !== "rough" && log?.refuteStretches()],
-    ["shared words", () => log?.follower.going !== "rough" && log?.refuteSharedWords()],
-  ]);
-  return outcome ?? decidePieces(lowered, run, sources, log);
+  let log: LogMethods | undefined;
+  if (!isPlain && run.settings.strategy === "auto" && history.length >= LOG.leastOperations) {
+    log = await (await import("./log/methods.js")).LogMethods.start(lowered, run, decidePieces);
+    const followed = await firstOf([["follow", () => log?.follow()]]);
+    if (followed) return followed;
+  }
+  if (!lowered.isWhole) sources = undefined;
+  return decidePieces(lowered, run, sources, log);
 }
 
-/** Builds the whole problem. `ofHistory` saves finding the sources again where nothing is cut. */
+/** Cuts the accesses into pieces, and builds the whole problem unless a part of it is refuted. */
 async function decidePieces(
   lowered: Lowered,
   run: Run,
-  ofHistory?: Sources,
+  known?: Sources,
   log?: LogMethods,
 ): Promise<Outcome> {
-  const pieces = lowered.isWhole ? lowered.history : await run.perform("prepare", lowered.cut());
-  const sources =
-    (lowered.isWhole && ofHistory) || (await run.perform("prepare", findSources(pieces)));
+  if (!lowered.isWhole) await run.perform("prepare", lowered.cut());
+  const sources = known ?? (await run.perform("prepare", findSources(lowered.pieces)));
   const unwritten = unwrittenOutcome(sources);
   if (unwritten) return liftedFrom(lowered, unwritten);
+  const going = log?.follower.going;
+  if (log && going !== "rough") {
+    const refuted = await firstOf([
+      ["stretches", () => log.refuteStretches()],
+      ["shared words", () => log.refuteSharedWords()],
+    ]);
+    if (refuted) return refuted;
+  }
+
   const problem = await run.perform("prepare", lowered.state(sources));
   if (!hasOpenSources(sources) && !problem.holds)
     return outcomeIn(lowered, sources, await solve(problem, run), run);
@@ -51,7 +56,6 @@ async function decidePieces(
   const { OpenMethods } = await import("./open/methods.js");
   const open = new OpenMethods(lowered, sources, problem, run, solve);
   if (run.settings.strategy !== "auto") return open.decideByStrategy();
-  const going = log?.follower.going;
   const outcome = await firstOf([
     ["mend the log", () => !log && open.mendLog()],
     ["nearest sources", () => going === "rough" && open.mendNearestSources()],

@@ -61,6 +61,15 @@ test("with a window, --bail does not stop at what an init line could still excus
   expect((await closed).status).toBe(0);
 });
 
+test("with a window, an init line cannot come late and take the place of a store", () => {
+  const file = join(scratchFolder(), "late.axe");
+  writeFileSync(file, `${STALE}${stores(6)}init M[1] == 1\n`);
+  expect(seqcheck(["check", file]).status).toBe(0);
+  expect(seqcheck(["check", file, "--window", "50"]).status).toBe(0);
+  const { status, stderr } = seqcheck(["check", file, "--window", "5"]);
+  expect([status, stderr]).toEqual([2, expect.stringContaining("late.axe:11: with a window")]);
+});
+
 test("a load whose store is still to come is no violation", async () => {
   async function* slowly() {
     yield "1: M[0] == 1\n1: M[1] == 0\n";

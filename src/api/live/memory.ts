@@ -4,6 +4,7 @@ import { InputError } from "../../history/input-error.js";
 import { RMW } from "../../history/kinds.js";
 import { LIMITS } from "../../history/limits.js";
 import type { Address, Value } from "../../history/operations.js";
+import { LATE_INITIAL_VALUE } from "../late-initial.js";
 import type { AccessFilter } from "./backlog.js";
 import type { Slice } from "./slice.js";
 
@@ -47,11 +48,8 @@ export class Memory {
     for (const [address, { width, line }] of columns.initial) {
       const name = columns.addressNames[address];
       // What a program states comes with the first access, on no line.
-      if (line > 0 && !this.stated.initial.has(name) && this.wasAccessed(name, width)) {
-        const cause =
-          "with a window, an initial value must come before the accesses to its address";
-        throw new InputError(cause, { file: part.file, line });
-      }
+      if (line > 0 && !this.stated.initial.has(name) && this.wasAccessed(name, width))
+        throw new InputError(LATE_INITIAL_VALUE, { file: part.file, line });
     }
     widestAccesses(part, NONE).forEach((width, address) => {
       const name = columns.addressNames[address];

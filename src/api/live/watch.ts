@@ -1,5 +1,6 @@
+import { lower } from "../../decide/admit.js";
 import { synchronises } from "../../decide/sync/synchronisation.js";
-import type { Result } from "../../engine/result.js";
+import type { Result, Violation } from "../../engine/result.js";
 import { Run } from "../../engine/run.js";
 import type { Settings } from "../../engine/settings.js";
 import { LIVE } from "../../engine/tuning.js";
@@ -132,11 +133,8 @@ class TraceWatch<Item> {
       );
       const result = await this.checkBriefly(history, settings.initial);
       if (result.verdict !== "inconsistent") return [];
-      // Until the start is forgotten, an `init` line may still come.
       const isCertain =
-        isBeyondStores &&
-        (sliding !== undefined ||
-          (await this.checkBriefly(history, "unknown")).verdict === "inconsistent");
+        isBeyondStores && (await this.isBeyondInitialValues(history, result.violation));
       if (wantsCertainty && !isCertain) return [];
       const checked = sliding?.qualified({ history, result }) ?? { history, result };
       if (sliding && isCertain) sliding.violation = checked;
@@ -174,6 +172,16 @@ class TraceWatch<Item> {
     sliding.add(last);
     await sliding.round(true);
     return this.report(await sliding.verdict(), "final");
+  }
+
+  /**
+   * Whether no `init` line can still come and excuse a violation. One that would is refused once the
+   * start is forgotten, and so is one that repeats the value of a whole store.
+   */
+  private async isBeyondInitialValues(history: History, { kind }: Violation): Promise<boolean> {
+    if (this.sliding || (kind !== "unwritten-value" && !lower(history, "sc").cutsAccesses))
+      return true;
+    return (await this.checkBriefly(history, "unknown")).verdict === "inconsistent";
   }
 
   private checkBriefly(history: History, initial: InitialName | undefined): Promise<Result> {

@@ -1,0 +1,70 @@
+// The traces of methods.js, by name. Each gives a history and the options to check it with.
+import { parseTraces } from "../dist/src/index.js";
+import { simulate } from "../dist/src/simulator/index.js";
+import { corpusLog, fromTool } from "./corpus.js";
+import { bufferedTrace, randomTrace } from "./generate.js";
+import { programLog } from "./program-logs.js";
+import { smallValueTrace, spinLockTrace } from "./repeated-programs.js";
+
+const under = (model, makeText, more) => () => [parseTraces(makeText(), more)[0], { model }];
+const program = (model, settings) =>
+  under(model, () => fromTool("programs", `m=${model} vals=256 ${settings}`));
+const races = (shape) => under("sc", () => smallValueTrace({ operations: 4000, ...shape }));
+const locks = (shape) => under("sc", () => spinLockTrace({ operations: 2000, ...shape }));
+const deepBuffers = { depth: 32, drain: 0.3 };
+
+/** A word load near the end of a log gets the value that the word had some hundred lines before. */
+function withStaleLoad(log) {
+  const lines = log.toString().split("\n");
+  const loadOn = (line) => /(M\[\w+\]:4) == (\w+) @/.exec(lines[line]) ?? [];
+  let line = Math.floor(0.9 * lines.length);
+  while (!loadOn(line)[0]) line++;
+  const [, place, value] = loadOn(line);
+  let older = line - 400;
+  while (loadOn(older)[1] !== place || loadOn(older)[2] === value) older--;
+  lines[line] = lines[line].replace(value, loadOn(older)[2]);
+  return lines.join("\n");
+}
+
+export const METHOD_CASES = {
+  "a lock, 30 lines out of order": under("rvwmo", () =>
+    programLog({ program: "spin lock", operations: 50_000, threads: 16, jitter: 30 }),
+  ),
+  "a reference count, out of order": under("sc", () =>
+    programLog({ program: "reference count", operations: 5000, threads: 16, jitter: 30 }),
+  ),
+  "rtl/stale-fill-c": under("rvwmo", () => corpusLog("rtl", "stale-fill-c"), { initial: "unknown" }),
+  "rtl/ok-mixed with a stale load": under("rvwmo", () => withStaleLoad(corpusLog("rtl", "ok-mixed"))),
+  "rtl/reservation": under("rvwmo", () => corpusLog("rtl", "reservation")),
+  "gem5's arm-o3-bank": under("armv8", () => corpusLog("gem5-programs", "arm-o3-bank")),
+  "gem5's arm-o3-stack": under("armv8", () => corpusLog("gem5-programs", "arm-o3-stack")),
+  "a lost update in a lock": under("tso", () => fromTool("byte-programs", "prog=ttas m=tso n=30000 stale=.9")),
+  "racy counters under pso": program("pso", "prog=counter n=50000 order=time"),
+  "racy counters in bursts": program("tso", "prog=counter n=20000 order=time burst=20"),
+  "races in deep buffers": program("pso", "prog=random n=20000 order=time vals=4 depth=32 drain=.2"),
+  "races of 64 threads": program("tso", "prog=random n=20000 order=time T=64 vals=4096"),
+  "a stale load behind barriers": program("sc", "prog=stencil n=50000 order=time stale=.5 saddr=1"),
+  "the same, grouped": program("sc", "prog=stencil n=3000 stale=.5 saddr=1"),
+  "a ring, grouped": program("tso", "prog=ring n=3000"),
+  "counters, grouped": program("tso", "prog=counter n=3000"),
+  "reference counts, grouped": program("sc", "prog=refcount n=3000"),
+  "four locks, grouped": program("sc", "prog=spin n=3000 A=4"),
+  "zeroed buffers, grouped": program("pso", "prog=zero n=3000"),
+  "a lock entered early, grouped": locks({ fault: "early-entry" }),
+  "four threads on a lock, grouped": locks({ threads: 4 }),
+  "races on two values, grouped": races({ threads: 2, addresses: 4, values: 2 }),
+  "races on 256 values, grouped": races({ threads: 4, addresses: 8, values: 256 }),
+  "mixed widths, grouped": async () => {
+    const shape = { protocol: "mi", core: "weak", threads: 16, ops: 1000, locations: 256 };
+    const { formatTrace } = await import("../dist/src/index.js");
+    const { groupedByThread } = await import("./measure.js");
+    const text = groupedByThread(formatTrace(simulate(shape).history, "axe"));
+    return [parseTraces(text)[0], { model: "armv8" }];
+  },
+  "a violation among 200,000": under("sc", () =>
+    randomTrace({ operations: 200_000, threads: 64, addresses: 64, violationAt: 0.9 }),
+  ),
+  "deep buffers of 128 threads": under("tso", () =>
+    bufferedTrace({ operations: 50_000, threads: 128, addresses: 128, buffers: deepBuffers }),
+  ),
+};
