@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { OperationFeed } from "../../src/api/live/feeds.js";
 import { LOG } from "../../src/decide/log/tuning.js";
-import { LIVE } from "../../src/engine/tuning.js";
+import { LIVE } from "../../src/api/live/tuning.js";
 import { check, checkLive, explain, formatTrace, verify } from "../../src/index.js";
 import { randomLog } from "./logs.js";
 

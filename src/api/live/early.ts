@@ -1,6 +1,6 @@
 import { lower } from "../../decide/admit.js";
-import { REPEATED, WriteIndex } from "../../decide/write-index.js";
-import { LIVE } from "../../engine/tuning.js";
+import { SEVERAL_WRITES, WriteIndex } from "../../decide/write-index.js";
+import { LIVE } from "./tuning.js";
 import { History, NONE } from "../../history/history.js";
 import { READ } from "../../history/kinds.js";
 import { LOADED_UNKNOWN } from "../../history/marks.js";
@@ -61,7 +61,7 @@ function surveyValues(history: History): { unwritten: number[]; repeats: boolean
     if (!(kinds[piece] & READ) || (marks?.[piece] ?? 0) & LOADED_UNKNOWN) continue;
     const source = index.find(addresses[piece], readValues[piece]);
     if (source === NONE) survey.unwritten.push(ownerOf(piece));
-    else if (source === REPEATED) survey.repeats = true;
+    else if (source === SEVERAL_WRITES) survey.repeats = true;
   }
   return survey;
 }

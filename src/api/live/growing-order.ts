@@ -5,7 +5,7 @@ import type { Lowered } from "../../decide/lowering/lowered.js";
 import { hasRule } from "../../decide/lowering/thread-order.js";
 import { decideMemoryOrder } from "../../decide/schedule.js";
 import type { Run } from "../../engine/run.js";
-import { LIVE } from "../../engine/tuning.js";
+import { LIVE } from "./tuning.js";
 import { INITIAL, NONE, type History, type Origin } from "../../history/history.js";
 import { FENCE } from "../../history/kinds.js";
 import { LOADED_UNKNOWN, STORED_UNKNOWN } from "../../history/marks.js";

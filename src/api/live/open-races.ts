@@ -1,5 +1,5 @@
 import { offsetBy } from "../../decide/lowering/cells.js";
-import { LIVE } from "../../engine/tuning.js";
+import { LIVE } from "./tuning.js";
 import { NONE } from "../../history/history.js";
 import { READ, WRITE } from "../../history/kinds.js";
 import { LOADED_UNKNOWN } from "../../history/marks.js";

@@ -1,5 +1,5 @@
 import { now } from "../../engine/run.js";
-import { LIVE } from "../../engine/tuning.js";
+import { LIVE } from "./tuning.js";
 
 /**
  * Decides when to check a trace that is not complete. Early checks use the time that would be spent

@@ -4,7 +4,7 @@ import { NONE } from "../../history/history.js";
 import { READ, WRITE } from "../../history/kinds.js";
 import { LOADED_UNKNOWN } from "../../history/marks.js";
 import type { Value } from "../../history/operations.js";
-import { LIVE } from "../../engine/tuning.js";
+import { LIVE } from "./tuning.js";
 import type { Cuts } from "./cuts.js";
 import { ownersOfPieces } from "./effects.js";
 

@@ -4,7 +4,7 @@ import { synchronises } from "../../decide/sync/synchronisation.js";
 import type { Result, Stats } from "../../engine/result.js";
 import { Run } from "../../engine/run.js";
 import type { Settings } from "../../engine/settings.js";
-import { LIVE } from "../../engine/tuning.js";
+import { LIVE } from "./tuning.js";
 import { NONE, type History } from "../../history/history.js";
 import { InputError } from "../../history/input-error.js";
 import { WRITE } from "../../history/kinds.js";

@@ -3,7 +3,7 @@ import { synchronises } from "../../decide/sync/synchronisation.js";
 import type { Result, Violation } from "../../engine/result.js";
 import { Run } from "../../engine/run.js";
 import type { Settings } from "../../engine/settings.js";
-import { LIVE } from "../../engine/tuning.js";
+import { LIVE } from "./tuning.js";
 import type { HistoryBuilder } from "../../history/builder.js";
 import { History, startingFrom, type InitialName } from "../../history/history.js";
 import { InputError } from "../../history/input-error.js";

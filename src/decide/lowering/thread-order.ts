@@ -1,12 +1,12 @@
 // The one compiler from a model's rules to edges: a few for each event, however long the thread.
 import { groupByKey, lookedUp, membersOf } from "../../base/arrays.js";
 import type { Task } from "../../base/task.js";
-import { SLICES } from "../../engine/tuning.js";
 import { FENCE_ORDER, PROGRAM_ORDER } from "../../engine/graph.js";
 import { NONE } from "../../history/history.js";
 import { FENCE } from "../../history/kinds.js";
 import type { ThreadRules } from "../../models/model.js";
 import { ACCESS, STORE, withSubclasses, type Rule } from "../../models/rules.js";
+import { LOWERING } from "../tuning.js";
 import { LinkEdges, LocalSuccessorEdges } from "./dependency-edges.js";
 import type { EventNodes, RuleEdges } from "./event-nodes.js";
 import { MISALIGNED, PARTIAL_FENCE } from "./events.js";
@@ -92,10 +92,10 @@ export class ThreadOrder {
       const thread = membersOf(groups, this.thread);
       this.startAfter(NONE);
       this.unfenced = 0;
-      for (let first = 0; first < thread.length; first += SLICES.loweredEvents) {
-        const end = Math.min(thread.length, first + SLICES.loweredEvents);
+      for (let first = 0; first < thread.length; first += LOWERING.eventsInSlice) {
+        const end = Math.min(thread.length, first + LOWERING.eventsInSlice);
         this.addEvents(thread, first, end);
-        if ((sincePause += end - first) < SLICES.loweredEvents) continue;
+        if ((sincePause += end - first) < LOWERING.eventsInSlice) continue;
         sincePause = 0;
         yield;
       }

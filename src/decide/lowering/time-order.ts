@@ -1,7 +1,7 @@
 // The order that a window and real time add to any model.
 import { REAL_TIME, WINDOW } from "../../engine/graph.js";
-import { LIVE } from "../../engine/tuning.js";
 import { NONE, type History } from "../../history/history.js";
+import { LOWERING } from "../tuning.js";
 import type { EventNodes } from "./event-nodes.js";
 import { Frontier } from "./frontier.js";
 
@@ -47,8 +47,8 @@ export function orderByCoarseWindow(
   { starts, finishes }: Ends,
   window: number,
 ): void {
-  const strides = stridesOf(history, Math.floor(window / LIVE.stridesInWindow) || 1);
-  const stridesApart = Math.min(LIVE.stridesInWindow, window + 1);
+  const strides = stridesOf(history, Math.floor(window / LOWERING.stridesInWindow) || 1);
+  const stridesApart = Math.min(LOWERING.stridesInWindow, window + 1);
   const { hasSuccessor, hasPredecessor } = edgesWithinStrides(nodes, strides);
   const past = new Frontier(nodes.builder, WINDOW);
   for (let id = 0, oldest = 0; id < strides.length; id++) {

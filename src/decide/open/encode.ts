@@ -6,15 +6,15 @@ import { tooLarge, type Residual } from "../../engine/solvers/residual.js";
 import { INITIAL, NONE } from "../../history/history.js";
 import type { Narrowed } from "./narrow.js";
 import { finalValue, type OpenProblem } from "./open-problem.js";
-import type { Window, Windows } from "./windows.js";
+import type { Range, Candidates } from "./candidates.js";
 
 /** The open pairs of blocks, a source for each open read and final value, and the holds. */
 export function* encodeOpenProblem(narrowed: Narrowed): Task<Residual> {
-  const { problem, sources, windows } = narrowed;
-  if (!windows) throw tooLarge("too many threads store repeated values to the same addresses");
-  const encoder = new Encoder(narrowed, windows, yield* residualOf(problem, problem.order));
-  for (const window of windows.ofReads) yield void encoder.addRead(window);
-  for (const window of windows.ofHolds) yield void encoder.addHold(window);
+  const { problem, sources, candidates } = narrowed;
+  if (!candidates) throw tooLarge("too many threads store repeated values to the same addresses");
+  const encoder = new Encoder(narrowed, candidates, yield* residualOf(problem, problem.order));
+  for (const range of candidates.ofReads) yield void encoder.addRead(range);
+  for (const range of candidates.ofHolds) yield void encoder.addHold(range);
   for (const address of sources.openFinals) encoder.addFinalValue(address);
   return encoder.residual;
 }
@@ -25,23 +25,23 @@ class Encoder {
 
   constructor(
     private readonly open: OpenProblem,
-    private readonly windows: Windows,
+    private readonly candidates: Candidates,
     readonly residual: Residual,
   ) {}
 
   /**
    * A new node opens a stretch that ends at the read, and holds a candidate but no write of another
-   * value. That takes one choice for each write in the window, not one for each pair of them.
+   * value. That takes one choice for each write in the range, not one for each pair of them.
    */
-  addRead(window: Window): void {
-    const { residual, windows } = this;
+  addRead(range: Range): void {
+    const { residual, candidates } = this;
     const { history, ownStores, storedValues } = this.open;
-    const read = window.piece;
+    const read = range.piece;
     const [address, value] = [history.columns.addresses[read], history.columns.readValues[read]];
     const opening = residual.addNode();
     residual.graph.edges.add(opening, read, STORE_ORDER);
     // For each write of another value, or of an unknown one: it follows the read, or is harmless.
-    const rivalsKeepOff = [...windows.writesIn(window)]
+    const rivalsKeepOff = [...candidates.writesIn(range)]
       .filter((write) => storedValues[write] !== value)
       .map((rival) => {
         const follows = this.edgeChoice(read, rival);
@@ -63,13 +63,13 @@ class Encoder {
       if (ownStores[read] !== NONE) residual.addEdgeIf(chosen, ownStores[read], read);
       return chosen;
     };
-    residual.requireOneOf([...windows.candidates(window)].map(choose));
+    residual.requireOneOf([...candidates.ofRead(range)].map(choose));
   }
 
-  addHold(window: Window): void {
+  addHold(range: Range): void {
     const { problem, ownStores } = this.open;
-    const { piece, end: guard } = window;
-    for (const store of this.windows.writesIn(window)) {
+    const { piece, end: guard } = range;
+    for (const store of this.candidates.writesIn(range)) {
       if (problem.threads[store] === problem.threads[piece]) continue;
       const ways = [this.edgeChoice(guard, store), this.edgeChoice(store, piece)];
       if (ownStores[piece] !== NONE) ways.push(this.edgeChoice(store, ownStores[piece]));
@@ -78,10 +78,10 @@ class Encoder {
   }
 
   addFinalValue(address: number): void {
-    const { residual, windows } = this;
-    const choices = windows.finalCandidates(address).map((last) => {
+    const { residual, candidates } = this;
+    const choices = candidates.ofFinal(address).map((last) => {
       const chosen = this.choiceOfSource(last, address, finalValue(this.open.history, address));
-      for (const write of windows.lastWrites(address)) {
+      for (const write of candidates.lastWrites(address)) {
         if (write !== last) residual.addEdgeIf(chosen, write, last);
       }
       return chosen;

@@ -1,5 +1,5 @@
 import { Random } from "../../base/random.js";
-import { LIMITS } from "../../engine/tuning.js";
+import { OPEN_LIMITS } from "./tuning.js";
 
 const WORDS = 4;
 
@@ -22,7 +22,7 @@ export class Fingerprints {
 
   /** How many more sets it can remember. */
   get room(): number {
-    return LIMITS.rememberedStates - this.count;
+    return OPEN_LIMITS.rememberedStates - this.count;
   }
 
   /** Adds an item (1) or removes it (-1). */

@@ -7,12 +7,12 @@ import { INITIAL, NONE } from "../../history/history.js";
 import type { Lowered } from "../lowering/lowered.js";
 import type { Sources } from "../sources.js";
 import { openProblemOf, withSources, type OpenProblem } from "./open-problem.js";
-import { findWindows, type Window, type Windows } from "./windows.js";
+import { findCandidates, type Range, type Candidates } from "./candidates.js";
 import { OPEN } from "./tuning.js";
 
-/** A saturated problem. It has no windows if they are too many to hold. */
+/** A saturated problem. It has no candidates if they are too many to hold. */
 export interface Narrowed extends OpenProblem {
-  windows: Windows | undefined;
+  candidates: Candidates | undefined;
 }
 
 export type Narrowing = { sources: Sources } & (
@@ -37,20 +37,20 @@ export function* narrow(lowered: Lowered, given: Sources): Task<Narrowing> {
       ...open,
       problem: { ...open.problem, ...(isAcyclic && saturation.problem) },
     };
-    const windows = yield* findWindows(saturated);
-    const unchanged: Narrowing = { sources, state: "open", narrowed: { ...saturated, windows } };
-    if (!windows) return unchanged;
+    const candidates = yield* findCandidates(saturated);
+    const unchanged: Narrowing = { sources, state: "open", narrowed: { ...saturated, candidates } };
+    if (!candidates) return unchanged;
 
     const [reads, finals] = [new Map<number, number>(), new Map<number, number>()];
-    const starved = yield* fixSoleSources(saturated, windows, reads);
+    const starved = yield* fixSoleSources(saturated, candidates, reads);
     if (starved) {
-      const seenWrites = windows.seenWrites(starved);
+      const seenWrites = candidates.seenWrites(starved);
       return { sources, state: "no-source", read: starved.piece, seenWrites };
     }
     for (const address of sources.openFinals) {
-      const [first, second] = windows.finalCandidates(address);
+      const [first, second] = candidates.ofFinal(address);
       if (first === undefined) {
-        return { sources, state: "no-final", address, lastWrites: windows.lastWrites(address) };
+        return { sources, state: "no-final", address, lastWrites: candidates.lastWrites(address) };
       }
       if (second === undefined && isKnown(open, first, address)) finals.set(address, first);
     }
@@ -63,14 +63,14 @@ export function* narrow(lowered: Lowered, given: Sources): Task<Narrowing> {
 }
 
 /**
- * Adds the reads that have one source left to `fixed`, and gives the window of one that has none.
+ * Adds the reads that have one source left to `fixed`, and gives the range of one that has none.
  * No two atomics replace the same write, so each one that is fixed may leave the next one no choice.
  */
 function* fixSoleSources(
   open: OpenProblem,
-  windows: Windows,
+  candidates: Candidates,
   fixed: Map<number, number>,
-): Task<Window | undefined> {
+): Task<Range | undefined> {
   const { size, addresses, sources, chains } = open.problem;
   const keyOf = (write: number, node: number): number =>
     write === INITIAL ? ~addresses[node] : write;
@@ -79,25 +79,25 @@ function* fixSoleSources(
     if (chains[node] !== NONE && sources[node] !== NONE) replaced.add(keyOf(sources[node], node));
   }
   // For each write, the atomics that have it as one of their first two candidates.
-  const hopefuls = new Map<number, Set<Window>>();
-  const queue = new Set(windows.ofReads);
+  const hopefuls = new Map<number, Set<Range>>();
+  const queue = new Set(candidates.ofReads);
   let visits = 0;
-  for (const window of queue) {
-    queue.delete(window);
+  for (const range of queue) {
+    queue.delete(range);
     if (++visits % SLICES.encodedNodes === 0) yield;
-    const read = window.piece;
+    const read = range.piece;
     if (fixed.has(read)) continue;
     const isAtomic = chains[read] !== NONE;
     const left: number[] = [];
-    for (const write of windows.candidates(window)) {
+    for (const write of candidates.ofRead(range)) {
       if (!(isAtomic && replaced.has(keyOf(write, read))) && left.push(write) === 2) break;
     }
-    if (left.length === 0) return window;
+    if (left.length === 0) return range;
     const isFixed = left.length === 1 && isKnown(open, left[0], addresses[read]);
     if (isFixed) fixed.set(read, left[0]);
     for (const key of isAtomic ? left.map((write) => keyOf(write, read)) : []) {
       const others = hopefuls.get(key) ?? new Set();
-      hopefuls.set(key, others.add(window));
+      hopefuls.set(key, others.add(range));
       if (!isFixed) continue;
       replaced.add(key);
       for (const other of others) queue.add(other);

@@ -2,13 +2,13 @@ import type { Task } from "../../base/task.js";
 import { firstOfPoint, lastOfPoint } from "../../engine/points.js";
 import type { OrderingProblem, Solution } from "../../engine/problem.js";
 import type { Stats } from "../../engine/result.js";
-import { LIMITS, SLICES } from "../../engine/tuning.js";
+import { SLICES } from "../../engine/tuning.js";
 import { NONE } from "../../history/history.js";
 import { addedEdge, CERTAIN, DraftOrder, type AddedEdge } from "./draft-order.js";
 import { clauseOf, LearnedClauses, proofOf, type Clause } from "./learned-clauses.js";
 import type { OpenProblem } from "./open-problem.js";
 import { Replay, type Ways } from "./replay.js";
-import { OPEN } from "./tuning.js";
+import { OPEN, OPEN_LIMITS } from "./tuning.js";
 
 /** The steps that a search may first spend without getting further. */
 export function firstPatience({ size }: OrderingProblem): number {
@@ -190,7 +190,7 @@ export class Repair {
         edge.reasons?.forEach(blame);
       }
     }
-    const keepsPremises = this.learned.count < LIMITS.clausesWithPremises;
+    const keepsPremises = this.learned.count < OPEN_LIMITS.clausesWithPremises;
     return clauseOf(this.betweenPoints(ways), keepsPremises ? premises : []);
   }
 

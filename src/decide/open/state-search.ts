@@ -1,4 +1,3 @@
-import { SLICES } from "../../engine/tuning.js";
 import { NONE } from "../../history/history.js";
 import { EdgeList, PROGRAM_ORDER } from "../../engine/graph.js";
 import type { OrderingProblem, Solution } from "../../engine/problem.js";
@@ -8,6 +7,7 @@ import { IntList, ranksOf } from "../../base/arrays.js";
 import type { Task } from "../../base/task.js";
 import { Machine } from "./machine.js";
 import type { OpenProblem } from "./open-problem.js";
+import { OPEN } from "./tuning.js";
 
 const NO_RANK_LEFT = 0x7fffffff;
 
@@ -50,14 +50,14 @@ export class StateSearch {
     const { machine } = this;
     for (
       let credit = patience;
-      credit > 0 && !isNeedless() && machine.states.room >= SLICES.visitedStates;
+      credit > 0 && !isNeedless() && machine.states.room >= OPEN.statesInSlice;
     ) {
       const solution = this.advance();
       if (solution) return solution;
       credit =
         machine.trail.length > this.furthest
           ? patience
-          : credit - this.costOfStep * SLICES.visitedStates;
+          : credit - this.costOfStep * OPEN.statesInSlice;
       yield this.furthest / machine.size;
     }
     return undefined;
@@ -65,7 +65,7 @@ export class StateSearch {
 
   private advance(): Solution | undefined {
     const { machine, trailLengths, ranksTried, ranks } = this;
-    for (let step = 0; step < SLICES.visitedStates; step++) {
+    for (let step = 0; step < OPEN.statesInSlice; step++) {
       if (machine.trail.length === machine.size)
         return { solved: true, order: machine.trail.view() };
       const level = ranksTried.length - 1;

@@ -2,7 +2,7 @@
 import { firstAtLeast, groupByKey, ranksOf } from "../../base/arrays.js";
 import { inSlices, type Task } from "../../base/task.js";
 import { lastOfPoint } from "../../engine/points.js";
-import { LIMITS, SLICES } from "../../engine/tuning.js";
+import { SLICES } from "../../engine/tuning.js";
 import { INITIAL, NONE, type History } from "../../history/history.js";
 import { FENCE, READ, WRITE } from "../../history/kinds.js";
 import { LOADED_UNKNOWN, PASSES_STORE_STORE } from "../../history/marks.js";
@@ -10,7 +10,7 @@ import { RELEASING, STORE, type Rule } from "../../models/rules.js";
 import type { Lowered } from "../lowering/lowered.js";
 import { hasRule } from "../lowering/thread-order.js";
 import { mayGive, type OpenProblem } from "./open-problem.js";
-import { OPEN } from "./tuning.js";
+import { OPEN, OPEN_LIMITS } from "./tuning.js";
 
 export interface StaleLoad {
   read: number;
@@ -30,7 +30,7 @@ export function* confirmClocks(
   order: Int32Array,
   wanted = false,
 ): Task<SureClocks | undefined> {
-  if (order.length * open.problem.threadCount > LIMITS.staleLoadCells) return undefined;
+  if (order.length * open.problem.threadCount > OPEN_LIMITS.sureClockCells) return undefined;
   const clocks = new SureClocks(open, lowered, order);
   for (let sweep = 0; sweep < OPEN.mostSweeps; sweep++) {
     const changed = yield* clocks.sweep(sweep === 0);

@@ -28,6 +28,8 @@ export const OPEN = {
   freeNarrowingCells: 500_000,
   /** Narrowing a larger problem that is refuted already is not worth a more telling violation. */
   mostNodesToRefuteTwice: 2000,
+  /** The states that are visited between two pauses. */
+  statesInSlice: 1 << 10,
   /** Z3 joins in once the searches have had this many turns each. */
   turnsBeforeSolver: 4,
 } as const;
@@ -56,4 +58,18 @@ export const BUFFERS = {
   jumps: { fixed: 32, perRound: 2 },
   /** The changes of deadlines that it may undo in all. Each read given up halves the rate. */
   waste: { fixed: 1 << 19, firstPerLine: 4096, leastPerLine: 256 },
+} as const;
+
+/** Past these, a check goes on without the method in question. A cell is four bytes. */
+export const OPEN_LIMITS = {
+  /** The states that the search over repeated values remembers: two thirds of 512 MiB. */
+  rememberedStates: 22_000_000,
+  /** The clauses over repeated values that keep what they were learned from. */
+  clausesWithPremises: 100_000,
+  /** The vector clocks that look for a stale load. */
+  sureClockCells: 2 ** 26,
+  /** Narrowing's table of the stores that each read can still return... */
+  candidateCells: 2 ** 25,
+  /** ...and the pairs of lanes that it compares to fill it. */
+  candidateLanePairs: 2 ** 29,
 } as const;

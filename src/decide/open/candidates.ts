@@ -5,27 +5,28 @@ import { Clocks } from "../../engine/saturation/clocks.js";
 import { WriteLanes } from "../../engine/saturation/write-lanes.js";
 import { visitEarlierWrites } from "../../engine/saturation/write-pairs.js";
 import { topologicalOrder } from "../../engine/topological-order.js";
-import { LIMITS, SLICES } from "../../engine/tuning.js";
+import { SLICES } from "../../engine/tuning.js";
 import { INITIAL, NONE } from "../../history/history.js";
 import { finalValue, mayGive, type OpenProblem } from "./open-problem.js";
+import { OPEN_LIMITS } from "./tuning.js";
 
 /**
  * The writes to a piece's address that are not overwritten before it and do not follow `end`. For
  * an open read the end is the read itself, and for a hold it is the guard.
  */
-export interface Window {
+export interface Range {
   piece: number;
   end: number;
-  /** Add a lane of the address to get the window's cell in the tables of Windows. */
+  /** Add a lane of the address to get the range's cell in the tables of Candidates. */
   row: number;
 }
 
 /** Undefined when so many threads store to the same addresses that it would not pay. */
-export function* findWindows(open: OpenProblem): Task<Windows | undefined> {
+export function* findCandidates(open: OpenProblem): Task<Candidates | undefined> {
   const { problem, sources } = open;
   const lanes = new WriteLanes(problem);
   let [cells, lanePairs] = [0, 0];
-  const windowOf = (piece: number, end: number): Window => {
+  const rangeOf = (piece: number, end: number): Range => {
     const firstLane = lanes.firstOfAddress[problem.addresses[piece]];
     const laneCount = lanes.firstOfAddress[problem.addresses[piece] + 1] - firstLane;
     const row = cells - firstLane;
@@ -33,17 +34,18 @@ export function* findWindows(open: OpenProblem): Task<Windows | undefined> {
     lanePairs += laneCount ** 2;
     return { piece, end, row };
   };
-  const ofReads = sources.openReads.map((read) => windowOf(read, read));
+  const ofReads = sources.openReads.map((read) => rangeOf(read, read));
   const { pieces = [], guards = [] } = problem.holds ?? {};
-  const ofHolds = Array.from(pieces, (piece, hold) => windowOf(piece, guards[hold]));
-  if (cells > LIMITS.windowCells || lanePairs > LIMITS.windowLanePairs) return undefined;
-  const windows = new Windows(open, lanes, ofReads, ofHolds, cells);
-  yield* windows.measure();
-  return windows;
+  const ofHolds = Array.from(pieces, (piece, hold) => rangeOf(piece, guards[hold]));
+  if (cells > OPEN_LIMITS.candidateCells || lanePairs > OPEN_LIMITS.candidateLanePairs)
+    return undefined;
+  const candidates = new Candidates(open, lanes, ofReads, ofHolds, cells);
+  yield* candidates.measure();
+  return candidates;
 }
 
-/** In each lane, a window is one range of `lanes.writes`. */
-export class Windows {
+/** In each lane, a range is one run of `lanes.writes`. */
+export class Candidates {
   private readonly firsts: Int32Array;
   private readonly ends: Int32Array;
   /** The last write of the lane that the piece is sure to see or to find overwritten. */
@@ -52,8 +54,8 @@ export class Windows {
   constructor(
     private readonly open: OpenProblem,
     private readonly lanes: WriteLanes,
-    readonly ofReads: Window[],
-    readonly ofHolds: Window[],
+    readonly ofReads: Range[],
+    readonly ofHolds: Range[],
     cells: number,
   ) {
     this.firsts = new Int32Array(cells);
@@ -61,7 +63,7 @@ export class Windows {
     this.lastSeen = new Int32Array(cells).fill(NONE);
   }
 
-  *writesIn({ piece, row }: Window): Generator<number> {
+  *writesIn({ piece, row }: Range): Generator<number> {
     for (const lane of this.lanesOf(this.open.problem.addresses[piece])) {
       for (let index = this.firsts[row + lane]; index < this.ends[row + lane]; index++) {
         if (this.lanes.writes[index] !== piece) yield this.lanes.writes[index];
@@ -70,18 +72,18 @@ export class Windows {
   }
 
   /** The writes that could give an open read its value. INITIAL may be one. */
-  *candidates(window: Window): Generator<number> {
+  *ofRead(range: Range): Generator<number> {
     const { history, storedValues, initialValues, ownStores } = this.open;
-    const { piece: read } = window;
+    const { piece: read } = range;
     const value = history.columns.readValues[read];
-    const writes = this.mustForward(window) ? [ownStores[read]] : this.writesIn(window);
+    const writes = this.mustForward(range) ? [ownStores[read]] : this.writesIn(range);
     const fromStart = mayGive(initialValues[history.columns.addresses[read]], value);
-    if (fromStart && this.seenWrites(window).length === 0) yield INITIAL;
+    if (fromStart && this.seenWrites(range).length === 0) yield INITIAL;
     for (const write of writes) if (mayGive(storedValues[write], value)) yield write;
   }
 
   /** The last write of each lane that a piece is sure to see or to find overwritten. */
-  seenWrites({ piece, row }: Window): number[] {
+  seenWrites({ piece, row }: Range): number[] {
     const lanes = this.lanesOf(this.open.problem.addresses[piece]);
     return lanes.map((lane) => this.lastSeen[row + lane]).filter((write) => write !== NONE);
   }
@@ -92,7 +94,7 @@ export class Windows {
   }
 
   /** Those of them that may give the open final value, or INITIAL if nothing is written there. */
-  finalCandidates(address: number): number[] {
+  ofFinal(address: number): number[] {
     const { history, storedValues, initialValues } = this.open;
     const value = finalValue(history, address);
     const lastWrites = this.lastWrites(address);
@@ -107,7 +109,7 @@ export class Windows {
     const clocks = new Clocks(problem, problem.size);
     yield* this.visitInEachBand(clocks, problem.order, order, this.findSeen);
     const holdsAllChains = clocks.width >= problem.chainCount;
-    if (holdsAllChains) yield* this.visitWindows(clocks, this.skipOverwritten);
+    if (holdsAllChains) yield* this.visitRanges(clocks, this.skipOverwritten);
     else yield* this.visitInEachBand(clocks, problem.order, order, this.skipOverwritten);
 
     const mirror = mirrorImage(problem);
@@ -120,25 +122,22 @@ export class Windows {
     clocks: Clocks,
     graph: Graph,
     order: Int32Array,
-    visit: (window: Window, clocks: Clocks) => void,
+    visit: (range: Range, clocks: Clocks) => void,
   ): Task<void> {
     for (const bands = clocks.bands(); !bands.next().done;) {
       yield* clocks.update(graph, order);
-      yield* this.visitWindows(clocks, visit);
+      yield* this.visitRanges(clocks, visit);
     }
   }
 
-  private *visitWindows(
-    clocks: Clocks,
-    visit: (window: Window, clocks: Clocks) => void,
-  ): Task<void> {
-    for (const [index, window] of [...this.ofReads, ...this.ofHolds].entries()) {
-      visit(window, clocks);
+  private *visitRanges(clocks: Clocks, visit: (range: Range, clocks: Clocks) => void): Task<void> {
+    for (const [index, range] of [...this.ofReads, ...this.ofHolds].entries()) {
+      visit(range, clocks);
       if (index % SLICES.encodedNodes === 0) yield;
     }
   }
 
-  private readonly findSeen = ({ piece, row }: Window, clocks: Clocks): void => {
+  private readonly findSeen = ({ piece, row }: Range, clocks: Clocks): void => {
     const { problem, ownStores } = this.open;
     const ownChain = problem.chains[ownStores[piece]];
     visitEarlierWrites(this.lanes, clocks, piece, problem.addresses[piece], (lane, first, end) => {
@@ -148,18 +147,18 @@ export class Windows {
     });
   };
 
-  private readonly skipOverwritten = (window: Window, clocks: Clocks): void => {
+  private readonly skipOverwritten = (range: Range, clocks: Clocks): void => {
     const { firsts } = this;
-    const { piece, row } = window;
+    const { piece, row } = range;
     const skip = (lane: number, _: number, end: number): void => {
       firsts[row + lane] = Math.max(firsts[row + lane], end);
     };
-    for (const write of this.seenWrites(window)) {
+    for (const write of this.seenWrites(range)) {
       visitEarlierWrites(this.lanes, clocks, write, this.open.problem.addresses[piece], skip);
     }
   };
 
-  private readonly cutLater = ({ piece, end, row }: Window, clocks: Clocks): void => {
+  private readonly cutLater = ({ piece, end, row }: Range, clocks: Clocks): void => {
     const { lanes } = this;
     const { cells, width, firstChain } = clocks;
     const { size, addresses } = this.open.problem;
@@ -172,7 +171,7 @@ export class Windows {
   };
 
   /** Whether a read precedes its thread's last store to the address. */
-  private mustForward({ piece: read, row }: Window): boolean {
+  private mustForward({ piece: read, row }: Range): boolean {
     const { problem, ownStores } = this.open;
     const store = ownStores[read];
     if (store === NONE) return false;
