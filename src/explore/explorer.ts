@@ -6,7 +6,6 @@
 // lets one of them go on with the value of an early store, which then has to be made.
 import type { Task } from "../base/task.js";
 import { hasRule } from "../decide/lowering/thread-order.js";
-import { SLICES } from "../engine/tuning.js";
 import { EXPLORE } from "./tuning.js";
 import type { MemoryOrderModel } from "../models/model.js";
 import { LOAD, STORE } from "../models/rules.js";

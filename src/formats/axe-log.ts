@@ -5,13 +5,13 @@ import { quoted } from "../history/words.js";
 import { parseStatements, type Statement } from "./axe-syntax.js";
 import { SyntaxFault, tokenize } from "./axe-tokens.js";
 import { Notes } from "./notes.js";
-import type { Source } from "./reader.js";
+import { warn, type Source } from "./reader.js";
 
 const KEYWORD = /\b(?:check\s*$|(?:init|final)\s)/i;
 /** After such text, a last word `check` is hardly part of a sentence. */
 const LIKE_A_PREFIX = /[:\])>#\d]\s*$/;
 /** Detection sees only the start of a log, where there may be no such line yet. */
-const COMMITTED_ACCESS = /core *\d+: \d 0x.{0,200} mem 0x/;
+const COMMITTED_ACCESS = /\d\s+0x[\da-f]{1,16}\s+\(0x[\da-f]+\).{0,200}\smem\s+0x/i;
 
 const LONGEST_PREFIX = 256;
 
@@ -24,6 +24,7 @@ export class UntaggedLines {
   private tagPrefix = "";
   private namedValues: { address: Address; text: string; line: number }[] = [];
   private notes = new Notes();
+  private sawCommit = false;
 
   constructor(private readonly source: Source) {}
 
@@ -40,9 +41,11 @@ export class UntaggedLines {
 
   /** Undefined for a line that holds none of them. */
   statementsOf(text: string, line: number): Statement[] | undefined {
-    if (text.includes(" (0x") && COMMITTED_ACCESS.test(text)) {
+    if (!this.sawCommit && text.includes("(0") && COMMITTED_ACCESS.test(text)) {
+      // At once, since a live check may stop early, and no trace may follow.
       const remedy = "--format spike reads those and the #AXE lines together";
-      this.notes.add(`passed over a line of a commit log; ${remedy}`, line);
+      warn(this.source, `passed over the accesses of a commit log from here on; ${remedy}`, line);
+      this.sawCommit = true;
     }
     const start = text.search(KEYWORD);
     if (start < 0) return undefined;

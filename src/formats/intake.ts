@@ -143,7 +143,7 @@ export class Intake {
     }
     const kept = source.unfiltered ? history : this.restrict(history);
     const started = startingFrom(kept, source.initial);
-    if (started !== kept) checkReferences(started);
+    if (started !== kept || this.loaded) checkReferences(started);
     return started;
   }
 }

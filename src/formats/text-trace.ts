@@ -128,7 +128,8 @@ export class TextTrace {
     this.clock = new Clock(builder);
     builder.origin.name = undefined;
     builder.startsUnknown = false;
-    checkReferences(startingFrom(history, this.source.initial));
+    // A program's memory comes later, and so does the check of "from init" against it.
+    checkReferences(startingFrom(history, this.source.program ? "unknown" : this.source.initial));
     checkNames(history, this.doubter, isPrinted);
     return history;
   }

@@ -1,46 +1,71 @@
 // A bus monitor prints a whole word of the bus, and a bit for each byte of it that counts.
 import { InputError } from "../../history/input-error.js";
-import type { Operation } from "../../history/operations.js";
+import type { Operation, Value } from "../../history/operations.js";
 import { bytesAt, fromBigInt, hex } from "../instructions/values.js";
-import type { WrittenOperation } from "../text-trace.js";
+import type { WrittenMemory, WrittenOperation } from "../text-trace.js";
 
 const NARROWEST_BUS = 4;
 
 type Access = Extract<Operation, { kind: "read" | "write" | "rmw" }>;
+type Word = Pick<Access, "addr" | "value" | "width">;
+
+/** Some adjacent bytes of a word. */
+interface Part {
+  addr: Value;
+  width: number;
+  spelling: string | undefined;
+  /** Takes the part's bytes from a value of the whole word. */
+  of(word: Value): Value;
+}
 
 /** One access for each run of enabled bytes. A load that enables none takes the whole word. */
-export function inEnabledLanes(written: WrittenOperation, enables?: bigint): WrittenOperation[] {
+export function enabledAccesses(written: WrittenOperation, enables?: bigint): WrittenOperation[] {
   const operation = written.operation as Access;
   if (enables === 0n && operation.kind === "write") return [];
-  if (typeof operation.addr === "string") {
-    throw new InputError(`byte enables need an address that is a number, not "${operation.addr}"`);
+  return partsOf(operation, written.spelling, enables).map(({ addr, width, spelling, of }) => {
+    const part = { ...operation, addr, width, value: of(operation.value) };
+    if (part.kind === "rmw") part.old = of(part.old);
+    return { ...written, operation: part, spelling };
+  });
+}
+
+/** A first or last value is a word of the bus too, though the accesses may be narrower. */
+export function enabledMemory(memory: WrittenMemory, enables?: bigint): WrittenMemory[] {
+  const parts = partsOf({ ...memory, addr: memory.address }, memory.spelling, enables);
+  return parts.map(({ addr: address, width, spelling, of }) => {
+    return { ...memory, address, width, spelling, value: of(memory.value) };
+  });
+}
+
+function partsOf(word: Word, spelling: string | undefined, enables = 0n): Part[] {
+  if (typeof word.addr === "string") {
+    throw new InputError(`byte enables need an address that is a number, not "${word.addr}"`);
   }
-  const address = BigInt(operation.addr);
-  const lanes = [...(enables ?? 0n).toString(2)].reverse().join("");
-  const runs = [...lanes.matchAll(/1+/g)];
-  if (runs.length === 0) return [{ ...written, operation: whole(operation, address) }];
+  const address = BigInt(word.addr);
+  const bits = [...enables.toString(2)].reverse().join("");
+  const runs = [...bits.matchAll(/1+/g)];
+  if (runs.length === 0) {
+    const width = word.width ?? busWidth(word.value, address);
+    return [{ addr: word.addr, width, spelling, of: (value) => value }];
+  }
   // The address is that of the word, or of a byte in it up to the first that is enabled.
-  const offset = Number(address % BigInt(powerOfTwoFrom(lanes.length)));
+  const offset = Number(address % BigInt(powerOfTwoFrom(bits.length)));
   if (offset > runs[0].index) {
     throw new InputError(
       `the address is that of byte ${offset} in a word of the bus, but byte ${runs[0].index} is enabled`,
     );
   }
-  return runs.map(({ index: lane, 0: { length: width } }) => {
-    const addr = fromBigInt(address + BigInt(lane - offset));
-    const part = { ...operation, addr, width, value: bytesAt(operation.value, lane, width) };
-    if (part.kind === "rmw") part.old = bytesAt(part.old, lane, width);
-    const spelling = lane === offset ? written.spelling : hex(addr);
-    return { ...written, operation: part, spelling };
+  return runs.map(({ index: firstByte, 0: { length: width } }) => {
+    const addr = fromBigInt(address + BigInt(firstByte - offset));
+    const of = (value: Value): Value => bytesAt(value, firstByte, width);
+    return { addr, width, spelling: firstByte === offset ? spelling : hex(addr), of };
   });
 }
 
-/** With no width, it has as many bytes as its value shows the bus to have. */
-function whole(operation: Access, address: bigint): Access {
-  if (operation.width !== undefined) return operation;
-  const bytes = Math.ceil(operation.value.toString(16).length / 2);
-  const width = powerOfTwoFrom(Math.max(bytes, NARROWEST_BUS));
-  if (address % BigInt(width) === 0n) return { ...operation, width };
+/** As many bytes as a value shows the bus to have. */
+function busWidth(value: Value, address: bigint): number {
+  const width = powerOfTwoFrom(Math.max(Math.ceil(value.toString(16).length / 2), NARROWEST_BUS));
+  if (address % BigInt(width) === 0n) return width;
   throw new InputError("an access inside a word of the bus needs byte enables, or a width");
 }
 

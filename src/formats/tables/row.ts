@@ -9,7 +9,6 @@ import { described, quoted } from "../../history/words.js";
 import { LINK_WORDS, UNKNOWN_DIGITS } from "../axe-words.js";
 import { isHexLiteral, parseLiteral, parseTime, whyNotLiteral, type Time } from "../literals.js";
 import type { WrittenMemory, WrittenOperation } from "../text-trace.js";
-import { inEnabledLanes } from "./byte-enables.js";
 import type { Column, Role } from "./header.js";
 import { meaningOf, type Meaning } from "./operation-names.js";
 
@@ -101,17 +100,11 @@ export class Row {
     };
   }
 
-  /** What the byte enables leave of the row's operation, which has the values of a whole bus word. */
-  enabledParts(written: WrittenOperation): WrittenOperation[] {
-    const { kind } = written.operation;
+  /** The byte enables that hold for a kind of row. `%b` prints them with no prefix. */
+  enables(kind: Meaning["kind"]): bigint | undefined {
     const own = kind === "read" ? "loadEnables" : "storeEnables";
     const role = ([own, "enables"] as const).find((role) => this.any(role));
-    if (!("value" in written.operation)) return [written];
-    return inEnabledLanes(written, role && this.enables(role));
-  }
-
-  /** `%b` prints them with no prefix. */
-  private enables(role: Role): bigint {
+    if (!role) return undefined;
     const text = this.text(role);
     const data = this.text(this.first("a value", "value", "stored", "loaded", "new"));
     const mayBeHex = this.radixOf(role) === 16 && data.length >= 8 * text.length;

@@ -7,6 +7,7 @@ import { LINK_WORDS } from "../axe-words.js";
 import { Words } from "../cursor.js";
 import { warn, type Source } from "../reader.js";
 import { TextTrace } from "../text-trace.js";
+import { enabledAccesses, enabledMemory } from "./byte-enables.js";
 import { chooseColumns } from "./columns.js";
 import type { Column } from "./header.js";
 import type { Meaning } from "./operation-names.js";
@@ -51,15 +52,19 @@ export class Table {
     return this.located(line, () => {
       const row = new Row(columns, cells, { radix: this.trace.radix, delimiter });
       const meaning = row.meaning();
+      const { hasEnables } = this.scanned;
       if (meaning.kind === "check") return this.finishTrace(line);
       if (meaning.kind === "init" || meaning.kind === "final") {
-        this.trace.setMemory(row.memory(meaning.kind === "init" ? "initial" : "final"), line);
+        const memory = row.memory(meaning.kind === "init" ? "initial" : "final");
+        const parts = hasEnables ? enabledMemory(memory, row.enables(meaning.kind)) : [memory];
+        for (const part of parts) this.trace.setMemory(part, line);
         this.memoryLine ||= line;
         return undefined;
       }
       const written = row.operation(meaning, this.threadNumber(row.thread()));
       this.builder.valuesInHex ||= row.hasHexValue;
-      const parts = this.scanned.hasEnables ? row.enabledParts(written) : [written];
+      const isWord = hasEnables && "value" in written.operation;
+      const parts = isWord ? enabledAccesses(written, row.enables(meaning.kind)) : [written];
       if (parts.length !== 1) this.noteUneven(columns, parts.length, line);
       for (const part of parts) this.trace.add(part, line);
       this.learn(String(cells[columns.findIndex((column) => slotOf(column) === KIND)]), meaning);

@@ -50,7 +50,7 @@ export class Agents {
       }
       if (recorder.isBlind || !recorder.keeps(addr, width)) return void thinned.add(thread);
       recorder.memory.touch(addr, width);
-    }
+    } else if ("addr" in operation) throw lines.error("a lock cannot be used among commits");
     const links = thinned.has(thread) ? [] : written.links;
     try {
       (this.trace ??= new TextTrace(this.source, recorder.builder)).add(
