@@ -6,10 +6,11 @@ import { RMW } from "../history/kinds.js";
 import { CONTROL, PICK_CONTROL } from "../history/links.js";
 import type { Operation, Value } from "../history/operations.js";
 import { renumber, takesLink, type Details } from "../history/details.js";
+import { hex } from "../history/values.js";
 import type { AddressRange } from "./reader.js";
 
 export function noAccessIn(ranges: readonly AddressRange[]): string {
-  const texts = ranges.map(([low, high]) => `from 0x${low.toString(16)} to 0x${high.toString(16)}`);
+  const texts = ranges.map(([low, high]) => `from ${hex(low)} to ${hex(high)}`);
   return `no access has an address ${texts.join(", or ")}`;
 }
 

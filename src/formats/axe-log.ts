@@ -4,8 +4,7 @@ import type { Address } from "../history/operations.js";
 import { quoted } from "../history/words.js";
 import { parseStatements, type Statement } from "./axe-syntax.js";
 import { SyntaxFault, tokenize } from "./axe-tokens.js";
-import { Notes } from "./notes.js";
-import { warn, type Source } from "./reader.js";
+import { Notes, warn, type Source } from "./reader.js";
 
 const KEYWORD = /\b(?:check\s*$|(?:init|final)\s)/i;
 /** After such text, a last word `check` is hardly part of a sentence. */

@@ -115,7 +115,7 @@ function afterEmptyLines(bytes: Uint8Array, start: number): number {
   return end;
 }
 
-function lineEnd(bytes: Uint8Array, start: number): number {
+export function lineEnd(bytes: Uint8Array, start: number): number {
   let end = start;
   while (bytes[end] !== LF && bytes[end] !== CR) end++;
   return end;

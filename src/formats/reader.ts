@@ -1,7 +1,8 @@
+import { withCommas } from "../base/wording.js";
 import type { HistoryBuilder } from "../history/builder.js";
 import { oneOf, refuseUnknown } from "../history/choices.js";
 import { INITIAL_NAMES, type History, type InitialName } from "../history/history.js";
-import { InputError, type Place } from "../history/input-error.js";
+import { InputError } from "../history/input-error.js";
 import type { Value } from "../history/operations.js";
 import type { Program } from "./instructions/elf.js";
 
@@ -63,8 +64,24 @@ export interface TraceReader {
 export type ReaderClass = new (source: Source) => TraceReader;
 
 export function warn({ file, onWarning }: Source, cause: string, line?: number): void {
-  const place: Place = { file, line };
-  onWarning?.(new InputError(cause, place).message);
+  onWarning?.(new InputError(cause, { file, line }).message);
+}
+
+/** @internal Warnings that many lines may earn. Each is given once, at its first line, with a count. */
+export class Notes {
+  private readonly notes = new Map<string, { line: number; others: number }>();
+
+  add(message: string, line: number): void {
+    const note = this.notes.get(message);
+    if (note) note.others++;
+    else this.notes.set(message, { line, others: 0 });
+  }
+
+  report(source: Source): void {
+    for (const [message, { line, others }] of this.notes) {
+      warn(source, others ? `${message} (and ${withCommas(others)} more like it)` : message, line);
+    }
+  }
 }
 
 const OPTION_NAMES = ["format", "addresses", "initial", "program", "radix", "file", "onWarning"];

@@ -1,15 +1,14 @@
 import { withCommas } from "../base/wording.js";
 import { HistoryBuilder } from "../history/builder.js";
 import { NONE, type History } from "../history/history.js";
-import { InputError } from "../history/input-error.js";
+import { placed } from "../history/input-error.js";
 import { FENCE, READ, RMW, WRITE } from "../history/kinds.js";
 import { LIMITS } from "../history/limits.js";
 import type { Value } from "../history/operations.js";
 import { DIRECTIVE_IGNORED, isAxeDirective } from "./axe-noise.js";
 import { cursor } from "./cursor.js";
 import { Lines, squeezed } from "./lines.js";
-import { Notes } from "./notes.js";
-import type { Source, TraceReader } from "./reader.js";
+import { Notes, type Source, type TraceReader } from "./reader.js";
 import { EVENT_MARK, FENCE_TAG, parseEvent, scanEvent, type Event } from "./rocket-events.js";
 
 /** Requests that are held for longer outlive a garbage collection, which then has to copy them. */
@@ -82,7 +81,7 @@ export class RocketReader implements TraceReader {
     try {
       return parseEvent(text, lines.number);
     } catch (error) {
-      throw error instanceof InputError ? lines.error(error.cause) : error;
+      throw placed(error, { file: this.source.file, line: lines.number });
     }
   }
 

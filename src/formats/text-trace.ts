@@ -1,8 +1,7 @@
-import { startingFrom } from "../history/history.js";
+import { startingFrom, type History } from "../history/history.js";
 import { addOperation } from "../history/add-operation.js";
 import { HistoryBuilder } from "../history/builder.js";
-import type { History } from "../history/history.js";
-import { InputError } from "../history/input-error.js";
+import { InputError, placed } from "../history/input-error.js";
 import type { Address, Operation, Value } from "../history/operations.js";
 import { checkReferences } from "../history/references.js";
 import type { LinkWord } from "./axe-words.js";
@@ -39,8 +38,6 @@ export class TextTrace {
   readonly builder: HistoryBuilder;
   readonly radix: number;
   clock: Clock;
-  /** The traces before this one. */
-  private count = 0;
   private expectations: History["expectations"] = [];
   private readonly warned = new Set<string>();
   /** The source, but with each warning given once only. */
@@ -63,12 +60,13 @@ export class TextTrace {
     this.doubter = { ...source, onWarning };
   }
 
+  /** The traces before this one. */
   get index(): number {
-    return this.count;
+    return this.builder.origin.index ?? 0;
   }
 
   set index(index: number) {
-    this.builder.origin.index = this.count = index;
+    this.builder.origin.index = index;
   }
 
   add(written: WrittenOperation, line: number): void {
@@ -81,7 +79,7 @@ export class TextTrace {
       const cause = `"${link.word} ^${distance}" names no earlier operation of thread ${written.thread}`;
       throw new InputError(cause, { file: this.source.file, line });
     });
-    if ("addr" in operation) this.addressIndex(operation.addr, spelling);
+    if ("addr" in operation) builder.spelledIndex(operation.addr, spelling);
     const id = addOperation(builder, thread, operation, line);
     links.forEach(({ link }, position) => builder.addLink(id, targets[position], link.sort));
     this.setTimes(written, line);
@@ -92,20 +90,14 @@ export class TextTrace {
     try {
       this.clock.setTimes(this.builder.length - 1, request, response);
     } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      throw new InputError(error.cause, { file: this.source.file, line });
+      throw placed(error, { file: this.source.file, line });
     }
   }
 
   setMemory({ when, address, spelling, value, width }: WrittenMemory, line: number): void {
     const { builder } = this;
-    builder.setMemory(
-      when,
-      this.addressIndex(address, spelling),
-      builder.valueCode(value),
-      line,
-      width,
-    );
+    const index = builder.spelledIndex(address, spelling);
+    builder.setMemory(when, index, builder.valueCode(value), line, width);
   }
 
   /** Takes an `expect:` comment. Another one that `mayName` names the trace, if that has not begun. */
@@ -138,15 +130,5 @@ export class TextTrace {
   warnOfLeftovers(): void {
     const [expectation] = this.expectations;
     if (expectation) warn(this.source, 'no trace follows this "expect:" comment', expectation.line);
-  }
-
-  private addressIndex(address: Address, spelling: string | undefined): number {
-    const { builder } = this;
-    const known = builder.addressCount;
-    const index = builder.addressIndex(address);
-    if (index === known && spelling !== undefined && spelling !== String(address)) {
-      builder.spell(index, spelling);
-    }
-    return index;
   }
 }

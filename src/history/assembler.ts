@@ -3,9 +3,15 @@ import { HistoryBuilder } from "./builder.js";
 import type { History, Origin } from "./history.js";
 import { InputError } from "./input-error.js";
 import { checkReferences } from "./references.js";
-import { checkedAddress, checkedCount, checkedOperation, checkedValue } from "./validate.js";
+import {
+  checkedAddress,
+  checkedCount,
+  checkedOperation,
+  checkedValue,
+  checkedWidth,
+  demand,
+} from "./validate.js";
 import { JSON_VERSION } from "./to-json.js";
-import { checkedWidth } from "./validate-details.js";
 import { described, isRecord, quoted } from "./words.js";
 
 export function checkVersion(version: unknown): void {
@@ -71,9 +77,12 @@ export class Assembler {
       if (field === "version") checkVersion(value);
       else if (field === "name") this.builder.origin.name = checkedString(value, field);
       else if (field === "threadIds") this.threadIds = checkedThreadIds(value);
-      else if (field === "startsUnknown") this.builder.startsUnknown = checkedFlag(value, field);
-      else if (field === "expect") {
-        for (const text of checkedArray(value, field)) {
+      else if (field === "startsUnknown") {
+        demand(typeof value === "boolean", field, "true or false", value);
+        this.builder.startsUnknown = value;
+      } else if (field === "expect") {
+        demand(Array.isArray(value), field, "an array", value);
+        for (const text of value) {
           this.expectations.push({ text: checkedString(text, "expect[]"), line });
         }
       } else if (field !== "$schema") {
@@ -116,25 +125,13 @@ export class Assembler {
 }
 
 function checkedString(input: unknown, field: string): string {
-  if (typeof input === "string") return input;
-  throw new InputError(`"${field}" must be a string, not ${described(input)}`);
-}
-
-function checkedFlag(input: unknown, field: string): boolean {
-  if (typeof input === "boolean") return input;
-  throw new InputError(`"${field}" must be true or false, not ${described(input)}`);
-}
-
-function checkedArray(input: unknown, field: string): unknown[] {
-  if (Array.isArray(input)) return input;
-  throw new InputError(`"${field}" must be an array, not ${described(input)}`);
+  demand(typeof input === "string", field, "a string", input);
+  return input;
 }
 
 function checkedThreadIds(input: unknown): number[] {
-  const ids = Array.from(
-    checkedArray(input, "threadIds"),
-    (id) => checkedCount(id, "threadIds[]") + 0,
-  );
+  demand(Array.isArray(input), "threadIds", "an array", input);
+  const ids = Array.from(input, (id) => checkedCount(id, "threadIds[]") + 0);
   if (new Set(ids).size < ids.length) throw new InputError('"threadIds" has a number twice');
   return ids;
 }

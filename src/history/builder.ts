@@ -25,6 +25,7 @@ export class HistoryBuilder extends Names {
   expectedLength = 0;
   /** See `Columns`. It holds for every trace that the builder makes. */
   startsUnknown = false;
+  hasSplitAccesses: true | undefined = undefined;
   private kinds!: Uint8Array;
   private threads!: Int32Array;
   private addresses!: Int32Array;
@@ -235,6 +236,7 @@ export class HistoryBuilder extends Names {
           ofOperation: cut(this.instructions, length, Int32Array),
           notes: this.notes,
         },
+        hasSplitAccesses: this.hasSplitAccesses,
         firstId: this.firstId || undefined,
         threadIds: this.threadIds,
         addressNames: this.addressNames,

@@ -60,6 +60,8 @@ export interface Columns {
   links: Links | undefined;
   /** Indexes into `notes`, or NONE. */
   instructions: { ofOperation: Int32Array; notes: InstructionNote[] } | undefined;
+  /** Some instruction is several accesses. They stand in the log's order, though the ISA has none. */
+  hasSplitAccesses?: true;
   /** In an excerpt, the id of each operation in the whole trace, which a window is measured by. */
   positions?: ArrayLike<number>;
   /** In a part of a live trace, the id of its first operation. References hold ids of the whole. */

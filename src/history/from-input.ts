@@ -4,6 +4,7 @@ import { InputError } from "./input-error.js";
 import { LIMITS } from "./limits.js";
 import { withCommas } from "../base/wording.js";
 import type { Operation, Value } from "./operations.js";
+import { demand } from "./validate.js";
 import { described, isRecord } from "./words.js";
 
 export type Threads = readonly (readonly Operation[])[];
@@ -57,9 +58,7 @@ export function toHistory(input: HistoryInput): History {
 }
 
 function countOperations(threads: unknown): number {
-  if (!Array.isArray(threads)) {
-    throw new InputError(`"threads" must be an array, not ${described(threads)}`);
-  }
+  demand(Array.isArray(threads), "threads", "an array", threads);
   let count = 0;
   for (let thread = 0; thread < threads.length; thread++) {
     const operations: unknown = threads[thread];

@@ -4,6 +4,7 @@ import { InputError } from "./input-error.js";
 import { kindName } from "./kinds.js";
 import type { Operation, ReadDetails, Value } from "./operations.js";
 import { jsonObject } from "./to-json.js";
+import { fromBigInt, hex } from "./values.js";
 
 export type { Columns, InstructionNote, MemoryValue } from "./columns.js";
 
@@ -77,14 +78,14 @@ export class History {
     const { addressNames, spellings } = this.columns;
     const name = addressNames[address];
     const inHex = spellings?.othersInHex && typeof name !== "string" && name >= 0;
-    return spellings?.known.get(name) ?? (inHex ? `0x${name.toString(16)}` : String(name));
+    return spellings?.known.get(name) ?? (inHex ? hex(name) : String(name));
   }
 
   /** @internal A value, by its code, in the base that the input used. */
   valueSpelling(code: number): string {
     const value = this.value(code);
     const inHex = this.columns.spellings?.valuesInHex && value >= 0;
-    return inHex ? `0x${value.toString(16)}` : String(value);
+    return inHex ? hex(value) : String(value);
   }
 
   /** @internal A time or a span of time in the input's scale, such as "27865", "12.5" or "1500ps". */
@@ -108,9 +109,7 @@ export class History {
 
   /** @internal The value behind a code. */
   value(code: number): Value {
-    if (code >= 0) return code;
-    const value = this.columns.largeValues[-1 - code];
-    return Number.isSafeInteger(Number(value)) ? Number(value) : value;
+    return code >= 0 ? code : fromBigInt(this.columns.largeValues[-1 - code]);
   }
 
   /** @internal "line 12", or "operation 11" where there are no lines. */

@@ -18,3 +18,8 @@ export class InputError extends Error {
     this.line = line || undefined;
   }
 }
+
+/** Gives a place to an InputError that was thrown by code that knew none. Other errors stay. */
+export function placed(error: unknown, place: Place): unknown {
+  return error instanceof InputError ? new InputError(error.cause, place) : error;
+}

@@ -1,6 +1,5 @@
 import { grown } from "../base/arrays.js";
 
-const TWO_TO_32 = 2 ** 32;
 const bits = new DataView(new ArrayBuffer(8));
 
 /** Numbers the values that a double cannot hold, in the order in which they first come. */
@@ -61,11 +60,6 @@ export class LargeValues {
         this.slots[this.slotOf(halves[2 * entry - 2], halves[2 * entry - 1])] = entry;
     }
   }
-}
-
-/** The value of two halves, or -1 if it is too large for a double. */
-export function smallValueOf(high: number, low: number): number {
-  return high >>> 21 === 0 ? high * TWO_TO_32 + (low >>> 0) : -1;
 }
 
 /** Gives the code of a large value, as `Columns` has it. One that is new is added to `values`. */

@@ -43,7 +43,7 @@ export class LinkList {
 
   add(id: number, target: number, sort: number): void {
     if (id < this.start.length - 1) throw new Error(`a link of operation ${id} comes too late`);
-    this.startUpTo(id);
+    while (this.start.length <= id) this.start.push(this.targets.length);
     this.targets.push(target);
     this.sorts.push(sort);
   }
@@ -53,10 +53,6 @@ export class LinkList {
     const start = new Int32Array(length + 1).fill(this.targets.length, this.start.length);
     start.set(this.start.view());
     return { start, targets: this.targets.view(), sorts: new Uint8Array(this.sorts.view()) };
-  }
-
-  private startUpTo(id: number): void {
-    while (this.start.length <= id) this.start.push(this.targets.length);
   }
 }
 

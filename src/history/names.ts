@@ -2,9 +2,10 @@ import { withCommas } from "../base/wording.js";
 import type { Spellings } from "./columns.js";
 import { Comments } from "./comments.js";
 import type { InputError } from "./input-error.js";
-import { LargeValues, smallValueOf } from "./large-values.js";
+import { LargeValues } from "./large-values.js";
 import { LIMITS } from "./limits.js";
 import type { Address, Value } from "./operations.js";
+import { fromBigInt } from "./values.js";
 
 const SPELLED_NUMBER = /^(?:0|-?[1-9]\d*|0x[\da-f]+)$/i;
 
@@ -15,8 +16,7 @@ const MOST_SPELLINGS = 2 ** 16;
 export function canonicalAddress(name: Address): Address {
   if (typeof name === "number") return name + 0;
   if (typeof name === "string" && !SPELLED_NUMBER.test(name)) return name;
-  const number = BigInt(name);
-  return Number.isSafeInteger(Number(number)) ? Number(number) : number;
+  return fromBigInt(BigInt(name));
 }
 
 // Where a thread or address was last found. A guess is checked before it is used, so builders share
@@ -101,6 +101,15 @@ export abstract class Names {
     return (addressGuesses[slotOf(name)] = index);
   }
 
+  /** The same, which also keeps how the input wrote an address when that is new. */
+  spelledIndex(name: Address, spelling: string | undefined): number {
+    const known = this.addressCount;
+    const index = this.addressIndex(name);
+    if (index === known && spelling !== undefined && spelling !== String(name))
+      this.spell(index, spelling);
+    return index;
+  }
+
   /** The index of an address that no double holds, from its two signed 32-bit halves. */
   wideAddressIndex(high: number, low: number): number {
     const wide = (this.wideAddresses ??= { numbers: new LargeValues(), indexes: [] });
@@ -128,10 +137,8 @@ export abstract class Names {
     return -1 - this.within("largeValues", index);
   }
 
-  /** The code of an unsigned 64-bit value, from its two 32-bit halves. */
+  /** The code of an unsigned 64-bit value that no double holds, from its two 32-bit halves. */
   wideValueCode(high: number, low: number): number {
-    const small = smallValueOf(high, low);
-    if (small >= 0) return small;
     const index = (this.largeValues ??= new LargeValues()).indexOfHalves(high | 0, low | 0);
     return -1 - this.within("largeValues", index);
   }

@@ -1,11 +1,15 @@
 // Checks of data that a caller or a JSON file supplies. The errors have no place: callers add it.
-import { InputError } from "./input-error.js";
-import { KIND_CODES, type KindName } from "./kinds.js";
-import { LIMITS } from "./limits.js";
 import { withCommas } from "../base/wording.js";
+import { FLAGS, takesLink } from "./details.js";
+import { InputError } from "./input-error.js";
+import { FENCE, KIND_CODES, RMW, WRITE, type KindName } from "./kinds.js";
+import { LIMITS } from "./limits.js";
+import { DEPENDENCY_SORTS } from "./links.js";
 import type { Address, Operation, Value } from "./operations.js";
-import { checkDetail } from "./validate-details.js";
 import { addressFault, described, isRecord, isWithinLimit, parseNumber, quoted } from "./words.js";
+
+const isCount = (input: unknown): input is number =>
+  Number.isSafeInteger(input) && (input as number) >= 0;
 
 /** The fields that each kind must have. All may have times, and those that load, `from`. */
 const FIELDS = new Map<unknown, string[]>(
@@ -41,7 +45,8 @@ export function checkedOperation(input: unknown, fromJson: boolean): Operation {
     const given = input[field];
     if (field === "kind" || given === undefined) continue;
     if (field === "request" || field === "response") checkedCount(given, field);
-    else if (field === "from" && (kind === "read" || kind === "rmw")) checkFrom(given);
+    else if (field === "from" && (kind === "read" || kind === "rmw"))
+      demand(given === "init" || isCount(given), field, 'the id of a write, or "init"', given);
     else if (!fields.includes(field)) {
       if (checkDetail(KIND_CODES[kind as KindName], field, input)) continue;
       throw new InputError(`the kind "${kind}" has no field ${quoted(field)}`);
@@ -67,9 +72,7 @@ export function checkedOperation(input: unknown, fromJson: boolean): Operation {
 export function checkedAddress(input: unknown): Address {
   if (typeof input === "number" || typeof input === "bigint")
     return checkedValue(input, "addr", false);
-  if (typeof input !== "string") {
-    throw new InputError(`"addr" must be a string or a whole number, not ${described(input)}`);
-  }
+  demand(typeof input === "string", "addr", "a string or a whole number", input);
   const fault = addressFault(input);
   if (fault) throw new InputError(fault);
   return input;
@@ -93,12 +96,76 @@ export function checkedValue(input: unknown, field: string, fromJson: boolean): 
 }
 
 export function checkedCount(input: unknown, field: string): number {
-  if (Number.isSafeInteger(input) && (input as number) >= 0) return input as number;
-  const range = "a whole number from 0 to 2^53 - 1";
-  throw new InputError(`"${field}" must be ${range}, not ${described(input)}`);
+  demand(isCount(input), field, "a whole number from 0 to 2^53 - 1", input);
+  return input;
 }
 
-function checkFrom(input: unknown): void {
-  if (input === "init" || (Number.isSafeInteger(input) && (input as number) >= 0)) return;
-  throw new InputError(`"from" must be the id of a write, or "init", not ${described(input)}`);
+export function checkedWidth(input: unknown): number {
+  const range = `a number of bytes from 1 to ${LIMITS.widthBytes}`;
+  demand(isCount(input) && input > 0 && input <= LIMITS.widthBytes, "width", range, input);
+  return input;
+}
+
+/** False if the kind has no such detail. */
+export function checkDetail(
+  kind: number,
+  field: string,
+  operation: Record<string, unknown>,
+): boolean {
+  const given = operation[field];
+  const accesses = (kind & RMW) !== 0;
+  if (accesses && Object.hasOwn(FLAGS[kind] ?? {}, field)) checkFlag(field, operation);
+  else if (accesses && field === "width") checkedWidth(given);
+  else if ((accesses || kind === FENCE) && field === "dependsOn") checkDependencies(kind, given);
+  else if (kind === WRITE && field === "pairedWith") demand(isCount(given), field, "an id", given);
+  else if (kind === FENCE && (field === "pred" || field === "succ")) {
+    demand(given === "r" || given === "w" || given === "rw", field, '"r", "w" or "rw"', given);
+    if (operation.variant !== undefined) {
+      throw new InputError(`a fence has "${field}" or "variant", not both`);
+    }
+  } else if (kind === FENCE && field === "variant") {
+    demand(given === "tso" || given === "isb", field, '"tso" or "isb"', given);
+  } else return false;
+  return true;
+}
+
+export function demand(
+  holds: boolean,
+  field: string,
+  expected: string,
+  given: unknown,
+): asserts holds {
+  if (!holds) throw new InputError(`"${field}" must be ${expected}, not ${described(given)}`);
+}
+
+function checkFlag(field: string, operation: Record<string, unknown>): void {
+  const given = operation[field];
+  demand(typeof given === "boolean", field, "true or false", given);
+  if (!given) return;
+  if (field === "weak" && !operation.acquire && !operation.release) {
+    throw new InputError('"weak" needs "acquire" or "release"');
+  }
+  const hidden = field === "unknownValue" ? "value" : field === "unknownOld" ? "old" : undefined;
+  if (hidden && Number(operation[hidden] ?? 0) !== 0) {
+    throw new InputError(`with "${field}", "${hidden}" must be 0`);
+  }
+}
+
+function checkDependencies(kind: number, given: unknown): void {
+  demand(isRecord(given), "dependsOn", "an object, such as { address: [0] }", given);
+  const sorts = Object.entries(DEPENDENCY_SORTS).flatMap(([name, sort]) =>
+    takesLink(kind, sort) ? name : [],
+  );
+  for (const [sort, ids] of Object.entries(given as object)) {
+    if (ids === undefined) continue;
+    if (!sorts.includes(sort)) {
+      throw new InputError(`"dependsOn" takes ${sorts.join(", ")} here, not ${quoted(sort)}`);
+    }
+    demand(
+      Array.isArray(ids) && Array.from(ids).every(isCount),
+      `dependsOn.${sort}`,
+      "an array of ids",
+      ids,
+    );
+  }
 }

@@ -1,7 +1,9 @@
 import * as arithmetic from "./arithmetic.js";
+import type { Value } from "../history/operations.js";
+import { cutTo, fromBigInt } from "../history/values.js";
 import type { Operator } from "./instruction.js";
 
-const OPERATORS: Record<Exclude<Operator, "cas">, arithmetic.Operator> = {
+export const OPERATORS: Record<Exclude<Operator, "cas">, arithmetic.Operator> = {
   add: arithmetic.add,
   sub: arithmetic.subtract,
   and: arithmetic.and,
@@ -25,4 +27,32 @@ export function applied(
   const bits = 8 * width;
   const cut = (value: bigint): bigint => BigInt.asUintN(bits, value);
   return cut(OPERATORS[operator](cut(left), cut(right), bits));
+}
+
+/** What an atomic stores, where what it loaded and its operand tell that. */
+export function combined(
+  operator: Operator | undefined,
+  old: Value | undefined,
+  operand: Value | undefined,
+  width: number,
+): Value | undefined {
+  if (operand === undefined || operator === undefined || operator === "cas") return undefined;
+  if (operator === "swap") return cutTo(operand, width);
+  if (old === undefined) return undefined;
+  return fromBigInt(applied(operator, BigInt(old), BigInt(operand), width));
+}
+
+/** One operand of an operator, where its result and its other operand tell that. */
+export function undone(
+  operator: Operator | undefined,
+  result: Value | undefined,
+  other: Value | undefined,
+  width: number,
+): Value | undefined {
+  if (result === undefined || other === undefined) return undefined;
+  if (operator === "or" && other === 0) return result;
+  if (operator !== "add" && operator !== "xor") return undefined;
+  return fromBigInt(
+    applied(operator === "add" ? "sub" : "xor", BigInt(result), BigInt(other), width),
+  );
 }

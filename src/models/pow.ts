@@ -1,5 +1,6 @@
 import { compileRules, FENCES } from "./language.js";
 import { MEMORY_OPERATIONS, type Model, type ThreadRules } from "./model.js";
+import { RESPONSES, SAME_ADDRESS } from "./wmo.js";
 
 /**
  * The POWER-like model of the Axe manual, in which a store may reach some threads before others.
@@ -18,21 +19,8 @@ export const pow: Model & ThreadRules = {
   forwarding: false,
   splitsAtomics: true,
   keeps: compileRules({
-    "a load precedes later accesses to its address": {
-      earlier: "load",
-      later: "access",
-      when: "same address",
-    },
-    "stores to one address stay in order": {
-      earlier: "store",
-      later: "store",
-      when: "same address",
-    },
+    ...SAME_ADDRESS,
     ...FENCES,
-    "a load precedes what is requested after its response": {
-      earlier: "load",
-      later: "access",
-      when: "answered first",
-    },
+    ...RESPONSES,
   }),
 };

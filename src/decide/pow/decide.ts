@@ -1,3 +1,4 @@
+import { ranksOf } from "../../base/arrays.js";
 import type { History } from "../../history/history.js";
 import { hasOpenSources, type Sources } from "../sources.js";
 import { refuted } from "../violation.js";
@@ -13,7 +14,7 @@ import { inOperations } from "./violation.js";
 export async function decidePow(history: History, sources: Sources, run: Run): Promise<Outcome> {
   const advise: Advisor = () => wmoWitness(history, sources, run);
   if (!hasOpenSources(sources)) return decideSources(history, sources, run, advise);
-  const { chooseSources } = await import("./repeated.js");
+  const { chooseSources } = await import("./open-sources.js");
   return chooseSources(history, sources, run, advise, (chosen, witness) =>
     decideSources(history, chosen, run, () => Promise.resolve(witness)),
   );
@@ -58,7 +59,6 @@ async function guessFits(
   if (fences.length < 2 || (run.settings.globalClock && responseTimes)) return false;
   const witness = await advise();
   if (!witness) return false;
-  const places = new Int32Array(history.length);
-  witness.forEach((id, place) => (places[id] = place));
+  const places = ranksOf(witness);
   return fitsBy((id) => places[id]);
 }

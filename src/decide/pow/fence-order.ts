@@ -7,7 +7,7 @@ import type { Task } from "../../base/task.js";
 import type { PowProblem } from "./problem.js";
 
 /** When something can happen, in ranks of fences, which count from 1. */
-interface Windows {
+interface Intervals {
   /** The last fence that it must follow, or 0. */
   after: Int32Array;
   /** The first fence that it must precede. */
@@ -16,23 +16,23 @@ interface Windows {
 
 /**
  * Whether the problem has a solution with its fences in this order, or as near to it as the fixed
- * edges allow. That takes no search: each block of values then has a window, one block may precede
+ * edges allow. That takes no search: each block of values then has an interval, one block may precede
  * another unless a fence lies after the second and before the first, and if any order of the blocks
- * does that for every pair, the order of the middles of their windows does.
+ * does that for every pair, the order of the middles of their intervals does.
  */
 export function* fitsFenceOrder(problem: PowProblem, fences: number[]): Task<boolean> {
   const { order } = yield* topologicalOrder(problem.order, fencesFirst(problem, fences));
   if (!order) return false;
   const blocks = findBlocks(problem);
   yield;
-  const windows = blockWindows(problem, blocks, nodeWindows(problem, order));
+  const intervals = blockIntervals(problem, blocks, nodeIntervals(problem, order));
   yield;
   const blockGraph = orderOfBlocks(problem, blocks);
   const { order: blockOrder } = yield* topologicalOrder(blockGraph);
   if (!blockOrder) return false;
-  narrow(windows, blockGraph, blockOrder);
+  narrow(intervals, blockGraph, blockOrder);
   yield;
-  return windowsFit(problem, blocks, windows, blockOrder);
+  return intervalsFit(problem, blocks, intervals, blockOrder);
 }
 
 function fencesFirst({ size }: PowProblem, fences: number[]): Int32Array {
@@ -43,7 +43,7 @@ function fencesFirst({ size }: PowProblem, fences: number[]): Int32Array {
 }
 
 /** `order` has each node as late as the order of the fences allows. */
-function nodeWindows({ size, order: graph, fences }: PowProblem, order: Int32Array): Windows {
+function nodeIntervals({ size, order: graph, fences }: PowProblem, order: Int32Array): Intervals {
   const after = new Int32Array(size);
   const before = new Int32Array(size);
   for (const fence of fences) after[fence] = NONE;
@@ -62,11 +62,11 @@ function inheritLatest(after: Int32Array, { start, from }: Graph, node: number):
   }
 }
 
-function blockWindows(
+function blockIntervals(
   problem: PowProblem,
   { count, ofNode, heads }: Blocks,
-  nodes: Windows,
-): Windows {
+  nodes: Intervals,
+): Intervals {
   const after = new Int32Array(count);
   // The blocks of the initial values precede everything, and keep their 0.
   const before = new Int32Array(count);
@@ -91,8 +91,8 @@ function orderOfBlocks({ size, chains, order }: PowProblem, { count, ofNode }: B
   return edges.toGraph(count);
 }
 
-/** Passes the bounds along the edges, so that the middles of the windows respect them. */
-function narrow({ after, before }: Windows, graph: Graph, order: Int32Array): void {
+/** Passes the bounds along the edges, so that the middles of the intervals respect them. */
+function narrow({ after, before }: Intervals, graph: Graph, order: Int32Array): void {
   const { start, from } = graph;
   for (const block of order) inheritLatest(after, graph, block);
   for (let index = order.length - 1; index >= 0; index--) {
@@ -103,10 +103,10 @@ function narrow({ after, before }: Windows, graph: Graph, order: Int32Array): vo
   }
 }
 
-function windowsFit(
+function intervalsFit(
   { addressCount, addresses, fences }: PowProblem,
   { heads }: Blocks,
-  { after, before }: Windows,
+  { after, before }: Intervals,
   order: Int32Array,
 ): boolean {
   const latestOfAddress = after.slice(0, addressCount);

@@ -54,17 +54,17 @@ export class Agreement {
   }
 
   /** Turns to the loads of one address. Returns two sightings at one meeting if they differ. */
-  *consider(loadLanes: Int32Array[]): Task<[Sighting, Sighting] | undefined> {
+  *consider(loadTracks: Int32Array[]): Task<[Sighting, Sighting] | undefined> {
     while (this.known.length > 0) this.shownBy[this.known.pop()] = NONE;
-    for (const lane of loadLanes) {
-      const conflict = this.considerLane(lane);
+    for (const track of loadTracks) {
+      const conflict = this.considerTrack(track);
       if (conflict) return conflict;
       yield;
     }
     return undefined;
   }
 
-  private considerLane(loads: Int32Array): [Sighting, Sighting] | undefined {
+  private considerTrack(loads: Int32Array): [Sighting, Sighting] | undefined {
     const arrivals = membersOf(this.arrivals, this.history.columns.threads[loads[0]]);
     // Barriers before the thread's previous load are settled by that load.
     for (let index = 0, first = 0; index < loads.length && first < arrivals.length; index++) {

@@ -1,13 +1,17 @@
 // Decides the models that are stated in the words of models/synchronised.ts.
 import { LimitReached, type Task } from "../../base/task.js";
+import { EdgeList, PROGRAM_ORDER, READS_FROM } from "../../engine/graph.js";
+import { describePath, PathFinder } from "../../engine/paths.js";
 import type { Outcome, Violation } from "../../engine/result.js";
 import type { Run } from "../../engine/run.js";
-import type { History } from "../../history/history.js";
+import { topologicalOrder } from "../../engine/topological-order.js";
+import { NONE, type History } from "../../history/history.js";
+import { FENCE } from "../../history/kinds.js";
 import type { Axiom, SynchronisedModel } from "../../models/synchronised.js";
 import type { Procedure } from "../procedure.js";
 import type { Sources } from "../sources.js";
 import { SyncClocks } from "./clocks.js";
-import { findUnissued } from "./issue-order.js";
+import { Tracks } from "./tracks.js";
 import { LocationOrder } from "./location-order.js";
 import { forbidInside } from "./nesting.js";
 import { PropagationGraph } from "./propagation-graph.js";
@@ -17,7 +21,7 @@ import { deadlinesOf, ReleaseOrder } from "./release-order.js";
 import { findStaleLoad, type AccessOrder } from "./stale-loads.js";
 import { cycleViolation, DEADLOCK } from "./steps.js";
 import { SyncGraph } from "./sync-graph.js";
-import { validateSynchronisation } from "./synchronisation.js";
+import { addSynchronisation, validateSynchronisation } from "./synchronisation.js";
 import { findBrokenView } from "./views.js";
 
 type Check = (
@@ -93,4 +97,30 @@ function* checkAxioms(
     if (violation) return violation;
   }
   return undefined;
+}
+
+/** Finds a load that sees a store which can only be issued after it. */
+function* findUnissued(history: History, { ofRead }: Sources): Task<Violation | undefined> {
+  const edges = issueOrder(history, ofRead);
+  const sorted = yield* topologicalOrder(edges.toGraph(history.length));
+  if (sorted.order) return undefined;
+  const [start] = sorted.cycle;
+  const cycle = new PathFinder(edges, history.length).find((id) => id === start, start);
+  const rule = "a load cannot see a store that was not yet issued";
+  return cycleViolation(history, ofRead, rule, describePath(edges, cycle));
+}
+
+function issueOrder(history: History, sourceOf: Int32Array): EdgeList {
+  const edges = new EdgeList(2 * history.length);
+  const tracks = new Tracks(history, (kind) => kind !== FENCE);
+  for (let address = 0; address < history.columns.addressNames.length; address++) {
+    for (const track of tracks.of(address)) {
+      track.forEach((id, index) => {
+        edges.add(index > 0 ? track[index - 1] : NONE, id, PROGRAM_ORDER);
+        edges.add(sourceOf[id], id, READS_FROM);
+      });
+    }
+  }
+  addSynchronisation(history, edges, history.length);
+  return edges;
 }

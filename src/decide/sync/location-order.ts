@@ -3,7 +3,7 @@ import { ACQUIRE, READ, RELEASE, WRITE } from "../../history/kinds.js";
 import type { Edge } from "../../engine/result.js";
 import type { Task } from "../../base/task.js";
 import type { SyncClocks } from "./clocks.js";
-import { Lanes, overPairs } from "./lanes.js";
+import { Tracks, overPairs } from "./tracks.js";
 import { pairingOf } from "./pairing.js";
 import type { AccessOrder } from "./stale-loads.js";
 import { SyncGraph } from "./sync-graph.js";
@@ -42,19 +42,19 @@ export class LocationOrder implements AccessOrder {
   /** Returns a cycle if an acquire precedes the release of an earlier grant. */
   *placeAmongGrants(): Task<Edge[] | undefined> {
     const { history } = this;
-    const acquires = new Lanes(history, (kind) => kind === ACQUIRE);
-    const releases = new Lanes(history, (kind) => kind === RELEASE);
-    const accesses = new Lanes(history, (kind) => kind === READ || kind === WRITE);
+    const acquires = new Tracks(history, (kind) => kind === ACQUIRE);
+    const releases = new Tracks(history, (kind) => kind === RELEASE);
+    const accesses = new Tracks(history, (kind) => kind === READ || kind === WRITE);
     for (let address = 0; address < history.columns.addressNames.length; address++) {
-      const acquireLanes = acquires.of(address);
-      if (acquireLanes.length === 0) continue;
-      const [releaseLanes, accessLanes] = [releases.of(address), accesses.of(address)];
-      yield* overPairs(acquireLanes, [...releaseLanes, ...accessLanes], this.noteAcquires);
-      for (const lane of releaseLanes) {
-        const late = lane.find((id) => this.lastAcquired[id] > this.grantOf(id));
+      const acquireTracks = acquires.of(address);
+      if (acquireTracks.length === 0) continue;
+      const [releaseTracks, accessTracks] = [releases.of(address), accesses.of(address)];
+      yield* overPairs(acquireTracks, [...releaseTracks, ...accessTracks], this.noteAcquires);
+      for (const track of releaseTracks) {
+        const late = track.find((id) => this.lastAcquired[id] > this.grantOf(id));
         if (late !== undefined) return this.path(late, late);
       }
-      yield* overPairs(releaseLanes, accessLanes, this.noteReleases);
+      yield* overPairs(releaseTracks, accessTracks, this.noteReleases);
     }
     return undefined;
   }

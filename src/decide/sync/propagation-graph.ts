@@ -12,7 +12,7 @@ import {
 import type { Sources } from "../sources.js";
 import { grown, IntList } from "../../base/arrays.js";
 import type { Task } from "../../base/task.js";
-import { Lanes } from "./lanes.js";
+import { Tracks } from "./tracks.js";
 import { pairingOf } from "./pairing.js";
 
 /** The node at which a store has reached every thread. A store is known by the node of its start. */
@@ -20,7 +20,7 @@ export const finishOf = (start: number): number => start + 1;
 /** The node that follows a store's finish and all its loads. */
 export const lastUseOf = (start: number): number => start + 2;
 
-/** A node that is or follows the start of each store that some loads of a lane have seen. */
+/** A node that is or follows the start of each store that some loads of a track have seen. */
 interface Floor {
   node: number;
   /** The load whose store it is the start of, or NONE for a junction. */
@@ -50,7 +50,7 @@ export class PropagationGraph {
   private causes: Int32Array;
   private readonly starts: Int32Array;
   private readonly firstStart: number;
-  /** By store number: its last load in the lane at hand. */
+  /** By store number: its last load in the track at hand. */
   private readonly lastLoads: Int32Array;
 
   private constructor(
@@ -78,13 +78,13 @@ export class PropagationGraph {
   static *of(history: History, sources: Sources, deadlines: Int32Array): Task<PropagationGraph> {
     const graph = new PropagationGraph(history, sources, deadlines);
     graph.orderSynchronisation();
-    const accesses = new Lanes(history, (kind) => (kind & RMW) !== 0);
+    const accesses = new Tracks(history, (kind) => (kind & RMW) !== 0);
     for (let address = 0; address < history.columns.addressNames.length; address++) {
       graph.edges.add(graph.startOf(address), lastUseOf(graph.startOf(address)), STORE_ORDER);
-      for (const lane of accesses.of(address)) {
+      for (const track of accesses.of(address)) {
         yield;
-        graph.addAccesses(lane);
-        graph.orderLoads(lane);
+        graph.addAccesses(track);
+        graph.orderLoads(track);
       }
     }
     return graph;
@@ -143,19 +143,19 @@ export class PropagationGraph {
     }
   }
 
-  private addAccesses(lane: Int32Array): void {
+  private addAccesses(track: Int32Array): void {
     const { kinds } = this.history.columns;
     let lastStore = NONE;
     let afterStore = 0;
-    for (let index = 0; index < lane.length; index++) {
-      const id = lane[index];
+    for (let index = 0; index < track.length; index++) {
+      const id = track[index];
       if (kinds[id] & READ) this.addLoad(id, lastStore);
       if (!(kinds[id] & WRITE)) continue;
       const start = this.starts[id];
       this.addStore(id);
       if (lastStore !== NONE) this.edges.add(this.starts[lastStore], start, PROGRAM_ORDER);
       for (; afterStore <= index; afterStore++) {
-        const load = lane[afterStore];
+        const load = track[afterStore];
         if (kinds[load] & READ) this.putBefore(this.startSeenBy(load), start, load);
       }
       lastStore = id;
@@ -207,9 +207,9 @@ export class PropagationGraph {
   }
 
   /** A load whose gate is at or past the deadline of another sees the same store or a later one. */
-  private orderLoads(lane: Int32Array): void {
+  private orderLoads(track: Int32Array): void {
     const { deadlines, gates } = this;
-    const loads = lane.filter((id) => this.history.columns.kinds[id] & READ);
+    const loads = track.filter((id) => this.history.columns.kinds[id] & READ);
     const byDeadline = loads.slice().sort((left, right) => deadlines[left] - deadlines[right]);
     let floor: Floor = { node: NONE, shownBy: NONE };
     let overdue = 0;
@@ -228,17 +228,13 @@ export class PropagationGraph {
     const shownBy = isSeenAgain(floor.shownBy) ? floor.shownBy : overdue.find(isSeenAgain);
     const raised: Floor =
       shownBy === undefined
-        ? { node: this.addJunction(), shownBy: NONE }
+        ? { node: this.size++, shownBy: NONE }
         : { node: this.startSeenBy(shownBy), shownBy };
     const again = shownBy === undefined ? NONE : this.lastLoadLike(shownBy);
     this.putAtOrBefore(floor.node, raised.node, floor.shownBy, again);
     for (const load of overdue)
       this.putAtOrBefore(this.startSeenBy(load), raised.node, load, again);
     return raised;
-  }
-
-  private addJunction(): number {
-    return this.size++;
   }
 
   private putAtOrBefore(earlier: number, later: number, cause: number, otherCause: number): void {

@@ -10,14 +10,14 @@ import type { OrderingProblem } from "../../engine/problem.js";
 import type { Stats } from "../../engine/result.js";
 import type { Clauses } from "../../engine/search/clauses.js";
 import { LearningSearch } from "../../engine/search/learning.js";
+import type { Plan } from "../../engine/search/plan.js";
 import { OPEN_BLOCK, Schedule } from "../../engine/search/schedule.js";
 import { InPlannedOrder } from "../../engine/search/tactics.js";
-import { topologicalOrder } from "../../engine/topological-order.js";
+import { depthsOf, topologicalOrder } from "../../engine/topological-order.js";
 import { SLICES } from "../../engine/tuning.js";
 import { INITIAL, NONE } from "../../history/history.js";
 import { RMW } from "../../history/kinds.js";
 import { finishOf, lastUseOf, type PropagationGraph } from "./propagation-graph.js";
-import { planByLastUse } from "./propagation-plan.js";
 
 /** The indexes of fixed edges that form a cycle, or else the nodes that the search's proof rests on. */
 export type PropagationRefutation = { cycle: number[] } | { cycle?: undefined; nodes: number[] };
@@ -157,4 +157,30 @@ class StartsInPlannedOrder extends InPlannedOrder {
 
 function hasStarted(block: number, { ranks, blocks }: Schedule): boolean {
   return ranks[blocks.heads[block]] > 0;
+}
+
+/** Plans the blocks by how soon their last use can come. `order` is a topological one of `edges`. */
+function planByLastUse(
+  graph: PropagationGraph,
+  edges: Graph,
+  order: Int32Array,
+  { heads, followers }: Blocks,
+): Plan {
+  const times = depthsOf(edges, order);
+  heads.forEach((head, block) => {
+    if (head !== NONE) times[head] = times[lastUseOf(followers.members[followers.start[block]])];
+  });
+  // A store that is known to follow another is planned no earlier, even if its own use is over.
+  const { start, from } = edges;
+  for (const node of order) {
+    if (!graph.isStart(node)) continue;
+    for (let edge = start[node]; edge < start[node + 1]; edge++) {
+      if (graph.isStart(from[edge])) times[node] = Math.max(times[node], times[from[edge]]);
+    }
+  }
+  const keys = heads.map((head) => (head === NONE ? NONE : times[head]));
+  const planned = groupByKey(keys, graph.size).members;
+  const places = new Int32Array(heads.length);
+  planned.forEach((block, place) => (places[block] = place));
+  return { heads: planned.map((block) => heads[block]), places };
 }

@@ -1,3 +1,4 @@
+import { ascendingSet } from "../../base/arrays.js";
 import { INITIAL, NONE } from "../../history/history.js";
 import { RMW } from "../../history/kinds.js";
 import { REASON_NAMES } from "../../engine/graph.js";
@@ -52,9 +53,7 @@ function premisesOf(graph: PropagationGraph, nodes: number[], edges: number[]): 
   for (const load of edges.flatMap((edge) => graph.causesOf(edge))) {
     ids.add(load).add(graph.gates[load]).add(graph.deadlines[load]);
   }
-  return [...ids]
-    .filter((id) => id >= 0 && id < graph.history.length)
-    .sort((left, right) => left - right);
+  return ascendingSet(ids).filter((id) => id >= 0 && id < graph.history.length);
 }
 
 /** A cycle of edges as steps between operations. */

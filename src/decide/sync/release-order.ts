@@ -3,7 +3,7 @@ import { NONE, type History } from "../../history/history.js";
 import { BARRIER, FENCE, RELEASE, RMW, SIGNAL, WRITE } from "../../history/kinds.js";
 import type { Edge } from "../../engine/result.js";
 import type { SyncClocks } from "./clocks.js";
-import { Lanes } from "./lanes.js";
+import { Tracks } from "./tracks.js";
 import { pairingOf } from "./pairing.js";
 import type { AccessOrder } from "./stale-loads.js";
 import type { SyncGraph } from "./sync-graph.js";
@@ -39,7 +39,7 @@ export function deadlinesOf(history: History, releaseAlsoWaitsFor: number): Int3
 
 /** An access precedes what synchronisation puts after its deadline. */
 export class ReleaseOrder implements AccessOrder {
-  /** A later store of the lane with an earlier deadline carries a store along; else it is itself. */
+  /** A later store of the track with an earlier deadline carries a store along; else it is itself. */
   private readonly carriers: Int32Array;
   private readonly threads: Int32Array;
 
@@ -54,14 +54,14 @@ export class ReleaseOrder implements AccessOrder {
     // A barrier arrival stands for an access at the moment of the meeting.
     for (const arrivals of pairingOf(history).meetings)
       for (const id of arrivals) deadlines[id] = id;
-    const stores = new Lanes(history, (kind) => (kind & WRITE) !== 0);
+    const stores = new Tracks(history, (kind) => (kind & WRITE) !== 0);
     for (let address = 0; address < history.columns.addressNames.length; address++) {
-      for (const lane of stores.of(address)) {
-        for (let index = lane.length - 2; index >= 0; index--) {
-          const later = carriers[lane[index + 1]];
-          if (deadlines[later] >= deadlines[lane[index]]) continue;
-          carriers[lane[index]] = later;
-          deadlines[lane[index]] = deadlines[later];
+      for (const track of stores.of(address)) {
+        for (let index = track.length - 2; index >= 0; index--) {
+          const later = carriers[track[index + 1]];
+          if (deadlines[later] >= deadlines[track[index]]) continue;
+          carriers[track[index]] = later;
+          deadlines[track[index]] = deadlines[later];
         }
       }
     }

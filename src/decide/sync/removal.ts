@@ -2,6 +2,7 @@
 // model, what is left is allowed if the whole was, provided that a store which goes takes its loads
 // and its final value along. The history must be well-formed, or InputError is thrown.
 
+import { ascendingSet } from "../../base/arrays.js";
 import { NONE, type History } from "../../history/history.js";
 import { ACQUIRE } from "../../history/kinds.js";
 import { pairingOf } from "./pairing.js";
@@ -44,7 +45,7 @@ export function withCompanions(history: History, ids: Iterable<number>): number[
   for (const meeting of keptMeetings) {
     for (const id of meetings[meeting]) if (keptThreads.has(threads[id])) kept.add(id);
   }
-  return [...kept].sort((left, right) => left - right);
+  return ascendingSet(kept);
 }
 
 /** The new grant of each acquire among the ids: each lock's keep their order and count from 1. */

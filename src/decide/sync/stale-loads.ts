@@ -3,7 +3,7 @@ import { READ, WRITE } from "../../history/kinds.js";
 import type { Sources } from "../sources.js";
 import type { Edge, Violation } from "../../engine/result.js";
 import type { Task } from "../../base/task.js";
-import { Lanes, overPairs } from "./lanes.js";
+import { Tracks, overPairs } from "./tracks.js";
 import { completed, idsOn, listed, named, placeName } from "./steps.js";
 
 /**
@@ -27,14 +27,14 @@ export function* findStaleLoad(
   const check = new StaleLoads(history, sources, order);
   const early = check.findEarlyLoad();
   if (early) return early;
-  const loads = new Lanes(history, (kind) => (kind & READ) !== 0);
-  const stores = new Lanes(history, (kind) => (kind & WRITE) !== 0);
+  const loads = new Tracks(history, (kind) => (kind & READ) !== 0);
+  const stores = new Tracks(history, (kind) => (kind & WRITE) !== 0);
   for (let address = 0; address < history.columns.addressNames.length; address++) {
-    const storeLanes = stores.of(address);
-    if (storeLanes.length === 0) continue;
+    const storeTracks = stores.of(address);
+    if (storeTracks.length === 0) continue;
     const violation =
-      (yield* overPairs(loads.of(address), storeLanes, check.findOverwritten)) ??
-      check.findOverwrittenFinal(address, storeLanes);
+      (yield* overPairs(loads.of(address), storeTracks, check.findOverwritten)) ??
+      check.findOverwrittenFinal(address, storeTracks);
     if (violation) return violation;
   }
   return undefined;
@@ -80,7 +80,7 @@ class StaleLoads {
     );
   }
 
-  /** Only the last store of a lane that precedes a load need be tried. */
+  /** Only the last store of a track that precedes a load need be tried. */
   readonly findOverwritten = (loads: Int32Array, stores: Int32Array): Violation | undefined => {
     const { order } = this;
     const { ofRead } = this.sources;
@@ -94,12 +94,12 @@ class StaleLoads {
     return undefined;
   };
 
-  findOverwrittenFinal(address: number, lanes: Int32Array[]): Violation | undefined {
+  findOverwrittenFinal(address: number, tracks: Int32Array[]): Violation | undefined {
     const { history } = this;
     const source = this.sources.ofFinal.get(address);
     if (source === undefined) return undefined;
-    const store = lanes
-      .map((lane) => lane[lane.length - 1])
+    const store = tracks
+      .map((track) => track[track.length - 1])
       .find((id) => this.overwrites(id, source));
     if (store === undefined) return undefined;
     const final = `${placeName(history, address)} ends with ${describeValue(history, source)}`;

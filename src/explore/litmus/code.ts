@@ -1,7 +1,7 @@
 // The table of a litmus test's instructions, with a column for each thread.
 import { counted } from "../../base/wording.js";
 import type { InstructionNote } from "../../history/history.js";
-import { InputError } from "../../history/input-error.js";
+import { InputError, placed } from "../../history/input-error.js";
 import { assemble, type Instruction, type InstructionSet } from "../../isa/assembly.js";
 import type { Places } from "./places.js";
 import { countLineBreaks, type Source } from "./source.js";
@@ -58,7 +58,7 @@ export function readCode(
       try {
         return { text, line, note: { pc: "", text }, run: assemble(instructionSet, text, symbols) };
       } catch (error) {
-        throw error instanceof InputError ? new InputError(error.cause, { file, line }) : error;
+        throw placed(error, { file, line });
       }
     });
   });

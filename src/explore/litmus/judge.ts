@@ -1,7 +1,6 @@
 // Holds the states that a machine showed against those that a model allows.
 import { LimitReached } from "../../base/task.js";
 import { InputError } from "../../history/input-error.js";
-import { memoryOrderOf } from "../../models/choice.js";
 import type { MemoryOrderName } from "../../models/table.js";
 import { readLog, type LoggedState, type LoggedTest } from "./log.js";
 import { startRun, toLitmusSettings, type LitmusOptions, type LitmusSettings } from "./options.js";
@@ -153,18 +152,15 @@ async function judgeMatch(
   { test, seen }: Match,
   settings: LitmusSettings,
 ): Promise<Judgement> {
-  const { model = test.architecture.model, table, unroll } = settings;
+  const choice = { ...settings, model: settings.model ?? test.architecture.model };
   const run = startRun(settings);
-  const { states, cutOff } = await run.perform(
-    "search",
-    allowedStates(test, memoryOrderOf({ model, table }), unroll),
-  );
+  const { states, cutOff } = await run.perform("search", allowedStates(test, choice));
   const judgement: Judgement = {
     name,
     line,
     verdict: "allowed",
     file: test.file,
-    model,
+    model: choice.model,
     forbidden: [],
   };
   for (const [index, outcome] of seen.entries()) {
@@ -177,7 +173,7 @@ async function judgeMatch(
     judgement.verdict = "forbidden";
     judgement.forbidden.push(forbidden);
     try {
-      if (settings.why) forbidden.why = await refute(test, outcome, { model, table, unroll }, run);
+      if (settings.why) forbidden.why = await refute(test, outcome, choice, run);
     } catch (error) {
       // The state is forbidden, whether or not there is time to say why.
       if (!(error instanceof LimitReached)) throw error;

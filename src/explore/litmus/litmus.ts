@@ -1,5 +1,4 @@
 import { LimitReached } from "../../base/task.js";
-import { memoryOrderOf } from "../../models/choice.js";
 import type { MemoryOrderName } from "../../models/table.js";
 import { startRun, toLitmusSettings, type LitmusOptions } from "./options.js";
 import { parseLitmus, showCondition, type Quantifier } from "./parse.js";
@@ -38,11 +37,11 @@ export async function litmus(text: string, options: LitmusOptions = {}): Promise
   const run = startRun(settings);
   const test = parseLitmus(text, settings.file);
   const { file, name, quantifier, proposition } = test;
-  const { model = test.architecture.model, table, unroll } = settings;
+  const choice = { ...settings, model: settings.model ?? test.architecture.model };
   const result: LitmusResult = {
     file,
     name,
-    model,
+    model: choice.model,
     condition: showCondition(test, test.places),
     quantifier,
     observation: "Unknown",
@@ -51,10 +50,7 @@ export async function litmus(text: string, options: LitmusOptions = {}): Promise
     negative: 0,
   };
   try {
-    const { states, cutOff } = await run.perform(
-      "search",
-      allowedStates(test, memoryOrderOf({ model, table }), unroll),
-    );
+    const { states, cutOff } = await run.perform("search", allowedStates(test, choice));
     for (const state of states) {
       result.states.push(showState(test, state.values));
       result[holds(proposition, valuesOf(test, state)) ? "positive" : "negative"] += state.count;
@@ -64,7 +60,7 @@ export async function litmus(text: string, options: LitmusOptions = {}): Promise
     if (cutOff) result.cutOff = { line: cutOff.line, instruction: cutOff.text };
     if (settings.why && (quantifier === "forall" ? negative : positive) === 0) {
       const outcome = quantifier === "forall" ? negation(proposition) : proposition;
-      result.why = await refute(test, outcome, { model, table, unroll }, run);
+      result.why = await refute(test, outcome, choice, run);
     }
   } catch (error) {
     if (!(error instanceof LimitReached)) throw error;

@@ -1,7 +1,7 @@
 // The final states of a litmus test.
 import type { Task } from "../../base/task.js";
 import { InputError } from "../../history/input-error.js";
-import type { MemoryOrderModel } from "../../models/model.js";
+import { memoryOrderOf, type ModelChoice } from "../../models/choice.js";
 import { visitExecutions, type Execution } from "../explorer.js";
 import type { Statement } from "./code.js";
 import type { LitmusTest } from "./parse.js";
@@ -27,8 +27,7 @@ export interface AllowedStates {
 
 export function* allowedStates(
   test: LitmusTest,
-  model: MemoryOrderModel,
-  unroll: number,
+  choice: ModelChoice & { unroll: number },
 ): Task<AllowedStates> {
   const states = new Map<string, State>();
   let cutOff: Statement | undefined;
@@ -41,7 +40,7 @@ export function* allowedStates(
     else states.set(key, { values, count: 1 });
     return false;
   };
-  yield* visitExecutions(subjectOf(test, unroll), model, {
+  yield* visitExecutions(subjectOf(test, choice.unroll), memoryOrderOf(choice), {
     restart: () => states.clear(),
     visit(execution) {
       for (const ending of execution.results) {

@@ -1,6 +1,6 @@
 // A thread of a litmus test as the steps that the explorer takes.
 import { constant, Core, ZERO_REGISTER, type Bus, type Datum } from "../../isa/core.js";
-import type { Link, Step, Subject } from "../steps.js";
+import type { Link, OperationStep, Step, Subject } from "../steps.js";
 import type { Statement } from "./code.js";
 import type { LitmusTest } from "./parse.js";
 
@@ -61,49 +61,18 @@ class ThreadRun implements Bus {
   load(address: number, width: number, marks: number): bigint {
     if (this.faults(address)) return 0n;
     const [value, next] = this.ask(0n);
-    const { line, note } = this.statement;
-    this.steps.push({
-      kind: "load",
-      address,
-      width,
-      marks,
-      links: this.takeLinks(),
-      line,
-      note,
-      next,
-    });
+    this.steps.push({ kind: "load", address, width, ...this.takeDetails(marks), next });
     return value;
   }
 
   store(address: number, width: number, value: bigint, marks: number, atomic: boolean): void {
     if (this.faults(address)) return;
-    const { line, note } = this.statement;
-    const links = this.takeLinks();
-    const next = this.following();
-    this.steps.push({
-      kind: "store",
-      address,
-      width,
-      value,
-      atomic,
-      marks,
-      links,
-      line,
-      note,
-      next,
-    });
+    const [details, next] = [this.takeDetails(marks), this.following()];
+    this.steps.push({ kind: "store", address, width, value, atomic, ...details, next });
   }
 
   fence(marks: number): void {
-    const { line, note } = this.statement;
-    this.steps.push({
-      kind: "fence",
-      marks,
-      links: this.takeLinks(),
-      line,
-      note,
-      next: this.following(),
-    });
+    this.steps.push({ kind: "fence", ...this.takeDetails(marks), next: this.following() });
   }
 
   choose(ways: number): number {
@@ -138,10 +107,11 @@ class ThreadRun implements Bus {
     return this.ending.fault !== undefined;
   }
 
-  private takeLinks(): Link[] {
-    const { links } = this;
+  /** What every operation has. It takes the links that have come since the last one. */
+  private takeDetails(marks: number): Pick<OperationStep, "marks" | "links" | "line" | "note"> {
+    const { links, statement } = this;
     this.links = [];
-    return links;
+    return { marks, links, line: statement.line, note: statement.note };
   }
 
   /** The `next` of the step that is about to be added. */

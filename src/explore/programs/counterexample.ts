@@ -1,3 +1,4 @@
+import { ranksOf } from "../../base/arrays.js";
 import { lifted } from "../../decide/lowering/lift.js";
 import { EdgeList, PROGRAM_ORDER } from "../../engine/graph.js";
 import type { History } from "../../history/history.js";
@@ -34,8 +35,7 @@ export function counterexampleOf(
   const { history, events, operations } = recording;
   const question = questionOf(recording, graph.model as MemoryOrderModel, graph.finals);
   const order = history.length === 0 ? [] : plainestOrder(question);
-  const ranks: number[] = [];
-  order.forEach((id, rank) => (ranks[id] = rank));
+  const ranks = ranksOf(order);
   const steps: RunStep[] = [];
   for (const { id: event, thread, position, partner } of events) {
     const id = operations[event];
@@ -76,7 +76,7 @@ function plainestOrder({ pieces, sources, problem: given }: Question): number[] 
   return (outcome as { witness: number[] }).witness;
 }
 
-function lastPassed(history: History, ranks: number[], id: number): number | undefined {
+function lastPassed(history: History, ranks: Int32Array, id: number): number | undefined {
   const isAccess = (other: number): boolean => history.operation(other).kind !== "fence";
   const { threads } = history.columns;
   for (let earlier = id - 1; threads[earlier] === threads[id]; earlier--) {

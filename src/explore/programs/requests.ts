@@ -5,7 +5,7 @@ import { FENCE, READ, RMW, WRITE } from "../../history/kinds.js";
 import { CONTROL, DATA, DEPENDENCY_SORTS, PAIRED } from "../../history/links.js";
 import { ACQUIRE_MARK, RELEASE_MARK } from "../../history/marks.js";
 import type { Address, Value } from "../../history/operations.js";
-import { checkDetail } from "../../history/validate-details.js";
+import { checkDetail } from "../../history/validate.js";
 import { described, isRecord } from "../../history/words.js";
 import type { EndStep, Link, Step } from "../steps.js";
 import type { AccessOptions, Action, FenceOptions } from "./program.js";

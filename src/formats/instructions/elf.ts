@@ -1,9 +1,9 @@
 import { InputError } from "../../history/input-error.js";
 import type { Value } from "../../history/operations.js";
+import { fromBigInt, fromHalves, plus } from "../../history/values.js";
 import type { Architecture } from "../../isa/instruction.js";
 import { textOf } from "../bytes.js";
 import { LoadedMemory } from "./loaded-memory.js";
-import { fromBigInt, fromHalves, plus } from "./values.js";
 
 const MAGIC = 0x7f454c46;
 const EXECUTABLE = 2;

@@ -1,10 +1,10 @@
 // A simulator's host runs system calls itself, and the log shows nothing of what they write.
 import type { Value } from "../../history/operations.js";
+import { plus } from "../../history/values.js";
 import type { CallBuffer } from "../../isa/system-calls.js";
 import { WORD_BYTES } from "./memory.js";
 import type { Place, Recorder } from "./recorder.js";
 import type { Thread } from "./thread.js";
-import { plus } from "./values.js";
 
 /** Of a longer region, only what has been touched gets stores. The rest has one value anyway. */
 const MOST_STORED_BYTES = 4096;

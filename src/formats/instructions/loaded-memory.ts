@@ -1,7 +1,8 @@
 import type { History, MemoryValue } from "../../history/history.js";
 import { READ, RMW } from "../../history/kinds.js";
+import { largeCoder } from "../../history/large-values.js";
 import type { Value } from "../../history/operations.js";
-import { beneath, bytesAt, cutTo, offsetIn, plus } from "./values.js";
+import { beneath, bytesAt, cutTo, offsetIn, plus } from "../../history/values.js";
 
 /** The memory that a program's file fills. */
 interface Image {
@@ -24,13 +25,8 @@ export class LoadedMemory {
 
   /** Takes the whole trace, or its last part. Returns whether the program had any of its bytes. */
   finish(history: History): boolean {
-    const large = (history.columns.largeValues = [...history.columns.largeValues]);
-    const indexes = new Map(large.map((value, index) => [value, index]));
-    this.fill(history, (value) => {
-      if (typeof value === "number") return value;
-      if (!indexes.has(value)) indexes.set(value, large.push(value) - 1);
-      return -1 - (indexes.get(value) as number);
-    });
+    const codeOf = largeCoder((history.columns.largeValues = [...history.columns.largeValues]));
+    this.fill(history, (value) => (typeof value === "number" ? value : codeOf(value)));
     return this.isUsed;
   }
 

@@ -2,8 +2,7 @@ import type { HistoryBuilder } from "../../history/builder.js";
 import type { History } from "../../history/history.js";
 import { DIRECTIVE_IGNORED, holdsAccess, isAxeDirective } from "../axe-noise.js";
 import { Lines } from "../lines.js";
-import { Notes } from "../notes.js";
-import type { Source, TraceReader } from "../reader.js";
+import { Notes, type Source, type TraceReader } from "../reader.js";
 import { Recorder } from "./recorder.js";
 import type { Thread } from "./thread.js";
 

@@ -1,7 +1,7 @@
 import type { HistoryBuilder } from "../../history/builder.js";
 import type { Value } from "../../history/operations.js";
+import { offsetIn, plus } from "../../history/values.js";
 import type { Program } from "./elf.js";
-import { offsetIn, plus } from "./values.js";
 
 export const WORD_BYTES = 8;
 /** The narrowest access whose width a log may hide. */

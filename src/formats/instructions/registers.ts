@@ -1,4 +1,5 @@
 import type { Value } from "../../history/operations.js";
+import { fromBigInt, lowBytes } from "../../history/values.js";
 import {
   NO_ORIGINS,
   merged,
@@ -15,7 +16,6 @@ import {
   type Instruction,
 } from "../../isa/instruction.js";
 import { applied } from "../../isa/operators.js";
-import { fromBigInt, lowBytes } from "./values.js";
 
 /** A running sum would otherwise depend on every load so far. */
 const MOST_ORIGINS = 4;

@@ -2,11 +2,11 @@ import { NONE } from "../../history/history.js";
 import { READ, RMW, WRITE } from "../../history/kinds.js";
 import { PAIRED } from "../../history/links.js";
 import type { Value } from "../../history/operations.js";
+import { offsetIn, plus } from "../../history/values.js";
 import { NO_ORIGINS, picked, resultOf, type Origins } from "../../isa/dependencies.js";
 import { NO_REGISTER } from "../../isa/instruction.js";
 import type { Place, Recorder, Site } from "./recorder.js";
 import { Registers } from "./registers.js";
-import { offsetIn, plus } from "./values.js";
 
 /** The widest store that stands for unknown data. */
 const PIECE_BYTES = 64;

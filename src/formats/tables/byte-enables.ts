@@ -1,7 +1,7 @@
 // A bus monitor prints a whole word of the bus, and a bit for each byte of it that counts.
 import { InputError } from "../../history/input-error.js";
 import type { Operation, Value } from "../../history/operations.js";
-import { bytesAt, fromBigInt, hex } from "../instructions/values.js";
+import { bytesAt, fromBigInt, hex } from "../../history/values.js";
 import type { WrittenMemory, WrittenOperation } from "../text-trace.js";
 
 const NARROWEST_BUS = 4;

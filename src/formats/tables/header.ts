@@ -86,7 +86,7 @@ export function columnOf(title: string): Column | undefined {
   return { role, title, yields: known.yields, unit };
 }
 
-export const ESSENTIALS: Record<string, Role[]> = {
+const ESSENTIALS: Record<string, Role[]> = {
   thread: ["thread"],
   op: ["op", "writes"],
   addr: ["addr"],

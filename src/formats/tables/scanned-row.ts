@@ -1,6 +1,7 @@
 import type { HistoryBuilder } from "../../history/builder.js";
 import { NONE } from "../../history/history.js";
 import { FENCE, READ, RMW, WRITE } from "../../history/kinds.js";
+import { hex } from "../../history/values.js";
 import {
   codeOf,
   cursor,
@@ -111,17 +112,17 @@ export class ScannedRow {
     if (width !== NONE && width !== 1 && width !== 2 && width !== 4 && width !== 8) return false;
     let loaded = kind & READ ? this.number(loadedSlot) : 0;
     let stored = kind & WRITE ? this.number(storedSlot) : 0;
-    let lane = 0;
+    let firstByte = 0;
     if (kind !== FENCE && this.hasEnables) {
       const enables = this.commonEnables(width === NONE && loaded >= 0 && loaded < 2 ** 32);
       if (enables === MISS || (enables < 0xff && (loaded < 0 || stored < 0))) return false;
-      lane = 31 - Math.clz32(enables & -enables);
-      width = 32 - Math.clz32(enables) - lane;
-      loaded = inLanes(loaded, lane, width);
-      stored = inLanes(stored, lane, width);
+      firstByte = 31 - Math.clz32(enables & -enables);
+      width = 32 - Math.clz32(enables) - firstByte;
+      loaded = inBytes(loaded, firstByte, width);
+      stored = inBytes(stored, firstByte, width);
     }
     let address = NONE;
-    if (lane > 0) address = indexOfLane(builder, this.number(ADDR) + lane);
+    if (firstByte > 0) address = indexOfByte(builder, this.number(ADDR) + firstByte);
     else if (kind !== FENCE) address = this.address.indexIn(builder, bytes);
     const id = builder.add(kind, thread, address, loaded, stored, line);
     if (present & (REQUEST | RESPONSE)) {
@@ -148,13 +149,13 @@ export class ScannedRow {
   }
 }
 
-function inLanes(code: number, lane: number, width: number): number {
-  return width === 8 ? code : Math.floor(code / POWERS_OF_256[lane]) % POWERS_OF_256[width];
+function inBytes(code: number, firstByte: number, width: number): number {
+  return width === 8 ? code : Math.floor(code / POWERS_OF_256[firstByte]) % POWERS_OF_256[width];
 }
 
-function indexOfLane(builder: HistoryBuilder, address: number): number {
+function indexOfByte(builder: HistoryBuilder, address: number): number {
   const known = builder.addressCount;
   const index = builder.addressIndex(address);
-  if (index === known) builder.spell(index, `0x${address.toString(16)}`);
+  if (index === known) builder.spell(index, hex(address));
   return index;
 }

@@ -10,28 +10,15 @@ import {
   ZERO_REGISTER,
   type Disassembly,
   type Instruction,
-  type Operator,
 } from "../instruction.js";
 import { decodeAccessBits } from "./bits.js";
 import { registersIn } from "./gem5-registers.js";
-import { ACQUIRE_PC_MARKS, atomicMarks } from "./ordering.js";
+import { ACQUIRE_PC_MARKS, ATOMIC_OPERATORS, atomicMarks } from "./ordering.js";
 
 type Fields = Partial<Instruction>;
 
 const SINGLE = /^(ld|st)(?:(ap|a|l)?(x)?|[ut])r(s)?([bhw])?$/;
 const ATOMIC = /^(?:(swp|cas)|(ld|st)(add|clr|eor|set|[su]m(?:in|ax)))(a|l|al|la)?([bh])?$/;
-const OPERATORS: Record<string, Operator> = {
-  swp: "swap",
-  cas: "cas",
-  add: "add",
-  clr: "clear",
-  eor: "xor",
-  set: "or",
-  smin: "min",
-  smax: "max",
-  umin: "minu",
-  umax: "maxu",
-};
 /** The size of the block that `dc zva` clears is fixed in gem5. */
 const ZEROED_BLOCK_BYTES = 64;
 
@@ -90,7 +77,7 @@ function decodeAtomic(line: Disassembly, [first, second]: number[]): Instruction
     ...sizeOf(line, letter),
     target,
     data,
-    operator: OPERATORS[exchange ?? arithmetic],
+    operator: exchange === "cas" ? exchange : ATOMIC_OPERATORS[exchange ?? arithmetic],
     picks: exchange === "cas",
     marks: atomicMarks(ordering.includes("a"), ordering.includes("l"), discards),
     shows: "nothing",

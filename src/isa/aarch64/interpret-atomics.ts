@@ -1,10 +1,9 @@
 // AArch64's exclusives and atomics. Here a pair of registers makes one access.
 import { RELEASE_MARK } from "../../history/marks.js";
-import * as operators from "../arithmetic.js";
-import type { Operator } from "../arithmetic.js";
-import { tableOf, type Instruction, type Operands } from "../assembly.js";
+import type { Instruction, Operands } from "../assembly.js";
 import { constant, derived, ZERO, ZERO_REGISTER, type Core, type Datum } from "../core.js";
 import { merged, picked } from "../dependencies.js";
+import { OPERATORS } from "../operators.js";
 import {
   read,
   takeAddress,
@@ -13,18 +12,7 @@ import {
   WIDTHS,
   type Register,
 } from "./operands.js";
-import { atomicMarks } from "./ordering.js";
-
-const ATOMIC_OPERATORS = tableOf<Operator>({
-  add: operators.add,
-  clr: operators.andNot,
-  eor: operators.xor,
-  set: operators.or,
-  smax: operators.maxSigned,
-  smin: operators.minSigned,
-  umax: operators.max,
-  umin: operators.min,
-});
+import { ATOMIC_OPERATORS, atomicMarks } from "./ordering.js";
 
 export function atomic(mnemonic: string, operands: Operands): Instruction | undefined {
   if (mnemonic === "clrex") return (core) => void (core.reservation = undefined);
@@ -114,7 +102,7 @@ function update(mnemonic: string, operands: Operands): Instruction | undefined {
   const { resolve } = takeAddress(operands);
   const width = widthOf([operand], size);
   const marks = atomicMarks(Boolean(acquire), Boolean(release), result === ZERO_REGISTER);
-  const operator = ATOMIC_OPERATORS.get(operation);
+  const operator = operation ? OPERATORS[ATOMIC_OPERATORS[operation]] : undefined;
   return (core) => {
     const access = { address: resolve(core), width, marks };
     core.set(result, core.update(access, read(core, operand), operator));

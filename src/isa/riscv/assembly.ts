@@ -19,6 +19,8 @@ import {
   type Datum,
 } from "../core.js";
 import { merged, NO_ORIGINS, resultOf } from "../dependencies.js";
+import { WIDTH_OF_LETTER } from "../instruction.js";
+import { OPERATORS } from "../operators.js";
 import {
   atomicMarks,
   FENCE_READS,
@@ -36,9 +38,7 @@ for (let number = 0; number < FIRST_FLOAT_REGISTER; number++) {
   REGISTER_NUMBERS.set(REGISTER_NAMES[number], number).set(`x${number}`, number);
 }
 
-const WIDTHS: Record<string, number> = { b: 1, h: 2, w: 4, d: 8, q: 16 };
-
-const OPERATORS = tableOf<Operator>({
+const COMPUTATIONS = tableOf<Operator>({
   add: operators.add,
   sub: operators.subtract,
   mul: operators.multiply,
@@ -50,17 +50,6 @@ const OPERATORS = tableOf<Operator>({
   sra: operators.shiftRightSigned,
   slt: (first, second, bits) => BigInt(isLessSigned(first, second, bits)),
   sltu: (first, second) => BigInt(first < second),
-});
-
-const ATOMIC_OPERATORS = tableOf<Operator>({
-  add: operators.add,
-  and: operators.and,
-  or: operators.or,
-  xor: operators.xor,
-  min: operators.minSigned,
-  max: operators.maxSigned,
-  minu: operators.min,
-  maxu: operators.max,
 });
 
 const COMPARISONS = tableOf<(first: bigint, second: bigint) => boolean>({
@@ -137,7 +126,7 @@ function loadOrStore(mnemonic: string, operands: Operands): Instruction | undefi
   const match = /^(?:l([bhwd])(u)?|s([bhwd]))(\.aq)?(\.?rl)?$/.exec(mnemonic);
   if (!match) return undefined;
   const [, loaded, unsigned, stored, acquire, release] = match;
-  const width = WIDTHS[loaded ?? stored];
+  const width = WIDTH_OF_LETTER[loaded ?? stored];
   const marks = plainMarks(Boolean(acquire), Boolean(release));
   const register = takeRegister(operands);
   const address = takeAddress(operands);
@@ -150,12 +139,14 @@ function loadOrStore(mnemonic: string, operands: Operands): Instruction | undefi
 }
 
 function atomic(mnemonic: string, operands: Operands): Instruction | undefined {
-  const match = /^(lr|sc|amo(\w+))\.([bhwd])(\.aq)?(\.?rl)?$/.exec(mnemonic);
+  const match = /^(lr|sc|amo(swap|add|and|x?or|minu?|maxu?))\.([bhwd])(\.aq)?(\.?rl)?$/.exec(
+    mnemonic,
+  );
   if (!match) return undefined;
   const [, name, operation, size, acquire, release] = match;
-  const operator = ATOMIC_OPERATORS.get(operation);
-  if (operation && operation !== "swap" && !operator) return undefined;
-  const width = WIDTHS[size];
+  const operator =
+    operation === "swap" ? undefined : OPERATORS[operation as keyof typeof OPERATORS];
+  const width = WIDTH_OF_LETTER[size];
   const marks = atomicMarks(Boolean(acquire), Boolean(release), name);
   const result = takeRegister(operands);
   const data = name === "lr" ? ZERO_REGISTER : takeRegister(operands);
@@ -173,7 +164,7 @@ function atomic(mnemonic: string, operands: Operands): Instruction | undefined {
 function compareAndSwap(mnemonic: string, operands: Operands): Instruction | undefined {
   const match = /^amocas\.([bhwdq])(\.aq)?(\.?rl)?$/.exec(mnemonic);
   if (!match) return undefined;
-  const width = WIDTHS[match[1]];
+  const width = WIDTH_OF_LETTER[match[1]];
   const marks = atomicMarks(Boolean(match[2]), Boolean(match[3]));
   const [result, data] = [takeRegister(operands), takeRegister(operands)].map((low) => {
     if (width < 16 || low === ZERO_REGISTER) return [low, ZERO_REGISTER];
@@ -224,7 +215,7 @@ function fenceSetOf(text: string): number | undefined {
 
 function computation(mnemonic: string, operands: Operands): Instruction | undefined {
   const [, stem, immediate, unsigned, word] = /^(\w+?)(i?)(u?)(w?)$/.exec(mnemonic) ?? [];
-  const operator = OPERATORS.get(stem + unsigned);
+  const operator = COMPUTATIONS.get(stem + unsigned);
   if (!operator) return undefined;
   const bits = word ? 32 : 64;
   const result = takeRegister(operands);

@@ -1,5 +1,6 @@
 import { PASSES_ALL } from "../../../history/marks.js";
 import type { Value } from "../../../history/operations.js";
+import { cutTo, offsetIn, plus } from "../../../history/values.js";
 import { NO_ORIGINS } from "../../../isa/dependencies.js";
 import {
   isAccess,
@@ -11,7 +12,6 @@ import { CONVENTIONS } from "../../../isa/system-calls.js";
 import type { Lines } from "../../lines.js";
 import type { Place, Recorder } from "../recorder.js";
 import { Thread, type Access } from "../thread.js";
-import { cutTo, offsetIn, plus } from "../values.js";
 import type { Gem5Site } from "./decoder.js";
 import { ByteSet, Doubts } from "./doubts.js";
 import { Kernel } from "./kernel.js";

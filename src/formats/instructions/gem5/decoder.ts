@@ -1,5 +1,6 @@
 import { NONE } from "../../../history/history.js";
 import type { Value } from "../../../history/operations.js";
+import { cutTo, fromBigInt, hex, plus } from "../../../history/values.js";
 import { decodeAccessBits } from "../../../isa/aarch64/bits.js";
 import { decodeAarch64, isStandardAssembly } from "../../../isa/aarch64/gem5-text.js";
 import { decodeArm32 } from "../../../isa/arm32/gem5-text.js";
@@ -16,7 +17,6 @@ import { decodeRiscv } from "../../../isa/riscv/gem5-text.js";
 import { decodeX86 } from "../../../isa/x86/gem5-text.js";
 import { squeezed } from "../../lines.js";
 import type { Recorder, Site } from "../recorder.js";
-import { cutTo, fromBigInt, hex, plus } from "../values.js";
 import type { Result } from "./result.js";
 
 const DECODERS: Record<Architecture, (line: Disassembly) => Instruction> = {

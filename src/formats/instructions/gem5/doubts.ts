@@ -1,16 +1,12 @@
 import type { Value } from "../../../history/operations.js";
+import { bytesAt, offsetIn, plus } from "../../../history/values.js";
 import { UNIT_BYTES, WORD_BYTES, type TouchedMemory } from "../memory.js";
 import type { Place } from "../recorder.js";
-import { offsetIn, plus } from "../values.js";
 
 /** A set of bytes of memory. */
 export class ByteSet {
   /** A bit for each byte of a word. */
   private readonly words = new Map<Value, number>();
-
-  private get isEmpty(): boolean {
-    return this.words.size === 0;
-  }
 
   add({ address, width }: Place): void {
     this.forWords(address, width, (word, bytes) =>
@@ -19,7 +15,7 @@ export class ByteSet {
   }
 
   delete({ address, width }: Place): void {
-    if (this.isEmpty) return;
+    if (this.words.size === 0) return;
     this.forWords(address, width, (word, bytes) => {
       const left = (this.words.get(word) ?? 0) & ~bytes;
       if (left === 0) this.words.delete(word);
@@ -28,12 +24,12 @@ export class ByteSet {
   }
 
   clear(): void {
-    if (!this.isEmpty) this.words.clear();
+    if (this.words.size > 0) this.words.clear();
   }
 
   /** A bit for each byte of an access of up to 8 bytes that is in the set. */
   within({ address, width }: Place): number {
-    if (this.isEmpty) return 0;
+    if (this.words.size === 0) return 0;
     const offset = offsetIn(address, WORD_BYTES);
     let bytes = this.words.get(plus(address, -offset)) ?? 0;
     if (offset + width > WORD_BYTES)
@@ -82,8 +78,7 @@ export class Doubts {
     const unit = this.memory.isInWholeUnits(load) ? UNIT_BYTES : 1;
     let zeros = 0;
     for (let byte = 0; byte < load.width; byte += unit) {
-      const part = BigInt.asUintN(8 * unit, BigInt(value) >> BigInt(8 * byte));
-      if (part === 0n) zeros |= ((1 << unit) - 1) << byte;
+      if (bytesAt(value, byte, unit) === 0) zeros |= ((1 << unit) - 1) << byte;
     }
     return candidates & zeros;
   }

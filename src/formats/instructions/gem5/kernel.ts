@@ -1,9 +1,9 @@
 import type { Value } from "../../../history/operations.js";
+import { cutTo, fromBigInt, offsetIn, plus } from "../../../history/values.js";
 import { CONVENTIONS, effectOfCall, type SpecialCall } from "../../../isa/system-calls.js";
 import { ANYWHERE, regionOf, writeRegions, type RecentStores, type Region } from "../host.js";
 import type { Recorder } from "../recorder.js";
 import type { Thread } from "../thread.js";
-import { cutTo, fromBigInt, offsetIn, plus } from "../values.js";
 import type { Gem5Site } from "./decoder.js";
 
 const PAGE_BYTES = 4096;

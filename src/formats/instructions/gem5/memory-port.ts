@@ -1,10 +1,11 @@
 import { RELEASE_MARK } from "../../../history/marks.js";
 import type { Value } from "../../../history/operations.js";
+import { cutTo, offsetIn, plus } from "../../../history/values.js";
 import { NO_ORIGINS } from "../../../isa/dependencies.js";
+import { combined } from "../../../isa/operators.js";
 import { RecentStores } from "../host.js";
 import type { Place, Recorder } from "../recorder.js";
 import type { Access, Thread } from "../thread.js";
-import { combined, cutTo, offsetIn, plus } from "../values.js";
 import type { Doubts } from "./doubts.js";
 import type { Finding, Outcome } from "./outcome.js";
 

@@ -1,4 +1,5 @@
 import type { Value } from "../../../history/operations.js";
+import { cutTo } from "../../../history/values.js";
 import {
   FLAGS,
   NO_REGISTER,
@@ -6,9 +7,9 @@ import {
   type Instruction,
   type ZeroTest,
 } from "../../../isa/instruction.js";
+import { undone } from "../../../isa/operators.js";
 import type { Site } from "../recorder.js";
 import type { Access, Thread } from "../thread.js";
-import { cutTo, undone } from "../values.js";
 import type { Result } from "./result.js";
 
 /** Code tests a result at once, or after a return. Waiting longer would delay the operation. */

@@ -1,7 +1,7 @@
 import type { Value } from "../../../history/operations.js";
+import { fromBigInt, fromHalves, lowBytes } from "../../../history/values.js";
 import { textOf } from "../../bytes.js";
 import { twoCharacters, type Scanner } from "../scanner.js";
-import { fromBigInt, fromHalves, lowBytes } from "../values.js";
 
 const [DATA, ADDRESS, VECTOR_DATA] = ["D=", "A=", "=["].map(twoCharacters);
 /** FetchSeq=, CPSeq= and flags=, which other debug flags add. */

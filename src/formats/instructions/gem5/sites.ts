@@ -1,5 +1,5 @@
 import { textOf } from "../../bytes.js";
-import { CR, LF } from "../../lines.js";
+import { CR, LF, lineEnd } from "../../lines.js";
 import type { Site } from "../recorder.js";
 import type { Scanner } from "../scanner.js";
 import type { Gem5Site, SiteDecoder } from "./decoder.js";
@@ -44,8 +44,7 @@ export class Sites {
   private learn(hash: number, macro: Site | undefined): KnownLine | undefined {
     const { scanner, result } = this;
     const { bytes, at: start } = scanner;
-    let end = start;
-    while (bytes[end] !== LF && bytes[end] !== CR) end++;
+    const end = lineEnd(bytes, start);
     const line = textOf(bytes, start, end);
     const [first, last] = [line.indexOf(SEPARATOR), line.lastIndexOf(SEPARATOR)];
     if (first < 0) return undefined;

@@ -2,6 +2,7 @@
 // since tracers differ in what else they print.
 import { RELEASE_MARK } from "../../../history/marks.js";
 import type { Value } from "../../../history/operations.js";
+import { beneath, bytesAt, cutTo, lowBytes, offsetIn, plus } from "../../../history/values.js";
 import { merged, NO_ORIGINS } from "../../../isa/dependencies.js";
 import {
   instruction,
@@ -10,10 +11,10 @@ import {
   ZERO_REGISTER,
   type Instruction,
 } from "../../../isa/instruction.js";
+import { combined, undone } from "../../../isa/operators.js";
 import { FIRST_FLOAT_REGISTER } from "../../../isa/riscv/register-names.js";
 import type { Recorder, Site } from "../recorder.js";
 import type { Access, Thread } from "../thread.js";
-import { beneath, bytesAt, combined, cutTo, lowBytes, offsetIn, plus, undone } from "../values.js";
 import type { CommitLine } from "./commit-line.js";
 import { Devices, type Addressing } from "./platform.js";
 
@@ -74,7 +75,7 @@ export class Accesses {
     const { width, pairing, pieceBytes, target } = site.instruction;
     // CVA6 prints data after an `lr` that has nothing to do with it.
     const shown = pairing ? undefined : data;
-    if (shown !== undefined && result !== undefined && !hasLanes(shown, result, address, width))
+    if (shown !== undefined && result !== undefined && !isOnBus(shown, result, address, width))
       throw this.damaged("its register and its data differ");
     const value = result ?? (shown !== undefined && this.isExact(width) ? shown : undefined);
     const access = this.begin(thread, site, address, width);
@@ -82,7 +83,7 @@ export class Accesses {
     if (pieceBytes === 0 || value === undefined) thread.load(access, value);
     else {
       let origins = NO_ORIGINS;
-      for (const [piece, part] of piecesOf(access, value)) {
+      for (const [piece, part] of this.piecesOf(access, value)) {
         thread.load(piece, part);
         origins = merged(origins, thread.registers.dependencies.of(target));
       }
@@ -98,13 +99,13 @@ export class Accesses {
     else if (data === undefined) throw this.damaged("its store shows no value");
     else if (this.commit.stores[0].digits > 2 * width) {
       const operand = valueOf(thread, site.instruction, site.instruction.data);
-      const isInLanes = operand !== undefined && hasLanes(data, operand, address, width);
-      value = isInLanes ? operand : cutTo(data, width);
+      const showsOperand = operand !== undefined && isOnBus(data, operand, address, width);
+      value = showsOperand ? operand : cutTo(data, width);
     }
     const access = this.begin(thread, site, address, width);
     if (!this.devices.claims(access)) {
       if (pieceBytes === 0 || value === undefined) thread.store(access, value);
-      else for (const [piece, part] of piecesOf(access, value)) thread.store(piece, part);
+      else for (const [piece, part] of this.piecesOf(access, value)) thread.store(piece, part);
     }
     this.devices.noteStore(thread, access, value);
   }
@@ -202,6 +203,7 @@ export class Accesses {
     if (loadCount > 0) {
       thread.load(this.begin(thread, plain, this.addressing.untagged(loads[0]), 0), undefined);
     }
+    if (storeCount > 1) this.recorder.builder.hasSplitAccesses = true;
     for (const { address: shown, value, digits } of stores.slice(0, storeCount)) {
       const address = this.addressing.untagged(shown);
       if (doubtfulBytes > 0 && storeCount === 1) {
@@ -287,6 +289,15 @@ export class Accesses {
     return { ...thread.begin(site, line, address, width), dataOrigins };
   }
 
+  private *piecesOf(access: Access, value: Value): Generator<[Access, Value]> {
+    const width = access.site.instruction.pieceBytes;
+    this.recorder.builder.hasSplitAccesses = true;
+    for (let offset = 0; offset < access.width; offset += width) {
+      const piece = { ...access, address: plus(access.address, offset), width };
+      yield [piece, bytesAt(value, offset, width)];
+    }
+  }
+
   private damaged(detail: string): Error {
     return this.recorder.lines.error(`this line of a Spike commit log is damaged: ${detail}`);
   }
@@ -310,15 +321,7 @@ function shareOrigins({ registers }: Thread, { usesPairs, target, clobbers }: In
 }
 
 /** Whether data has a value at its low end, or where a bus of 4 or 8 bytes carries that address. */
-function hasLanes(data: Value, value: Value, address: Value, width: number): boolean {
+function isOnBus(data: Value, value: Value, address: Value, width: number): boolean {
   const offsets = [0, offsetIn(address, 4), offsetIn(address, 8)];
   return offsets.some((offset) => bytesAt(data, offset, width) === value);
-}
-
-function* piecesOf(access: Access, value: Value): Generator<[Access, Value]> {
-  const width = access.site.instruction.pieceBytes;
-  for (let offset = 0; offset < access.width; offset += width) {
-    const piece = { ...access, address: plus(access.address, offset), width };
-    yield [piece, bytesAt(value, offset, width)];
-  }
 }

@@ -1,8 +1,8 @@
 import type { Value } from "../../../history/operations.js";
+import { fromBigInt, fromHalves } from "../../../history/values.js";
 import { FIRST_FLOAT_REGISTER } from "../../../isa/riscv/register-names.js";
 import { textOf } from "../../bytes.js";
 import { Scanner, twoCharacters } from "../scanner.js";
-import { fromBigInt, fromHalves } from "../values.js";
 
 const [CO, RE, ME, M_SPACE, COLON_SPACE, SPACE_BRACKET] = ["co", "re", "me", "m ", ": ", " ("].map(
   twoCharacters,

@@ -1,11 +1,11 @@
 // What surrounds the harts in Spike: the names of code, devices, and what changes an address.
 import type { Value } from "../../../history/operations.js";
+import { fromBigInt, offsetIn, plus } from "../../../history/values.js";
 import { HTIF_BUFFERS } from "../../../isa/system-calls.js";
 import type { Program } from "../elf.js";
 import { ANYWHERE, RecentStores, regionOf, writeRegions } from "../host.js";
 import type { Place, Recorder } from "../recorder.js";
 import type { Thread } from "../thread.js";
-import { fromBigInt, offsetIn, plus } from "../values.js";
 
 /** Names from the program's file, or from the lines of `-l`. */
 export class Symbols {

@@ -1,4 +1,5 @@
 import { NONE, type History } from "../../../history/history.js";
+import { bytesAt, fromBigInt, fromHalves, hex } from "../../../history/values.js";
 import { quoted } from "../../../history/words.js";
 import { instruction, isAccess, type Instruction } from "../../../isa/instruction.js";
 import { decodeBits } from "../../../isa/riscv/bits.js";
@@ -9,7 +10,6 @@ import { warn } from "../../reader.js";
 import { LogReader } from "../log-reader.js";
 import type { Site } from "../recorder.js";
 import { Thread } from "../thread.js";
-import { bytesAt, fromBigInt, fromHalves, hex } from "../values.js";
 import { Accesses } from "./accesses.js";
 import { Agents } from "./agents.js";
 import { CommitLine } from "./commit-line.js";

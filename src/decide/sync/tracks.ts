@@ -3,8 +3,8 @@ import { groupByKey, membersOf, type Groups } from "../../base/arrays.js";
 import type { Task } from "../../base/task.js";
 import { SLICES } from "../../engine/tuning.js";
 
-/** Some operations of a history. A lane is those of one thread on one address, in order. */
-export class Lanes {
+/** Some operations of a history. A track is those of one thread on one address, in order. */
+export class Tracks {
   private readonly byAddress: Groups;
   private readonly threads: Int32Array;
 
@@ -22,17 +22,17 @@ export class Lanes {
 
   of(address: number): Int32Array[] {
     const ids = membersOf(this.byAddress, address);
-    const lanes: Int32Array[] = [];
+    const tracks: Int32Array[] = [];
     for (let first = 0, end = 1; end <= ids.length; end++) {
       if (end < ids.length && this.threads[ids[end]] === this.threads[ids[first]]) continue;
-      lanes.push(ids.subarray(first, end));
+      tracks.push(ids.subarray(first, end));
       first = end;
     }
-    return lanes;
+    return tracks;
   }
 }
 
-/** The first result of `visit` over all pairs of lanes. It should take time linear in the two. */
+/** The first result of `visit` over all pairs of tracks. It should take time linear in the two. */
 export function* overPairs<First extends { length: number }, Found>(
   firsts: First[],
   seconds: Int32Array[],

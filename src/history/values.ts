@@ -1,7 +1,5 @@
-// Unsigned values and addresses of up to 64 bits. Each is a number wherever that is exact.
-import type { Value } from "../../history/operations.js";
-import type { Operator } from "../../isa/instruction.js";
-import { applied } from "../../isa/operators.js";
+// Arithmetic on values and addresses. Each is a number wherever that is exact.
+import type { Value } from "./operations.js";
 
 const SAFE_HIGH_HALF = 2 ** 21;
 const halves = new DataView(new ArrayBuffer(8));
@@ -20,7 +18,7 @@ export function lowBytes(high: number, low: number, width: number): Value {
 }
 
 export function fromBigInt(value: bigint): Value {
-  return value > Number.MAX_SAFE_INTEGER ? value : Number(value);
+  return Number.isSafeInteger(Number(value)) ? Number(value) : value;
 }
 
 export function cutTo(value: Value, width: number): Value {
@@ -47,34 +45,6 @@ export function plus(address: Value, bytes: number): Value {
 /** How far an address lies past a multiple of `size`. */
 export function offsetIn(address: Value, size: number): number {
   return typeof address === "number" ? address % size : Number(address % BigInt(size));
-}
-
-/** What an atomic stores, where what it loaded and its operand tell that. */
-export function combined(
-  operator: Operator | undefined,
-  old: Value | undefined,
-  operand: Value | undefined,
-  width: number,
-): Value | undefined {
-  if (operand === undefined || operator === undefined || operator === "cas") return undefined;
-  if (operator === "swap") return cutTo(operand, width);
-  if (old === undefined) return undefined;
-  return fromBigInt(applied(operator, BigInt(old), BigInt(operand), width));
-}
-
-/** One operand of an operator, where its result and its other operand tell that. */
-export function undone(
-  operator: Operator | undefined,
-  result: Value | undefined,
-  other: Value | undefined,
-  width: number,
-): Value | undefined {
-  if (result === undefined || other === undefined) return undefined;
-  if (operator === "or" && other === 0) return result;
-  if (operator !== "add" && operator !== "xor") return undefined;
-  return fromBigInt(
-    applied(operator === "add" ? "sub" : "xor", BigInt(result), BigInt(other), width),
-  );
 }
 
 export function hex(value: Value): string {

@@ -1,3 +1,4 @@
+import { ascendingSet } from "../../base/arrays.js";
 import { INITIAL, NONE, type History } from "../../history/history.js";
 import { WRITE } from "../../history/kinds.js";
 import { findOwnStores, type Sources } from "../sources.js";
@@ -65,7 +66,7 @@ export async function chooseSources(
       for (const id of outcome.violation.operations) involved.add(id);
     }
   }
-  const operations = [...involved].sort((left, right) => left - right);
+  const operations = ascendingSet(involved);
   const message = "whichever store gave each repeated value, the orders lead to a cycle";
   return {
     verdict: "inconsistent",
