@@ -4,7 +4,11 @@ import { defineConfig } from "vitest/config";
 
 const root = fileURLToPath(new URL(".", import.meta.url));
 /** These replace modules, which Vitest can do only to those that it loads itself. */
-const MOCKING = ["tests/solvers/without-node.test.ts", "tests/paper/disagreement.test.ts"];
+const MOCKING = [
+  "tests/formats/axe-fast-path.test.ts",
+  "tests/paper/disagreement.test.ts",
+  "tests/solvers/without-node.test.ts",
+];
 
 /** Node runs the build a good deal faster than Vitest runs the source. */
 const buildForSource = {
@@ -17,33 +21,47 @@ const buildForSource = {
   },
 };
 
-const onSource = {
+const everything = {
   include: ["tests/**/*.test.ts"],
+  exclude: [],
+  tags: [{ name: "sweep", description: "Too slow for `npm test`" }],
   setupFiles: ["tests/support/seed.ts"],
   maxWorkers: "100%",
   testTimeout: 120_000,
   hookTimeout: 120_000,
 };
 
-const onBuild = {
-  maxWorkers: onSource.maxWorkers,
+/** `npm test` leaves out the sweeps, and gives each property a tenth of its runs. */
+const withoutSweeps = {
+  ...everything,
+  exclude: ["**/*.sweep.test.ts"],
+  tags: everything.tags.map((tag) => ({ ...tag, skip: true })),
+  env: { RUNS: process.env.RUNS ?? "30" },
+};
+
+const onBuild = (tests) => ({
+  maxWorkers: tests.maxWorkers,
   projects: [
     {
       plugins: [buildForSource],
       test: {
-        ...onSource,
+        ...tests,
         name: "build",
-        exclude: MOCKING,
+        exclude: [...tests.exclude, ...MOCKING],
+        // Each worker loads and compiles the library once, for all its files.
+        isolate: false,
         server: { deps: { external: [/\/dist\//] } },
       },
     },
-    { test: { ...onSource, name: "source", include: MOCKING } },
+    { test: { ...tests, name: "source", include: MOCKING } },
   ],
-};
+});
+
+const MODES = { build: onBuild(withoutSweeps), sweep: onBuild(everything) };
 
 export default defineConfig(({ mode }) => ({
   test: {
-    ...(mode === "build" ? onBuild : onSource),
+    ...(MODES[mode] ?? everything),
     coverage: { include: ["src/**", "encodings/**"], reporter: ["text-summary", "html"] },
   },
 }));

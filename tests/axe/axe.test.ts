@@ -126,7 +126,7 @@ test("answers each trace while the pipe is still open", async () => {
   expect(await once(child, "close")).toEqual([0, null]);
 });
 
-describe.skipIf(!hasCorpus)("Axe's own suite", () => {
+describe.skipIf(!hasCorpus)("Axe's own suite", { tags: "sweep" }, () => {
   test.each(["SC", "TSO", "PSO", "WMO", "POW"])("has all 10,199 answers for %s", (model) => {
     for (const [folder, count] of Object.entries({ litmus: 199, "more-random": 10_000 })) {
       const files = ["tests.axe", `${model}.txt`].map((name) => corpus("axe-suite", folder, name));

@@ -19,7 +19,7 @@ import { corpus, hasCorpus, scratchFolder } from "../support/paths.js";
 const BUFFERED = "0: M[0x10] := 1\n0: M[0x20] == 0\n1: M[0x20] := 1\n1: M[0x10] == 0\n";
 const check = (args, input = BUFFERED) => seqcheck(["check", "-", "-q", ...args], { input });
 
-test.skipIf(!hasCorpus)("the corpus's text files are not misread", () => {
+test.skipIf(!hasCorpus)("the corpus's text files are not misread", { tags: "sweep" }, () => {
   const cases = jsonLines(readFileSync(corpus("misread", "cases.jsonl"), "utf8"));
   const ofText = cases.filter(({ topic }) => topic === "text");
   expect(ofText.length).toBeGreaterThan(0);

@@ -7,9 +7,10 @@ import { check } from "../../src/api/check.js";
 import { parseTraces } from "../../src/formats/parse.js";
 import { clientProgram } from "../../src/simulator/client/client-program.js";
 import { seqcheck } from "../support/cli.js";
+import { operationsOf } from "../support/histories.js";
 import { scratchFolder } from "../support/paths.js";
+import { installed } from "../support/programs.js";
 
-const hasCompiler = spawnSync("cc", ["--version"]).status === 0;
 const model = process.arch === "x64" ? "tso" : "pow";
 
 /** Compiles a client, which must give no warning, and returns the traces that it prints. */
@@ -25,14 +26,12 @@ function runClient(options) {
   return parseTraces(ran.stdout);
 }
 
-const operationsOf = (history) =>
-  Array.from({ length: history.length }, (_, id) => history.operation(id));
 const kindsIn = (history) => new Set(operationsOf(history).map(({ kind }) => kind));
 /** The test itself, without what its loads returned. */
 const programOf = (history) =>
   operationsOf(history).map(({ kind, addr, value }) => [kind, addr, kind === "write" && value]);
 
-describe.skipIf(!hasCompiler)("the compiled client", () => {
+describe.skipIf(!installed("cc"))("the compiled client", () => {
   test(`prints traces of the right shape, which are ${model}`, async () => {
     const histories = runClient(
       "--threads 3 --ops 200 --locations 5 --runs 20 --fences 5 --atomics 5",

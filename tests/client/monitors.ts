@@ -1,4 +1,4 @@
-import { execFileSync, spawnSync } from "node:child_process";
+import { execFileSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -8,7 +8,6 @@ import { Random } from "../../src/base/random.js";
 import { parseTraces } from "../../src/formats/parse.js";
 import { fixture, root } from "../support/paths.js";
 
-export const has = (program) => !spawnSync(program, ["--version"]).error;
 export const rtl = (name) => join(root, "examples", "rtl", name);
 export const MONITORS = [rtl("seqcheck_rvfi_monitor.sv"), rtl("seqcheck_bus_monitor.sv")];
 

@@ -1,12 +1,13 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { has, MONITORS, testMonitors } from "./monitors.js";
+import { installed } from "../support/programs.js";
+import { MONITORS, testMonitors } from "./monitors.js";
 
 // The build takes far longer than the runs.
 const UNOPTIMISED = ["-MAKEFLAGS", "OPT_FAST=-O0 OPT_GLOBAL=-O0"];
 
-describe.skipIf(!has("verilator"))("under Verilator, a monitor", () => {
+describe.skipIf(!installed("verilator"))("under Verilator, a monitor", () => {
   testMonitors(
     (sources, xlen, folder) => {
       const flags = ["--binary", "--top-module", "bench", `-GXLEN=${xlen}`, "--Mdir", folder];

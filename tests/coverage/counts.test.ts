@@ -9,6 +9,7 @@ import { parseTraces } from "../../src/formats/parse.js";
 import { toHistory } from "../../src/history/from-input.js";
 import { referenceCoverage } from "../reference/coverage.js";
 import { detailedHistories, referenceAllows } from "../support/detailed-histories.js";
+import { runs } from "../support/runs.js";
 
 function countsOf(history, order, model = "wmo") {
   const counter = new CoverageCounter(model);
@@ -62,7 +63,6 @@ function randomRun(seed) {
 }
 
 const runs = fc.noShrink(fc.integer()).map(randomRun);
-const fewRuns = () => ({ numRuns: Math.ceil(fc.readConfigureGlobal().numRuns / 4) });
 
 test("the counts are those of the literal reference", () => {
   const relaxed = new Set();
@@ -71,7 +71,7 @@ test("the counts are those of the literal reference", () => {
     expect(comparable(coverage)).toEqual(referenceCoverage(history, order));
     for (const name in coverage.shapes) if (coverage.shapes[name].relaxed > 0) relaxed.add(name);
   });
-  fc.assert(property, fewRuns());
+  fc.assert(property, runs(75));
   expect(relaxed.size).toBeGreaterThan(0);
 });
 
@@ -105,7 +105,7 @@ test("stretches give the same counts, but for shapes that span them", () => {
       expect(butShapes(inParts)).toEqual(butShapes(whole));
     },
   );
-  fc.assert(property, fewRuns());
+  fc.assert(property, runs(75));
 });
 
 test.each(["wmo", "rvwmo", "armv8"])(
@@ -119,7 +119,7 @@ test.each(["wmo", "rvwmo", "armv8"])(
       const shown = countsOf(toHistory(input), witness, model).strongest.model;
       if (!earlyParts) expect(referenceAllows(shown, input)).toBe(true);
     });
-    await fc.assert(property, fewRuns());
+    await fc.assert(property, runs(75));
   },
 );
 

@@ -4,6 +4,7 @@ import { delimiter, dirname, join } from "node:path";
 import { expect } from "vitest";
 import { bin } from "../support/cli.js";
 import { root, scratchFolder } from "../support/paths.js";
+import { installed } from "../support/programs.js";
 
 /** Commands that are left out where a program that they need is missing. */
 const NEEDS = {
@@ -12,10 +13,9 @@ const NEEDS = {
   "./soc": ["iverilog", "riscv64-unknown-elf-gcc"],
   python3: ["python3"],
 };
-const isInstalled = (program) => !spawnSync(program, ["-V"]).error;
 const canRun = (command) =>
   Object.entries(NEEDS).every(
-    ([word, programs]) => !command.includes(word) || programs.every(isInstalled),
+    ([word, programs]) => !command.includes(word) || programs.every(installed),
   );
 
 const asPattern = (shown) =>

@@ -53,7 +53,7 @@ test("under wmo, a load with no request time is as late as the request before it
   expect(violation.operations).toEqual([0, 1, 2, 3, 4, 5]);
 });
 
-describe.skipIf(!hasCorpus)("the corpus", () => {
+describe.skipIf(!hasCorpus)("the corpus", { tags: "sweep" }, () => {
   const folders = ["gem5/in-order", "gem5/redirected", "gem5/out-of-order", "x86"];
   const models = ["sc", "tso", "pso", "wmo"];
   test.each([

@@ -7,6 +7,7 @@ import { interleaves, machines } from "../reference/machines.js";
 import { literalWsc } from "../reference/wsc.js";
 import { flatten, smallHistories } from "../support/histories.js";
 import { fixture } from "../support/paths.js";
+import { runs } from "../support/runs.js";
 
 const verdictOf = (allowed) => (allowed ? "consistent" : "inconsistent");
 
@@ -70,7 +71,7 @@ test("each model allows all that the one before it allows", async () => {
       expect(allowed).toEqual(allowed.toSorted());
       strongest.add(models[allowed.indexOf(true)]);
     }),
-    { numRuns: 1500 },
+    runs(1500),
   );
   expect([...strongest]).toEqual(expect.arrayContaining(["sc", "tso", "pso", "wmo", undefined]));
 });
@@ -100,7 +101,7 @@ test("the search decides histories that are wSC but not SC", async () => {
       if (result.verdict === "consistent") expect(verify(history, result)).toBe(true);
       else expect(result.stage).toBe(literalWsc(history).consistent ? "search" : "saturation");
     }),
-    { numRuns: 50 },
+    runs(50),
   );
   expect([...outcomes].sort()).toEqual(["consistent", "saturation", "search"]);
 });

@@ -4,6 +4,7 @@ import { check, InputError, read, rmw, saturate, write } from "../../src/index.j
 import { sortPairs } from "../reference/relations.js";
 import { literalWsc } from "../reference/wsc.js";
 import { smallHistories } from "../support/histories.js";
+import { runs } from "../support/runs.js";
 
 function saturated(history) {
   const { consistent, pairs } = saturate(history, { rules: "wsc" });
@@ -43,7 +44,7 @@ test("clocks that cover a band of threads at a time derive the same pairs", () =
         pairs: pairs.map((pair) => pair.map((id) => id + paddedIds[id])),
       });
     }),
-    { numRuns: 10 },
+    runs(10),
   );
 });
 

@@ -14,8 +14,9 @@ import {
   detailedHistories,
   referenceAllows,
 } from "../support/detailed-histories.js";
+import { runs } from "../support/runs.js";
 import { onePairHistories } from "./one-pair.js";
-import { fewerRuns, roundTrip, trace } from "./support.js";
+import { roundTrip, trace } from "./support.js";
 
 const withOptions = (histories, ...options) => fc.tuple(histories, fc.constantFrom({}, ...options));
 const cases = fc.oneof(
@@ -49,7 +50,7 @@ describe.each(DETAILED_MODELS)("under %s", (model) => {
         );
       }
     });
-    await fc.assert(property, fewerRuns(3));
+    await fc.assert(property, runs(100));
     expect(verdicts.size).toBe(2);
   });
 
@@ -64,7 +65,7 @@ describe.each(DETAILED_MODELS)("under %s", (model) => {
       );
       expect((await check(excerpt, { model, ...options })).verdict).toBe("consistent");
     });
-    return fc.assert(property, fewerRuns(4));
+    return fc.assert(property, runs(75));
   });
 });
 

@@ -10,7 +10,8 @@ import { machines } from "../reference/machines.js";
 import { corpusCases } from "../support/corpus.js";
 import { smallHistories } from "../support/histories.js";
 import { hasCorpus } from "../support/paths.js";
-import { expectMinimalCore, fewerRuns, roundTrip, trace, tracesOf } from "./support.js";
+import { runs } from "../support/runs.js";
+import { expectMinimalCore, roundTrip, trace, tracesOf } from "./support.js";
 
 const MODELS = ["sc", "tso", "pso", "wmo"];
 const engineAllows = (model) => async (history) =>
@@ -27,7 +28,7 @@ async function explainsAll(histories, model, allows) {
       kinds.add(result.proof.argument.kind);
       await expectMinimalCore(history, result, allows);
     }),
-    fewerRuns(2),
+    runs(150),
   );
   return kinds;
 }
@@ -256,7 +257,7 @@ test("other verdicts and bad input are those of check", async () => {
   await expect(explain([[write("x", 1)]], { model: "x86" })).rejects.toThrow(InputError);
 });
 
-describe.skipIf(!hasCorpus)("the corpus", () => {
+describe.skipIf(!hasCorpus)("the corpus", { tags: "sweep" }, () => {
   const folders = [
     "gem5/in-order",
     "gem5/redirected",

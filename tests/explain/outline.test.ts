@@ -46,7 +46,7 @@ test("a stale load among repeated values is outlined by its lines", async () => 
   expect(linesOf(text).length).toBeLessThan(30);
 });
 
-test("the load is found where the engine names only a crowd", async () => {
+test("the load is found where the engine names only a crowd", { tags: "sweep" }, async () => {
   const history = mailbox(400, staleData);
   const operations = Array.from({ length: 1410 }, (_, id) => id);
   const violation = { kind: "no-order", message: "", operations };
@@ -96,7 +96,7 @@ test("two exclusive pairs of a real log are shown with their instructions", asyn
   );
 });
 
-describe.skipIf(!hasCorpus)("a stale load planted in a Spike log", () => {
+describe.skipIf(!hasCorpus)("a stale load planted in a Spike log", { tags: "sweep" }, () => {
   test.each([0, 2])("is shown with its instruction, in row %i", async (row) => {
     const { file, line, text } = JSON.parse(
       linesOf(readFileSync(corpus("spike", "planted.jsonl"), "utf8"))[row],

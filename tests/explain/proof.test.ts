@@ -7,7 +7,8 @@ import { check, read, write } from "../../src/index.js";
 import { machines } from "../reference/machines.js";
 import { smallHistories } from "../support/histories.js";
 import { fixture } from "../support/paths.js";
-import { fewerRuns, roundTrip, trace, tracesOf } from "./support.js";
+import { runs } from "../support/runs.js";
+import { roundTrip, trace, tracesOf } from "./support.js";
 
 const MODELS = ["sc", "tso", "pso", "wmo"];
 const figure1c = tracesOf("paper", "tests.axe")[2];
@@ -145,7 +146,7 @@ describe.each(MODELS)("%s", (model) => {
           }
         },
       ),
-      fewerRuns(15),
+      runs(20),
     );
   });
 });
@@ -176,7 +177,7 @@ test("a proof carries over to a changed history or model only if that is a viola
         }
       },
     ),
-    fewerRuns(2),
+    runs(150),
   );
   expect(answers.size).toBe(2);
 });
@@ -190,7 +191,7 @@ describe("the result of check", () => {
         const claim = { verdict: "inconsistent", model, violation };
         expect(verify(history, claim)).toBe(!machines[model](history));
       }),
-      fewerRuns(3),
+      runs(100),
     );
   });
 

@@ -1,4 +1,3 @@
-import fc from "fast-check";
 import { readFileSync } from "node:fs";
 import { expect } from "vitest";
 import { parseTraces } from "../../src/index.js";
@@ -8,9 +7,6 @@ import { fixture } from "../support/paths.js";
 export const tracesOf = (...parts) => parseTraces(readFileSync(fixture(...parts)));
 /** A trace from lines that are joined by " | ". */
 export const trace = (text) => parseTraces(text.replaceAll(" | ", "\n"))[0];
-export const fewerRuns = (times) => ({
-  numRuns: Math.ceil(fc.readConfigureGlobal().numRuns / times),
-});
 export const roundTrip = (value) => JSON.parse(JSON.stringify(value));
 
 export function operationsOf(history) {

@@ -285,7 +285,7 @@ describe("bad input", () => {
     [{ threads: [] }, {}, /one or more generator functions/],
     [{ ...messagePassing(), chek: 1 }, {}, /unknown field "chek"/],
     [{ ...messagePassing(), check: () => {} }, {}, /check must return true or false/],
-    [messagePassing(), { model: "pow" }, /choose from sc, tso, pso, wmo, rvwmo, armv8/],
+    [messagePassing(), { model: "pow" }, /choose from sc, tso, pso, wmo, rvwmo, ztso, armv8/],
     [messagePassing(), { window: 3 }, /unknown option "window"/],
   ])("a bad program or option, %#", async (program, options, message) => {
     await expect(explore(program, options)).rejects.toThrow(message);

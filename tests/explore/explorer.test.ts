@@ -15,6 +15,7 @@ import {
   referenceAllows,
 } from "../support/detailed-histories.js";
 import "../support/seed.js";
+import { runs } from "../support/runs.js";
 import { randomTables } from "../support/tables.js";
 
 // A history serves as a program whose loads may return anything. Each byte that it stores is
@@ -106,8 +107,6 @@ async function expectEachOnce(program, model, allows, mostCandidates) {
   expect(explored(program, model)).toEqual(allowed.sort());
 }
 
-const runs = (share) => ({ numRuns: Math.ceil(share * fc.readConfigureGlobal().numRuns) });
-
 describe.each(DETAILED_MODELS)("under %s, each allowed assignment is visited once", (model) => {
   test("by the literal reference", async () => {
     const allows = (history) => referenceAllows(model, history);
@@ -115,7 +114,7 @@ describe.each(DETAILED_MODELS)("under %s, each allowed assignment is visited onc
       detailedHistories({ accesses: 5, widths: "one" }),
       (program) => expectEachOnce(program, model, allows, 30),
     );
-    await fc.assert(property, runs(0.1));
+    await fc.assert(property, runs(30));
   });
 
   test.each([
@@ -127,7 +126,7 @@ describe.each(DETAILED_MODELS)("under %s, each allowed assignment is visited onc
     const property = fc.asyncProperty(detailedHistories({ accesses, widths }), (program) =>
       expectEachOnce(program, model, allows, 150),
     );
-    await fc.assert(property, runs(0.03));
+    await fc.assert(property, runs(9));
   });
 });
 
@@ -140,5 +139,5 @@ test.each([
   const property = fc.asyncProperty(programs, randomTables, (program, table) =>
     expectEachOnce(program, table, (history) => tableAllows(table, history), 60),
   );
-  return fc.assert(property, runs(0.1));
+  return fc.assert(property, runs(30));
 });

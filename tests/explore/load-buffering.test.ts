@@ -20,7 +20,7 @@ describe.each(["wmo", "rvwmo", "armv8"])("under %s", (model) => {
     await sameAsPso([increment, increment, increment]);
   });
 
-  test("a loop that goes on after its own store ends", async () => {
+  test("a loop that goes on after its own store ends", { tags: "sweep" }, async () => {
     function* countToThree(m) {
       for (let old; (old = yield* m.load("count")) < 3;) yield* m.cas("count", old, old + 1);
     }

@@ -86,10 +86,14 @@ test("a thread that never ends hides no other thread's throw", async () => {
   expect(result.outcomes).toBeUndefined();
 });
 
-test("with no limit given, the search ends by itself and says how far it came", async () => {
-  expect(await explore(peterson("plain"))).toMatchObject({
-    verdict: "unknown",
-    reason: "size",
-    message: expect.stringMatching(/loads an address at most \d\d times[^]*m\.until/),
-  });
-});
+test(
+  "with no limit given, the search ends by itself and says how far it came",
+  { tags: "sweep" },
+  async () => {
+    expect(await explore(peterson("plain"))).toMatchObject({
+      verdict: "unknown",
+      reason: "size",
+      message: expect.stringMatching(/loads an address at most \d\d times[^]*m\.until/),
+    });
+  },
+);

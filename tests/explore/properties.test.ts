@@ -5,6 +5,7 @@ import { check } from "../../src/index.js";
 import { machines } from "../reference/machines.js";
 import { referenceAllows } from "../support/detailed-histories.js";
 import "../support/seed.js";
+import { runs } from "../support/runs.js";
 import {
   ADDRESSES,
   behavioursOf,
@@ -15,7 +16,6 @@ import {
   threadOf,
 } from "./programs.js";
 
-const numRuns = Math.ceil(fc.readConfigureGlobal().numRuns / 10);
 const size = Number(process.env.SIZE ?? 6);
 
 async function expectSameOutcomes(program, model, expected) {
@@ -47,7 +47,7 @@ test.each([
     await explore({ threads: program.map(threadOf), check: note }, { model });
     expect(endings).toEqual(expected.endings);
   });
-  await fc.assert(property, { numRuns });
+  await fc.assert(property, runs(30));
 });
 
 test.each([
@@ -66,5 +66,5 @@ test.each([
   const property = fc.asyncProperty(randomPrograms(kinds, size), async (program) => {
     await expectSameOutcomes(program, model, behavioursOf(program, allows));
   });
-  await fc.assert(property, { numRuns: Math.ceil(numRuns / 2) });
+  await fc.assert(property, runs(15));
 });

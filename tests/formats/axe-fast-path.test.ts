@@ -4,6 +4,7 @@ import { expect, test, vi } from "vitest";
 import { AxeReader } from "../../src/formats/axe-reader.js";
 import { parseTraces } from "../../src/formats/parse.js";
 import { InputError } from "../../src/history/input-error.js";
+import { runs } from "../support/runs.js";
 import { contents, nearlyRightLine, parseInPieces } from "./support.js";
 
 const fastPath = vi.hoisted(() => ({ isOn: true, linesRead: 0 }));
@@ -75,7 +76,6 @@ const noise = fc
   .map((words) => words.join(""));
 const tag = fc.constantFrom("#AXE ", "#AXE ", "### AXE ", "# axe:", "#AXE", "#A XE ", "#\tAXE ");
 const radix = fc.constantFrom(undefined, undefined, 16);
-const manyRuns = () => ({ numRuns: 5 * fc.readConfigureGlobal().numRuns });
 
 function expectSame(lines, radix) {
   const text = `${lines.join("\n")}\n`;
@@ -91,7 +91,7 @@ test("an operation, plain or tagged", () => {
       radix,
     );
   });
-  fc.assert(property, manyRuns());
+  fc.assert(property, runs(1500));
 });
 
 test("a bare line", () => {
@@ -103,7 +103,7 @@ test("a bare line", () => {
   const property = fc.property(nearlyRightLine(shapes, " :=]x0/"), (line) =>
     expectSame(["0: M[5] == 0", line, "0: M[5] := 1"]),
   );
-  fc.assert(property, manyRuns());
+  fc.assert(property, runs(1500));
 });
 
 test("prefixes, comments and noise in a log", () => {
@@ -114,7 +114,7 @@ test("prefixes, comments and noise in a log", () => {
   const property = fc.property(lines, (lines) =>
     expectSame(["#AXE 0: sync", ...lines, "#AXE 1: sync", "[8] check", "#AXE 2: sync"]),
   );
-  fc.assert(property, manyRuns());
+  fc.assert(property, runs(1500));
 });
 
 test.each([

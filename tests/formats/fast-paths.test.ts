@@ -1,9 +1,9 @@
 // Each fast path must read a line just as the general parser of its format does.
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { runs } from "../support/runs.js";
 import { nearlyRightLine, outcome } from "./support.js";
 
-const manyRuns = () => ({ numRuns: 5 * fc.readConfigureGlobal().numRuns });
 const radix = fc.constantFrom(undefined, undefined, 16);
 const joinedShapes = (...parts) =>
   fc.tuple(...parts.map((choices) => fc.constantFrom(...choices))).map((chosen) => chosen.join(""));
@@ -33,7 +33,7 @@ test("tables", () => {
       expect(read(line)).toEqual(read(`\t${line}`));
     },
   );
-  fc.assert(property, manyRuns());
+  fc.assert(property, runs(1500));
 });
 
 const OBJECTS = joinedShapes(
@@ -54,7 +54,7 @@ test("JSON histories", () => {
     const text = `[[{"kind": "fence"},\n{${fields}},\n{"kind": "fence"}]]`;
     expect(upToWording(outcome(text + PADDING))).toEqual(upToWording(outcome(text)));
   });
-  fc.assert(property, manyRuns());
+  fc.assert(property, runs(1500));
 });
 
 test("JSON Lines", () => {
@@ -69,7 +69,7 @@ test("JSON Lines", () => {
       upToWording(outcome(`${start}{"thread": 1, ${fields}}\n${end}`, { radix }));
     expect(read(PADDING)).toEqual(read(""));
   });
-  fc.assert(property, manyRuns());
+  fc.assert(property, runs(1500));
 });
 
 test("Rocket Chip logs", () => {
@@ -85,5 +85,5 @@ test("Rocket Chip logs", () => {
       outcome(`0: load-req 0x8 #0 @1\n${text}\n0: fence-req @2\n0: fence-resp @3\n`);
     expect(read(line)).toEqual(read(`\t${line}`));
   });
-  fc.assert(property, manyRuns());
+  fc.assert(property, runs(1500));
 });

@@ -4,6 +4,7 @@ import { toHistory } from "../../src/history/from-input.js";
 import { InputError } from "../../src/history/input-error.js";
 import { fence, read, rmw, write } from "../../src/history/operations.js";
 import { contents, refusal } from "../formats/support.js";
+import { runs } from "../support/runs.js";
 
 test("ids count thread after thread, and one address has many spellings", () => {
   const history = toHistory({
@@ -114,5 +115,5 @@ test("anything at all gives a history or an InputError", () => {
       return error instanceof InputError;
     }
   });
-  fc.assert(property, { numRuns: 5 * fc.readConfigureGlobal().numRuns });
+  fc.assert(property, runs(1500));
 });

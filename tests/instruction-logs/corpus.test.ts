@@ -28,7 +28,7 @@ function optionsOf(name) {
   return existsSync(path) ? { program: readFileSync(path) } : {};
 }
 
-describe.skipIf(!hasCorpus)("the corpus", () => {
+describe.skipIf(!hasCorpus)("the corpus", { tags: "sweep" }, () => {
   test.each(["riscv-timing-stack", "arm-timing-race", "lse-timing-stack", "x86-timing-race"])(
     "%s is consistent, with its program and without",
     async (name) => {

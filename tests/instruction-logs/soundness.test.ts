@@ -2,6 +2,7 @@
 // However much the lines hide, the log must never be a violation.
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { runs } from "../support/runs.js";
 import { alu, gem5, load, store, verdict } from "./support.js";
 
 const BASE = 0x100;
@@ -108,6 +109,6 @@ test.each([
     fc.asyncProperty(runs, async ([steps, start]) => {
       expect(await verdict(run([first, ...steps], start), model, options)).toBe("consistent");
     }),
-    { numRuns: 150 },
+    runs(150),
   );
 });

@@ -18,7 +18,7 @@ function sampleOf(set, size) {
   return tests.filter(() => random.chance(size / tests.length));
 }
 
-describe.skipIf(!hasCorpus)("the corpus of litmus tests", () => {
+describe.skipIf(!hasCorpus)("the corpus of litmus tests", { tags: "sweep" }, () => {
   test.each(SETS)("a sample of %s has the expected states", async (set) => {
     const sample = sampleOf(set, SAMPLE_SIZE);
     expect(sample.length).toBeGreaterThan(10);

@@ -6,8 +6,9 @@ import {
   detailedHistories,
   referenceAllows,
 } from "../support/detailed-histories.js";
+import { FULL_RUNS, runs } from "../support/runs.js";
 
-async function expectAgreement(model, histories, variants = [{}], share = 1) {
+async function expectAgreement(model, histories, variants = [{}], count = FULL_RUNS) {
   const verdicts = new Set();
   const property = fc.asyncProperty(
     histories,
@@ -20,7 +21,7 @@ async function expectAgreement(model, histories, variants = [{}], share = 1) {
       verdicts.add(verdict);
     },
   );
-  await fc.assert(property, { numRuns: Math.ceil(share * fc.readConfigureGlobal().numRuns) });
+  await fc.assert(property, runs(count));
   expect(verdicts.size).toBe(2);
 }
 
@@ -34,10 +35,10 @@ describe.each(DETAILED_MODELS)("%s agrees with its literal reference", (model) =
   test("on mixed widths", () => expectAgreement(model, detailedHistories()));
 
   test("on misaligned accesses", () =>
-    expectAgreement(model, detailedHistories({ accesses: 5, widths: "misaligned" }), [{}], 0.5));
+    expectAgreement(model, detailedHistories({ accesses: 5, widths: "misaligned" }), [{}], 150));
 
   test("through a solver", () =>
-    expectAgreement(model, detailedHistories(), [{ strategy: "wsc+enum", solver: "sat" }], 0.2));
+    expectAgreement(model, detailedHistories(), [{ strategy: "wsc+enum", solver: "sat" }], 60));
 
   test("with a window or real time", () => {
     const histories = detailedHistories({ times: true });
@@ -45,7 +46,7 @@ describe.each(DETAILED_MODELS)("%s agrees with its literal reference", (model) =
       model,
       histories,
       [{ window: 2 }, { window: 4 }, { realTime: true }],
-      0.5,
+      150,
     );
   });
 });

@@ -8,16 +8,16 @@ import { roundTrip } from "../explain/support.js";
 import { randomLog } from "../live/logs.js";
 import { tableAllows } from "../reference/table.js";
 import { detailedHistories, referenceAllows } from "../support/detailed-histories.js";
+import { runs } from "../support/runs.js";
 import { randomTables } from "../support/tables.js";
 
-const runs = (share) => ({ numRuns: Math.ceil(share * fc.readConfigureGlobal().numRuns) });
 const COHERENCE = { name: "coherence", forwarding: true, splitsAtomics: true, keeps: {} };
 const allows = async (history, options) => (await check(history, options)).verdict === "consistent";
 
 /** Mostly histories whose verdict rests on the table, as few random ones do. */
 async function telling(histories, options) {
   const found = [];
-  for (const [index, history] of fc.sample(histories, runs(2)).entries()) {
+  for (const [index, history] of fc.sample(histories, runs(600)).entries()) {
     const isTelling =
       !(await allows(history, options)) &&
       (await allows(history, { ...options, model: COHERENCE }));
@@ -70,7 +70,7 @@ test.each([
       expect(tableAllows(other, history, options)).toBe(isAllowed);
   };
   const cases = await telling(histories, options);
-  await fc.assert(fc.asyncProperty(cases, randomTables, randomTables, agrees), runs(0.25));
+  await fc.assert(fc.asyncProperty(cases, randomTables, randomTables, agrees), runs(75));
   expect(verdicts.size).toBe(2);
 });
 
@@ -84,7 +84,7 @@ test.each(Object.keys(models))("the table of %s means that model", async (name) 
       expect(verify(history, result)).toBe(true);
     }
   });
-  await fc.assert(property, runs(0.2));
+  await fc.assert(property, runs(60));
 });
 
 async function lastOf(reports) {
@@ -124,7 +124,7 @@ test.each([
   const delays = fc.integer({ min: 2, max: 9 });
   await fc.assert(
     fc.asyncProperty(fc.noShrink(fc.nat()), fc.noShrink(delays), randomTables, agrees),
-    runs(0.1),
+    runs(30),
   );
   expect([...verdicts]).toEqual(expect.arrayContaining(["consistent", "inconsistent"]));
 });
@@ -142,6 +142,6 @@ test("an order that is found by following a log keeps a random table", async () 
     witnesses++;
     expect(verify(history, result)).toBe(true);
   };
-  await fc.assert(fc.asyncProperty(fc.noShrink(fc.nat()), randomTables, keepsTable), runs(0.5));
+  await fc.assert(fc.asyncProperty(fc.noShrink(fc.nat()), randomTables, keepsTable), runs(150));
   expect(witnesses).toBeGreaterThan(10);
 });

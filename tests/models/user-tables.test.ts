@@ -279,21 +279,25 @@ describe("the command", () => {
     expect(jsonLines(stdout)).toMatchObject([{ model: "ibm370", verdict: "inconsistent" }]);
   });
 
-  test("keeps the verdicts of a model in a baseline, beside those of others", () => {
-    const suite = "test a.axe b.axe --jobs 1 --baseline baseline.json";
-    expect(run(`${suite} --model ./ibm370.mjs --update`).status).toBe(0);
-    const other = run("test a.axe --baseline baseline.json --model tso --update");
-    expect([other.status, other.stderr]).toEqual([0, expect.stringContaining("under ibm370")]);
-    expect(JSON.parse(readFileSync(join(cwd, "baseline.json"), "utf8"))).toMatchObject({
-      userModels: ["ibm370"],
-      verdicts: { "a.axe#0": { ibm370: "NO", tso: "OK" } },
-    });
-    save("weaker.mjs", `export default ${JSON.stringify({ ...ibm370, forwarding: true })};`);
-    const results = jsonLines(run(`${suite} --model ./weaker.mjs --json`).stdout);
-    const failed = results.filter(({ status }) => status === "fail");
-    expect(failed.map(({ model, expectedBy }) => `${model} ${expectedBy}`)).toEqual([
-      "ibm370 baseline",
-      "ibm370 comment",
-    ]);
-  });
+  test(
+    "keeps the verdicts of a model in a baseline, beside those of others",
+    { tags: "sweep" },
+    () => {
+      const suite = "test a.axe b.axe --jobs 1 --baseline baseline.json";
+      expect(run(`${suite} --model ./ibm370.mjs --update`).status).toBe(0);
+      const other = run("test a.axe --baseline baseline.json --model tso --update");
+      expect([other.status, other.stderr]).toEqual([0, expect.stringContaining("under ibm370")]);
+      expect(JSON.parse(readFileSync(join(cwd, "baseline.json"), "utf8"))).toMatchObject({
+        userModels: ["ibm370"],
+        verdicts: { "a.axe#0": { ibm370: "NO", tso: "OK" } },
+      });
+      save("weaker.mjs", `export default ${JSON.stringify({ ...ibm370, forwarding: true })};`);
+      const results = jsonLines(run(`${suite} --model ./weaker.mjs --json`).stdout);
+      const failed = results.filter(({ status }) => status === "fail");
+      expect(failed.map(({ model, expectedBy }) => `${model} ${expectedBy}`)).toEqual([
+        "ibm370 baseline",
+        "ibm370 comment",
+      ]);
+    },
+  );
 });

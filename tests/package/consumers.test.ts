@@ -2,7 +2,7 @@ import { execFileSync, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
-import { delimiter, join } from "node:path";
+import { join } from "node:path";
 import { chromium } from "playwright-core";
 import { expect, onTestFinished, test } from "vitest";
 import { installPacked } from "../support/packed.js";
@@ -50,12 +50,11 @@ test("publint and attw find nothing wrong with the packed package", () => {
   );
 });
 
-const executablePath = process.env.PATH.split(delimiter)
-  .map((folder) => join(folder, "chromium"))
-  .find(existsSync);
+const executablePath = installed("chromium");
 
 const PAGE_SCRIPT = `
 import { check, explain, parseTraces, readTraces, render, verify } from "seqcheck";
+import { installed } from "../support/programs.js";
 const refusal = (work) => (async () => work())().then(() => "no error", (error) => error.message);
 globalThis.findings = (async () => {
   const [history] = parseTraces("0: M[0] := 1\\n0: M[1] == 0\\n1: M[1] := 1\\n1: M[0] == 0");

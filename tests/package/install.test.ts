@@ -52,23 +52,27 @@ function deadLinks(installed) {
   });
 }
 
-test("the packed library, its types, its manual and the command work in another project", () => {
-  const { project, installed } = installPacked();
-  expect.soft(deadLinks(installed)).toEqual([]);
-  expect(existsSync(join(installed, "dist/src/engine/run.d.ts"))).toBe(false);
+test(
+  "the packed library, its types, its manual and the command work in another project",
+  { tags: "sweep" },
+  () => {
+    const { project, installed } = installPacked();
+    expect.soft(deadLinks(installed)).toEqual([]);
+    expect(existsSync(join(installed, "dist/src/engine/run.d.ts"))).toBe(false);
 
-  writeFileSync(join(project, "consumer.mts"), CONSUMER);
-  for (const file of ["entries.mts", "entries.cts"]) writeFileSync(join(project, file), ENTRIES);
-  writeFileSync(join(project, "tsconfig.json"), JSON.stringify({ compilerOptions: STRICTEST }));
-  const tsc = join(root, "node_modules", "typescript", "bin", "tsc");
-  expect(spawnSync(process.execPath, [tsc], { cwd: project, encoding: "utf8" }).stdout).toBe("");
-  expect(run(project, process.execPath, "consumer.mjs")).toBe("inconsistent consistent\n");
+    writeFileSync(join(project, "consumer.mts"), CONSUMER);
+    for (const file of ["entries.mts", "entries.cts"]) writeFileSync(join(project, file), ENTRIES);
+    writeFileSync(join(project, "tsconfig.json"), JSON.stringify({ compilerOptions: STRICTEST }));
+    const tsc = join(root, "node_modules", "typescript", "bin", "tsc");
+    expect(spawnSync(process.execPath, [tsc], { cwd: project, encoding: "utf8" }).stdout).toBe("");
+    expect(run(project, process.execPath, "consumer.mjs")).toBe("inconsistent consistent\n");
 
-  const bin = join(installed, "dist", "bin", "seqcheck.cjs");
-  const trace = fixture("gem5", "in-order.axe");
-  expect(run(project, process.execPath, bin, "check", trace)).toContain("4 traces: 4 consistent");
-  // A flag of V8's makes it refuse the stored compiled code, as another version would.
-  expect(run(project, process.execPath, "--no-lazy", bin, "check", trace)).toContain(
-    "4 consistent",
-  );
-});
+    const bin = join(installed, "dist", "bin", "seqcheck.cjs");
+    const trace = fixture("gem5", "in-order.axe");
+    expect(run(project, process.execPath, bin, "check", trace)).toContain("4 traces: 4 consistent");
+    // A flag of V8's makes it refuse the stored compiled code, as another version would.
+    expect(run(project, process.execPath, "--no-lazy", bin, "check", trace)).toContain(
+      "4 consistent",
+    );
+  },
+);

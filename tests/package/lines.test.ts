@@ -5,6 +5,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { check, checkLive, formatTrace, parseTraces } from "../../src/index.js";
 import { fixture } from "../support/paths.js";
+import { runs } from "../support/runs.js";
 
 const AXE = "0: M[x] := 1 # a store\n0: M[y] == 0\n1: M[y] := 1\n1: M[x] == 0\n";
 const TEXTS = {
@@ -45,9 +46,7 @@ test.each(Object.keys(TEXTS))("%s means the same as lines and as chunks", async 
     const chunks = sizes.map((size) => text.slice(start, (start += size)));
     expect(await findings([...chunks, text.slice(start)])).toEqual(wanted);
   };
-  await fc.assert(fc.asyncProperty(fc.array(fc.nat(14), { maxLength: 12 }), chunked), {
-    numRuns: 25,
-  });
+  await fc.assert(fc.asyncProperty(fc.array(fc.nat(14), { maxLength: 12 }), chunked), runs(25));
 });
 
 test("lines are checked while more may come, and readline is closed at the end", async () => {

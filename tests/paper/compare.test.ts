@@ -35,7 +35,7 @@ test("leaves out a strategy that the model lacks, unless it is asked for", async
   await expect(asked).rejects.toThrow(/no meaning for the model tso/);
 });
 
-test("each strategy has its own timeout", async () => {
+test("each strategy has its own timeout", { tags: "sweep" }, async () => {
   const options = { strategies: ["dbcop", "wsc+dbcop"], timeoutMs: 500 };
   expect(await compare(wideViolation(20), options)).toMatchObject({
     verdict: "inconsistent",
@@ -62,19 +62,23 @@ test("refuses repeated values, on which the strategies do not differ", async () 
   await expect(compare(repeated)).rejects.toThrow(/a comparison needs unique values/);
 });
 
-test("the command prints a table for each trace and a summary, within 80 columns", () => {
-  const input = readFileSync(fixture("gem5", "in-order.axe"), "utf8");
-  const { status, stdout } = seqcheck(["compare", "-", "--solver", "sat"], { input });
-  expect(status).toBe(0);
-  expect(stdout.split("\n").filter((line) => line.length > 80)).toEqual([]);
-  expect(stdout).toContain("consistent under sc, 800 operations");
-  const summary = stdout.slice(stdout.indexOf("Totals for 4 traces"));
-  expect(summary).toMatch(/strategy +prepare +saturation +search +solver +net +start-up/);
-  // auto could have used a solver and did not, while dbcop has neither a solver nor saturation.
-  expect(summary).toMatch(/\n +auto +[\d.]+ +[\d.]+ +[\d.]+ +0 +[\d.]+ +0\n/);
-  expect(summary).toMatch(/\n +dbcop +[\d.]+ +- +[\d.,]+ +- +[\d.,]+ +-\n/);
-  expect(summary).toMatch(/\n4 traces: 4 consistent\n$/);
-});
+test(
+  "the command prints a table for each trace and a summary, within 80 columns",
+  { tags: "sweep" },
+  () => {
+    const input = readFileSync(fixture("gem5", "in-order.axe"), "utf8");
+    const { status, stdout } = seqcheck(["compare", "-", "--solver", "sat"], { input });
+    expect(status).toBe(0);
+    expect(stdout.split("\n").filter((line) => line.length > 80)).toEqual([]);
+    expect(stdout).toContain("consistent under sc, 800 operations");
+    const summary = stdout.slice(stdout.indexOf("Totals for 4 traces"));
+    expect(summary).toMatch(/strategy +prepare +saturation +search +solver +net +start-up/);
+    // auto could have used a solver and did not, while dbcop has neither a solver nor saturation.
+    expect(summary).toMatch(/\n +auto +[\d.]+ +[\d.]+ +[\d.]+ +0 +[\d.]+ +0\n/);
+    expect(summary).toMatch(/\n +dbcop +[\d.]+ +- +[\d.,]+ +- +[\d.,]+ +-\n/);
+    expect(summary).toMatch(/\n4 traces: 4 consistent\n$/);
+  },
+);
 
 test("the command takes a folder, joins repeated lists and warns of a solver with no use", () => {
   const folder = scratchFolder();

@@ -6,6 +6,7 @@ import { sortPairs } from "../reference/relations.js";
 import { jsonLines, seqcheck } from "../support/cli.js";
 import { flatten, smallHistories, tangles } from "../support/histories.js";
 import { fixture } from "../support/paths.js";
+import { runs } from "../support/runs.js";
 import { fixtureTraces, replicatedRuns, toThreads } from "./histories.js";
 
 const [missed] = fixtureTraces("kernel");
@@ -43,7 +44,7 @@ test.each([
     fc.asyncProperty(histories, async (history) => {
       expect(pairsOf(await kernel(history))).toEqual(literalKernel(history));
     }),
-    { numRuns: Math.ceil(fc.readConfigureGlobal().numRuns / 5) },
+    runs(60),
   );
 });
 
@@ -62,7 +63,7 @@ test("holds the pairs whose reverse no reader could observe, on longer runs", as
       }
       expect(pairsOf(await kernel(history)).pairs).toEqual(expected);
     }),
-    { numRuns: Math.ceil(fc.readConfigureGlobal().numRuns / 30) },
+    runs(10),
   );
 });
 

@@ -6,6 +6,7 @@ import { machines } from "../reference/machines.js";
 import { corpusCases } from "../support/corpus.js";
 import { smallHistories, tangles } from "../support/histories.js";
 import { hasCorpus } from "../support/paths.js";
+import { runs } from "../support/runs.js";
 import { fixtureTraces, replicatedRuns, toThreads } from "./histories.js";
 
 const SEARCHES = [{ strategy: "dbcop" }, { strategy: "wsc+dbcop" }];
@@ -22,7 +23,6 @@ async function expectVerdict(history, expected, contenders, model = "sc") {
 }
 
 const byMachine = (model, history) => (machines[model](history) ? "consistent" : "inconsistent");
-const fewer = (divisor) => Math.ceil(fc.readConfigureGlobal().numRuns / divisor);
 
 test.each(["sc", "tso", "pso", "wmo"])("the searches agree with the %s machine", async (model) => {
   const histories = smallHistories({ operations: 9, times: "rising" });
@@ -39,7 +39,7 @@ test("all strategies and solvers agree with brute force", async () => {
     fc.asyncProperty(fc.oneof(smallHistories(), replicatedRuns()), (history) =>
       expectVerdict(history, byMachine("sc", history), ALL),
     ),
-    { numRuns: fewer(2), examples: examples.map((history) => [history]) },
+    { ...runs(150), examples: examples.map((history) => [history]) },
   );
 });
 
@@ -48,28 +48,33 @@ test("all strategies and solvers agree where saturation does not decide", async 
     fc.asyncProperty(tangles(), async (history) =>
       expectVerdict(history, (await check(history)).verdict, ALL),
     ),
-    { numRuns: fewer(10) },
+    runs(30),
   );
 });
 
 // STRIDE=1 runs the whole corpus.
-describe.skipIf(!hasCorpus).each(["gem5/in-order", "gem5/redirected"])("%s", (folder) => {
-  test("the searches decide every trace", async () => {
-    for (const { history, expected } of corpusCases(folder, "sc")) {
-      await expectVerdict(history, expected, SEARCHES);
-    }
-  });
+describe.skipIf(!hasCorpus).each(["gem5/in-order", "gem5/redirected"])(
+  "%s",
+  { tags: "sweep" },
+  (folder) => {
+    test("the searches decide every trace", async () => {
+      for (const { history, expected } of corpusCases(folder, "sc")) {
+        await expectVerdict(history, expected, SEARCHES);
+      }
+    });
 
-  test("the solvers decide a sample", { timeout: 3_600_000 }, async () => {
-    const stride = Number(process.env.STRIDE ?? 89);
-    for (const { history, expected } of corpusCases(folder, "sc")) {
-      if (history.index % stride === 0) await expectVerdict(history, expected, ENUMS);
-    }
-  });
-});
+    test("the solvers decide a sample", { timeout: 3_600_000 }, async () => {
+      const stride = Number(process.env.STRIDE ?? 89);
+      for (const { history, expected } of corpusCases(folder, "sc")) {
+        if (history.index % stride === 0) await expectVerdict(history, expected, ENUMS);
+      }
+    });
+  },
+);
 
 test.skipIf(!hasCorpus).each(["sc", "tso", "pso", "wmo"])(
   "wsc+dbcop decides gem5's out-of-order runs under %s",
+  { tags: "sweep" },
   async (model) => {
     for (const { history, expected } of corpusCases("gem5/out-of-order", model)) {
       await expectVerdict(history, expected, [{ strategy: "wsc+dbcop" }], model);

@@ -162,7 +162,7 @@ test("matches the answers for the reported bugs", async () => {
   expect(verdicts).toEqual(readAnswers(fixture("reported", "POW.txt")));
 });
 
-test.skipIf(!hasCorpus)("matches the answers for runs on x86", async () => {
+test.skipIf(!hasCorpus)("matches the answers for runs on x86", { tags: "sweep" }, async () => {
   const cases = corpusCases("x86", "pow");
   expect(cases.length).toBeGreaterThan(0);
   for (const { history, expected } of cases) expect(await verdictOf(history)).toBe(expected);

@@ -37,29 +37,37 @@ test("a version 1 baseline opens whole, and is written back byte for byte", () =
   expect(text("baseline-v1.json")).toBe(readFileSync(fixture("suite", "baseline-v1.json"), "utf8"));
 });
 
-test("keys are sorted and relative to the baseline, and a changed verdict fails until updated", () => {
-  const suite = project({ "t/z.axe": GOOD, "t/a.axe": BUFFERED + GOOD });
-  const use = ["--baseline", "ci/b.json"];
-  expect(suite.run([suite.path("t"), ...use, "--update"]).status).toBe(0);
-  expect(Object.entries(JSON.parse(suite.text("ci/b.json")).verdicts)).toEqual([
-    ["../t/a.axe#0", NO],
-    ["../t/a.axe#1", OK],
-    ["../t/z.axe#0", OK],
-  ]);
-  expect(readdirSync(suite.path("ci"))).toEqual(["b.json"]);
+test(
+  "keys are sorted and relative to the baseline, and a changed verdict fails until updated",
+  { tags: "sweep" },
+  () => {
+    const suite = project({ "t/z.axe": GOOD, "t/a.axe": BUFFERED + GOOD });
+    const use = ["--baseline", "ci/b.json"];
+    expect(suite.run([suite.path("t"), ...use, "--update"]).status).toBe(0);
+    expect(Object.entries(JSON.parse(suite.text("ci/b.json")).verdicts)).toEqual([
+      ["../t/a.axe#0", NO],
+      ["../t/a.axe#1", OK],
+      ["../t/z.axe#0", OK],
+    ]);
+    expect(readdirSync(suite.path("ci"))).toEqual(["b.json"]);
 
-  suite.put("t/a.axe", GOOD + GOOD);
-  const { status, results } = suite.json(["t", ...use]);
-  expect(outline(results)).toEqual(["t/a.axe#0 sc fail", "t/a.axe#1 sc pass", "t/z.axe#0 sc pass"]);
-  expect(status).toBe(1);
-  expect(results.find(({ replay }) => replay).replay).toBe(
-    "seqcheck test t/a.axe --index 0 --baseline ci/b.json",
-  );
-  expect(suite.run(["t", ...use, "--update"]).stdout).toContain(
-    "CHANGED t/a.axe, trace 0: now consistent under sc",
-  );
-  expect(suite.text("ci/b.json")).toContain('"../t/a.axe#0": { "sc": "OK" },\n');
-});
+    suite.put("t/a.axe", GOOD + GOOD);
+    const { status, results } = suite.json(["t", ...use]);
+    expect(outline(results)).toEqual([
+      "t/a.axe#0 sc fail",
+      "t/a.axe#1 sc pass",
+      "t/z.axe#0 sc pass",
+    ]);
+    expect(status).toBe(1);
+    expect(results.find(({ replay }) => replay).replay).toBe(
+      "seqcheck test t/a.axe --index 0 --baseline ci/b.json",
+    );
+    expect(suite.run(["t", ...use, "--update"]).stdout).toContain(
+      "CHANGED t/a.axe, trace 0: now consistent under sc",
+    );
+    expect(suite.text("ci/b.json")).toContain('"../t/a.axe#0": { "sc": "OK" },\n');
+  },
+);
 
 test("comments go before the baseline, and --update does not overrule them", () => {
   const suite = project({
@@ -100,14 +108,18 @@ test("unknown is never recorded", () => {
   expect(verdictsIn(suite)).toEqual({ "a.axe#0": NO });
 });
 
-test("shards that update at the same time keep each other's entries", async () => {
-  const suite = project({ "a.axe": GOOD.repeat(9) });
-  const shards = [1, 2, 3].map((shard) =>
-    suite.start(["a.axe", "--shard", `${shard}/3`, ...UPDATE]),
-  );
-  expect(await Promise.all(shards.map(({ status }) => status))).toEqual([0, 0, 0]);
-  expect(Object.keys(verdictsIn(suite))).toHaveLength(9);
-});
+test(
+  "shards that update at the same time keep each other's entries",
+  { tags: "sweep" },
+  async () => {
+    const suite = project({ "a.axe": GOOD.repeat(9) });
+    const shards = [1, 2, 3].map((shard) =>
+      suite.start(["a.axe", "--shard", `${shard}/3`, ...UPDATE]),
+    );
+    expect(await Promise.all(shards.map(({ status }) => status))).toEqual([0, 0, 0]);
+    expect(Object.keys(verdictsIn(suite))).toHaveLength(9);
+  },
+);
 
 test("an update waits for the lock, and then merges with what it finds", async () => {
   const suite = project({ "b.json.lock": "" });

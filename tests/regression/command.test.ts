@@ -76,7 +76,7 @@ describe("folders", () => {
     expect(status).toBe(0);
   });
 
-  test.skipIf(!hasShell)("may hold baselines and reports", () => {
+  test.skipIf(!hasShell)("may hold baselines and reports", { tags: "sweep" }, () => {
     const { shell } = project({ "a.axe": GOOD });
     const { status, stdout } = shell(
       "seqcheck test . --baseline b.json --update --junit r.xml > run.log &&" +
@@ -131,7 +131,7 @@ test("a timeout is unknown, even where NO is expected", () => {
   expect(status).toBe(3);
 });
 
-test("--bail stops at the first failure, however many seeds are left", () => {
+test("--bail stops at the first failure, however many seeds are left", { tags: "sweep" }, () => {
   const { json } = project();
   const { status, results } = json(
     "--protocol mesi --fault stale-fill --runs 1000000000 --bail --jobs 2".split(" "),
@@ -140,21 +140,25 @@ test("--bail stops at the first failure, however many seeds are left", () => {
   expect(status).toBe(1);
 });
 
-test("seeds are checked under their protocol's model, unless another is asked for", () => {
-  const { json } = project();
-  const args =
-    "--protocol mi --core tso --threads 3 --ops 30 --locations 4 --seed 7 --runs 12 --jobs 1".split(
-      " ",
+test(
+  "seeds are checked under their protocol's model, unless another is asked for",
+  { tags: "sweep" },
+  () => {
+    const { json } = project();
+    const args =
+      "--protocol mi --core tso --threads 3 --ops 30 --locations 4 --seed 7 --runs 12 --jobs 1".split(
+        " ",
+      );
+    const { status, results } = json(args);
+    expect(results.map(({ seed, model }) => [seed, model])).toEqual(
+      Array.from({ length: 12 }, (_, run) => [7 + run, "tso"]),
     );
-  const { status, results } = json(args);
-  expect(results.map(({ seed, model }) => [seed, model])).toEqual(
-    Array.from({ length: 12 }, (_, run) => [7 + run, "tso"]),
-  );
-  expect(status).toBe(0);
-  expect(json([...args, "--model", "sc"]).status).toBe(1);
-});
+    expect(status).toBe(0);
+    expect(json([...args, "--model", "sc"]).status).toBe(1);
+  },
+);
 
-describe.skipIf(!hasShell)("replay commands", () => {
+describe.skipIf(!hasShell)("replay commands", { tags: "sweep" }, () => {
   test("run the failing trace alone, whatever its file is called", () => {
     const names = ["it's $HOME `x`; *.axe", "-dash.axe", "line\nbreak\x1b%s\\é.axe.gz"];
     const text = GOOD + BUFFERED + BUFFERED.replace("check", "");

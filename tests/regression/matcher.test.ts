@@ -83,6 +83,7 @@ test.for([
   ["the newest Vitest", end("vitest-newest")],
 ])(
   "is typed for a consumer on %s, and a forgotten await fails the test",
+  { tags: "sweep" },
   ([, vitest], { skip }) => {
     skip(!existsSync(vitest), "it is not installed");
     const { cwd, path, text } = project({

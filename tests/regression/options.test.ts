@@ -15,7 +15,7 @@ test.skipIf(process.platform === "win32").each([
   ["--radix 16", "0: M[10] := 1\n0: M[0x10] == 0\ncheck\n", "fail"],
   ["--addresses 0-0 --addresses 1-1", BUFFERED, "fail"],
   ["--addresses 0-0,5-6", BUFFERED, "pass"],
-])("%s reaches the workers and the replay command", (option, trace, status) => {
+])("%s reaches the workers and the replay command", { tags: "sweep" }, (option, trace, status) => {
   const { json, shell } = project({ "a.axe": GOOD + trace });
   const result = json(words(`a.axe -j1 ${option}`)).results.find(({ index }) => index === 1);
   expect(result.status).toBe(status);

@@ -24,25 +24,32 @@ function designer(files) {
 
 const words = (line) => line.split(" ");
 
-test("the installed command shows both messages of a planted race, as text and on the page", () => {
-  const { project: cwd, installed } = installPacked();
-  writeFileSync(join(cwd, "racy.mjs"), edited('ordered: ["Data", "Inv"],', ""));
-  const args = words(
-    "test --protocol ./racy.mjs --seed 40 --runs 10 --bail --jobs 1 --html out/report.html",
-  );
-  const bin = join(installed, "dist", "bin", "seqcheck.cjs");
-  const { status, stdout } = spawnSync(process.execPath, [bin, ...args], { cwd, encoding: "utf8" });
-  expect(stdout).toMatch(
-    /(cache \d) +Inv from home.* Reading +<- overtakes Data\n[^]*\1 +Data \[.*Reading -> Valid\n/,
-  );
-  expect(stdout).toContain("replay: seqcheck simulate --protocol ./racy.mjs ");
-  expect(status).toBe(1);
+test(
+  "the installed command shows both messages of a planted race, as text and on the page",
+  { tags: "sweep" },
+  () => {
+    const { project: cwd, installed } = installPacked();
+    writeFileSync(join(cwd, "racy.mjs"), edited('ordered: ["Data", "Inv"],', ""));
+    const args = words(
+      "test --protocol ./racy.mjs --seed 40 --runs 10 --bail --jobs 1 --html out/report.html",
+    );
+    const bin = join(installed, "dist", "bin", "seqcheck.cjs");
+    const { status, stdout } = spawnSync(process.execPath, [bin, ...args], {
+      cwd,
+      encoding: "utf8",
+    });
+    expect(stdout).toMatch(
+      /(cache \d) +Inv from home.* Reading +<- overtakes Data\n[^]*\1 +Data \[.*Reading -> Valid\n/,
+    );
+    expect(stdout).toContain("replay: seqcheck simulate --protocol ./racy.mjs ");
+    expect(status).toBe(1);
 
-  const page = readFileSync(join(cwd, "out", "report.html"), "utf8");
-  const notable = page.match(/<g class="event notable".*/g).join("\n");
-  expect(notable).toMatch(/>Inv<.*overtakes Data[^]*>Data \[.*Reading → Valid/);
-  expect(page).toContain("No run reached");
-});
+    const page = readFileSync(join(cwd, "out", "report.html"), "utf8");
+    const notable = page.match(/<g class="event notable".*/g).join("\n");
+    expect(notable).toMatch(/>Inv<.*overtakes Data[^]*>Data \[.*Reading → Valid/);
+    expect(page).toContain("No run reached");
+  },
+);
 
 test("the example passes, and names the cells that no run reached", () => {
   const { run } = designer({ "mine.js": EXAMPLE });
@@ -57,6 +64,7 @@ test("the example passes, and names the cells that no run reached", () => {
 
 test.skipIf(process.platform === "win32")(
   "shards, baselines, JUnit and replay commands know the file",
+  { tags: "sweep" },
   () => {
     const { shell, text } = designer({ "my caches/it's.js": EXAMPLE });
     const suite = "--fault early-read --runs 4 --jobs 1 --json";
@@ -79,7 +87,7 @@ test.skipIf(process.platform === "win32")(
   },
 );
 
-test("a module may export bare tables", () => {
+test("a module may export bare tables", { tags: "sweep" }, () => {
   const { cwd } = designer({
     "a.js": EXAMPLE,
     "b.js": edited("default tableProtocol(", "default ("),
@@ -104,7 +112,7 @@ describe("a run that cannot finish fails with its last events", () => {
       /threw at \.\/mine.js:\d+: TypeError[^]*InvAck from .*\n\n/,
     ],
     ['tellHome("InvAck")', "tellHome", /action tellHome needs an argument/],
-  ])("with %j changed", (before, after, shown) => {
+  ])("with %j changed", { tags: "sweep" }, (before, after, shown) => {
     const { run, shell, text } = designer({ "mine.js": edited(before, after) });
     const { status, stdout } = run(words("--protocol ./mine.js --jobs 1 --html r.html"));
     expect(stdout).toMatch(shown);

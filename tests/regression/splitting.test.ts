@@ -6,6 +6,7 @@ import { parseTraces } from "../../src/index.js";
 import { findCuts, readPiece } from "../../src/regression/pieces.js";
 import { Plan } from "../../src/regression/plan.js";
 import { fixture } from "../support/paths.js";
+import { runs } from "../support/runs.js";
 import { BUFFERED, DAMAGED, GOOD, outline, project } from "./support.js";
 
 const WHOLE = { shard: { number: 1, count: 1 }, jobs: 1 };
@@ -73,7 +74,7 @@ describe("a file that is cut", () => {
           expect(attempt(() => piecesOf(file))).toEqual(attempt(() => parseTraces(text, { file })));
         },
       ),
-      { numRuns: 800 },
+      runs(800),
     );
     expect(cut).toBeGreaterThan(350);
   });

@@ -23,7 +23,7 @@ test("every released flag is taken", () => {
   expect(missing(released.flags, flagsOf(bin, root))).toEqual([]);
 });
 
-test("every released JSON field is printed, with its type", () => {
+test("every released JSON field is printed, with its type", { tags: "sweep" }, () => {
   expect(missing(released.jsonFields, jsonFieldsOf(bin, root))).toEqual([]);
 });
 
@@ -31,7 +31,7 @@ test.each(released.runs)("a seed keeps its trace: $options", ({ options, digest 
   expect(digestOfRun(simulator, options)).toBe(digest);
 });
 
-test("a program written against the released types compiles", () => {
+test("a program written against the released types compiles", { tags: "sweep" }, () => {
   const tsc = join(root, "node_modules", "typescript", "bin", "tsc");
   const flags = ["--ignoreConfig", "--noEmit", "--strict", "--module", "nodenext"];
   const args = [tsc, ...flags, fixture("release", "consumer.ts")];

@@ -7,7 +7,7 @@ import { SYNC_PROTOCOLS } from "../../src/simulator/sync/table.js";
 import { mesi } from "../../src/simulator/tables/mesi.js";
 import { mi } from "../../src/simulator/tables/mi.js";
 import { moesi } from "../../src/simulator/tables/moesi.js";
-import { operationsOf } from "../sync-protocols/runs.js";
+import { operationsOf } from "../support/histories.js";
 
 /** The events behind the first failing runs. */
 async function failures(options, count, limit) {

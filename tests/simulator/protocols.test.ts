@@ -5,8 +5,9 @@ import { simulate, tableProtocol } from "../../src/simulator/index.js";
 import { mesi } from "../../src/simulator/tables/mesi.js";
 import { mi } from "../../src/simulator/tables/mi.js";
 import { moesi } from "../../src/simulator/tables/moesi.js";
+import { scaled } from "../support/runs.js";
 
-const SEEDS = Number(process.env.SEEDS ?? 200);
+const SEEDS = scaled(200);
 const CORES = ["sc", "tso", "pso"];
 const SMALL = { threads: 3, ops: 40, locations: 4 };
 const SHAPES = [

@@ -8,7 +8,7 @@ import {
   tableProtocol,
 } from "../../src/simulator/index.js";
 import { mi } from "../../src/simulator/tables/mi.js";
-import { operationsOf } from "../sync-protocols/runs.js";
+import { operationsOf } from "../support/histories.js";
 import { edited } from "./mutants.js";
 
 const TABLES = PROTOCOLS.filter(({ cells }) => cells);

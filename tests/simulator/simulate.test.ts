@@ -8,15 +8,9 @@ import { Network } from "../../src/simulator/network.js";
 import { toSettings } from "../../src/simulator/options.js";
 import { Random } from "../../src/base/random.js";
 import { mi } from "../../src/simulator/tables/mi.js";
+import { operationsOf } from "../support/histories.js";
 
-function operations(options) {
-  const { history } = simulate({ protocol: "mesi", ...options });
-  return Array.from({ length: history.length }, (_, id) => ({
-    thread: history.thread(id),
-    ...history.operation(id),
-  }));
-}
-
+const operations = (options) => operationsOf(simulate({ protocol: "mesi", ...options }).history);
 const kinds = (options) => [...new Set(operations(options).map(({ kind }) => kind))].sort();
 const custom = (build) => ({ name: "custom", summary: "", build });
 

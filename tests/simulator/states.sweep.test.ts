@@ -4,6 +4,7 @@ import { exploreProtocol, PROTOCOLS } from "../../src/simulator/index.js";
 import { mesi } from "../../src/simulator/tables/mesi.js";
 import { mi } from "../../src/simulator/tables/mi.js";
 import { moesi } from "../../src/simulator/tables/moesi.js";
+import { runs } from "../support/runs.js";
 import { expectAsReference, mutantsOf } from "./mutants.js";
 
 test.each(PROTOCOLS.filter(({ cells }) => cells))(
@@ -26,6 +27,6 @@ test.each([
 ])("a slip in the tables fares as in the reference %#", (tables, threads) =>
   fc.assert(
     fc.asyncProperty(mutantsOf(tables), (mutant) => expectAsReference(mutant, threads, 5000)),
-    { numRuns: Number(process.env.RUNS ?? 7) },
+    runs(7),
   ),
 );

@@ -6,6 +6,7 @@ import { mesi } from "../../src/simulator/tables/mesi.js";
 import { mi } from "../../src/simulator/tables/mi.js";
 import { jsonLines, seqcheck } from "../support/cli.js";
 import { root } from "../support/paths.js";
+import { runs } from "../support/runs.js";
 import { edited, expectAsReference, mutantsOf } from "./mutants.js";
 
 const { fill, finishMiss, hit, miss, reply, setOwner, stall, supply } = actions;
@@ -19,7 +20,7 @@ const onData = (action) => ({ cache: { IM_D: { Data: [action, fill, finishMiss, 
 test("a slip in the tables fares as in the reference", () =>
   fc.assert(
     fc.asyncProperty(mutantsOf(mi), (mutant) => expectAsReference(mutant, 2, 1500)),
-    { numRuns: 15 },
+    runs(15),
   ));
 
 test("cells that nothing takes are told from those that need a second access", async () => {
@@ -155,21 +156,26 @@ test.each([
   expect(explored(onData(action))).rejects.toThrow(message),
 );
 
-test("the command gives the verdict as its exit code, with the shortest path", () => {
-  const explore = (line) => seqcheck(["explore", "--protocol", ...line.split(" ")], { cwd: root });
-  const holds = explore("examples/msi.js --threads 2 --json");
-  expect(jsonLines(holds.stdout)).toMatchObject([{ verdict: "holds", protocol: "msi" }]);
-  expect(holds.status).toBe(0);
+test(
+  "the command gives the verdict as its exit code, with the shortest path",
+  { tags: "sweep" },
+  () => {
+    const explore = (line) =>
+      seqcheck(["explore", "--protocol", ...line.split(" ")], { cwd: root });
+    const holds = explore("examples/msi.js --threads 2 --json");
+    expect(jsonLines(holds.stdout)).toMatchObject([{ verdict: "holds", protocol: "msi" }]);
+    expect(holds.status).toBe(0);
 
-  const fails = explore("examples/msi.js --fault eager-store");
-  expect(fails.stdout).toMatch(/fails with 3 caches\n[^]* 6 .*DataBeforeAcks.* IM_AD -> M_A\n/);
-  expect(fails.status).toBe(1);
-  expect(explore("mi --fault writeback-race --html -").stdout).toContain('<svg class="chart"');
+    const fails = explore("examples/msi.js --fault eager-store");
+    expect(fails.stdout).toMatch(/fails with 3 caches\n[^]* 6 .*DataBeforeAcks.* IM_AD -> M_A\n/);
+    expect(fails.status).toBe(1);
+    expect(explore("mi --fault writeback-race --html -").stdout).toContain('<svg class="chart"');
 
-  expect(explore("mi --max-states 10").status).toBe(3);
-  expect(explore("lc")).toMatchObject({
-    status: 2,
-    stderr: expect.stringContaining("not made of tables"),
-  });
-  expect(explore("mi --model tso").stderr).toContain("--model is for programs");
-});
+    expect(explore("mi --max-states 10").status).toBe(3);
+    expect(explore("lc")).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining("not made of tables"),
+    });
+    expect(explore("mi --model tso").stderr).toContain("--model is for programs");
+  },
+);

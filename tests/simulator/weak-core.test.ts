@@ -3,9 +3,11 @@ import { check } from "../../src/api/check.js";
 import { simulate } from "../../src/simulator/index.js";
 import { armv8Allows } from "../reference/armv8.js";
 import { hasMemoryOrder } from "../reference/memory-order.js";
-import { operationsOf, rejections } from "../sync-protocols/runs.js";
+import { operationsOf } from "../support/histories.js";
+import { rejections } from "../sync-protocols/runs.js";
+import { scaled } from "../support/runs.js";
 
-const SEEDS = Number(process.env.SEEDS ?? 16);
+const SEEDS = scaled(16);
 const WEAK = { protocol: "mesi", core: "weak" };
 const SHAPES = [
   {},

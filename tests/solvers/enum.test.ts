@@ -14,6 +14,7 @@ import { machines } from "../reference/machines.js";
 import { corpusCases } from "../support/corpus.js";
 import { smallHistories } from "../support/histories.js";
 import { hasCorpus } from "../support/paths.js";
+import { runs } from "../support/runs.js";
 import { gem5Traces, hardCases, unorderedWrites } from "./support.js";
 
 async function expectVerdict(history, options, expected) {
@@ -42,7 +43,7 @@ describe.each(["z3", "sat"])("%s", (solver) => {
       if (solution.solved) expect(verify(history, result)).toBe(true);
       verdicts.add(solution.solved);
     });
-    await fc.assert(property, { numRuns: Number(process.env.RUNS ?? 80) });
+    await fc.assert(property, runs(80));
     expect(verdicts.size).toBe(2);
   });
 

@@ -7,6 +7,8 @@ import { check, InputError, read, write } from "../../src/index.js";
 import { formulaText } from "../../src/api/formula.js";
 import { machines } from "../reference/machines.js";
 import { smallHistories } from "../support/histories.js";
+import { installed } from "../support/programs.js";
+import { scaled } from "../support/runs.js";
 import { gem5Traces, hardCases, pigeonholes, unorderedWrites } from "./support.js";
 
 const textOf = async (input, format, model = "sc") =>
@@ -34,14 +36,14 @@ const OUTSIDE_SOLVERS = [
 ];
 
 describe.each(OUTSIDE_SOLVERS)("$format", ({ format, command, solve }) => {
-  const withSolver = test.skipIf(run(command, ["--version"]).status !== 0);
+  const withSolver = test.skipIf(!installed(command));
 
   withSolver.each(["sc", "tso", "pso", "wmo"])("agrees with the %s machine", async (model) => {
     const arbitrary = fc.oneof(
       smallHistories({ operations: 10, times: "rising" }),
       smallHistories({ operations: 10, addresses: 2, values: 2 }),
     );
-    const histories = fc.sample(arbitrary, Number(process.env.RUNS ?? 30));
+    const histories = fc.sample(arbitrary, Math.max(scaled(30), 10));
     const texts = await Promise.all(histories.map((history) => textOf(history, format, model)));
     const expected = histories.map(machines[model]);
     expect(solve(texts)).toEqual(expected);
@@ -54,7 +56,7 @@ describe.each(OUTSIDE_SOLVERS)("$format", ({ format, command, solve }) => {
     expect(solve(texts)).toEqual(cases.map(({ expected }) => expected === "consistent"));
   });
 
-  withSolver("takes gem5 traces, valid or not", async () => {
+  withSolver("takes gem5 traces, valid or not", { tags: "sweep" }, async () => {
     const histories = [gem5Traces("in-order").at(-1), ...gem5Traces("out-of-order").slice(0, 2)];
     const texts = await Promise.all(histories.map((history) => textOf(history, format)));
     const results = await Promise.all(histories.map((history) => check(history)));

@@ -50,8 +50,11 @@ describe.each(["z3", "sat"])("%s", (solver) => {
     await expect(solving).rejects.toBe(reason);
   });
 
-  test("is quiet, stays flat, installs no handler and lets the process exit", () => {
-    const { status, stdout, stderr } = runScript(`
+  test(
+    "is quiet, stays flat, installs no handler and lets the process exit",
+    { tags: "sweep" },
+    () => {
+      const { status, stdout, stderr } = runScript(`
       const history = ${JSON.stringify(unorderedWrites(4))};
       const handlers = () => process.eventNames().map((name) => process.listenerCount(name)).join();
       const megabytesAfter = async (checks) => {
@@ -63,11 +66,12 @@ describe.each(["z3", "sat"])("%s", (solver) => {
       const warm = await megabytesAfter(15);
       const growth = (await megabytesAfter(45)) - warm;
       console.log(JSON.stringify({ growth, sameHandlers: handlers() === handlersBefore }));`);
-    expect({ status, stderr }).toEqual({ status: 0, stderr: "" });
-    const { growth, sameHandlers } = JSON.parse(stdout);
-    expect(sameHandlers).toBe(true);
-    expect(growth).toBeLessThan(90);
-  });
+      expect({ status, stderr }).toEqual({ status: 0, stderr: "" });
+      const { growth, sameHandlers } = JSON.parse(stdout);
+      expect(sameHandlers).toBe(true);
+      expect(growth).toBeLessThan(90);
+    },
+  );
 
   test("runs from the bundled command", () => {
     const input = "0: M[0] := 1\n1: M[0] := 2\n2: M[0] == 1\n3: M[0] == 2\n";
@@ -84,6 +88,7 @@ test.each([
   ["the last", 300],
 ])(
   "Z3 outlasts its lazy rounds when, of many choices that close a cycle, %s does not",
+  { tags: "sweep" },
   async (_, free) => {
     // One choice is enough for the clause, so each round shows only one cycle.
     const variables = Array.from({ length: 300 }, (_, index) => index + 1);
@@ -117,7 +122,7 @@ describe("running out of memory", () => {
     expect(status).toBe(3);
   });
 
-  test("in MiniSat is an error of its own", async () => {
+  test("in MiniSat is an error of its own", { tags: "sweep" }, async () => {
     const variableCount = 1_000_000;
     const clauses = [Array.from({ length: variableCount }, (_, index) => index + 1)];
     const formula = {

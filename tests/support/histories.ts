@@ -97,3 +97,10 @@ export function flatten({ threads }) {
     .flatMap((operations, thread) => operations.map((operation) => ({ ...operation, thread })))
     .map((operation, id) => ({ ...operation, id }));
 }
+
+/** The operations of a `History`, each with its thread. */
+export const operationsOf = (history) =>
+  Array.from({ length: history.length }, (_, id) => ({
+    ...history.operation(id),
+    thread: history.thread(id),
+  }));

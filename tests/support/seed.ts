@@ -1,7 +1,8 @@
 import fc from "fast-check";
+import { FULL_RUNS } from "./runs.js";
 
-// SEED and RUNS explore further than the quick, repeatable default.
+// SEED and RUNS explore further than the repeatable default.
 fc.configureGlobal({
   seed: Number(process.env.SEED ?? 1979),
-  numRuns: Number(process.env.RUNS ?? 300),
+  numRuns: Number(process.env.RUNS ?? FULL_RUNS),
 });

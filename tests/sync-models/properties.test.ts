@@ -4,6 +4,7 @@ import { check } from "../../src/index.js";
 import { literalRc } from "../reference/rc.js";
 import { accesses, endsWith, loaded, loads, stores } from "../reference/sync-order.js";
 import { flatten } from "../support/histories.js";
+import { runs } from "../support/runs.js";
 import { runCopies } from "./copies-machine.js";
 import { crossings, raceFreeHistories, syncHistories } from "./histories.js";
 
@@ -22,7 +23,7 @@ async function expectChain(histories, steps) {
       expect(verdicts).toEqual(verdicts.toSorted());
       firstToAllow.add(verdicts.indexOf(true));
     }),
-    { numRuns: 2 * fc.readConfigureGlobal().numRuns },
+    runs(600),
   );
   expect(firstToAllow.size).toBe(steps.length + 1);
 }
@@ -120,7 +121,7 @@ test("the search of rc learns its way to both verdicts", async () => {
       expect(verdict).toBe(literalRc(history) ? "consistent" : "inconsistent");
       if (stats.conflicts > 2) afterConflicts.add(verdict);
     }),
-    { numRuns: Math.ceil(fc.readConfigureGlobal().numRuns / 3) },
+    runs(100),
   );
   expect(afterConflicts.size).toBe(2);
 });

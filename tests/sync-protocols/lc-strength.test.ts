@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { check } from "../../src/api/check.js";
 import { simulate } from "../../src/simulator/index.js";
 import { lc } from "../../src/simulator/sync/lc.js";
-import { operationsOf } from "./runs.js";
+import { operationsOf } from "../support/histories.js";
 
 const [P, Q] = [0, 1];
 const program = (...kinds) => kinds.map((kind) => ({ kind, addr: 0 }));

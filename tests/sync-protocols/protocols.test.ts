@@ -5,7 +5,8 @@ import { simulate } from "../../src/simulator/index.js";
 import { oneWriterClient } from "../../src/simulator/sync/clients/one-writer.js";
 import { SYNC_PROTOCOLS } from "../../src/simulator/sync/table.js";
 import { literalOfc } from "../reference/ofc.js";
-import { operationsOf, rejections, SEEDS, SMALL, variedOptions } from "./runs.js";
+import { operationsOf } from "../support/histories.js";
+import { rejections, SEEDS, SMALL, variedOptions } from "./runs.js";
 
 const named = (name) => SYNC_PROTOCOLS.find((protocol) => protocol.name === name);
 

@@ -1,8 +1,8 @@
 import { check } from "../../src/api/check.js";
 import { simulate } from "../../src/simulator/index.js";
+import { scaled } from "../support/runs.js";
 
-/** SEEDS=1000 makes the full run. */
-export const SEEDS = Number(process.env.SEEDS ?? 40);
+export const SEEDS = scaled(40);
 
 /** The shape at which the docs give each fault's catch rate. */
 export const SMALL = { threads: 3, ops: 40, locations: 4 };
@@ -22,13 +22,6 @@ export function variedOptions(protocol, seed) {
   };
   for (const name of protocol.unsupported ?? []) options[name] = undefined;
   return { protocol, seed, ...options };
-}
-
-export function operationsOf(history) {
-  return Array.from({ length: history.length }, (_, id) => ({
-    ...history.operation(id),
-    thread: history.thread(id),
-  }));
 }
 
 /** How many of the seeds from 1 to `runs` give a trace that `model` rejects, up to `enough`. */
