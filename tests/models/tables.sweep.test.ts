@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import { LIVE } from "../../src/api/live/tuning.js";
 import { LOG } from "../../src/decide/log/tuning.js";
-import { LIVE } from "../../src/engine/tuning.js";
 import { check, checkLive, explain, models, render, verify } from "../../src/index.js";
 import { onePairHistories } from "../explain/one-pair.js";
 import { roundTrip } from "../explain/support.js";

@@ -1,5 +1,5 @@
 import { expect, test, vi } from "vitest";
-import { AUTO } from "../../src/engine/tuning.js";
+import { AUTO } from "../../src/decide/strategies/tuning.js";
 import { check, InputError } from "../../src/index.js";
 import { hardCases } from "./support.js";
 
