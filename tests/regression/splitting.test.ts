@@ -94,7 +94,7 @@ describe("a file that is cut", () => {
   });
 });
 
-describe("the shards together equal the whole", () => {
+describe("the shards together equal the whole", { tags: "sweep" }, () => {
   const MIXED = {
     "t/cut.axe": (GOOD + BUFFERED).repeat(5) + DAMAGED + GOOD,
     "t/packed.axe.gz": gzipSync(`${GOOD.repeat(40)}# expect: sc=NO tso=OK\n${BUFFERED}${DAMAGED}`),
