@@ -8,6 +8,11 @@ export function grown<T extends NumberArray>(array: T, length: number, fill = 0)
   return copy;
 }
 
+/** For an array that is read before it is written: each untouched page would then fault twice. */
+export function zeros(length: number): Int32Array {
+  return new Int32Array(length).fill(0);
+}
+
 /** A list of 32-bit integers that grows. `items` is replaced when it does. */
 export class IntList {
   items: Int32Array;
@@ -52,7 +57,7 @@ export function groupByKey(keys: Int32Array, groupCount: number): Groups {
 }
 
 function groupEnds(keys: Int32Array, groupCount: number): Int32Array {
-  const ends = new Int32Array(groupCount + 1);
+  const ends = zeros(groupCount + 1);
   for (let index = 0; index < keys.length; index++) if (keys[index] >= 0) ends[keys[index]]++;
   for (let group = 1; group <= groupCount; group++) ends[group] += ends[group - 1];
   return ends;

@@ -1,8 +1,8 @@
 import { NONE } from "../../history/history.js";
 import type { Blocks } from "../blocks.js";
 import type { OrderingProblem } from "../problem.js";
-import { groupByKey } from "../../base/arrays.js";
-import { larger, smaller } from "../../base/branchless.js";
+import { groupByKey, zeros } from "../../base/arrays.js";
+import { larger } from "../../base/branchless.js";
 
 /** A guess at the order in which the blocks opened. */
 export interface Plan {
@@ -12,7 +12,7 @@ export interface Plan {
 }
 
 /**
- * Orders the blocks by the middle of their time, given estimates of when each node ran. The start
+ * Orders the blocks by the middle of their time, given estimates of when each node ran, from 0 up. The start
  * of a block is read from `startTimes` and its end from `endTimes`.
  */
 export function planByTime(
@@ -21,32 +21,34 @@ export function planByTime(
   startTimes: Int32Array,
   endTimes: Int32Array,
 ): Plan {
-  const middles = new Int32Array(blocks.count);
-  const { least, most } = findMiddles(middles, problem.addressCount, blocks, startTimes, endTimes);
-  for (let block = problem.addressCount; block < blocks.count; block++) middles[block] -= least;
-  middles.fill(NONE, 0, problem.addressCount);
-  return toPlan(groupByKey(middles, most - least + 1).members, blocks);
+  const middles = findEnds(blocks, endTimes).subarray(1).fill(NONE, 0, problem.addressCount);
+  const most = addStarts(middles, problem.addressCount, blocks, startTimes);
+  return toPlan(groupByKey(middles, most + 1).members, blocks);
 }
 
-/** Fills in twice the middle, which sorts the same, and gives bounds on it. */
-function findMiddles(
-  middles: Int32Array,
-  first: number,
-  { count, heads, followers }: Blocks,
-  startTimes: Int32Array,
-  endTimes: Int32Array,
-): { least: number; most: number } {
-  const bounds = { least: 0, most: 0 };
-  for (let block = first; block < count; block++) {
-    let end = endTimes[heads[block]];
-    for (let index = followers.start[block]; index < followers.start[block + 1]; index++) {
-      end = larger(end, endTimes[followers.members[index]]);
-    }
-    middles[block] = startTimes[heads[block]] + end;
-    bounds.least = smaller(bounds.least, middles[block]);
-    bounds.most = larger(bounds.most, middles[block]);
+/** The first cell is for the nodes that have no block, which saves a branch. */
+function findEnds({ count, ofNode }: Blocks, endTimes: Int32Array): Int32Array {
+  const ends = zeros(count + 1);
+  for (let node = 0; node < ofNode.length; node++) {
+    const cell = ofNode[node] + 1;
+    ends[cell] = larger(ends[cell], endTimes[node]);
   }
-  return bounds;
+  return ends;
+}
+
+/** Turns each end into twice the middle, which sorts the same, and returns the largest. */
+function addStarts(
+  ends: Int32Array,
+  first: number,
+  { heads }: Blocks,
+  startTimes: Int32Array,
+): number {
+  let most = 0;
+  for (let block = first; block < ends.length; block++) {
+    const middle = (ends[block] = larger(0, ends[block] + startTimes[heads[block]]));
+    most = larger(most, middle);
+  }
+  return most;
 }
 
 /** It takes over `order`, the blocks but for the initial ones. */

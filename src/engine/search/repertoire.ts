@@ -1,6 +1,6 @@
-import { countUpTo } from "../../base/arrays.js";
 import type { Task } from "../../base/task.js";
 import type { Blocks } from "../blocks.js";
+import { SWITCHED_OFF } from "../methods.js";
 import type { OrderingProblem } from "../problem.js";
 import { SEARCH } from "../tuning.js";
 import { planByLog } from "./log-plan.js";
@@ -25,7 +25,7 @@ export function tacticsFor(
   const [pieces, blocksOfPieces] = points
     ? [points.pieces, points.blocksOfPieces]
     : [problem, blocks];
-  let timeline: Timeline;
+  let timeline: Timeline | undefined;
   let plan: Plan;
   function inOrder(planOfPieces: Plan): Tactic {
     const tactic = points
@@ -40,14 +40,15 @@ export function tacticsFor(
     yield;
     return inOrder(planOfPieces);
   }
-  function* byTimeline(work: Task<void>[]): Task<Tactic> {
-    for (const task of work) yield* task;
+  function* byPaths(withProgramOrder: boolean): Task<Tactic> {
+    timeline = yield* Timeline.measure(problem, withProgramOrder);
     return yield* byTimes(timeline.latest, timeline.earliest);
   }
-  const byPaths = (withProgramOrder: boolean) => (): Task<Tactic> =>
-    byTimeline([(timeline = new Timeline(problem, withProgramOrder)).measure()]);
-  const byTightening = (rounds: number) => (): Task<Tactic> =>
-    byTimeline(Array.from({ length: rounds }, () => timeline.tighten(blocks)));
+  function* byTightening(rounds: number): Task<Tactic> {
+    timeline ??= yield* Timeline.measure(problem, false);
+    for (let round = 0; round < rounds; round++) yield* timeline.tighten(blocks);
+    return yield* byTimes(timeline.latest, timeline.earliest);
+  }
   function* byWholeBlocks(): Task<Tactic> {
     yield;
     return new WholeBlocks(problem, blocks, plan);
@@ -55,22 +56,24 @@ export function tacticsFor(
   function* byLog(): Task<Tactic> {
     return inOrder(yield* planByLog(pieces, blocksOfPieces));
   }
-  function byFileOrder(): Task<Tactic> {
-    const positions = countUpTo(problem.size);
-    return byTimes(positions, positions);
-  }
   function* bySprings(): Task<Tactic> {
     const times = yield* timesBySprings(problem);
     return yield* byTimes(times, times);
   }
-  const makers = [byPaths(false), byTightening(1), byWholeBlocks, byTightening(2)];
   // With many addresses, a weak model's own edges say little about time.
-  if (problem.chainCount > SEARCH.manyChainsPerThread * problem.threadCount)
-    makers.unshift(byPaths(true));
-  else makers.push(byPaths(true));
-  // Springs cost more than a whole easy check.
-  makers.push(bySprings);
-  return looksLikeLog(problem) ? [byLog, byFileOrder, ...makers] : makers;
+  const hasFewEdges = problem.chainCount > SEARCH.manyChainsPerThread * problem.threadCount;
+  const makers: [name: string, TacticMaker | false][] = [
+    ["plan by log", looksLikeLog(problem) && byLog],
+    ["program order", hasFewEdges && (() => byPaths(true))],
+    ["longest paths", () => byPaths(false)],
+    ["tightened paths", () => byTightening(1)],
+    ["whole blocks", byWholeBlocks],
+    ["tightened again", () => byTightening(2)],
+    ["program order", !hasFewEdges && (() => byPaths(true))],
+    // Springs cost more than a whole easy check.
+    ["springs", bySprings],
+  ];
+  return makers.flatMap(([name, make]) => (make && !SWITCHED_OFF.has(name) ? [make] : []));
 }
 
 /** Whether the input is close to the order of time: nearly all reads follow their writes. */

@@ -170,5 +170,5 @@ function keepingEdges(
       earlier[from[edge]] = Math.min(earlier[from[edge]], earlier[backwards] - 1);
     }
   }
-  return later.map((time, node) => (time + earlier[node]) >> 1);
+  return later.map((time, node) => length + ((time + earlier[node]) >> 1));
 }

@@ -1,19 +1,21 @@
 import { INITIAL, NONE } from "../../history/history.js";
 import type { Blocks } from "../blocks.js";
 import type { OrderingProblem } from "../problem.js";
+import { zeros } from "../../base/arrays.js";
 import { larger, smaller } from "../../base/branchless.js";
 import { inSlices, type Task } from "../../base/task.js";
 import { SEARCH } from "../tuning.js";
 
-const ON_PATH = -1;
-
-/** Estimates of when each node ran, from the longest paths before and after it. */
+/**
+ * Estimates of when each node ran, from the longest paths before and after it. The two walks are
+ * closures, for which V8 takes the arrays for constants.
+ */
 export class Timeline {
   /** The soonest that each node can run, from 1. */
   readonly earliest: Int32Array;
-  /** The latest that each node can run, up to 0. */
+  /** The latest that each node can run, up to `duration`. */
   readonly latest: Int32Array;
-  /** The length of the longest path: what takes `latest` to the scale of `earliest`. */
+  /** The length of the longest path. */
   private duration = 0;
   private readonly previousInThread: Int32Array;
   /**
@@ -33,14 +35,13 @@ export class Timeline {
   /** How long an operation of each thread takes. */
   private readonly paces: Int32Array;
 
-  /** `withProgramOrder` counts all of it, even what a weak model drops, at each thread's pace. */
-  constructor(
+  private constructor(
     private readonly problem: OrderingProblem,
     withProgramOrder: boolean,
   ) {
     this.threads = withProgramOrder ? problem.threads : new Int32Array(0);
     this.paces = pacesOf(this.threads, problem.threadCount);
-    this.earliest = new Int32Array(problem.size);
+    this.earliest = zeros(problem.size);
     this.latest = new Int32Array(problem.size);
     this.previousInThread = linkThreads(this.threads, problem.threadCount);
     this.threadTimes = new Int32Array(problem.threadCount);
@@ -48,9 +49,13 @@ export class Timeline {
     this.path = new Int32Array(2 * problem.size);
   }
 
-  *measure(): Task<void> {
-    yield* inSlices(this.problem.size, (first, end) => this.walkForwards(first, end));
-    yield* this.passBackwards();
+  /** `withProgramOrder` counts all of it, even what a weak model drops, at each thread's pace. */
+  static *measure(problem: OrderingProblem, withProgramOrder: boolean): Task<Timeline> {
+    const timeline = new Timeline(problem, withProgramOrder);
+    yield* inSlices(problem.size, timeline.walkForwards);
+    timeline.latest.fill(timeline.duration);
+    yield* timeline.passBackwards();
+    return timeline;
   }
 
   /**
@@ -70,30 +75,30 @@ export class Timeline {
 
   private passBackwards(): Task<void> {
     const { size } = this.problem;
-    this.threadTimes.fill(0);
+    this.threadTimes.fill(this.duration);
     return inSlices(size, (first, end) => this.walkBackwards(size - end, size - first));
   }
 
   private delayHeads({ heads, followers }: Blocks, first: number, end: number): void {
-    const { earliest, latest, duration } = this;
+    const { earliest, latest } = this;
     for (let block = first; block < end; block++) {
       const head = heads[block];
       let wanted = 0;
       for (let index = followers.start[block]; index < followers.start[block + 1]; index++) {
         wanted = larger(wanted, earliest[followers.members[index]] - 1);
       }
-      earliest[head] = larger(earliest[head], smaller(wanted, latest[head] + duration));
+      earliest[head] = larger(earliest[head], smaller(wanted, latest[head]));
     }
   }
 
   private hastenReads(first: number, end: number): void {
-    const { earliest, latest, duration } = this;
+    const { earliest, latest } = this;
     const { sources } = this.problem;
     for (let node = first; node < end; node++) {
       const source = sources[node];
       if (source === NONE) continue;
-      const wanted = source === INITIAL ? -duration : latest[source] + 1;
-      latest[node] = smaller(latest[node], larger(wanted, earliest[node] - duration));
+      const wanted = source === INITIAL ? 0 : latest[source] + 1;
+      latest[node] = smaller(latest[node], larger(wanted, earliest[node]));
     }
   }
 
@@ -113,40 +118,56 @@ export class Timeline {
     if (node < threads.length) threadTimes[threads[node]] = time;
   }
 
-  /** Fills a range of `order`, ignoring any edge that would close a cycle. */
-  private walkForwards(first: number, end: number): void {
+  /** Fills a range of `order`, ignoring any edge that would close a cycle. A node on the path has
+   * the latest time of its predecessors so far in `earliest`, inverted. */
+  private readonly walkForwards = (first: number, end: number): void => {
     const { earliest, previousInThread, order, path } = this;
     const { start, from } = this.problem.order;
-    let { pathLength } = this;
+    const { threads, threadTimes, paces } = this;
+    const inThreads = threads.length;
+    let { pathLength, nextRoot, duration } = this;
     for (let place = first; place < end; place++) {
       if (pathLength === 0) {
-        while (earliest[this.nextRoot] !== 0) this.nextRoot++;
-        path[pathLength++] = this.nextRoot;
-        path[pathLength++] = start[this.nextRoot];
+        while (earliest[nextRoot] !== 0) nextRoot++;
+        path[pathLength++] = nextRoot;
+        path[pathLength++] = start[nextRoot];
+        earliest[nextRoot] = ~0;
       }
       let edge = path[--pathLength];
       let node = path[--pathLength];
+      let time = ~earliest[node];
       for (;;) {
-        earliest[node] = ON_PATH;
-        let next: number = node < previousInThread.length ? previousInThread[node] : NONE;
+        let next: number = node < inThreads ? previousInThread[node] : NONE;
         if (next === NONE || earliest[next] !== 0) {
-          while (edge < start[node + 1] && earliest[from[edge]] !== 0) edge++;
-          if (edge === start[node + 1]) break;
-          next = from[edge];
+          const endEdge = start[node + 1];
+          for (; edge < endEdge; edge++) {
+            const before = earliest[(next = from[edge])];
+            if (before === 0) break;
+            time = larger(time, before);
+          }
+          if (edge === endEdge) break;
         }
+        earliest[node] = ~time;
         path[pathLength++] = node;
         path[pathLength++] = edge;
         node = next;
         edge = start[node];
+        earliest[node] = ~(time = 0);
       }
-      this.putAfterPredecessors(node);
-      this.duration = larger(this.duration, earliest[node]);
+      if (node < inThreads) {
+        const thread = threads[node];
+        threadTimes[thread] = time = larger(time + 1, threadTimes[thread] + paces[thread]);
+      } else time++;
+      earliest[node] = time;
+      duration = larger(duration, time);
       order[place] = node;
     }
     this.pathLength = pathLength;
-  }
+    this.nextRoot = nextRoot;
+    this.duration = duration;
+  };
 
-  private walkBackwards(first: number, end: number): void {
+  private readonly walkBackwards = (first: number, end: number): void => {
     const { latest, threads, threadTimes, order } = this;
     const { start, from } = this.problem.order;
     for (let place = end - 1; place >= first; place--) {
@@ -155,11 +176,13 @@ export class Timeline {
         latest[node] = smaller(latest[node], threadTimes[threads[node]]);
         threadTimes[threads[node]] = latest[node] - this.paces[threads[node]];
       }
-      for (let edge = start[node]; edge < start[node + 1]; edge++) {
-        latest[from[edge]] = smaller(latest[from[edge]], latest[node] - 1);
+      const bound = latest[node] - 1;
+      for (let edge = start[node], endEdge = start[node + 1]; edge < endEdge; edge++) {
+        const before = from[edge];
+        latest[before] = smaller(latest[before], bound);
       }
     }
-  }
+  };
 }
 
 /** Threads mostly run side by side, so one with fewer operations was probably slower. */
