@@ -4,7 +4,6 @@ import { STORED_UNKNOWN } from "../history/marks.js";
 
 /** More than one write could have given a value. */
 export const SEVERAL_WRITES = -3;
-export const REPEATED = SEVERAL_WRITES;
 
 /** By address. NaN, which equals no value, where the history does not show it. */
 export function initialValuesOf({ columns }: History): Float64Array {
@@ -31,6 +30,8 @@ export class WriteIndex {
     this.initialValues = initialValuesOf(history);
     this.slots = new Int32Array(2 ** (32 - Math.clz32(history.length + (history.length >> 1))));
     this.offsets = layOutCounters(history, this.slots.length);
+    // A page that is read before it is written faults twice.
+    this.slots.fill(0, 0, this.offsets.at(-1));
   }
 
   /** Adds the writes of a known value among the ids from `first` up to `end`. */
@@ -47,8 +48,9 @@ export class WriteIndex {
   /** A write's id, INITIAL, SEVERAL_WRITES or NONE. */
   find(address: number, value: number): number {
     const entry = this.slots[this.slotOf(address, value)];
-    if (value === this.initialValues[address]) return entry === 0 ? INITIAL : SEVERAL_WRITES;
-    return entry === 0 ? NONE : entry < 0 ? SEVERAL_WRITES : entry - 1;
+    const isInitial = value === this.initialValues[address];
+    if (entry === 0) return isInitial ? INITIAL : NONE;
+    return isInitial || entry < 0 ? SEVERAL_WRITES : entry - 1;
   }
 
   /** The first of the writes of a value, or NONE. */
@@ -84,15 +86,16 @@ export class WriteIndex {
 function layOutCounters({ columns }: History, slotCount: number): Int32Array {
   const { addresses, addressNames, writeValues } = columns;
   const offsets = new Int32Array(addressNames.length + 1);
+  let total = 0;
   for (let id = 0; id < addresses.length; id++) {
     const value = writeValues[id];
-    if (value < 0 || value >= slotCount) return offsets.fill(0);
-    if (value >= offsets[addresses[id] + 1]) offsets[addresses[id] + 1] = value + 1;
+    const more = value + 1 - offsets[addresses[id] + 1];
+    if (value < 0 || total + more > slotCount) return offsets.fill(0);
+    if (more <= 0 || addresses[id] === NONE) continue;
+    offsets[addresses[id] + 1] += more;
+    total += more;
   }
-  offsets[0] = 0;
-  for (let address = 0; address < addressNames.length; address++) {
-    if (offsets[address] + offsets[address + 1] > slotCount) return offsets.fill(0);
+  for (let address = 0; address < addressNames.length; address++)
     offsets[address + 1] += offsets[address];
-  }
   return offsets;
 }

@@ -45,18 +45,32 @@ function numberHeads(
   return heads.subarray(0, count);
 }
 
-function assignFollowers({ sources, addresses }: OrderingProblem, ofNode: Int32Array): Int32Array {
+function assignFollowers(problem: OrderingProblem, ofNode: Int32Array): Int32Array {
+  const { sources, addresses } = problem;
   const ofFollower = new Int32Array(ofNode.length).fill(NONE);
   for (let node = 0; node < ofNode.length; node++) {
-    if (sources[node] === NONE) continue;
-    let top = node;
-    for (; top !== INITIAL && ofNode[top] === NONE; top = sources[top]) ofNode[top] = CLIMBING;
-    // Atomics that read each other in a ring have no head. Their edges form a cycle, so the block
-    // that they are filed under does not matter.
-    const block = top === INITIAL || ofNode[top] === CLIMBING ? addresses[node] : ofNode[top];
-    for (let step = node; step !== INITIAL && ofNode[step] === CLIMBING; step = sources[step]) {
-      ofNode[step] = ofFollower[step] = block;
-    }
+    const source = sources[node];
+    if (source === NONE) continue;
+    const initialBlock = addresses[node];
+    const block = source === INITIAL ? initialBlock : ofNode[source];
+    ofNode[node] = ofFollower[node] = block === NONE ? climbAtomics(problem, ofNode, node) : block;
   }
   return ofFollower;
+}
+
+/** The block of a read whose source is an atomic that has none yet. All on the way get it too. */
+function climbAtomics(
+  { sources, addresses }: OrderingProblem,
+  ofNode: Int32Array,
+  read: number,
+): number {
+  let top = read;
+  for (; top !== INITIAL && ofNode[top] === NONE; top = sources[top]) ofNode[top] = CLIMBING;
+  // Atomics that read each other in a ring have no head. Their edges form a cycle, so the block
+  // that they are filed under does not matter.
+  const block = top === INITIAL || ofNode[top] === CLIMBING ? addresses[read] : ofNode[top];
+  for (let step = read; step !== INITIAL && ofNode[step] === CLIMBING; step = sources[step]) {
+    ofNode[step] = block;
+  }
+  return block;
 }

@@ -86,23 +86,77 @@ export class LearningSearch {
 
   /** Works for about this many steps, or until there is a verdict. */
   advance(steps: number): void {
-    const { schedule, demanded } = this;
-    const { ranks } = schedule;
     const lastStep = this.steps + steps;
-    while (this.steps++ < lastStep && this.emptyClause === NONE) {
-      if (this.depth === 0) {
-        if (this.solved) break;
-        this.demand(this.chooseGoal());
-      }
-      const frame = this.depth - 1;
-      const blocker = this.runOrBlock(demanded[frame], frame);
-      if (blocker === NONE) this.depth = frame;
-      else if (ranks[blocker] === 0) this.demand(blocker);
-      else this.resolveCycle(-1 - ranks[blocker]);
-      this.steps += schedule.factsSeen >> 2;
-      schedule.factsSeen &= 3;
+    while (this.steps < lastStep && !this.refuted && !this.solved) {
+      const bottom = this.meetDemands(lastStep);
+      if (bottom !== NONE) this.resolveCycle(bottom);
+      this.steps += this.schedule.factsSeen >> 2;
+      this.schedule.factsSeen &= 3;
     }
-    this.furthest = Math.max(this.furthest, schedule.length);
+    this.furthest = Math.max(this.furthest, this.schedule.length);
+  }
+
+  /**
+   * Runs nodes until the waits close into a ring, and returns its lowest frame; else NONE. As a
+   * closure it is compiled for this very object, whose arrays V8 then takes for constants.
+   */
+  private readonly meetDemands = (lastStep: number): number => {
+    const { schedule, demanded, nextEdges, preferring } = this;
+    const { ranks } = schedule;
+    const { size, order } = this.problem;
+    const { start, from } = order;
+    let { depth, steps, firstFreshFrame } = this;
+    let bottom: number = NONE;
+    while (steps + (schedule.factsSeen >> 2) < lastStep) {
+      let wanted: number = NONE;
+      if (depth > 0) {
+        const frame = depth - 1;
+        const node = demanded[frame];
+        const firstEdge = start[node];
+        const endEdge = start[node + 1];
+        let edge = nextEdges[frame];
+        if (frame < firstFreshFrame) {
+          firstFreshFrame = frame;
+          edge = firstEdge;
+        }
+        while (edge < endEdge && ranks[from[edge]] > 0) edge++;
+        nextEdges[frame] = edge;
+        preferring[frame] = 0;
+        wanted = edge < endEdge ? from[edge] : this.runOrBlock(node, frame);
+        steps++;
+      } else if (schedule.length < size) wanted = this.chooseGoal();
+      else break;
+      if (wanted === NONE) depth--;
+      else if ((bottom = ~ranks[wanted]) !== NONE) break;
+      else {
+        demanded[depth] = wanted;
+        nextEdges[depth] = start[wanted];
+        ranks[wanted] = ~depth++;
+      }
+    }
+    this.depth = depth;
+    this.steps = steps;
+    this.firstFreshFrame = firstFreshFrame;
+    return bottom;
+  };
+
+  /** Runs a node whose predecessors have run and returns NONE, or returns what it waits for. */
+  private runOrBlock(node: number, frame: number): number {
+    const { schedule } = this;
+    const block = schedule.blockOpenedBy(node);
+    if (block !== NONE) {
+      const address = this.problem.addresses[node];
+      const blocker = schedule.blockerOfHead(block, address);
+      if (blocker !== NONE) return blocker;
+      const preferred = this.tactic.preferredBefore(block, schedule);
+      if (preferred !== NONE) {
+        this.preferring[frame] = 1;
+        return preferred;
+      }
+      schedule.open(block, address);
+    }
+    schedule.run(node);
+    return NONE;
   }
 
   private chooseGoal(): number {
@@ -112,41 +166,6 @@ export class LearningSearch {
     if (this.nextGoal < heads.length) return heads[this.nextGoal];
     while (ranks[this.nextLeftover] > 0) this.nextLeftover++;
     return this.nextLeftover;
-  }
-
-  private demand(node: number): void {
-    const frame = this.depth++;
-    this.demanded[frame] = node;
-    this.nextEdges[frame] = this.problem.order.start[node];
-    this.schedule.ranks[node] = -1 - frame;
-  }
-
-  /** Runs the node of a frame and returns NONE, or returns a node that it waits for. */
-  private runOrBlock(node: number, frame: number): number {
-    const { schedule, problem } = this;
-    if (frame < this.firstFreshFrame) {
-      this.firstFreshFrame = frame;
-      this.nextEdges[frame] = problem.order.start[node];
-    }
-    this.preferring[frame] = 0;
-    const edge = schedule.unmetEdge(node, this.nextEdges[frame]);
-    if (edge !== NONE) {
-      this.nextEdges[frame] = edge;
-      return problem.order.from[edge];
-    }
-    const block = schedule.blockOpenedBy(node);
-    if (block !== NONE) {
-      const blocker = schedule.blockerOfHead(block, problem.addresses[node]);
-      if (blocker !== NONE) return blocker;
-      const preferred = this.tactic.preferredBefore(block, schedule);
-      if (preferred !== NONE) {
-        this.preferring[frame] = 1;
-        return preferred;
-      }
-      schedule.open(block, problem.addresses[node]);
-    }
-    schedule.run(node);
-    return NONE;
   }
 
   /** The frames from `bottom` up wait for one another in a ring. */

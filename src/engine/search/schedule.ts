@@ -1,3 +1,4 @@
+import { zeros } from "../../base/arrays.js";
 import { NONE } from "../../history/history.js";
 import type { Blocks } from "../blocks.js";
 import type { OrderingProblem } from "../problem.js";
@@ -30,7 +31,7 @@ export class Schedule {
     private readonly clauses: Clauses,
   ) {
     this.order = new Int32Array(problem.size);
-    this.ranks = new Int32Array(problem.size);
+    this.ranks = zeros(problem.size);
     this.openBlocks = new Int32Array(problem.addressCount).map((_, address) => address);
     this.replacedBlocks = new Int32Array(blocks.count);
     this.unreadFrom = blocks.followers.start.slice(0, problem.addressCount);
