@@ -1,8 +1,7 @@
 import { finish, type Task } from "../../base/task.js";
-import { PROGRAM_ORDER, READS_FROM } from "../../engine/graph.js";
 import type { OrderingProblem } from "../../engine/problem.js";
 import type { Settings } from "../../engine/settings.js";
-import { NONE, type History } from "../../history/history.js";
+import type { History } from "../../history/history.js";
 import { RMW } from "../../history/kinds.js";
 import { PAIRED } from "../../history/links.js";
 import type { MemoryOrderModel } from "../../models/model.js";
@@ -103,7 +102,7 @@ export class Lowered {
     const isTimed = this.timeOrder.realTime || this.timeOrder.window !== undefined;
     const isPlain = this.isWhole && !history.columns.links && !isTimed;
     if (isPlain && !model.forwarding && hasRule(model, { earlier: ACCESS, later: ACCESS })) {
-      keepAllProgramOrder(builder);
+      builder.keepEverything();
       orderBySynchronisation(builder);
       return builder.build("all");
     }
@@ -139,16 +138,5 @@ export class Lowered {
     if (nodes.events.joinsNext && hasRule(this.model, { when: "read hazard" }))
       rules.push(new HazardHolds(nodes, holds));
     return rules;
-  }
-}
-
-/** What ThreadOrder comes to when a model keeps everything, with the edges already in order. */
-function keepAllProgramOrder({ history, sources, edges }: ProblemBuilder): void {
-  const { threads, threadIds } = history.columns;
-  const lastOfThread = new Int32Array(threadIds.length).fill(NONE);
-  for (let id = 0; id < history.length; id++) {
-    edges.add(lastOfThread[threads[id]], id, PROGRAM_ORDER);
-    edges.add(sources.ofRead[id], id, READS_FROM);
-    lastOfThread[threads[id]] = id;
   }
 }
