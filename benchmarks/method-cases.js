@@ -33,15 +33,24 @@ export const METHOD_CASES = {
   "a reference count, out of order": under("sc", () =>
     programLog({ program: "reference count", operations: 5000, threads: 16, jitter: 30 }),
   ),
-  "rtl/stale-fill-c": under("rvwmo", () => corpusLog("rtl", "stale-fill-c"), { initial: "unknown" }),
-  "rtl/ok-mixed with a stale load": under("rvwmo", () => withStaleLoad(corpusLog("rtl", "ok-mixed"))),
+  "rtl/stale-fill-c": under("rvwmo", () => corpusLog("rtl", "stale-fill-c"), {
+    initial: "unknown",
+  }),
+  "rtl/ok-mixed with a stale load": under("rvwmo", () =>
+    withStaleLoad(corpusLog("rtl", "ok-mixed")),
+  ),
   "rtl/reservation": under("rvwmo", () => corpusLog("rtl", "reservation")),
   "gem5's arm-o3-bank": under("armv8", () => corpusLog("gem5-programs", "arm-o3-bank")),
   "gem5's arm-o3-stack": under("armv8", () => corpusLog("gem5-programs", "arm-o3-stack")),
-  "a lost update in a lock": under("tso", () => fromTool("byte-programs", "prog=ttas m=tso n=30000 stale=.9")),
+  "a lost update in a lock": under("tso", () =>
+    fromTool("byte-programs", "prog=ttas m=tso n=30000 stale=.9"),
+  ),
   "racy counters under pso": program("pso", "prog=counter n=50000 order=time"),
   "racy counters in bursts": program("tso", "prog=counter n=20000 order=time burst=20"),
-  "races in deep buffers": program("pso", "prog=random n=20000 order=time vals=4 depth=32 drain=.2"),
+  "races in deep buffers": program(
+    "pso",
+    "prog=random n=20000 order=time vals=4 depth=32 drain=.2",
+  ),
   "races of 64 threads": program("tso", "prog=random n=20000 order=time T=64 vals=4096"),
   "a stale load behind barriers": program("sc", "prog=stencil n=50000 order=time stale=.5 saddr=1"),
   "the same, grouped": program("sc", "prog=stencil n=3000 stale=.5 saddr=1"),

@@ -27,19 +27,23 @@ for (const [name, makeCase] of Object.entries(METHOD_CASES)) {
   const first = await timeWithout(undefined, history, options);
   const methods = [...asked].filter((method) => chosen.length === 0 || chosen.includes(method));
   // The first check also compiles what it needs.
-  const usual = first.verdict === "unknown" ? first : await timeWithout(undefined, history, options);
+  const usual =
+    first.verdict === "unknown" ? first : await timeWithout(undefined, history, options);
   for (const method of methods) {
     const without = await timeWithout(method, history, options);
     const verdicts = new Set([usual.verdict, without.verdict, "unknown"]);
     if (verdicts.size > 2) throw new Error(`${name} gets another verdict without "${method}"`);
     const effect = { name, ...without, usual: usual.time, loss: without.time - usual.time };
     effects.set(method, [...(effects.get(method) ?? []), effect]);
-    if (process.env.VERBOSE) console.error(name, "|", method, seconds(usual.time), seconds(without.time));
+    if (process.env.VERBOSE)
+      console.error(name, "|", method, seconds(usual.time), seconds(without.time));
   }
 }
 
 const rows = [...effects].map(([method, cases]) => {
-  const { name, verdict, time, usual } = cases.reduce((worst, next) => (next.loss > worst.loss ? next : worst));
+  const { name, verdict, time, usual } = cases.reduce((worst, next) =>
+    next.loss > worst.loss ? next : worst,
+  );
   const atLeast = verdict === "unknown" ? "> " : "";
   return [method, name, seconds(usual), atLeast + seconds(time), atLeast + ratio(time / usual)];
 });
