@@ -3,10 +3,9 @@
 // The logs come from the corpus, which SEQCHECK_CORPUS names. Each is also made as long as asked,
 // by repeating its parallel part on fresh addresses.
 import { execFileSync } from "node:child_process";
-import { appendFileSync, readFileSync, statSync } from "node:fs";
-import { join } from "node:path";
-import { gunzipSync } from "node:zlib";
-import { corpus, saveTrace } from "./measure.js";
+import { appendFileSync, statSync } from "node:fs";
+import { corpusLog } from "./corpus.js";
+import { saveTrace } from "./measure.js";
 import { count, ratio, seconds, table } from "./table.js";
 
 const [accesses = 1_000_000, ...chosen] = process.argv.slice(2);
@@ -65,7 +64,7 @@ function measure(name, path, model) {
 }
 
 const rows = LOGS.flatMap(([folder, name, model]) => {
-  const log = gunzipSync(readFileSync(join(corpus, folder, `${name}.log.gz`))).toString();
+  const log = corpusLog(folder, name).toString();
   return [
     measure(name, saveTrace(log), model),
     measure(`${name}, lengthened`, saveLengthened(log), model),

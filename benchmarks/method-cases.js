@@ -1,8 +1,9 @@
 // The traces of methods.js, by name. Each gives a history and the options to check it with.
-import { parseTraces } from "../dist/src/index.js";
+import { formatTrace, parseTraces } from "../dist/src/index.js";
 import { simulate } from "../dist/src/simulator/index.js";
 import { corpusLog, fromTool } from "./corpus.js";
 import { bufferedTrace, randomTrace } from "./generate.js";
+import { groupedByThread } from "./measure.js";
 import { programLog } from "./program-logs.js";
 import { smallValueTrace, spinLockTrace } from "./repeated-programs.js";
 
@@ -53,7 +54,8 @@ export const METHOD_CASES = {
   ),
   "races of 64 threads": program("tso", "prog=random n=20000 order=time T=64 vals=4096"),
   "a stale load behind barriers": program("sc", "prog=stencil n=50000 order=time stale=.5 saddr=1"),
-  "the same, grouped": program("sc", "prog=stencil n=3000 stale=.5 saddr=1"),
+  "the same, grouped": program("sc", "prog=stencil n=20000 stale=.5 saddr=1"),
+  "a short log of races": program("tso", "prog=counter n=120 order=time"),
   "a ring, grouped": program("tso", "prog=ring n=3000"),
   "counters, grouped": program("tso", "prog=counter n=3000"),
   "reference counts, grouped": program("sc", "prog=refcount n=3000"),
@@ -63,10 +65,8 @@ export const METHOD_CASES = {
   "four threads on a lock, grouped": locks({ threads: 4 }),
   "races on two values, grouped": races({ threads: 2, addresses: 4, values: 2 }),
   "races on 256 values, grouped": races({ threads: 4, addresses: 8, values: 256 }),
-  "mixed widths, grouped": async () => {
+  "mixed widths, grouped": () => {
     const shape = { protocol: "mi", core: "weak", threads: 16, ops: 1000, locations: 256 };
-    const { formatTrace } = await import("../dist/src/index.js");
-    const { groupedByThread } = await import("./measure.js");
     const text = groupedByThread(formatTrace(simulate(shape).history, "axe"));
     return [parseTraces(text)[0], { model: "armv8" }];
   },

@@ -22,7 +22,7 @@ async function timeWithout(method, history, options) {
 /** By method: where its absence costs the most, and where it saves the most. */
 const effects = new Map();
 for (const [name, makeCase] of Object.entries(METHOD_CASES)) {
-  const [history, options] = await makeCase();
+  const [history, options] = makeCase();
   asked = new Set();
   const first = await timeWithout(undefined, history, options);
   const methods = [...asked].filter((method) => chosen.length === 0 || chosen.includes(method));

@@ -1,13 +1,12 @@
 // Traces whose values repeat. Give the names of some parts to run only those.
 // The ordinary programs come from tools/programs.mjs, beside the corpus that SEQCHECK_CORPUS names.
-import { execFileSync } from "node:child_process";
 import { existsSync } from "node:fs";
-import { join } from "node:path";
-import { baselineOf, corpus, saveTrace, seqcheck, timeInTurn } from "./measure.js";
+import { fromTool, toolPath } from "./corpus.js";
+import { baselineOf, saveTrace, seqcheck, timeInTurn } from "./measure.js";
 import { smallValueTrace, spinLockTrace } from "./repeated-programs.js";
 import { count, megabytes, ratio, seconds, table } from "./table.js";
 
-const tool = join(corpus, "..", "tools", "programs.mjs");
+const tool = toolPath("programs");
 const OPERATIONS = Number(process.env.OPERATIONS ?? 1_000_000);
 const RACE_FREE = ["stencil", "ring", "mailbox", "ticket"];
 const OTHERS = ["random", "phases", "spin", "counter", "refcount", "zero", "seqlock"];
@@ -16,8 +15,7 @@ const MODELS = ["sc", "tso", "pso", "wmo"];
 
 function programTrace(settings) {
   const args = Object.entries({ T: 8, vals: 256, ...settings }).map((pair) => pair.join("="));
-  const stdio = ["ignore", "pipe", "ignore"];
-  return execFileSync(process.execPath, [tool, ...args], { maxBuffer: Infinity, stdio });
+  return fromTool("programs", args.join(" "));
 }
 
 /** The whole command under each model, with its explanation. Throws at a wrong verdict. */

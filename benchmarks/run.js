@@ -25,6 +25,7 @@ const script =
 /** Each has one section and one page of its name. */
 const SCRIPTS = [
   "real-logs",
+  "methods",
   "explain",
   "repeated",
   "architectures",

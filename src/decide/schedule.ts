@@ -58,16 +58,13 @@ async function decidePieces(
   if (run.settings.strategy !== "auto") return open.decideByStrategy();
   const outcome = await firstOf([
     ["mend the log", () => !log && open.mendLog()],
-    ["nearest sources", () => going === "rough" && open.mendNearestSources()],
-    ["drain buffers", () => going === "rough" && open.mendDrainedBuffers()],
+    ["drain buffers", () => log && going !== "smooth" && open.mendDrainedBuffers()],
     ["known sources", () => open.refuteKnownSources()],
     ["sure clocks", () => open.refuteBySureClocks(log)],
     ["follow on", () => log?.follow()],
-    ["drain buffers late", () => going === "unclear" && open.mendDrainedBuffers()],
     ["mend the log late", () => log && open.mendLog()],
     ["mend known sources", () => open.mendKnownSources()],
     ["sure clocks late", () => !open.hasLog && open.refuteBySureClocks(log)],
-    ["holds as reads", () => problem.holds && open.mendHoldsAsReads()],
   ]);
   return outcome ?? open.narrowAndTakeTurns(log);
 }

@@ -127,7 +127,7 @@ describe.skipIf(!hasCorpus)("a log of a real design", () => {
     expectFollowed(parse(textOf(name), { onWarning() {} }), RVWMO),
   );
 
-  test("is consistent through a window that forgets most of it", async () => {
+  test("is consistent through a window that forgets most of it", { tags: "sweep" }, async () => {
     const reports = [];
     for await (const report of checkLive(textOf("ok-long"), { ...RVWMO, window: 1000 }))
       reports.push([report.result.verdict, report.result.stats.operations]);

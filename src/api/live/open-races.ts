@@ -107,7 +107,10 @@ export class OpenRaces {
       const cells = this.segments.get(segment) as OpenCell[];
       const { final } = segment.slice.columns;
       final.clear();
-      for (const cell of cells.filter((cell) => cell.isSeen || wanted.has(cell))) {
+      // A load that is not settled yet may be what has left a cell no choice.
+      const isFixed = (cell: OpenCell): boolean =>
+        cell.isSeen || wanted.has(cell) || (cell.values.length === 1 && cell.bytesLeft > 0);
+      for (const cell of cells.filter(isFixed)) {
         const value = segment.slice.valueCode(wanted.get(cell) ?? cell.value);
         const width = cell.width || undefined;
         final.set(segment.slice.addressIndex(cell.address), { value, width, line: 0 });

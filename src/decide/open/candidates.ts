@@ -46,6 +46,8 @@ export function* findCandidates(open: OpenProblem): Task<Candidates | undefined>
 
 /** In each lane, a range is one run of `lanes.writes`. */
 export class Candidates {
+  /** How many writes have been listed. */
+  listed = 0;
   private readonly firsts: Int32Array;
   private readonly ends: Int32Array;
   /** The last write of the lane that the piece is sure to see or to find overwritten. */
@@ -66,6 +68,7 @@ export class Candidates {
   *writesIn({ piece, row }: Range): Generator<number> {
     for (const lane of this.lanesOf(this.open.problem.addresses[piece])) {
       for (let index = this.firsts[row + lane]; index < this.ends[row + lane]; index++) {
+        this.listed++;
         if (this.lanes.writes[index] !== piece) yield this.lanes.writes[index];
       }
     }

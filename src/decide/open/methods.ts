@@ -11,8 +11,6 @@ import { hasOpenSources, repeatedValueError, type Sources } from "../sources.js"
 import { outcomeIn } from "../violation.js";
 import { drainBuffers } from "./buffered-log.js";
 import { fitted } from "./guesses.js";
-import { withHoldsAsReads } from "./holds-as-reads.js";
-import { nearestSources } from "./nearest-sources.js";
 import { openProblemOf, type OpenProblem } from "./open-problem.js";
 import { firstPatience, mendOrder, Repair } from "./repair.js";
 import { confirmClocks } from "./sure-clocks.js";
@@ -67,12 +65,6 @@ export class OpenMethods {
     return log && this.mend(log, log);
   }
 
-  async mendNearestSources(): Attempt {
-    const log = await this.fittedLog();
-    const likely = log && nearestSources(this.open, log);
-    return likely && this.mendSolutionOf(await this.search(this.lowered.state(likely)));
-  }
-
   async mendDrainedBuffers(): Attempt {
     const log = await this.fittedLog();
     if (!log || this.isRefuted) return undefined;
@@ -89,10 +81,6 @@ export class OpenMethods {
 
   async mendKnownSources(): Attempt {
     return this.relaxed && this.mend(this.relaxed);
-  }
-
-  mendHoldsAsReads(): Attempt {
-    return this.mendSolutionOf(this.problem);
   }
 
   /** Without a log, a mended order is the best guess there is at the order of time. */
@@ -139,13 +127,6 @@ export class OpenMethods {
     this.repairs.push(repair);
     const solution = await this.search(repair.work(firstPatience(problem)));
     return solution?.solved ? this.outcomeOf(solution) : undefined;
-  }
-
-  /** Has the engine of unique values make the guess, with the holds as far as it can state them. */
-  private async mendSolutionOf(problem: LoweredProblem): Attempt {
-    if (this.isRefuted) return undefined;
-    const solution = await this.solve(withHoldsAsReads(problem), this.run);
-    return solution.solved ? this.mend(solution.order) : undefined;
   }
 
   private get isRefuted(): boolean {

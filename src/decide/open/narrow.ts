@@ -81,10 +81,13 @@ function* fixSoleSources(
   // For each write, the atomics that have it as one of their first two candidates.
   const hopefuls = new Map<number, Set<Range>>();
   const queue = new Set(candidates.ofReads);
-  let visits = 0;
+  let [visits, pausedAt] = [0, 0];
   for (const range of queue) {
     queue.delete(range);
-    if (++visits % SLICES.encodedNodes === 0) yield;
+    if (++visits + candidates.listed > pausedAt + SLICES.scannedNodes) {
+      pausedAt = visits + candidates.listed;
+      yield;
+    }
     const read = range.piece;
     if (fixed.has(read)) continue;
     const isAtomic = chains[read] !== NONE;
@@ -101,6 +104,7 @@ function* fixSoleSources(
       if (!isFixed) continue;
       replaced.add(key);
       for (const other of others) queue.add(other);
+      visits += others.size;
     }
   }
   return undefined;

@@ -73,7 +73,7 @@ export class Repair {
   }
 
   get steps(): number {
-    return this.ownSteps + this.order.steps + this.learned.steps;
+    return this.ownSteps + this.order.steps + this.replay.steps + this.learned.steps;
   }
 
   /** Works until it has a solution or is `patience` steps behind a fair pace. It can go on later. */

@@ -20,6 +20,8 @@ export class Replay {
   position = 0;
   /** The read, or the held piece, of the last fault. */
   culprit = NONE;
+  /** The stores that it has passed over, which may be many for one node. */
+  steps = 0;
   private readonly size: number;
   private readonly isOpen: Uint8Array;
   /** The store that each address holds, and the one that each store replaced. Either may be INITIAL. */
@@ -95,6 +97,7 @@ export class Replay {
       const since = own === NONE ? ranks[piece] : Math.max(ranks[piece], ranks[own]);
       let store = memory[addresses[piece]];
       for (; store !== INITIAL && ranks[store] > since; store = replaced[store]) {
+        this.steps++;
         if (threads[store] === threads[piece]) continue;
         this.culprit = piece;
         return own === NONE
@@ -165,7 +168,10 @@ export class Replay {
     const { ranks } = this;
     const readRank = this.rankOf(read);
     if (given !== INITIAL && ranks[given] > readRank) return [given, read];
-    const isIdle = (store: number): boolean => wanted !== undefined && this.changesNothing(store);
+    const isIdle = (store: number): boolean => {
+      this.steps++;
+      return wanted !== undefined && this.changesNothing(store);
+    };
     let source = given;
     while (
       source !== INITIAL &&
@@ -180,7 +186,8 @@ export class Replay {
       let last = next - 1;
       while (last >= first && isIdle(stores[last])) last--;
       if (last >= first) ways.push(source, stores[last]);
-      while (next < end && (ranks[stores[next]] <= readRank || isIdle(stores[next]))) next++;
+      next = firstFromRank(stores, next, end, ranks, readRank + 1);
+      while (next < end && isIdle(stores[next])) next++;
       if (next < end) ways.push(stores[next], read);
     };
     const { lanes } = this.open;

@@ -19,7 +19,7 @@ export class StoreLanes {
     private readonly problem: OrderingProblem,
   ) {}
 
-  get index(): WriteIndex {
+  private get index(): WriteIndex {
     if (!this.cachedIndex) {
       this.cachedIndex = new WriteIndex(this.history);
       this.cachedIndex.insertWrites(0, this.history.length);

@@ -2,10 +2,6 @@
 
 /** A step of the search is one look at a node. */
 export const OPEN = {
-  /** A store is far from a read when this many others to its address are logged between them. */
-  farStores: 64,
-  /** Guessing the near stores is worth a try if it leaves at most this share of open reads open. */
-  mostLeftOpen: 1 / 20,
   /** The steps that the search may take for each node on the way to a new record. */
   fairSteps: 256,
   /** How many steps it may fall behind that pace in its first turn. */
