@@ -62,11 +62,11 @@ function randomRun(seed) {
   return { history, order: [...keys.keys()].sort((left, right) => keys[left] - keys[right]) };
 }
 
-const runs = fc.noShrink(fc.integer()).map(randomRun);
+const randomRuns = fc.noShrink(fc.integer()).map(randomRun);
 
 test("the counts are those of the literal reference", () => {
   const relaxed = new Set();
-  const property = fc.property(runs, ({ history, order }) => {
+  const property = fc.property(randomRuns, ({ history, order }) => {
     const coverage = countsOf(history, order);
     expect(comparable(coverage)).toEqual(referenceCoverage(history, order));
     for (const name in coverage.shapes) if (coverage.shapes[name].relaxed > 0) relaxed.add(name);
@@ -77,7 +77,7 @@ test("the counts are those of the literal reference", () => {
 
 test("stretches give the same counts, but for shapes that span them", () => {
   const property = fc.property(
-    runs,
+    randomRuns,
     fc.integer({ min: 5, max: 60 }),
     ({ history, order }, size) => {
       const counter = new CoverageCounter("wmo");

@@ -13,6 +13,7 @@ const proseOf = (path) => readFileSync(path, "utf8").replace(/^```[^]*?^```/gm, 
 
 test.each(pages.filter((page) => readFileSync(join(root, page), "utf8").includes("```console")))(
   "the commands of %s print what it shows",
+  { tags: "sweep" },
   (page) => {
     expect(followPage(page)).toBeGreaterThan(0);
   },

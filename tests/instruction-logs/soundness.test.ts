@@ -101,12 +101,12 @@ test.each([
   ["sc", { addresses: [BASE, BASE + 15], initial: "unknown" }],
 ])("no run is a violation of %s with %j", async (model, options) => {
   const first = { cpu: 0, name: "strb", offset: 0, value: 0n };
-  const runs = fc.tuple(
+  const programs = fc.tuple(
     fc.array(anyStep, { maxLength: 16, size: "max" }),
     fc.uint8Array({ minLength: 16, maxLength: 16, max: 1 }),
   );
   await fc.assert(
-    fc.asyncProperty(runs, async ([steps, start]) => {
+    fc.asyncProperty(programs, async ([steps, start]) => {
       expect(await verdict(run([first, ...steps], start), model, options)).toBe("consistent");
     }),
     runs(150),

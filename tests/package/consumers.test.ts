@@ -1,12 +1,13 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
 import { chromium } from "playwright-core";
 import { expect, onTestFinished, test } from "vitest";
 import { installPacked } from "../support/packed.js";
 import { root } from "../support/paths.js";
+import { installed } from "../support/programs.js";
 
 const tool = (name) => join(root, "node_modules", ".bin", name);
 const run = (cwd, program, ...args) =>
@@ -35,13 +36,8 @@ test("CommonJS and Jest projects can use the package as it is", () => {
   expect(run(project, process.execPath, "-e", script)).toBe("inconsistent\n");
 });
 
-test("publint and attw find nothing wrong with the packed package", () => {
-  const { project } = installPacked();
-  const copy = join(project, "..", "copy");
-  const tarball = join(
-    copy,
-    readdirSync(copy).find((name) => name.endsWith(".tgz")),
-  );
+test("publint and attw find nothing wrong with the packed package", { tags: "sweep" }, () => {
+  const { project, tarball } = installPacked();
   expect(run(project, tool("publint"), "--strict", "--level", "warning", tarball)).toContain(
     "All good",
   );
@@ -54,7 +50,6 @@ const executablePath = installed("chromium");
 
 const PAGE_SCRIPT = `
 import { check, explain, parseTraces, readTraces, render, verify } from "seqcheck";
-import { installed } from "../support/programs.js";
 const refusal = (work) => (async () => work())().then(() => "no error", (error) => error.message);
 globalThis.findings = (async () => {
   const [history] = parseTraces("0: M[0] := 1\\n0: M[1] == 0\\n1: M[1] := 1\\n1: M[0] == 0");
@@ -80,6 +75,7 @@ const BUNDLERS = {
 
 test.skipIf(!executablePath).each(Object.keys(BUNDLERS))(
   "the main entry runs in Chromium, bundled by %s",
+  { tags: "sweep" },
   async (bundler) => {
     const { project } = installPacked();
     writeFileSync(join(project, "main.js"), PAGE_SCRIPT);

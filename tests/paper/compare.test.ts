@@ -11,7 +11,7 @@ const [, figure1b, figure1c] = fixtureTraces("paper");
 const figure1 = fixture("paper", "tests.axe");
 const SEARCHES = ["--strategy", "dbcop,wsc+dbcop"];
 
-test("runs every strategy with every solver", async () => {
+test("runs every strategy with every solver", { tags: "sweep" }, async () => {
   const { model, verdict, runs } = await compare(figure1c, { timeoutMs: Infinity });
   expect([model, verdict]).toEqual(["sc", "inconsistent"]);
   expect(runs.map(contenderName)).toEqual([

@@ -2,24 +2,28 @@ import { expect, test } from "vitest";
 import { causeOf } from "../../src/regression/causes.js";
 import { project } from "./support.js";
 
-test("the runs of one fault are one cause, with a small example and the cell at fault", () => {
-  const { run, shell, text } = project();
-  const options = "--protocol mi --fault writeback-race --runs 40 --ops 20 --jobs 1";
-  const { status, stdout } = run(`${options} --junit r.xml --html r.html`.split(" "));
-  const failed = Number(/(\d+) failed/.exec(stdout)[1]);
-  expect(stdout).toContain(`\n${failed} runs: inconsistent under sc`);
-  expect(stdout.split("\n").length).toBeLessThan(80);
-  expect(stdout).toMatch(/FwdGetM from home.* MI_A -> II_A/);
-  expect(stdout).toMatch(/suspect cell[^]*cache MI_A FwdGetM +100.0%/);
-  expect(status).toBe(1);
-  expect(text("r.xml").match(/<failure [^]*?replay: /g)).toHaveLength(failed);
-  expect(text("r.html").match(/<svg class="chart"/g)).toHaveLength(1);
+test(
+  "the runs of one fault are one cause, with a small example and the cell at fault",
+  { tags: "sweep" },
+  () => {
+    const { run, shell, text } = project();
+    const options = "--protocol mi --fault writeback-race --runs 40 --ops 20 --jobs 1";
+    const { status, stdout } = run(`${options} --junit r.xml --html r.html`.split(" "));
+    const failed = Number(/(\d+) failed/.exec(stdout)[1]);
+    expect(stdout).toContain(`\n${failed} runs: inconsistent under sc`);
+    expect(stdout.split("\n").length).toBeLessThan(80);
+    expect(stdout).toMatch(/FwdGetM from home.* MI_A -> II_A/);
+    expect(stdout).toMatch(/suspect cell[^]*cache MI_A FwdGetM +100.0%/);
+    expect(status).toBe(1);
+    expect(text("r.xml").match(/<failure [^]*?replay: /g)).toHaveLength(failed);
+    expect(text("r.html").match(/<svg class="chart"/g)).toHaveLength(1);
 
-  const [replay, ...others] = stdout.match(/(?<=replay: ).*/g);
-  expect(others).toEqual([]);
-  expect(replay).toMatch(/--threads 2 --ops [1-4] --locations 1 /);
-  if (process.platform !== "win32") expect(shell(replay).status).toBe(1);
-});
+    const [replay, ...others] = stdout.match(/(?<=replay: ).*/g);
+    expect(others).toEqual([]);
+    expect(replay).toMatch(/--threads 2 --ops [1-4] --locations 1 /);
+    if (process.platform !== "win32") expect(shell(replay).status).toBe(1);
+  },
+);
 
 test("each run keeps its record, and --no-shrink shows the first seed as it is", () => {
   const options =

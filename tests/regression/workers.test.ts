@@ -14,6 +14,7 @@ const workersOf = ({ pid }) =>
 
 test.skipIf(!seesChildren)(
   "a worker that is killed is reported, and its work is done again",
+  { tags: "sweep" },
   async () => {
     const { child, output, status } = project().start(
       "--protocol mi --ops 20 --runs 800 --jobs 1 --json".split(" "),
@@ -29,7 +30,7 @@ test.skipIf(!seesChildren)(
   },
 );
 
-test("a trace that exhausts the heap costs only its own result", () => {
+test("a trace that exhausts the heap costs only its own result", { tags: "sweep" }, () => {
   const greedy = Array.from(
     { length: 150_000 },
     (_, id) => `0: M[${"a".repeat(200)}${id}] := 1\n`,
@@ -52,6 +53,7 @@ test("a trace that exhausts the heap costs only its own result", () => {
 
 test.each(["a.axe", "a.axe.gz"])(
   "a check that always kills its worker spares the rest of %s",
+  { tags: "sweep" },
   (name) => {
     const text = `${GOOD.repeat(2)}# expect: sc=OK tso=OK pso=OK\n# fatal\n${GOOD}${GOOD}`;
     const { json } = project({ [name]: name.endsWith("gz") ? gzipSync(text) : text });
@@ -96,7 +98,7 @@ test.each([
     ["."],
   ],
   ["seeds", {}, "--protocol mi --runs 30".split(" ")],
-])("a suite of %s uses every job", (_, files, args) => {
+])("a suite of %s uses every job", { tags: "sweep" }, (_, files, args) => {
   const { run, path, text } = project(files);
   expect(run([...args, "--jobs", "2"], { ...SPY, RESULT_LOG: path("workers") }).status).toBe(0);
   expect(new Set(text("workers").trim().split("\n")).size).toBe(2);

@@ -47,7 +47,7 @@ describe.each(["z3", "sat"])("%s", (solver) => {
     expect(verdicts.size).toBe(2);
   });
 
-  test("decides the hard histories, all at once", async () => {
+  test("decides the hard histories, all at once", { tags: "sweep" }, async () => {
     const results = await Promise.all(
       hardCases.map(({ history, expected }) => expectVerdict(history, options, expected)),
     );
