@@ -36,8 +36,14 @@ export function isProse(line: string): boolean {
   return hasWords && !PIECE_OF_STATEMENT.test(squeezed(line)) && !isStatement(line);
 }
 
-export const DIRECTIVE_IGNORED =
-  'passed over a line of Axe text: "init", "final", "check" and "# expect:" have no effect in this format; "seqcheck convert --to axe" gives text that takes them';
+/** The warning for a line of Axe text that a log of another format has no place for. */
+export function warningOfStray(line: string): string | undefined {
+  if (isAxeDirective(line)) {
+    return 'passed over a line of Axe text: "init", "final", "check" and "# expect:" have no effect in this format; "seqcheck convert --to axe" gives text that takes them';
+  }
+  if (!holdsAccess(line)) return undefined;
+  return "passed over an Axe operation; only a commit log takes one, after #AXE";
+}
 
 /** Whether a line in a log of another format is meant for seqcheck. */
 export function isAxeDirective(line: string): boolean {

@@ -5,7 +5,7 @@ import { placed } from "../history/input-error.js";
 import { FENCE, READ, RMW, WRITE } from "../history/kinds.js";
 import { LIMITS } from "../history/limits.js";
 import type { Value } from "../history/operations.js";
-import { DIRECTIVE_IGNORED, isAxeDirective } from "./axe-noise.js";
+import { warningOfStray } from "./axe-noise.js";
 import { cursor } from "./cursor.js";
 import { Lines, squeezed } from "./lines.js";
 import { Notes, type Source, type TraceReader } from "./reader.js";
@@ -71,7 +71,8 @@ export class RocketReader implements TraceReader {
   private eventOf(text: string): Event | undefined {
     const { lines } = this;
     if (!EVENT_MARK.test(text)) {
-      if (isAxeDirective(text)) this.notes.add(DIRECTIVE_IGNORED, lines.number);
+      const warning = warningOfStray(text);
+      if (warning) this.notes.add(warning, lines.number);
       return undefined;
     }
     if (lines.endsMidLine && !/@\s*\d/.test(text)) {

@@ -30,6 +30,11 @@ test("another agent among commits cannot use a lock", () => {
   expect(parseRefusal(log, { addresses: [0, 0xffff] })).toMatch(/^line 2: a lock/);
 });
 
+test("an Axe operation in a Rocket Chip log earns a warning", () => {
+  const log = "0: store-req 5 0x10 #1 @20\n0: resp 0 #1 @31\n#AXE 4: M[16] := 7\n";
+  expect(warnings(log)).toEqual([expect.stringMatching(/^line 3: passed over an Axe operation/)]);
+});
+
 describe("byte enables", () => {
   const HEADER = "thread,op,addr,value,be\n";
 
@@ -42,6 +47,19 @@ describe("byte enables", () => {
       "final M[19]:1 == 17",
     ]);
     expect(await verdict(table, "sc")).toBe("consistent");
+  });
+
+  test("in JSON Lines, the rows before the first of them are whole words too", () => {
+    const rows = [
+      { op: "init", addr: 16, data: 0x11223344 },
+      { thread: 0, op: "R", addr: 16, data: 0x11223344 },
+      { thread: 1, op: "W", addr: 16, data: 0x550000, wstrb: 4 },
+    ];
+    expect(statements(rows.map((row) => JSON.stringify(row)).join("\n"))).toEqual([
+      "init M[16]:4 == 287454020",
+      "0: M[16]:4 == 287454020",
+      "1: M[18]:1 := 85",
+    ]);
   });
 
   test("those with holes make no violation of a run in which each access is one moment", async () => {

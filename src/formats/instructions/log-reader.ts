@@ -1,6 +1,6 @@
 import type { HistoryBuilder } from "../../history/builder.js";
 import type { History } from "../../history/history.js";
-import { DIRECTIVE_IGNORED, holdsAccess, isAxeDirective } from "../axe-noise.js";
+import { warningOfStray } from "../axe-noise.js";
 import { Lines } from "../lines.js";
 import { Notes, type Source, type TraceReader } from "../reader.js";
 import { Recorder } from "./recorder.js";
@@ -44,10 +44,8 @@ export abstract class LogReader implements TraceReader {
 
   /** A line that is not the simulator's account of an instruction. */
   protected passOver(text: string): void {
-    if (isAxeDirective(text)) this.recorder.warn(DIRECTIVE_IGNORED);
-    else if (holdsAccess(text)) {
-      this.recorder.warn("passed over an Axe operation; only a commit log takes one, after #AXE");
-    }
+    const warning = warningOfStray(text);
+    if (warning) this.recorder.warn(warning);
   }
 
   private endFile(): Thread[] {

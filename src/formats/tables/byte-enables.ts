@@ -1,5 +1,7 @@
 // A bus monitor prints a whole word of the bus, and a bit for each byte of it that counts.
+import type { HistoryBuilder } from "../../history/builder.js";
 import { InputError } from "../../history/input-error.js";
+import { RMW, WRITE } from "../../history/kinds.js";
 import type { Operation, Value } from "../../history/operations.js";
 import { bytesAt, fromBigInt, hex } from "../../history/values.js";
 import type { WrittenMemory, WrittenOperation } from "../text-trace.js";
@@ -35,6 +37,21 @@ export function enabledMemory(memory: WrittenMemory, enables?: bigint): WrittenM
   return parts.map(({ addr: address, width, spelling, of }) => {
     return { ...memory, address, width, spelling, value: of(memory.value) };
   });
+}
+
+/** In JSON Lines the first byte enables may come late. The rows before them were whole words. */
+export function widenToWords(builder: HistoryBuilder): void {
+  const history = builder.build();
+  const { kinds, addresses, addressNames, readValues, writeValues, widths } = history.columns;
+  const widthOf = (address: number, code: number): number =>
+    partsOf({ addr: addressNames[address], value: history.value(code) }, undefined)[0].width;
+  kinds.forEach((kind, row) => {
+    if (!(kind & RMW) || widths?.[row]) return;
+    const code = (kind & WRITE ? writeValues : readValues)[row];
+    builder.setWidth(builder.firstId + row, widthOf(addresses[row], code));
+  });
+  for (const [address, stated] of [...history.columns.initial, ...history.columns.final])
+    stated.width ??= widthOf(address, stated.value);
 }
 
 function partsOf(word: Word, spelling: string | undefined, enables = 0n): Part[] {

@@ -7,7 +7,7 @@ import { LINK_WORDS } from "../axe-words.js";
 import { Words } from "../cursor.js";
 import { warn, type Source } from "../reader.js";
 import { TextTrace } from "../text-trace.js";
-import { enabledAccesses, enabledMemory } from "./byte-enables.js";
+import { enabledAccesses, enabledMemory, widenToWords } from "./byte-enables.js";
 import { columnOf, type Column } from "./header.js";
 import type { Meaning } from "./operation-names.js";
 import { Row } from "./row.js";
@@ -37,7 +37,10 @@ export class Table {
   columnsOf(titles: string[], line: number): (Column | undefined)[] {
     const warnHere = (cause: string): void => this.warnOnce(cause, line);
     const columns = this.located(line, () => chooseColumns(titles, warnHere));
-    this.scanned.hasEnables ||= columns.some((column) => /nables$/.test(column?.role ?? ""));
+    if (!this.scanned.hasEnables && columns.some((column) => /nables$/.test(column?.role ?? ""))) {
+      this.scanned.hasEnables = true;
+      this.located(line, () => widenToWords(this.builder));
+    }
     return columns;
   }
 
