@@ -93,6 +93,11 @@ function warningsOf(history: History, { model, realTime }: Settings): Pick<Resul
     warnings.push(`the model ${model} takes no account of ${ignored.join(", or of ")}`);
   const lacking = realTime && lackingTimes(history);
   if (lacking) warnings.push(`real time orders nothing, as the trace has no ${lacking}`);
+  if (history.columns.hasSplitAccesses && model !== "rvwmo") {
+    warnings.push(
+      "some instruction is several accesses, whose order the log does not show; a violation that rests on that order may be false, except under rvwmo",
+    );
+  }
   return warnings.length > 0 ? { warnings } : {};
 }
 

@@ -248,7 +248,7 @@ export class GrowingOrder {
     ownerOf: (piece: number) => number,
   ): void {
     const { settled } = this.backlog;
-    const { kinds, threads, marks, requestTimes } = this.backlog.columns;
+    const { kinds, threads, requestTimes } = this.backlog.columns;
     for (let rank = 0; rank < cut; rank++) settled[slice.rows[ownerOf(order[rank])]] = 1;
     if (!requestTimes && !slice.columns.kinds.includes(FENCE)) return;
     const lagging = new Set<number>();
