@@ -1,6 +1,8 @@
 // What a reader passes over or cuts up may weaken a check, but not in silence, and makes no violation.
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { check } from "../../src/api/check.js";
+import { parseTraces } from "../../src/formats/parse.js";
 import { elfFile, MACHINES, spike, verdict } from "../instruction-logs/support.js";
 import { parseRefusal, statements, warnings } from "./support.js";
 
@@ -87,4 +89,12 @@ test('"from init" may name what the program puts in memory', () => {
   expect(parseRefusal("0: M[0x2000]:4 == 6 from init\n", { program })).toContain(
     "which is 5, not 6",
   );
+});
+
+test("a model that keeps the pieces of an RV32 double in order earns a warning", async () => {
+  const [history] = parseTraces("core   0: 3 0x80000000 (0x00153027) mem 0x8 0x400921fb54442d18\n");
+  expect((await check(history, { model: "tso" })).warnings).toEqual([
+    expect.stringContaining("several accesses"),
+  ]);
+  expect((await check(history, { model: "rvwmo" })).warnings).toBeUndefined();
 });
