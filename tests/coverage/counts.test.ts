@@ -71,7 +71,7 @@ test("the counts are those of the literal reference", () => {
     expect(comparable(coverage)).toEqual(referenceCoverage(history, order));
     for (const name in coverage.shapes) if (coverage.shapes[name].relaxed > 0) relaxed.add(name);
   });
-  fc.assert(property, runs(75));
+  fc.assert(property, runs(75, 75));
   expect(relaxed.size).toBeGreaterThan(0);
 });
 

@@ -8,7 +8,7 @@ import { formulaText } from "../../src/api/formula.js";
 import { machines } from "../reference/machines.js";
 import { smallHistories } from "../support/histories.js";
 import { installed } from "../support/programs.js";
-import { scaled } from "../support/runs.js";
+import { runs } from "../support/runs.js";
 import { gem5Traces, hardCases, pigeonholes, unorderedWrites } from "./support.js";
 
 const textOf = async (input, format, model = "sc") =>
@@ -43,7 +43,7 @@ describe.each(OUTSIDE_SOLVERS)("$format", ({ format, command, solve }) => {
       smallHistories({ operations: 10, times: "rising" }),
       smallHistories({ operations: 10, addresses: 2, values: 2 }),
     );
-    const histories = fc.sample(arbitrary, Math.max(scaled(30), 10));
+    const histories = fc.sample(arbitrary, runs(30, 10));
     const texts = await Promise.all(histories.map((history) => textOf(history, format, model)));
     const expected = histories.map(machines[model]);
     expect(solve(texts)).toEqual(expected);

@@ -30,7 +30,7 @@ async function expectChain(histories, steps) {
 
 const under = (model) => (history) => allows(model, history);
 
-test("atomicity implies tso-atomicity, which implies tso", () => {
+test("atomicity implies tso-atomicity, which implies tso", { tags: "sweep" }, () => {
   const withoutRegions = ({ threads, final }) => ({
     threads: threads.map((ops) => ops.filter(({ kind }) => kind !== "begin" && kind !== "end")),
     final,
@@ -40,12 +40,12 @@ test("atomicity implies tso-atomicity, which implies tso", () => {
   return expectChain(regions, [under("atomicity"), under("tso-atomicity"), tso]);
 });
 
-test("sc implies rc, which implies psc", () => {
+test("sc implies rc, which implies psc", { tags: "sweep" }, () => {
   const histories = syncHistories({ kinds: [...plain, "lock", "lock", "lock", "lock"], steps: 16 });
   return expectChain(histories, ["sc", "rc", "psc"].map(under));
 });
 
-test("sc implies lc, which implies ofc", () => {
+test("sc implies lc, which implies ofc", { tags: "sweep" }, () => {
   const histories = syncHistories({
     kinds: ["read", "read", "write", "write", "lock"],
     addresses: 1,
@@ -56,11 +56,12 @@ test("sc implies lc, which implies ofc", () => {
   return expectChain(histories, ["sc", "lc", "ofc"].map(under));
 });
 
-test("sc implies titanium", () =>
+test("sc implies titanium", { tags: "sweep" }, () =>
   expectChain(
     syncHistories({ kinds: [...plain, "lock", "barrier"] }),
     ["sc", "titanium"].map(under),
-  ));
+  ),
+);
 
 describe.each([
   // In lc and ofc a lock guards only the location at its own address.
