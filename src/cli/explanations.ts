@@ -74,9 +74,10 @@ export class Explanations {
 
   /** For JSON, which has only ids otherwise. `ids` are those of a part's operations in the whole. */
   quote(history: History, explained: ExplainedViolation, ids?: ArrayLike<number>): object {
-    const { core, minimal, stale = [], others, violation } = explained;
+    const { core, minimal, localCore, stale = [], others, violation } = explained;
     const named = [
       ...(minimal ? core : violation.operations).slice(-MOST_QUOTED),
+      ...(localCore?.operations ?? []),
       ...stale.flatMap(({ load, missed }) => [load, missed]),
       ...(others?.violations.flatMap(({ load }) => load) ?? []),
     ];

@@ -16,14 +16,13 @@ import { defineCommand } from "./command.js";
 import { print, printAside } from "./output.js";
 import { ProgressBar } from "./progress.js";
 
-const WITHOUT_PROOF = { checking: Infinity, proving: 0 };
+const WITHOUT_PROOF = { checking: Infinity, proving: 0, isSlight: true };
 
 export const command = defineCommand({
   usage: "PATH... [options]",
   description:
     "Prints the minimal core of each violation as Axe text, with the original lines in comments.\n" +
-    "The core still violates the model, and stops doing so when any operation goes. Where values\n" +
-    "repeat, it may have only the likeliest source of each load.\n" +
+    "The core still violates the model, and stops doing so when any operation goes.\n" +
     "The exit codes are those of check, so 1 means that a core was printed.",
   options: CHECKING_OPTIONS,
   examples: [
@@ -58,17 +57,19 @@ async function printCore(
     timeoutMs: settings.timeoutMs - result.stats.timeMs.total,
     onProgress: progress.onExplaining,
   });
-  const found = (await new CoreFinder(parts, result, run, WITHOUT_PROOF).find()).core;
-  const { kept, minimal } = found.minimal
-    ? found
-    : await shrink(parts, found.violation, new Budget(run, Infinity));
+  const finder = new CoreFinder(parts, result, run, WITHOUT_PROOF);
+  const found = (await finder.find()).core;
+  const exact = found.local && (await finder.withoutGuesses(found));
+  const { kept, minimal } =
+    exact || (found.minimal && !found.local)
+      ? found
+      : await shrink(parts, result.violation, new Budget(run, Infinity));
   progress.clear();
-  if (found.local) printAside(`${title}: the core has only the likeliest source of each load\n`);
   if (!minimal) printAside(`${title}: a limit was reached, so the core may not be minimal\n`);
   if (result.window !== undefined) {
     printAside(`${title}: the window is measured in the whole trace, so the core alone may pass\n`);
   }
-  const core = found.local?.history ?? new Excerpt(parts, kept);
+  const core = exact ?? new Excerpt(parts, kept);
   const name = `${minimal ? "minimal core" : "core, not known to be minimal,"} under ${result.model} of ${title}`;
   const comment = (id: number): string =>
     [core.where(id), core.comment(id)].filter(Boolean).join(", ");

@@ -66,7 +66,7 @@ async function timeBases(
     Boolean,
   ) as Basis[];
   if (inUse.length === 0 || !allows(await budget.check(core, UNTIMED))) return [];
-  const argument = explained.coreArgument ?? proof?.argument;
+  const argument = explained.localCore?.argument ?? proof?.argument;
   const edges = argument ? edgesIn(argument) : (violation.cycle ?? []);
   const cited = inUse.filter((basis) => edges.some(({ reason }) => reason === basis));
   return cited.length > 0 ? cited : inUse;

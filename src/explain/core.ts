@@ -1,5 +1,5 @@
 // Chooses the operations to show. A closed core holds every store that its loads could have read,
-// and so can be proved. Where that makes it large, a local core or a torn value takes its place.
+// and so can be proved. Where that makes it large, a local core or a torn value is shown instead.
 import { ascendingSet } from "../base/arrays.js";
 import type { Violation } from "../engine/result.js";
 import { Run } from "../engine/run.js";
@@ -33,8 +33,8 @@ const SMALL_CORE = 10;
 /** In a longer trace, values repeat by chance, and the cases that they make tell nothing. */
 const SHORT_TRACE = 200;
 const LOCAL_WORK = 800_000;
-/** For a closed core beside a local one, which serves only `verify`. */
-const AROUND_WORK = { first: 8000, thorough: 200_000 };
+/** For a closed core near a local one, before the whole violation is shrunk. */
+const AROUND_WORK = 8000;
 
 export interface Core extends Shrunk {
   /** For a model with no memory order, it is that of sc, which still names the pattern. */
@@ -42,7 +42,7 @@ export interface Core extends Shrunk {
   /** Only a closed core has one. */
   proof?: Proof;
   pattern?: Pattern;
-  /** Of a core that is not closed: its operations as a history that violates the model. */
+  /** Of a core that is not closed: its operations, with the sources and values that make it a violation. */
   local?: { history: History; readsInitial: boolean };
   mixture?: Mixture;
 }
@@ -76,14 +76,14 @@ export class CoreFinder {
     const { violation, model } = this.result;
     if (!hasMemoryOrder(model)) {
       const core = await this.closed(violation, effort);
-      return { core, explained: this.explained(core, core) };
+      return { core, explained: await this.explained(core, core) };
     }
     const isUnwritten = violation.kind === "unwritten-value";
     // Shrinking among stores that agree by chance is slow, and ends in a proof of many cases.
     const startsLocal =
       !isUnwritten && this.isLong && repeatsValues(parts, parts.withNeeds(violation.operations));
     let local = startsLocal ? await this.local(violation).catch(passLimit) : undefined;
-    let closed = await (local ? this.closedAround(local) : this.closed(violation, effort));
+    let closed = await (local ? this.closedBeside(local) : this.closed(violation, effort));
     if (!startsLocal && !isUnwritten && this.isBloated(closed))
       local = await this.local(closed.violation).catch(passLimit);
     const core = local && this.isBetter(local, closed) ? local : closed;
@@ -91,9 +91,9 @@ export class CoreFinder {
     // A proof is best about the operations that are shown.
     if (torn && !(closed.proof && isUnwritten)) {
       const around = await this.closedAround(torn);
-      if (around.proof) closed = around;
+      if (around.proof && (around.minimal || !closed.minimal || !closed.proof)) closed = around;
     }
-    return { core: torn ?? core, explained: this.explained(torn ?? core, closed) };
+    return { core: torn ?? core, explained: await this.explained(torn ?? core, closed) };
   }
 
   private get isLong(): boolean {
@@ -115,27 +115,29 @@ export class CoreFinder {
   private isBetter(local: Core, closed: Core): boolean {
     const size = closed.kept.length;
     if (!closed.minimal || (this.isLong && !closed.argument)) return true;
+    if (size <= SMALL_CORE && !this.isBloated(closed)) return false;
     const isHard = size > EXPLAIN.readableCore || (this.isLong && this.isOpen(closed));
     return local.kept.length < size && (isHard || local.pattern === "broken atomicity");
   }
 
-  private explained(core: Core, closed: Core): ExplainedViolation {
+  private async explained(shown: Core, closed: Core): Promise<ExplainedViolation> {
     const { parts, timeline } = this;
-    const { kept, violation, minimal, argument, pattern, local, mixture } = core;
+    const { violation, argument, pattern, local, mixture } = shown;
+    const core = local ? await this.standingAlone(shown, closed) : shown;
     const explained: ExplainedViolation = {
       ...this.result,
-      violation,
-      ...parts.asCore(kept),
-      minimal,
+      violation: core.violation,
+      ...parts.asCore(core.kept),
+      minimal: core.minimal,
     };
     if (closed.proof) {
       const { core: operations, coreFinals: finals } = parts.asCore(closed.kept);
-      explained.proof = local ? { ...closed.proof, operations, finals } : closed.proof;
+      explained.proof = core === closed ? closed.proof : { ...closed.proof, operations, finals };
     }
     if (pattern) explained.pattern = pattern;
     if (mixture) explained.byteSources = mixture.byteSources;
-    if (local && argument) explained.coreArgument = argument;
-    if (!local) addOutline(explained, parts, this.result.violation);
+    if (local) explained.localCore = { operations: shown.kept, ...(argument && { argument }) };
+    else addOutline(explained, parts, this.result.violation);
     const misses = explained.outline ? [explained.outline] : mixture?.misses;
     explained.stale = staleLoads(
       parts,
@@ -145,15 +147,52 @@ export class CoreFinder {
     return outline ? { ...explained, outline } : explained;
   }
 
+  /** A result's `core` must violate the model by itself. In a local one, a load may have a way out. */
+  private async standingAlone(local: Core, closed: Core): Promise<Shrunk> {
+    const { parts } = this;
+    if (this.effort.isSlight || (await this.forbids(new Excerpt(parts, local.kept)))) return local;
+    if (closed.minimal) return closed;
+    const kept = parts.withNeeds([...closed.kept, ...local.kept]);
+    return { kept, violation: local.violation, minimal: false };
+  }
+
+  /**
+   * A local core as a trace, if it needs no guess at a source: all that it leaves out is the past
+   * of some atomics, whose loaded values are then hidden.
+   */
+  async withoutGuesses({ kept }: Core): Promise<History | undefined> {
+    const { parts } = this;
+    const lacksSource = (id: number): boolean =>
+      parts.needs(id).some((stores) => stores.some((store) => !kept.includes(store)));
+    const orphans = kept.filter(lacksSource);
+    if (orphans.some((id) => parts.history.columns.kinds[id] !== RMW)) return undefined;
+    const excerpt = new Excerpt(parts, kept);
+    const history = withValuesHidden(excerpt, excerpt.idsOf(orphans));
+    return (await this.forbids(history)) ? history : undefined;
+  }
+
+  private async forbids(excerpt: History): Promise<boolean> {
+    const result = await new Budget(this.run, Infinity).check(excerpt).catch(passLimit);
+    return result?.verdict === "inconsistent";
+  }
+
+  /** Starting near the local core is quick, but must lose nothing that the long way finds. */
+  private async closedBeside(local: Core): Promise<Core> {
+    const { effort } = this;
+    const around = await this.closedAround(local);
+    const isEnough = around.proof && (around.minimal || effort.checking < Infinity);
+    if (isEnough || effort.isSlight) return around;
+    const whole = await this.closed(this.result.violation, effort);
+    return whole.proof || !around.proof ? whole : around;
+  }
+
   private async closedAround(local: Core): Promise<Core> {
     // What the engine names may be needed to rule out the other sources.
     const operations = ascendingSet([...local.kept, ...this.result.violation.operations]);
     const start = { ...local.violation, operations };
     if (this.effort.isSlight) return { kept: local.kept, violation: start, minimal: false };
     const proving = Math.min(this.effort.proving, PROVER.effort.outlined);
-    const around = await this.closed(start, { checking: AROUND_WORK.first, proving });
-    if (around.proof || this.effort.checking < Infinity) return around;
-    return this.closed(this.result.violation, { checking: AROUND_WORK.thorough, proving });
+    return this.closed(start, { checking: AROUND_WORK, proving });
   }
 
   private async closed(start: Violation, effort: Effort): Promise<Core> {

@@ -65,7 +65,7 @@ export interface Proof {
   /** 1 for sc, tso, pso and wmo, on a history with no details and a result with no assumptions. */
   version: 1 | 2;
   argument: Argument;
-  /** Where the core leaves out possible sources: the ids and final values that this is about. */
+  /** The ids and final values that this is about, where they are not those of the core. */
   operations?: number[];
   finals?: string[];
 }
@@ -128,8 +128,11 @@ export interface Explanation {
   minimal: boolean;
   /** For the models with one memory order, unless a limit was reached. */
   proof?: Proof;
-  /** Where the core leaves out possible sources: why it is forbidden with the ones that it has. */
-  coreArgument?: Argument;
+  /**
+   * What is shown where a core with every possible source would be large: a few operations, and why
+   * they are forbidden with their likeliest sources. It is also `core` if it is forbidden as it stands.
+   */
+  localCore?: { operations: number[]; argument?: Argument };
   outline?: Outline;
   /** The greatest age first. That load is often the one that went wrong. */
   stale?: StaleLoad[];

@@ -60,10 +60,10 @@ export class SceneWriter {
   ) {}
 
   scenes(): Scene[] {
-    const { proof, coreArgument, outline, byteSources, violation } = this.explained;
+    const { proof, localCore, outline, byteSources, violation } = this.explained;
     if (byteSources) return [this.byByte(byteSources)];
-    if (outline && !coreArgument) return [this.outlined(outline)];
-    const whole = coreArgument ?? (proof?.operations ? undefined : proof?.argument);
+    if (outline && !localCore) return [this.outlined(outline)];
+    const whole = (localCore ?? proof)?.argument;
     if (!whole) {
       const steps = violation.cycle?.map((edge) => this.step(edge)) ?? [];
       return steps.length > 0

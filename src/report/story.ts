@@ -73,13 +73,16 @@ class Narrator {
   private readonly place: (id: number) => string;
   private readonly writer: SceneWriter;
   private readonly lead: Lead | undefined;
+  /** The local core, if there is one. */
+  private readonly core: number[];
 
   constructor(
     private readonly history: History,
     private readonly explained: ExplainedViolation,
   ) {
     this.parts = new Parts(history);
-    this.place = placeNamer(history, explained.core.slice(0, MOST_OPERATIONS));
+    this.core = explained.localCore?.operations ?? explained.core;
+    this.place = placeNamer(history, this.core.slice(0, MOST_OPERATIONS));
     this.writer = new SceneWriter(this.parts, explained, this.place);
     this.lead = leadOf(this.parts, explained, this.place);
   }
@@ -119,19 +122,19 @@ class Narrator {
   /** Whether a store that is not shown has bytes that the argument takes from one that is. */
   private leavesOutSources(): boolean {
     const { parts } = this;
-    const { coreArgument, core } = this.explained;
     const isOpen = (id: number): boolean =>
       parts.showsLoad(id) && parts.spansOf(id).some((span) => parts.sourcesOf(id, span).length > 1);
-    return coreArgument !== undefined && core.some(isOpen);
+    return this.explained.localCore?.argument !== undefined && this.core.some(isOpen);
   }
 
   private headline(): string {
     const { pattern, core, minimal, coreAllowedBy, restsOn = [] } = this.explained;
     const isTimed = restsOn.some((basis) => basis !== "initial");
-    const size = counted(core.length, "operation");
+    const size = counted(this.core.length, "operation");
+    const whole = minimal ? `Minimal core: ${size}` : `Core: ${size}, not known to be minimal`;
     const sentences = [
       pattern && capitalised(pattern),
-      minimal ? `Minimal core: ${size}` : `Core: ${size}, not known to be minimal`,
+      this.core.length === core.length ? whole : `Local core: ${size}`,
       coreAllowedBy && !isTimed && `The strongest model that allows it is ${coreAllowedBy}`,
       coreAllowedBy === null && "No model from sc to pow allows it",
     ];
@@ -148,10 +151,11 @@ class Narrator {
 
   /** Ascending. */
   private shownIds(scenes: Scene[]): number[] {
-    const { core, minimal, outline, coreArgument, violation } = this.explained;
+    const { core, minimal, outline, localCore, violation } = this.explained;
+    if (localCore) return localCore.operations;
     const { omissions } = this.writer;
     let ids = core;
-    if ((outline && !coreArgument) || core.length > MOST_OPERATIONS) {
+    if (outline || core.length > MOST_OPERATIONS) {
       const steps = scenes.flatMap(({ chains }) => chains.flatMap((chain) => chain.steps));
       const mentioned = steps.flatMap(({ from, to, reason }) => [
         from,
@@ -215,7 +219,8 @@ class Narrator {
 
   private memoryLines(ids: number[]): string[] {
     const { history, parts } = this;
-    const finalNames = new Set(this.explained.coreFinals.slice(0, MOST_MEMORY_LINES));
+    const { coreFinals, localCore } = this.explained;
+    const finalNames = new Set(localCore ? [] : coreFinals.slice(0, MOST_MEMORY_LINES));
     const finals = parts.finals().filter((part) => finalNames.has(parts.nameOf(part)));
     const starts = [...ids, ...finals].flatMap((part) => parts.initialsOf(part));
     const describe = (when: "initial" | "final", address: number): string => {

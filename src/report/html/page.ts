@@ -47,7 +47,7 @@ export class Page {
       const pattern = result.pattern ?? "no known pattern";
       const seen = this.patterns.get(pattern) ?? 0;
       this.patterns.set(pattern, seen + 1);
-      finding = `${pattern}, ${counted(result.core.length, "operation")}`;
+      finding = `${pattern}, ${counted((result.localCore?.operations ?? result.core).length, "operation")}`;
       if (this.drawn.length < MOST_DRAWN || seen === 0) {
         const story = storyOf(history, result);
         const surroundings = new Surroundings(
