@@ -5,7 +5,7 @@ export type { AccessEvent, EventLog, ProtocolEvent, TransitionEvent } from "./ev
 export { protocolEvents, type EventOptions } from "./events/log.js";
 export type { Label, Network } from "./network.js";
 export type { SimulateOptions } from "./options.js";
-export type { Settings } from "./protocol.js";
+export { SimulationError, type Settings } from "./protocol.js";
 export type { CoreName, GreedyName } from "./run-options.js";
 export type {
   Client,
@@ -19,7 +19,6 @@ export type {
 export type { Random } from "../base/random.js";
 export { shrinkRun } from "./shrink.js";
 export { simulate, type Simulation } from "./simulate.js";
-export { SimulationError } from "./simulation-error.js";
 export {
   exploreProtocol,
   type ExploreProtocolOptions,

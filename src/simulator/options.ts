@@ -1,6 +1,6 @@
 import { Random } from "../base/random.js";
 import { InputError } from "../history/input-error.js";
-import { oneOf } from "../history/choices.js";
+import { oneOf, refuseUnknown } from "../history/choices.js";
 import type { Protocol, Settings } from "./protocol.js";
 import { CORE_NAMES, GREEDY_NAMES, type RunOptions } from "./run-options.js";
 import { shellWord } from "./shell-word.js";
@@ -43,10 +43,7 @@ export function toSettings(options: SimulateOptions): Settings {
   if (typeof options !== "object" || options === null) {
     throw new InputError('options must be an object, such as { protocol: "mesi" }');
   }
-  for (const name of Object.keys(options)) {
-    if (OPTION_NAMES.includes(name)) continue;
-    throw new InputError(`unknown option "${name}"; choose from ${OPTION_NAMES.join(", ")}`);
-  }
+  refuseUnknown("option", Object.keys(options), OPTION_NAMES);
   for (const name of SWITCHES) {
     if (options[name] === undefined || typeof options[name] === "boolean") continue;
     throw new InputError(`${name} must be true or false`);

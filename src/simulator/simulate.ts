@@ -11,11 +11,16 @@ import { randomDetails } from "./cores/weak/instructions.js";
 import { Network } from "./network.js";
 import { runName, STREAMS, toSettings, type SimulateOptions } from "./options.js";
 import { ProgramThread } from "./program-thread.js";
-import type { Machine, MemorySystem, Request, Settings } from "./protocol.js";
+import {
+  SimulationError,
+  type Machine,
+  type MemorySystem,
+  type Request,
+  type Settings,
+} from "./protocol.js";
 import { randomClient } from "./random-client.js";
 import { Random } from "../base/random.js";
 import { redirectReads } from "./redirect.js";
-import { SimulationError } from "./simulation-error.js";
 
 export interface Simulation {
   /** The operations in the order that they retired. Its name says how to replay it. */

@@ -4,7 +4,7 @@
 // enters its buffer, never inside it: so buffers always drain, and every delay ends.
 import { InputError } from "../../history/input-error.js";
 import type { Clock } from "../clock.js";
-import type { Machine, MemorySystem, Request } from "../protocol.js";
+import { lineOf, type Machine, type MemorySystem, type Request } from "../protocol.js";
 import type { Gate } from "./core.js";
 
 // The sizes of the paper's evaluation.
@@ -93,8 +93,9 @@ export class GreedyCoherence {
     if (this.machine.settings.greedy === "write-buffer") {
       return {
         admit,
-        retired: (request) => request.kind === "write" && writes.add(this.lineOf(request)),
-        drained: (store) => writes.remove(this.lineOf(store)),
+        retired: (request) =>
+          request.kind === "write" && writes.add(lineOf(this.machine, request.addr)),
+        drained: (store) => writes.remove(lineOf(this.machine, store.addr)),
       };
     }
     const readHistory = new AccessHistory(reads, this.machine.clock);
@@ -103,14 +104,16 @@ export class GreedyCoherence {
       admit,
       retired: (request) => {
         if (!isAccess(request)) return;
-        (request.kind === "read" ? readHistory : writeHistory).record(this.lineOf(request));
+        (request.kind === "read" ? readHistory : writeHistory).record(
+          lineOf(this.machine, request.addr),
+        );
       },
     };
   }
 
   private readonly admit = (request: Request, action: () => void): void => {
     if (!isAccess(request) || !this.memory.misses?.(request)) return action();
-    const line = this.lineOf(request);
+    const line = lineOf(this.machine, request.addr);
     let awaited = 0;
     const reply = (): void => {
       if (--awaited === 0) this.machine.clock.after(1, action);
@@ -122,10 +125,6 @@ export class GreedyCoherence {
     }
     if (awaited === 0) action();
   };
-
-  private lineOf({ addr }: Request): number {
-    return Math.floor(addr / this.machine.settings.lineWords);
-  }
 }
 
 function isAccess({ kind }: Request): boolean {

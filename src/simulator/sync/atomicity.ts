@@ -20,3 +20,22 @@ export const atomicity: Protocol = {
       discardsStores: machine.settings.fault !== "leaked-store",
     }),
 };
+
+export const tsoAtomicity: Protocol = {
+  name: "tso-atomicity",
+  summary: "speculative regions that commit their loads first, and their stores later",
+  cores: ["tso"],
+  model: "tso-atomicity",
+  unsupported: ["greedy"],
+  faults: {
+    "unsnooped-load": "another core's store to a line that a region has loaded goes unnoticed",
+    "leaked-store": "a rollback leaves the region's speculative stores in the cache",
+  },
+  client: regionClient,
+  build: (machine) =>
+    regionCores(machine, {
+      commitsLoadsEarly: true,
+      snoopsLoads: machine.settings.fault !== "unsnooped-load",
+      discardsStores: machine.settings.fault !== "leaked-store",
+    }),
+};

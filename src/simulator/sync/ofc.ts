@@ -7,8 +7,8 @@ import { link } from "./parts/link.js";
 import { SYNCHRONISED } from "./parts/processor.js";
 import { Synchroniser } from "./parts/synchroniser.js";
 
-const WINDOW = 8;
-/** The most cycles that an access stays in its window before it is sent. */
+const MOST_IN_FLIGHT = 8;
+/** The most cycles that an access stays in flight before it is sent. */
 const LONGEST_STAY = 30;
 /** Of a thread's stores that are unrelated to a load, so many of the latest are on offer. */
 const OFFERED = 2;
@@ -108,7 +108,7 @@ interface Slot {
 
 /** It waits for nothing but the grant of a lock, which brings the tag of the last release. */
 class OrderFreeCore {
-  private readonly window: Slot[] = [];
+  private readonly inFlight: Slot[] = [];
   private readonly tags = new Map<number, Tag>();
   private fetching: "on" | "stalled" | "over" = "on";
 
@@ -120,7 +120,7 @@ class OrderFreeCore {
   ) {}
 
   proceed(): void {
-    this.fetching = this.window.length < WINDOW ? "on" : "stalled";
+    this.fetching = this.inFlight.length < MOST_IN_FLIGHT ? "on" : "stalled";
     if (this.fetching === "on")
       this.machine.clock.after(this.machine.random.between(1, 4), this.fetch);
   }
@@ -132,7 +132,7 @@ class OrderFreeCore {
       return this.retire();
     }
     const slot: Slot = { request, isDone: false };
-    this.window.push(slot);
+    this.inFlight.push(slot);
     const complete = (result?: number): void => {
       Object.assign(slot, { isDone: true, result });
       this.retire();
@@ -181,12 +181,12 @@ class OrderFreeCore {
   }
 
   private retire(): void {
-    const { window, thread } = this;
-    while (window[0]?.isDone) {
-      const { request, result } = window.shift() as Slot;
+    const { inFlight, thread } = this;
+    while (inFlight[0]?.isDone) {
+      const { request, result } = inFlight.shift() as Slot;
       thread.retire(request, result);
     }
     if (this.fetching === "stalled") this.proceed();
-    if (this.fetching === "over" && window.length === 0) thread.finish();
+    if (this.fetching === "over" && inFlight.length === 0) thread.finish();
   }
 }

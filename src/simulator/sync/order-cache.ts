@@ -1,11 +1,11 @@
 // OrderCache, from section 2.2 of the Themis report. Each processor holds a part of memory, and
 // keeps the words of the others in a direct-mapped write-back cache. The network may reorder
 // anything, so a cache slot has at most one write under way.
-import type { Machine, Protocol, Request } from "../protocol.js";
+import { lineOf, type Machine, type Protocol, type Request } from "../protocol.js";
 import { racingClient, stripedLock } from "./clients/racing.js";
 import { displacer } from "./parts/line-store.js";
 import { link, type Link } from "./parts/link.js";
-import { lineOf, Memory, offsetOf } from "./parts/memory.js";
+import { Memory, offsetOf } from "./parts/memory.js";
 import { Outstanding } from "./parts/outstanding.js";
 import { connect, forEachThread, SYNCHRONISED, type Processor } from "./parts/processor.js";
 

@@ -1,14 +1,11 @@
 import type { Protocol } from "../protocol.js";
-import { atomicity } from "./atomicity.js";
+import { atomicity, tsoAtomicity } from "./atomicity.js";
 import { dualWriteCache } from "./dual-write-cache.js";
 import { lc } from "./lc.js";
 import { ofc } from "./ofc.js";
 import { orderCache } from "./order-cache.js";
-import { sccBroadcast } from "./scc-broadcast.js";
-import { sccOverlapped } from "./scc-overlapped.js";
-import { sccTimestamp } from "./scc-timestamp.js";
+import { sccBroadcast, sccOverlapped, sccTimestamp } from "./scc.js";
 import { sequencer } from "./sequencer.js";
-import { tsoAtomicity } from "./tso-atomicity.js";
 import { writeCache } from "./write-cache.js";
 
 /** The protocols whose clients synchronise. */

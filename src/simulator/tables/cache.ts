@@ -1,4 +1,4 @@
-import type { Request } from "../protocol.js";
+import { lineOf, type Request } from "../protocol.js";
 import { hits } from "./compile.js";
 import { Controller, newMessage, type HeldLine } from "./controller.js";
 import type { Access, Message } from "./transitions.js";
@@ -20,14 +20,15 @@ export class Cache extends Controller {
   access(access: Access): void {
     const { clock, random } = this.machine;
     const { request } = access;
-    this.receive(newMessage(this.id, eventOf(request), this.lineOf(request), undefined, access));
+    const line = lineOf(this.machine, request.addr);
+    this.receive(newMessage(this.id, eventOf(request), line, undefined, access));
     if (random.chance(DISPLACEMENT)) {
       clock.after(random.between(1, LATEST_DISPLACEMENT), this.displace);
     }
   }
 
   misses(request: Request): boolean {
-    const { state } = this.line(this.lineOf(request));
+    const { state } = this.line(lineOf(this.machine, request.addr));
     return !hits(this.transitions.get(state)?.get(eventOf(request)));
   }
 
@@ -79,10 +80,6 @@ export class Cache extends Controller {
 
   private evict(line: HeldLine): void {
     super.receive(newMessage(this.id, "Evict", line.index));
-  }
-
-  private lineOf({ addr }: Request): number {
-    return Math.floor(addr / this.machine.settings.lineWords);
   }
 }
 

@@ -4,17 +4,17 @@ import type { Machine } from "../../protocol.js";
 import { bytesOf, covers, overlap, type ByteMemory } from "./bytes.js";
 import { Entry } from "./instructions.js";
 
-const WINDOW = 8;
+const MOST_IN_FLIGHT = 8;
 /** The most cycles that an access lingers before it tries to go. */
 const LONGEST_STAY = 20;
 
 /**
- * An out-of-order core. Any access in its window may go to memory, unless RVWMO or Armv8 keeps it
+ * An out-of-order core. Any access in flight may go to memory, unless RVWMO or Armv8 keeps it
  * behind an older one that is not done. Instructions retire in program order.
  */
 export class WeakCore {
   /** Oldest first. */
-  private readonly window: Entry[] = [];
+  private readonly inFlight: Entry[] = [];
   private fetching: "on" | "stalled" | "over" = "on";
   private wakesSoon = false;
 
@@ -31,7 +31,7 @@ export class WeakCore {
   }
 
   private readonly fetch = (): void => {
-    const { machine, window, thread } = this;
+    const { machine, inFlight, thread } = this;
     const request = thread.fetch();
     if (!request) {
       this.fetching = "over";
@@ -47,7 +47,7 @@ export class WeakCore {
       entry.stage = entry.fence ? "done" : "ready";
       this.wake();
     });
-    if (window.push(entry) < WINDOW) this.proceed();
+    if (inFlight.push(entry) < MOST_IN_FLIGHT) this.proceed();
     else this.fetching = "stalled";
   };
 
@@ -58,13 +58,13 @@ export class WeakCore {
   }
 
   private readonly advance = (): void => {
-    const { window, thread } = this;
+    const { inFlight, thread } = this;
     this.wakesSoon = false;
-    while (window[0]?.stage === "done") this.retire(window.shift() as Entry);
-    window.forEach((entry, place) => entry.stage === "ready" && this.tryToIssue(entry, place));
-    thread.unretired = window[0] && { ...window[0].request, addr: window[0].addr };
-    if (this.fetching === "stalled" && window.length < WINDOW) this.proceed();
-    if (this.fetching === "over" && window.length === 0) thread.finish();
+    while (inFlight[0]?.stage === "done") this.retire(inFlight.shift() as Entry);
+    inFlight.forEach((entry, place) => entry.stage === "ready" && this.tryToIssue(entry, place));
+    thread.unretired = inFlight[0] && { ...inFlight[0].request, addr: inFlight[0].addr };
+    if (this.fetching === "stalled" && inFlight.length < MOST_IN_FLIGHT) this.proceed();
+    if (this.fetching === "over" && inFlight.length === 0) thread.finish();
   };
 
   private retire(entry: Entry): void {
@@ -74,7 +74,7 @@ export class WeakCore {
   }
 
   private tryToIssue(entry: Entry, place: number): void {
-    const older = this.window.slice(0, place);
+    const older = this.inFlight.slice(0, place);
     if (isHeldBack(entry, older)) return;
     const inTheWay = older.filter((other) => other.stage !== "done" && overlap(other, entry));
     const finish = (loaded: bigint): void => {
@@ -86,7 +86,7 @@ export class WeakCore {
     if (store) {
       if (inTheWay.some(({ loads }) => loads) || !mayForward(store, entry)) return;
       finish(bytesOf(store.stored, store.addr, entry));
-    } else if (!this.window.some((other) => other.stage === "sent" && this.clash(other, entry))) {
+    } else if (!this.inFlight.some((other) => other.stage === "sent" && this.clash(other, entry))) {
       entry.stage = "sent";
       this.memory.perform(entry.request, entry, entry.stored, finish);
     }

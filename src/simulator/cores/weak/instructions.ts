@@ -22,7 +22,7 @@ const DEPENDENT = 0.08;
 /** A dependency is on one of so many latest loads. */
 const REGISTERS = 4;
 
-/** An instruction in the weak core's window. A fence covers no bytes. */
+/** An instruction that the weak core has in flight. A fence covers no bytes. */
 export class Entry implements Span {
   readonly loads: boolean;
   readonly stores: boolean;

@@ -24,10 +24,6 @@ export class Memory {
   }
 }
 
-export function lineOf({ settings }: Machine, addr: number): number {
-  return Math.floor(addr / settings.lineWords);
-}
-
 export function offsetOf({ settings }: Machine, addr: number): number {
   return addr % settings.lineWords;
 }

@@ -1,6 +1,12 @@
 // A TSO core with speculative read and write bits, after section 3 of Wang, Wu and Chung.
-import type { Machine, MemorySystem, Request, Thread } from "../../protocol.js";
-import { lineOf, offsetOf } from "./memory.js";
+import {
+  lineOf,
+  type Machine,
+  type MemorySystem,
+  type Request,
+  type Thread,
+} from "../../protocol.js";
+import { offsetOf } from "./memory.js";
 import { Directory, SnoopingCache, type Snooper } from "./snooping-caches.js";
 
 /** Where the protocols, and their faults, differ. */
@@ -31,7 +37,7 @@ interface Unit {
 }
 
 /** How many units a core may run ahead of its oldest store. */
-const WINDOW = 8;
+const MOST_IN_FLIGHT = 8;
 /** The most cycles that a store lingers once it is free to leave the buffer. */
 const LONGEST_STAY = 20;
 /**
@@ -44,7 +50,7 @@ const BACKOFF_FOR_EACH_THREAD = 512;
 class RegionCore implements Snooper {
   private readonly cache: SnoopingCache;
   /** The units that have not committed their stores, oldest first. */
-  private readonly window: Unit[] = [];
+  private readonly inFlight: Unit[] = [];
   /** How many of those have committed their loads. The next one is running. */
   private loadsCommitted = 0;
   /** The lines that the running unit has loaded from. */
@@ -93,8 +99,8 @@ class RegionCore implements Snooper {
 
   /** Runs the next instruction. */
   private run(): void {
-    const unit = this.window.at(this.loadsCommitted) ?? this.fetch();
-    if (!unit && this.window.length === 0) return this.thread.finish();
+    const unit = this.inFlight.at(this.loadsCommitted) ?? this.fetch();
+    if (!unit && this.inFlight.length === 0) return this.thread.finish();
     const request = unit?.requests.at(unit.results.length);
     const needsEmptyBuffer = request?.kind === "fence" || request?.kind === "rmw";
     if (!unit || !request || (needsEmptyBuffer && this.loadsCommitted > 0)) {
@@ -112,7 +118,7 @@ class RegionCore implements Snooper {
   }
 
   private fetch(): Unit | undefined {
-    let request = this.window.length < WINDOW ? this.thread.fetch() : undefined;
+    let request = this.inFlight.length < MOST_IN_FLIGHT ? this.thread.fetch() : undefined;
     if (!request) return undefined;
     const unit: Unit = { requests: [request], results: [], stores: [] };
     while (unit.requests[0].kind === "begin" && request.kind !== "end") {
@@ -122,7 +128,7 @@ class RegionCore implements Snooper {
       }
       unit.requests.push(request);
     }
-    this.window.push(unit);
+    this.inFlight.push(unit);
     return unit;
   }
 
@@ -152,7 +158,7 @@ class RegionCore implements Snooper {
     const line = lineOf(this.machine, addr);
     let value: number | undefined;
     for (let older = this.loadsCommitted - 1; older >= 0; older--) {
-      value ??= youngestStore(this.window[older], addr)?.value;
+      value ??= youngestStore(this.inFlight[older], addr)?.value;
     }
     value ??= this.cache.access(line, false, this.resumption("run"))?.[
       offsetOf(this.machine, addr)
@@ -169,8 +175,8 @@ class RegionCore implements Snooper {
 
   /** Commits what is complete, and sends the oldest unit's next store on its way. */
   private startDraining(): void {
-    while (!this.draining && this.window.length > 0) {
-      const { requests, results, stores } = this.window[0];
+    while (!this.draining && this.inFlight.length > 0) {
+      const { requests, results, stores } = this.inFlight[0];
       if (this.speculative.length < stores.length) {
         const { clock, random } = this.machine;
         this.draining = true;
@@ -185,7 +191,7 @@ class RegionCore implements Snooper {
 
   /** Moves one store from the buffer to the cache. */
   private drain(): void {
-    const store = this.window[0].stores[this.speculative.length];
+    const store = this.inFlight[0].stores[this.speculative.length];
     const line = lineOf(this.machine, store.addr);
     const words = this.cache.access(line, true, this.resumption("drain"));
     if (!words) return;
@@ -197,7 +203,7 @@ class RegionCore implements Snooper {
 
   private commitStores(): void {
     if (this.loadsCommitted === 0) this.commitLoads();
-    const [{ requests, results }] = this.window.splice(0, 1);
+    const [{ requests, results }] = this.inFlight.splice(0, 1);
     this.loadsCommitted--;
     this.clearWriteBits(true);
     requests.forEach((request, position) => this.thread.retire(request, results[position]));
@@ -221,7 +227,7 @@ class RegionCore implements Snooper {
       this.draining = false;
       this.epochs.drain++;
     }
-    for (const unit of this.window.slice(position)) unit.results.length = unit.stores.length = 0;
+    for (const unit of this.inFlight.slice(position)) unit.results.length = unit.stores.length = 0;
     this.loadsCommitted = position;
     this.readBits.clear();
     this.stalled = false;

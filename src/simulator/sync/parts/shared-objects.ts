@@ -1,11 +1,17 @@
 // Software coherence on the Intel SCC, after section III of Rotta, Prescher, Traue and Nolte. The
 // caches are not coherent. An object fills one line. A thread opens a proxy for an object when it
 // first uses it, and closes all its proxies when it next synchronises.
-import type { Machine, MemorySystem, Protocol, Request } from "../../protocol.js";
+import {
+  lineOf,
+  type Machine,
+  type MemorySystem,
+  type Protocol,
+  type Request,
+} from "../../protocol.js";
 import { oneWriterClient } from "../clients/one-writer.js";
 import { LineStore } from "./line-store.js";
 import { link } from "./link.js";
-import { lineOf, Memory, offsetOf } from "./memory.js";
+import { Memory, offsetOf } from "./memory.js";
 import { Outstanding } from "./outstanding.js";
 import { connect, SYNCHRONISED, type Processor } from "./processor.js";
 

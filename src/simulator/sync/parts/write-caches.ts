@@ -1,8 +1,7 @@
-import type { Machine, MemorySystem, Request } from "../../protocol.js";
+import { lineOf, type Machine, type MemorySystem, type Request } from "../../protocol.js";
 import { mesi } from "../../tables/mesi.js";
 import { tableProtocol } from "../../tables/table-protocol.js";
 import { LineStore } from "./line-store.js";
-import { lineOf } from "./memory.js";
 import { Outstanding } from "./outstanding.js";
 import { connect, forEachThread, type Processor } from "./processor.js";
 
