@@ -1,6 +1,5 @@
 import { checkInRun } from "../api/check.js";
 import type { LiveReport } from "../api/live/watch.js";
-import type { ExplainedViolation } from "../explain/explanation.js";
 import { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
 import { MODEL_NAMES } from "../models/table.js";
@@ -20,7 +19,7 @@ import {
 import { defineCommand, type OptionValues } from "./command.js";
 import type { Explanations } from "./explanations.js";
 import { JOIN_OPTION } from "./input.js";
-import { isModelFile, MODEL_FILE_HELP } from "./model-option.js";
+import { isModelFile, modelOption } from "./model-option.js";
 import { print, warnOfNoEffect } from "./output.js";
 import { ProgressBar } from "./progress.js";
 
@@ -28,10 +27,7 @@ const MODELS = [...MODEL_NAMES, "strongest"];
 
 const OPTIONS = {
   ...CHECKING_OPTIONS,
-  model: {
-    value: "MODEL",
-    help: `${MODEL_NAMES.join(", ")}, strongest, ${MODEL_FILE_HELP} (default: sc)`,
-  },
+  model: modelOption(MODELS),
   ...JOIN_OPTION,
   bail: { help: "stop at the first violation, on a pipe as soon as it shows" },
   "keep-going": { help: "after a trace's first violation, list the others by pattern and pc" },
@@ -74,17 +70,21 @@ export const command = defineCommand({
     if (values["keep-going"] && values.quiet && !values.html) {
       warnOfNoEffect("--keep-going", "with --quiet, which leaves explanations out");
     }
-    if (values.witness && (values.html === "-" || values.dot === "-")) {
-      warnOfNoEffect("--witness", "when a report takes the place of the text");
+    // A page shows all but a witness, and a graph only the first violation.
+    const unshown = values.dot === "-" && !values.html ? (["coverage", "keep-going"] as const) : [];
+    for (const name of ["witness", ...unshown] as const) {
+      if (values[name] && (values.html === "-" || values.dot === "-"))
+        warnOfNoEffect(`--${name}`, "when a report takes the place of the text");
     }
     return new Checker(files, values, settings, strongest).run();
   },
 });
 
 /** Gives the operations of a part of a trace their ids in the whole. */
-async function withIds(result: Result, ids: ArrayLike<number>): Promise<Result> {
+async function renumbered(result: Result, ids: ArrayLike<number>): Promise<Result> {
   if (result.verdict !== "inconsistent") return result;
-  return (await import("../explain/renumber.js")).renumbered(result as ExplainedViolation, ids);
+  const { withIds } = await import("../explain/renumber.js");
+  return { ...withIds(result, ids), stats: result.stats };
 }
 
 class Checker {
@@ -178,7 +178,7 @@ class Checker {
     const explained = await this.explanations?.add(history, checked, printsText && !values.quiet);
     if (!values.json) return;
     const shown = (!values.quiet && explained) || checked;
-    const { model, verdict, stats, ...details } = ids ? await withIds(shown, ids) : shown;
+    const { model, verdict, stats, ...details } = ids ? await renumbered(shown, ids) : shown;
     const { index, name } = history;
     const best = strongest && { strongest: verdict === "consistent" ? model : null };
     const quoted =

@@ -23,12 +23,12 @@ import {
   type OptionValues,
 } from "./command.js";
 import { INPUT_OPTIONS, readOptionsFrom, tracesIn, type InputOptionValues } from "./input.js";
-import { MODEL_FILE_HELP, modelFrom } from "./model-option.js";
+import { modelFrom, modelOption } from "./model-option.js";
 import { printProblem, printWarning, warnOfNoEffect } from "./output.js";
 import type { ProgressBar } from "./progress.js";
 
 export const CHECKING_OPTIONS = {
-  model: { value: "MODEL", help: `${MODEL_NAMES.join(", ")}, ${MODEL_FILE_HELP} (default: sc)` },
+  model: modelOption(MODEL_NAMES),
   strategy: { value: "STRATEGY", help: `${STRATEGY_NAMES.join(", ")} (default: auto)` },
   solver: {
     value: "SOLVER",

@@ -1,4 +1,3 @@
-import { resolve } from "node:path";
 import type { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
 import { SOLVER_NAMES, STRATEGY_NAMES } from "../engine/settings.js";
@@ -21,8 +20,8 @@ import { milliseconds, wholeNumber } from "./arguments.js";
 import { forEachTrace, settingsFrom } from "./checking.js";
 import { defineCommand, EXIT_BAD_INPUT } from "./command.js";
 import { INPUT_OPTIONS } from "./input.js";
-import { refuseTrace } from "./report-file.js";
-import { MODEL_FILE_HELP, modelFrom } from "./model-option.js";
+import { refuseSharedFile, refuseTrace } from "./report-file.js";
+import { modelFrom, modelOption } from "./model-option.js";
 import { print, printProblem, printWarning, warnOfNoEffect } from "./output.js";
 import { ProgressBar } from "./progress.js";
 
@@ -35,10 +34,7 @@ export const command = defineCommand({
     'The "net" time leaves out the start-up of a solver. Strategies that disagree are an error,\n' +
     "with exit code 2.",
   options: {
-    model: {
-      value: "MODEL",
-      help: `${MEMORY_ORDER_NAMES.join(", ")}, ${MODEL_FILE_HELP} (default: sc)`,
-    },
+    model: modelOption(MEMORY_ORDER_NAMES),
     strategy: {
       value: "A,B,...",
       list: true,
@@ -97,9 +93,7 @@ export const command = defineCommand({
       checkWritable(path);
       return { form, path };
     });
-    if (new Set(reports.map(({ path }) => resolve(path))).size < reports.length) {
-      throw new InputError("--svg and --html name the same file");
-    }
+    refuseSharedFile(values, REPORTS);
     const comparisons: TitledComparison[] = [];
     const show = (history: History, file: string, comparison: Comparison): void => {
       progress.clear();

@@ -10,8 +10,8 @@ import { oneOf } from "../history/choices.js";
 import type { FormulaFormat } from "../api/formula.js";
 import { defineCommand } from "./command.js";
 import { INPUT_OPTIONS, JOIN_OPTION, tracesIn } from "./input.js";
-import { MODEL_FILE_HELP, modelFrom } from "./model-option.js";
-import { print } from "./output.js";
+import { modelFrom, modelOption } from "./model-option.js";
+import { print, printAll } from "./output.js";
 
 const TARGETS = ["axe", "json", "smt2", "dimacs"] as const;
 
@@ -22,10 +22,7 @@ export const command = defineCommand({
     "formula that is satisfiable exactly when the model allows the trace.",
   options: {
     to: { value: "FORMAT", help: TARGETS.join(", ") },
-    model: {
-      value: "MODEL",
-      help: `for smt2 and dimacs: ${MEMORY_ORDER_NAMES.join(", ")}, ${MODEL_FILE_HELP} (default: sc)`,
-    },
+    model: { value: "MODEL", help: `for smt2 and dimacs: ${modelOption(MEMORY_ORDER_NAMES).help}` },
     ...INPUT_OPTIONS,
     ...JOIN_OPTION,
   },
@@ -50,10 +47,6 @@ export const command = defineCommand({
     return 0;
   },
 });
-
-function printAll(chunks: Iterable<string>): void {
-  for (const chunk of chunks) print(chunk);
-}
 
 /** One trace becomes an object and several an array, so the output is always one JSON value. */
 async function printJson(histories: AsyncIterable<History>): Promise<void> {

@@ -1,9 +1,7 @@
-import { resolve } from "node:path";
 import { ascendingSet } from "../base/arrays.js";
 import { explainBriefly } from "../explain/explain.js";
 import type { ExplainedViolation } from "../explain/explanation.js";
 import type { History } from "../history/history.js";
-import { InputError } from "../history/input-error.js";
 import type { Settings } from "../engine/settings.js";
 import { displayedOperation } from "../report/display.js";
 import { storyDot } from "../report/dot.js";
@@ -15,8 +13,8 @@ import { storyText } from "../report/text.js";
 import type { Result } from "../engine/result.js";
 import { traceTitle } from "../report/wording.js";
 import { print } from "./output.js";
-import { isTerminal, type ProgressBar } from "./progress.js";
-import { openReport, refuseTrace, type Report } from "./report-file.js";
+import { terminalStyle, type ProgressBar } from "./progress.js";
+import { openReport, refuseSharedFile, refuseTrace, type Report } from "./report-file.js";
 
 const MOST_QUOTED = 200;
 
@@ -25,19 +23,21 @@ export class Explanations {
   private readonly dot: Report | undefined;
   private readonly html: Report | undefined;
   private readonly page: Page | undefined;
-  private readonly keepGoing: boolean | undefined;
 
   constructor(
     inputs: string[],
-    { html, dot, "keep-going": keepGoing }: { html?: string; dot?: string; "keep-going"?: boolean },
+    private readonly values: {
+      html?: string;
+      dot?: string;
+      json?: boolean;
+      "keep-going"?: boolean;
+    },
     private readonly settings: Settings,
     private readonly progress: ProgressBar,
   ) {
-    if (html && dot && resolve(html) === resolve(dot)) {
-      throw new InputError("--html and --dot need different files");
-    }
+    const { html, dot } = values;
+    refuseSharedFile({ html, dot }, ["html", "dot"]);
     for (const path of [html, dot]) if (path) refuseTrace(path, inputs);
-    this.keepGoing = keepGoing;
     this.html = html ? openReport(html) : undefined;
     this.dot = dot ? openReport(dot) : undefined;
     this.page = html ? new Page() : undefined;
@@ -52,19 +52,20 @@ export class Explanations {
       this.page?.add(history, result);
       return undefined;
     }
-    const { settings, progress, keepGoing } = this;
-    const onTerminal = isTerminal(1);
-    const colour = onTerminal && !process.env.NO_COLOR;
-    const width = (onTerminal && process.stdout.columns) || undefined;
+    const { settings, progress, values } = this;
     const onFirst = (first: ExplainedViolation): void => {
       progress.makeRoom();
       if (!asText && !this.dot) return;
       const story = storyOf(history, first);
       this.dot?.write(storyDot(traceTitle(history), story));
-      if (asText) print(`${storyText(story, { colour, width })}\n`);
+      if (asText) print(`${storyText(story, terminalStyle())}\n`);
     };
-    const options = { ...settings, keepGoing, onFirst, onProgress: progress.onExplaining };
-    const explained = await explainBriefly(history, result, options);
+    const options = { keepGoing: values["keep-going"], isForDisplay: !values.json, onFirst };
+    const explained = await explainBriefly(history, result, {
+      ...settings,
+      ...options,
+      onProgress: progress.onExplaining,
+    });
     progress.makeRoom();
     this.page?.add(history, explained);
     const others = asText && explained.others && storyOf(history, explained).others;

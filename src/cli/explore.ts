@@ -24,7 +24,7 @@ import {
   EXIT_UNKNOWN,
   type OptionValues,
 } from "./command.js";
-import { MODEL_FILE_HELP, modelFrom } from "./model-option.js";
+import { modelFrom, modelOption } from "./model-option.js";
 import { print, printAside } from "./output.js";
 import { isTerminal, ProgressBar } from "./progress.js";
 import { openReport } from "./report-file.js";
@@ -33,10 +33,7 @@ import { watchdog } from "./watchdog.js";
 const EXIT_CODES = { holds: EXIT_CONSISTENT, fails: EXIT_INCONSISTENT, unknown: EXIT_UNKNOWN };
 
 const FOR_PROGRAMS = {
-  model: {
-    value: "MODEL",
-    help: `${MEMORY_ORDER_NAMES.join(", ")}, ${MODEL_FILE_HELP} (default: sc)`,
-  },
+  model: modelOption(MEMORY_ORDER_NAMES),
   export: { value: "NAME", help: "explore this export of the module (default: default)" },
   "max-steps": {
     value: "N",

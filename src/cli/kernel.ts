@@ -14,10 +14,9 @@ import { kernel, type Kernel } from "../api/kernel.js";
 import { forEachTrace, settingsFrom } from "./checking.js";
 import { defineCommand } from "./command.js";
 import { INPUT_OPTIONS } from "./input.js";
-import { print } from "./output.js";
+import { print, printAll } from "./output.js";
 import { ProgressBar } from "./progress.js";
-
-const CHARACTERS_IN_A_CHUNK = 1 << 16;
+import { inChunks } from "../formats/chunks.js";
 
 export const command = defineCommand({
   usage: "PATH... [options]",
@@ -99,14 +98,9 @@ function printJson(
 
 /** The pairs grow with the square of the trace, and can outgrow a string. */
 function printPairs(found: Kernel, separator: string, show: (pair: number[]) => string): void {
-  let chunk = "";
-  let before = "";
-  for (const pair of found.pairs()) {
-    chunk += before + show(pair);
-    before = separator;
-    if (chunk.length < CHARACTERS_IN_A_CHUNK) continue;
-    print(chunk);
-    chunk = "";
+  function* pieces(): Generator<string> {
+    let count = 0;
+    for (const pair of found.pairs()) yield (count++ > 0 ? separator : "") + show(pair);
   }
-  print(chunk);
+  printAll(inChunks(pieces()));
 }

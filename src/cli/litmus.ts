@@ -6,7 +6,6 @@ import type { Refutation } from "../explore/litmus/why.js";
 import { InputError } from "../history/input-error.js";
 import { MEMORY_ORDER_NAMES } from "../models/table.js";
 import { herdText, judgementsSummary, judgementText, refutationText } from "../report/litmus.js";
-import type { TextOptions } from "../report/text.js";
 import { milliseconds, wholeNumber } from "./arguments.js";
 import {
   defineCommand,
@@ -16,9 +15,9 @@ import {
   EXIT_UNKNOWN,
 } from "./command.js";
 import { litmusFilesIn, readWhole } from "./litmus-files.js";
-import { MODEL_FILE_HELP, modelFrom } from "./model-option.js";
+import { modelFrom, modelOption } from "./model-option.js";
 import { print, printProblem, printWarning } from "./output.js";
-import { isTerminal } from "./progress.js";
+import { terminalStyle } from "./progress.js";
 
 export const command = defineCommand({
   usage: "PATH... [options]",
@@ -26,10 +25,7 @@ export const command = defineCommand({
     "Prints the final states that a model allows for litmus tests, as herd7 does. It reads herd's\n" +
     "files for RISC-V, AArch64 and x86, and looks for *.litmus in folders.",
   options: {
-    model: {
-      value: "MODEL",
-      help: `${MEMORY_ORDER_NAMES.join(", ")}, ${MODEL_FILE_HELP} (default: that of the test's architecture)`,
-    },
+    model: modelOption(MEMORY_ORDER_NAMES, "that of the test's architecture"),
     results: {
       value: "LOG",
       help: "judge the states in a litmus7 log; exit 1 if one is forbidden",
@@ -64,16 +60,12 @@ export const command = defineCommand({
 
 class Session {
   private readonly exitCodes = new Set<number>();
-  private readonly textOptions: TextOptions;
+  private readonly textOptions = terminalStyle();
 
   constructor(
     private readonly options: LitmusOptions,
     private readonly json: boolean,
-  ) {
-    const onTerminal = isTerminal(1);
-    const width = (onTerminal && process.stdout.columns) || undefined;
-    this.textOptions = { colour: onTerminal && !process.env.NO_COLOR, width };
-  }
+  ) {}
 
   /** A forbidden state on hardware stands even if other tests could not be read. */
   get exitCode(): number {

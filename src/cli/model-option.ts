@@ -3,7 +3,13 @@ import { chooseModel } from "../models/choice.js";
 import type { ModelTable } from "../models/language.js";
 import { MODEL_NAMES } from "../models/table.js";
 
-export const MODEL_FILE_HELP = "or a file such as ./mine.js";
+export function modelOption(
+  names: readonly string[],
+  usual = "sc",
+): { value: string; help: string } {
+  const help = `${names.join(", ")}, or a file such as ./mine.js (default: ${usual})`;
+  return { value: "MODEL", help };
+}
 
 export const isModelFile = (word = ""): boolean => /[/\\]|\.[cm]?[jt]s$/.test(word);
 

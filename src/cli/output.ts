@@ -24,6 +24,10 @@ export function print(text: string): void {
   writeAll(1, text);
 }
 
+export function printAll(chunks: Iterable<string>): void {
+  for (const chunk of chunks) print(chunk);
+}
+
 /** Progress, warnings and errors. */
 export function printAside(text: string): void {
   writeAll(2, text);

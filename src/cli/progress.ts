@@ -25,6 +25,12 @@ export function isTerminal(descriptor: 1 | 2): boolean {
   return (descriptor === 1 ? process.stdout : process.stderr).isTTY === true;
 }
 
+/** How an explanation is to look on standard output. */
+export function terminalStyle(): { colour?: boolean; width?: number } {
+  if (!isTerminal(1)) return {};
+  return { colour: !process.env.NO_COLOR, width: process.stdout.columns || undefined };
+}
+
 /** One line on standard error, shown only on a terminal and only while long work is silent. */
 export class ProgressBar {
   private startedAt = now();

@@ -1,4 +1,5 @@
 import { statSync } from "node:fs";
+import { resolve } from "node:path";
 import { checkWritable, replaceFile } from "../formats/replace-file.js";
 import { InputError } from "../history/input-error.js";
 import { print } from "./output.js";
@@ -27,6 +28,21 @@ export function refuseTrace(path: string, inputs: string[]): void {
     throw new InputError("looks like a trace, so the report is not written over it", {
       file: path,
     });
+  }
+}
+
+/** `options` are those that name a file to write. */
+export function refuseSharedFile<Name extends string>(
+  values: Partial<Record<Name, string>>,
+  options: readonly Name[],
+): void {
+  const owners = new Map<string, Name>();
+  for (const name of options) {
+    if (!values[name]) continue;
+    const path = resolve(values[name]);
+    if (owners.has(path))
+      throw new InputError(`--${owners.get(path)} and --${name} need different files`);
+    owners.set(path, name);
   }
 }
 

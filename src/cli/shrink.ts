@@ -13,7 +13,7 @@ import type { Verdict } from "../engine/result.js";
 import { traceTitle, verdictText } from "../report/wording.js";
 import { CHECKING_OPTIONS, forEachTrace, printWarningsOf, settingsFrom } from "./checking.js";
 import { defineCommand } from "./command.js";
-import { print, printAside } from "./output.js";
+import { printAll, printAside } from "./output.js";
 import { ProgressBar } from "./progress.js";
 
 const WITHOUT_PROOF = { checking: Infinity, proving: 0, isSlight: true };
@@ -73,6 +73,6 @@ async function printCore(
   const name = `${minimal ? "minimal core" : "core, not known to be minimal,"} under ${result.model} of ${title}`;
   const comment = (id: number): string =>
     [core.where(id), core.comment(id)].filter(Boolean).join(", ");
-  for (const chunk of axeChunks(core, { name, comment })) print(chunk);
+  printAll(axeChunks(core, { name, comment }));
   return result.verdict;
 }

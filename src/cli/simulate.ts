@@ -11,7 +11,7 @@ import { CORE_NAMES } from "../simulator/run-options.js";
 import { simulate, type Simulation } from "../simulator/simulate.js";
 import { PROTOCOLS } from "../simulator/table.js";
 import { defineCommand, EXIT_CONSISTENT, EXIT_INCONSISTENT } from "./command.js";
-import { print, printAside, printProblem, warnOfNoEffect } from "./output.js";
+import { print, printAll, printAside, printProblem, warnOfNoEffect } from "./output.js";
 import { SIMULATOR_OPTIONS, toSeedRange, type SeedRange } from "./simulator-options.js";
 
 export const command = defineCommand({
@@ -94,7 +94,7 @@ async function printRuns(
     if (sieve && !(await sieve.keeps(simulation))) continue;
     left--;
     const { history, messages, cycles } = simulation;
-    for (const chunk of axeChunks(history)) print(chunk);
+    printAll(axeChunks(history));
     if (asked.stats) printAside(`seed ${seed}: ${messages} messages, ${cycles} cycles\n`);
     if (!asked.events) continue;
     const events = eventsText(protocolEvents(run));

@@ -9,17 +9,18 @@ import { terminalText } from "../report/escape.js";
 import type { JunitFile } from "../regression/junit.js";
 import { now } from "../engine/run.js";
 import type { Plan } from "../regression/plan.js";
-import { replayOf, type ReplayArguments } from "../regression/replay.js";
-import type { Reporter, Summary } from "../regression/suite.js";
 import {
-  reachOf,
   detailsOf,
   exampleOf,
   headingOf,
+  reachOf,
+  replayOf,
   suspectsOf,
   tallyOf,
   titleOf,
+  type ReplayArguments,
 } from "../regression/wording.js";
+import type { Reporter, Summary } from "../regression/suite.js";
 import type { TestResult } from "../regression/work.js";
 
 const REDRAW_MS = 100;

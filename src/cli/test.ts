@@ -1,10 +1,9 @@
 import { availableParallelism } from "node:os";
-import { resolve } from "node:path";
 import { InputError } from "../history/input-error.js";
 import { Baseline } from "../regression/baseline.js";
 import { discover, TRACE_NAMES } from "../regression/discover.js";
 import { Plan, type Selection } from "../regression/plan.js";
-import type { ReplayArguments } from "../regression/replay.js";
+import type { ReplayArguments } from "../regression/wording.js";
 import { runSuite, type Summary } from "../regression/suite.js";
 import type { Setup } from "../regression/work.js";
 import { JunitFile } from "../regression/junit.js";
@@ -23,6 +22,7 @@ import { readOptionsFrom } from "./input.js";
 import { printWarning, warnOfNoEffect } from "./output.js";
 import { SIMULATOR_OPTIONS, toSeedRange, type SeedRange } from "./simulator-options.js";
 import { LiveReporter, openHtmlReport } from "./test-reporter.js";
+import { refuseSharedFile } from "./report-file.js";
 
 const MOST_JOBS = 1024;
 /** Of the causes of failure. Each takes a second or two. */
@@ -153,14 +153,7 @@ function checkCombination(paths: string[], values: Values, simulates: boolean): 
   if (index !== undefined && values.shard !== undefined) {
     throw new InputError("--index and --shard do not go together");
   }
-  const owners = new Map<string, string>();
-  for (const name of OUTPUTS) {
-    if (values[name] === undefined) continue;
-    const path = resolve(values[name]);
-    if (owners.has(path))
-      throw new InputError(`--${owners.get(path)} and --${name} need different files`);
-    owners.set(path, name);
-  }
+  refuseSharedFile(values, OUTPUTS);
 }
 
 async function toSetup(values: Values, seeds: SeedRange | undefined): Promise<Setup> {

@@ -53,6 +53,8 @@ export interface Effort {
   proving: number;
   /** Set where only the suspect and the pattern are wanted. */
   isSlight?: boolean;
+  /** Set where nobody would see a proof beside a local core. */
+  isForDisplay?: boolean;
 }
 
 export class CoreFinder {
@@ -83,7 +85,8 @@ export class CoreFinder {
     const startsLocal =
       !isUnwritten && this.isLong && repeatsValues(parts, parts.withNeeds(violation.operations));
     let local = startsLocal ? await this.local(violation).catch(passLimit) : undefined;
-    let closed = await (local ? this.closedBeside(local) : this.closed(violation, effort));
+    let closed = await (local ? this.closedAround(local) : this.closed(violation, effort));
+    const tookShortCut = local !== undefined;
     if (!startsLocal && !isUnwritten && this.isBloated(closed))
       local = await this.local(closed.violation).catch(passLimit);
     const core = local && this.isBetter(local, closed) ? local : closed;
@@ -93,7 +96,9 @@ export class CoreFinder {
       const around = await this.closedAround(torn);
       if (around.proof && (around.minimal || !closed.minimal || !closed.proof)) closed = around;
     }
-    return { core: torn ?? core, explained: await this.explained(torn ?? core, closed) };
+    const shown = torn ?? core;
+    if (tookShortCut && shown.local) closed = await this.completed(closed);
+    return { core: shown, explained: await this.explained(shown, closed) };
   }
 
   private get isLong(): boolean {
@@ -115,7 +120,6 @@ export class CoreFinder {
   private isBetter(local: Core, closed: Core): boolean {
     const size = closed.kept.length;
     if (!closed.minimal || (this.isLong && !closed.argument)) return true;
-    if (size <= SMALL_CORE && !this.isBloated(closed)) return false;
     const isHard = size > EXPLAIN.readableCore || (this.isLong && this.isOpen(closed));
     return local.kept.length < size && (isHard || local.pattern === "broken atomicity");
   }
@@ -177,11 +181,10 @@ export class CoreFinder {
   }
 
   /** Starting near the local core is quick, but must lose nothing that the long way finds. */
-  private async closedBeside(local: Core): Promise<Core> {
+  private async completed(around: Core): Promise<Core> {
     const { effort } = this;
-    const around = await this.closedAround(local);
     const isEnough = around.proof && (around.minimal || effort.checking < Infinity);
-    if (isEnough || effort.isSlight) return around;
+    if (isEnough || effort.isSlight || effort.isForDisplay) return around;
     const whole = await this.closed(this.result.violation, effort);
     return whole.proof || !around.proof ? whole : around;
   }

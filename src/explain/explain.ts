@@ -17,6 +17,8 @@ export interface ExplainOptions extends CheckOptions {
   keepGoing?: boolean;
   /** @internal Called before the search for the others, which may take long. */
   onFirst?: (explained: ExplainedViolation) => void;
+  /** @internal The result will only be rendered. */
+  isForDisplay?: boolean;
 }
 
 const THOROUGH: Effort = { checking: Infinity, proving: PROVER.effort.thorough };
@@ -48,7 +50,10 @@ export function explainBriefly(
     result.violation.suspect === undefined
       ? { checking: fixed + perOperation * history.length, proving: PROVER.effort.brief }
       : { checking: EXPLAIN.outlinedWork, proving: PROVER.effort.outlined };
-  return explainViolation(history, result, withTimeLeft(result, options), effort);
+  return explainViolation(history, result, withTimeLeft(result, options), {
+    ...effort,
+    isForDisplay: options?.isForDisplay,
+  });
 }
 
 /** Explains the result of a check with these options, in at most `timeoutMs`. */
@@ -75,6 +80,7 @@ function checkOptionsOf(options?: ExplainOptions): CheckOptions | undefined {
   if (typeof options !== "object" || options === null) return options;
   const { keepGoing = false, ...others } = options;
   delete others.onFirst;
+  delete others.isForDisplay;
   if (typeof keepGoing !== "boolean") throw new InputError("keepGoing must be true or false");
   return others;
 }

@@ -9,7 +9,7 @@ import type { ExplainedViolation, Explanation, OtherViolation } from "./explanat
 import { Parts } from "./parts.js";
 import { withValuesHidden } from "./suspect.js";
 
-export const MOST_OTHERS = 100;
+const MOST_OTHERS = 100;
 const SLIGHT: Effort = {
   checking: EXPLAIN.outlinedWork,
   proving: PROVER.slightEffort,

@@ -1,5 +1,4 @@
 // Turns the ids of an excerpt's operations into those of the whole trace.
-import type { ExplainedViolation } from "./explanation.js";
 
 /** The fields of violations, proofs and outlines that hold ids, or lists of them. */
 const ID_FIELDS = new Set(
@@ -10,13 +9,6 @@ const ID_FIELDS = new Set(
 
 export function withIds<Value extends object>(value: Value, ids: ArrayLike<number>): Value {
   return mapped(value, ids, false) as Value;
-}
-
-export function renumbered(
-  explained: ExplainedViolation,
-  ids: ArrayLike<number>,
-): ExplainedViolation {
-  return { ...withIds(explained, ids), stats: explained.stats };
 }
 
 function mapped(value: unknown, ids: ArrayLike<number>, holdsIds: boolean): unknown {

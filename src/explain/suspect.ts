@@ -4,11 +4,11 @@ import { LimitReached } from "../base/task.js";
 import type { Violation } from "../engine/result.js";
 import { INITIAL, NONE, type History } from "../history/history.js";
 import { READ } from "../history/kinds.js";
-import { LOADED_UNKNOWN } from "../history/marks.js";
 import { Budget } from "./budget.js";
 import { Excerpt } from "./excerpt.js";
 import { LoadedBytes, type Givers } from "./loaded-bytes.js";
 import type { Timeline } from "./timeline.js";
+import { hideLoadedValue } from "../history/selection.js";
 
 /** In operations on each side of a violation. */
 const RADII = [128, 512, 2048, 8192, 32768];
@@ -118,19 +118,14 @@ export const isStore = (giver: number | undefined): giver is number =>
 
 /** The same history, in which some loads may have returned anything. */
 export function withValuesHidden<Kind extends History>(history: Kind, ids: number[]): Kind {
-  const { kinds, readValues, namedSources, marks } = history.columns;
-  const changed = {
+  const { readValues, namedSources, marks } = history.columns;
+  const copy = withColumns(history, {
     marks: marks?.slice() ?? new Uint16Array(history.length),
     readValues: readValues.slice(),
     namedSources: namedSources?.slice(),
-  };
-  for (const id of ids) {
-    if (!(kinds[id] & READ)) continue;
-    changed.marks[id] |= LOADED_UNKNOWN;
-    changed.readValues[id] = 0;
-    if (changed.namedSources) changed.namedSources[id] = NONE;
-  }
-  return withColumns(history, changed);
+  });
+  for (const id of ids) hideLoadedValue(copy.columns, id);
+  return copy;
 }
 
 export function withColumns<Kind extends History>(

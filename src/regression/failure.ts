@@ -2,7 +2,6 @@
 import { explainBriefly } from "../explain/explain.js";
 import type { InconsistentResult } from "../explain/explanation.js";
 import type { History } from "../history/history.js";
-import { markupText } from "../report/escape.js";
 import { readLines } from "../report/html/source-lines.js";
 import { Surroundings } from "../report/html/surroundings.js";
 import { violationHtml } from "../report/html/violation.js";
@@ -12,6 +11,7 @@ import type { SimulateOptions } from "../simulator/options.js";
 import type { Settings } from "../simulator/protocol.js";
 import { evidenceOf, failingCommand, failureMessage } from "./run-failure.js";
 import { MOST_DRAWN, type Setup, type Subject, type TestResult } from "./work.js";
+import { preformatted } from "../report/html/shell.js";
 
 let drawn = 0;
 
@@ -69,6 +69,6 @@ export function unfinishedRun(
     ...result,
     explanation: [details, text].filter(Boolean).join("\n") || undefined,
     events,
-    drawing: draws ? (details && `<pre>${markupText(details)}</pre>`) + html : undefined,
+    drawing: draws ? preformatted(details) + html : undefined,
   };
 }

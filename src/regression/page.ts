@@ -1,12 +1,11 @@
 import { withCommas } from "../base/wording.js";
 import { coverageHtml } from "../report/coverage.js";
-import { markupText } from "../report/escape.js";
 import { SCRIPT, STYLE } from "../report/html/assets.js";
-import { element, listing, pageHtml } from "../report/html/shell.js";
+import { element, listing, pageHtml, preformatted } from "../report/html/shell.js";
 import { CHART_STYLE } from "../report/protocol/chart.js";
 import type { Diagnosis } from "./diagnosis.js";
 import type { Summary } from "./suite.js";
-import { reachOf, exampleOf, headingOf, suspectsOf, tallyOf, titleOf } from "./wording.js";
+import { exampleOf, headingOf, reachOf, suspectsOf, tallyOf, titleOf } from "./wording.js";
 import { MOST_DRAWN, type TestResult } from "./work.js";
 
 const MOST_ROWS = 1000;
@@ -44,9 +43,8 @@ export class SuitePage {
   /** Seeds are drawn once for each cause. */
   addCause(diagnosis: Diagnosis): void {
     const { drawing = "", replay } = diagnosis.example;
-    const suspects = suspectsOf(diagnosis);
     const lines = exampleOf(diagnosis).map((line) => element("p", line));
-    const content = lines.join("") + drawing + (suspects && `<pre>${markupText(suspects)}</pre>`);
+    const content = lines.join("") + drawing + preformatted(suspectsOf(diagnosis));
     this.sections.push(
       section(`failure-${this.sections.length + 1}`, headingOf(diagnosis), content, replay),
     );
@@ -69,7 +67,7 @@ export class SuitePage {
       ...asides.map((aside) => (aside ? element("p", aside, "aside") : "")),
       rows.length > 0 ? listing(["Test", "Status", "Model", "Finding"], rows) : "",
       reach ? element("h3", reach) : "",
-      unreached.length > 0 ? `<pre>${markupText(unreached.join("\n"))}</pre>` : "",
+      preformatted(unreached.join("\n")),
       coverage ? coverageHtml("All consistent traces", coverage) : "",
     ];
     return pageHtml({
@@ -82,6 +80,6 @@ export class SuitePage {
 }
 
 function section(id: string, heading: string, content: string, replay: string | undefined): string {
-  const command = replay ? `<pre>replay: ${markupText(replay)}</pre>` : "";
+  const command = replay ? preformatted(`replay: ${replay}`) : "";
   return `<section id="${id}">${element("h2", heading)}\n${content}\n${command}</section>`;
 }

@@ -6,8 +6,7 @@ import { eventsText } from "../report/protocol/text.js";
 import type { ProtocolEvent } from "../simulator/events/event.js";
 import { protocolEvents } from "../simulator/events/log.js";
 import { runName, type SimulateOptions } from "../simulator/options.js";
-import type { Settings } from "../simulator/protocol.js";
-import { SimulationError } from "../simulator/simulation-error.js";
+import { SimulationError, type Settings } from "../simulator/protocol.js";
 import { placeOf } from "./user-module.js";
 
 const MOST_EVENTS = { ending: 25, violation: 40, chart: 50 };

@@ -8,7 +8,6 @@ import { simulate, type Simulation } from "../simulator/simulate.js";
 import { Baseline } from "./baseline.js";
 import { takenCells } from "./causes.js";
 import { checksOf, judge, resultOfError } from "./judge.js";
-import { Outbox } from "./outbox.js";
 import { readPiece } from "./pieces.js";
 import { loadProtocol } from "./protocol-file.js";
 import {
@@ -19,6 +18,7 @@ import {
   type Subject,
   type TestResult,
   type Unit,
+  type WorkerEvent,
 } from "./work.js";
 
 /** A batch that is still running after this long was too large, and its other units go back. */
@@ -177,4 +177,34 @@ function shares({ file, stride: { step }, sharers }: Pass, index: number): Pass[
     const stride = { first: index + sharer * step, step: step * sharers };
     return { kind: "pass", file, bytes: Infinity, stride, sharers: 1 };
   });
+}
+
+/** The longest that an event waits for company, since a message costs more than a small check. */
+const DELAY_MS = 50;
+
+/** A worker's messages to the command. */
+class Outbox {
+  private events: WorkerEvent[] = [];
+  private timer: NodeJS.Timeout | undefined;
+  private dueAt = Infinity;
+
+  add(event: WorkerEvent): void {
+    this.events.push(event);
+    if (this.timer) return;
+    // The timer fires in the pauses of a long check. Short checks have none, and use `isDue`.
+    this.timer = setTimeout(() => void this.flush(), DELAY_MS);
+    this.dueAt = now() + DELAY_MS;
+  }
+
+  get isDue(): boolean {
+    return now() >= this.dueAt;
+  }
+
+  /** Resolves once the events would outlive this process. */
+  flush(): Promise<void> {
+    const { events } = this;
+    clearTimeout(this.timer);
+    [this.events, this.timer, this.dueAt] = [[], undefined, Infinity];
+    return new Promise((resolve) => process.send?.(events, () => resolve()));
+  }
 }

@@ -3,7 +3,7 @@ import { withCommas } from "../base/wording.js";
 import { comparisonPlots } from "./comparison-plots.js";
 import { runsByName } from "./comparison-sizes.js";
 import { gaveUpNote, netText, NOT_APPLICABLE, summariesOf, verdictsText } from "./comparison.js";
-import { element, listing, pageHtml, picture } from "./html/shell.js";
+import { element, listing, pageHtml, picture, textListing } from "./html/shell.js";
 import { linePlotSvg, type Theme } from "./plot.js";
 
 export interface TitledComparison extends Comparison {
@@ -38,12 +38,7 @@ export async function comparisonHtml(comparisons: TitledComparison[]): Promise<s
   const note = gaveUpNote(comparisons);
   const summaries = summariesOf(comparisons).map(({ heading, tables }) => [
     element("h2", heading),
-    ...tables.map(([headings, ...rows]) =>
-      listing(
-        headings,
-        rows.map((cells) => cells.map((text) => element("td", text)).join("")),
-      ),
-    ),
+    ...tables.map(textListing),
     note && element("p", note, "aside"),
   ]);
   const traces = listing(

@@ -13,7 +13,7 @@ import { csvField } from "./escape.js";
 import { tallyText } from "./wording.js";
 
 /** The median, or the time at which the strategy gave up. */
-export function netMs(run: StrategyRun): number {
+function netMs(run: StrategyRun): number {
   return run.netMs?.median ?? netMsOf(run.stats);
 }
 
@@ -76,7 +76,7 @@ function cell(measure: Measure, runs: StrategyRun[]): string {
 }
 
 /** Only no time at all is "0". */
-export function millisecondsText(ms: number): string {
+function millisecondsText(ms: number): string {
   if (ms === 0) return "0";
   if (ms < 10) return Math.max(ms, 0.01).toFixed(2);
   return ms < 100 ? ms.toFixed(1) : withCommas(Math.round(ms));

@@ -1,7 +1,7 @@
 import { counted, withCommas } from "../base/wording.js";
 import { SHAPE_NAMES, type Coverage, type ShapeName } from "../engine/coverage.js";
 import { alignColumns, fitted } from "./columns.js";
-import { element, listing } from "./html/shell.js";
+import { element, textListing } from "./html/shell.js";
 
 const MOST_THREADS = 64;
 const MOST_PAIRS = 6;
@@ -19,28 +19,18 @@ const WITH_RELAXED_OUTCOME: ShapeName[] = ["messagePassing", "storeBuffering", "
 /** Indented lines. */
 export function coverageText(coverage: Coverage): string {
   const tables = tablesOf(coverage).map((rows) => alignColumns(rows, 1));
-  return [
-    ...tables,
-    findingsOf(coverage)
-      .map((line) => fitted(line, "  "))
-      .join(""),
-  ].join("\n");
+  const findings = findingsOf(coverage).map((line) => fitted(line, "  "));
+  return [...tables, findings.join("")].join("\n");
 }
 
 /** A `section` element. */
 export function coverageHtml(title: string, coverage: Coverage): string {
-  const tables = tablesOf(coverage).map(([headings, ...rows]) =>
-    listing(
-      headings,
-      rows.map((cells) => cells.map((cell) => element("td", cell)).join("")),
-    ),
-  );
   const findings = findingsOf(coverage).map((line) => element("p", line));
   const parts = [
     element("h2", title),
     element("p", "Coverage", "headline"),
     ...findings,
-    tables.join("<br>"),
+    tablesOf(coverage).map(textListing).join("<br>"),
   ];
   return `<section class="coverage">${parts.join("\n")}</section>`;
 }

@@ -1,12 +1,11 @@
 import { dotString } from "./escape.js";
 import { INKS, REASON_INKS } from "./palette.js";
 import type { Scene } from "./scenes.js";
-import { lanesOf, REASON_LABELS, type Story } from "./story.js";
+import { byThread, type Story } from "./story.js";
 
 /** A Graphviz graph for each case of a proof, with a cluster for each thread. */
 export function storyDot(title: string, story: Story): string {
-  const scenes = story.scenes.length > 0 ? story.scenes : [{ assumptions: "", chains: [] }];
-  return scenes.map((scene) => sceneDot(title, story, scene)).join("");
+  return story.scenes.map((scene) => sceneDot(title, story, scene)).join("");
 }
 
 function sceneDot(
@@ -23,26 +22,28 @@ function sceneDot(
     "node [shape=box, style=rounded, fontname=Courier];",
     "edge [fontname=Helvetica, fontsize=11];",
   ];
-  const lanes = lanesOf(operations);
-  for (const lane of lanes) {
+  const columns = byThread(operations);
+  for (const column of columns) {
     lines.push(
-      `subgraph cluster_${lane[0].thread} {`,
-      `  label="thread ${lane[0].thread}"; color=gray;`,
-      ...lane.map(
+      `subgraph cluster_${column[0].thread} {`,
+      `  label="thread ${column[0].thread}"; color=gray;`,
+      ...column.map(
         ({ id, place, text, times, note, isSuspect }) =>
           `  op${id} [label=${dotString(...[text + times, note, place].filter(Boolean))}${isSuspect ? ", color=red, penwidth=2" : ""}];`,
       ),
-      ...lane.slice(1).map(({ id }, index) => `  op${lane[index].id} -> op${id} [style=invis];`),
+      ...column
+        .slice(1)
+        .map(({ id }, index) => `  op${column[index].id} -> op${id} [style=invis];`),
       "}",
     );
   }
   // Graphviz 2.43 crashes after a graph with a labelled edge inside a row, so no two share a row.
-  const rows = lanes.flatMap((lane) => lane.map(({ id }, row) => ({ id, row })));
+  const rows = columns.flatMap((column) => column.map(({ id }, row) => ({ id, row })));
   const names = rows.sort((upper, lower) => upper.row - lower.row).map(({ id }) => `op${id}`);
   if (names.length > 1) lines.push(`${names.join(" -> ")} [style=invis, weight=0];`);
   const drawn = new Set<string>();
   for (const { steps, isCycle } of chains) {
-    for (const { from, to, reason, label = REASON_LABELS[reason] } of steps) {
+    for (const { from, to, reason, label } of steps) {
       const edge = `op${from} -> op${to} [label="${label}"`;
       if (drawn.has(edge)) continue;
       drawn.add(edge);

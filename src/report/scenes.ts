@@ -23,8 +23,8 @@ const MOST_STEPS = 40;
 export interface Step extends Edge {
   /** What the reason alone does not say. */
   note: string;
-  /** In place of the reason's name. */
-  label?: string;
+  /** Mostly the reason's name. */
+  label: string;
 }
 
 /** The cycle, or a path that forces a store order. */
@@ -66,9 +66,8 @@ export class SceneWriter {
     const whole = (localCore ?? proof)?.argument;
     if (!whole) {
       const steps = violation.cycle?.map((edge) => this.step(edge)) ?? [];
-      return steps.length > 0
-        ? [{ assumptions: "", chains: [this.chain("The cycle", true, steps)] }]
-        : [];
+      const chains = steps.length > 0 ? [this.chain("The cycle", true, steps)] : [];
+      return [{ assumptions: "", chains }];
     }
     const cases = this.casesOf(whole, []);
     this.caseCount = cases.length;
@@ -105,12 +104,8 @@ export class SceneWriter {
 
   private outlined({ load, missed, chain }: Outline): Scene {
     const title = `The load on ${this.place(load)} misses the store on ${this.place(missed)}, which comes before it`;
-    const closing: Step = {
-      from: load,
-      to: missed,
-      reason: "overwritten-by",
-      note: "no newer store can have given the load its value",
-    };
+    const note = "no newer store can have given the load its value";
+    const closing = this.step({ from: load, to: missed, reason: "overwritten-by" }, note);
     return {
       assumptions: "",
       chains: [this.chain(title, true, [...chain.map((edge) => this.step(edge)), closing])],
@@ -180,7 +175,7 @@ export class SceneWriter {
     const { from, to, reason, rule, toPart } = edge;
     const cited = this.explained.model === "sc" && reason === "program-order" ? "" : rule;
     const note = [toPart && `its ${toPart}`, cited, remark].filter(Boolean).join("; ");
-    return { from, to, reason, note };
+    return { from, to, reason, note, label: reason.replace("-", " ") };
   }
 
   private remarkOn({ from, to, reason, rule }: ProofEdge): string {

@@ -1,6 +1,5 @@
 // An explanation in words, cut to a size that a person can read. Text, DOT and HTML all show this.
 import { counted, withCommas } from "../base/wording.js";
-import type { EdgeReason } from "../engine/result.js";
 import type { Basis, ExplainedViolation } from "../explain/explanation.js";
 import { Parts } from "../explain/parts.js";
 import { startingFrom, type History } from "../history/history.js";
@@ -17,19 +16,6 @@ const MOST_NAMED = 40;
 const MOST_MEMORY_LINES = 8;
 const OTHER_SOURCES =
   "Values repeat in this trace. Each load is shown with its likeliest source; the check ruled out the others too.";
-
-export const REASON_LABELS: Record<EdgeReason, string> = {
-  "program-order": "program order",
-  fence: "fence",
-  dependency: "dependency",
-  "reads-from": "reads from",
-  "store-order": "store order",
-  "overwritten-by": "overwritten by",
-  "final-value": "final value",
-  synchronisation: "synchronisation",
-  window: "window",
-  "real-time": "real time",
-};
 
 export interface ShownOperation {
   id: number;
@@ -57,6 +43,7 @@ export interface Story {
   memory: string[];
   /** Sentences for before the scenes, and for after them. */
   introduction: string[];
+  /** At least one, if only to show the operations. */
   scenes: Scene[];
   omissions: string[];
   others?: Others;
@@ -90,6 +77,7 @@ class Narrator {
   story(): Story {
     const { violation, restsOn = [], byteSources, others } = this.explained;
     const scenes = this.writer.scenes();
+    if (scenes.length === 0) scenes.push({ assumptions: "", chains: [] });
     const ids = this.shownIds(scenes);
     const operations = ids.map((id) => this.shown(id, ids));
     const { caseCount, omissions } = this.writer;
@@ -253,7 +241,7 @@ function capitalised(text: string): string {
 }
 
 /** The operations of each thread, by ascending thread number. */
-export function lanesOf(operations: ShownOperation[]): ShownOperation[][] {
+export function byThread(operations: ShownOperation[]): ShownOperation[][] {
   const threads = [...new Set(operations.map(({ thread }) => thread))];
   return threads
     .sort((left, right) => left - right)

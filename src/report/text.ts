@@ -1,10 +1,11 @@
 import type { ExplainedViolation } from "../explain/explanation.js";
 import type { History } from "../history/history.js";
-import type { EdgeReason } from "../engine/result.js";
 import { terminalText } from "./escape.js";
 import { othersText } from "./others.js";
 import type { Chain } from "./scenes.js";
-import { lanesOf, REASON_LABELS, storyOf, type ShownOperation, type Story } from "./story.js";
+import { byThread, storyOf, type ShownOperation, type Story } from "./story.js";
+import { REASON_INKS } from "./palette.js";
+import { wrappedLines } from "../base/wording.js";
 
 export interface TextOptions {
   colour?: boolean;
@@ -14,19 +15,8 @@ export interface TextOptions {
 
 const BOLD = 1;
 const FAINT = 2;
-const REASON_COLOURS: Record<EdgeReason, number> = {
-  "program-order": 39,
-  fence: 36,
-  dependency: 36,
-  synchronisation: 36,
-  window: 33,
-  "real-time": 33,
-  "reads-from": 32,
-  "store-order": 34,
-  "final-value": 34,
-  "overwritten-by": 35,
-};
-const LANE_GAP = 4;
+const INK_CODES = { grey: 39, violet: 36, pink: 33, green: 32, blue: 34, orange: 35 };
+const COLUMN_GAP = 4;
 /** The most lines for one violation, with the empty ones. */
 const MOST_LINES = 98;
 const SCREEN_LINES = 40;
@@ -52,8 +42,8 @@ export function storyText(story: Story, { colour = false, width = 120 }: TextOpt
   };
   const byId = new Map(story.operations.map((operation) => [operation.id, operation]));
   const sentences = (texts: string[], style?: number): string[] =>
-    texts.flatMap((text) => wrapped(text, width - 2)).map((line) => paint(line, style));
-  const lanes = laneBlocks(story.operations, width, paint);
+    texts.flatMap((text) => wrappedLines(text, width - 2)).map((line) => paint(line, style));
+  const columns = columnBlocks(story.operations, width, paint);
   const [cycle = [], ...supports] = story.scenes.flatMap(({ assumptions, chains, remark }) => {
     const bodies = remark
       ? [sentences([remark])]
@@ -68,15 +58,15 @@ export function storyText(story: Story, { colour = false, width = 120 }: TextOpt
   const middle = [story.memory.map((line) => paint(line)), sentences(story.introduction), cycle];
   const omissions = sentences(story.omissions, FAINT);
 
-  // The first cycle comes before the lanes, and those before the rest of the proof.
+  // The first cycle comes before the columns, and those before the rest of the proof.
   let room = MOST_LINES - 2 - sizeOf([headline, ...middle, omissions]);
-  const shownLanes = lanes.map((lines) =>
+  const shownColumns = columns.map((lines) =>
     lines.slice(0, Math.max(0, (room -= lines.length + 1) + lines.length)),
   );
   if (story.isBrief && room >= 0) room = Math.max(0, room - MOST_LINES + SCREEN_LINES);
   const shownSupports = supports.filter((lines) => (room -= lines.length + 1) >= 0);
   if (room < 0) omissions.unshift(paint(LEFT_OUT, FAINT));
-  return [headline, ...shownLanes, ...middle, ...shownSupports, omissions]
+  return [headline, ...shownColumns, ...middle, ...shownSupports, omissions]
     .filter((lines) => lines.length > 0)
     .map((lines) => lines.map((line) => `  ${line.trimEnd()}\n`).join(""))
     .concat(story.others ? othersText(story.others) : [])
@@ -88,45 +78,37 @@ function sizeOf(paragraphs: string[][]): number {
   return paragraphs.reduce((sum, { length }) => sum + (length && length + 1), 0);
 }
 
-function wrapped(sentence: string, width: number): string[] {
-  const lines: string[] = [];
-  for (const word of sentence.split(" ")) {
-    const last = lines.length - 1;
-    if (last >= 0 && lines[last].length + word.length < width) lines[last] += ` ${word}`;
-    else lines.push(word);
-  }
-  return lines;
-}
-
 function widest(texts: string[]): number {
   return texts.reduce((width, text) => Math.max(width, terminalText(text).length), 0);
 }
 
-function laneBlocks(operations: ShownOperation[], width: number, paint: Paint): string[][] {
+function columnBlocks(operations: ShownOperation[], width: number, paint: Paint): string[][] {
   const blocks: { cells: string[]; width: number }[][] = [];
   let used = Infinity;
-  for (const lane of lanesOf(operations)) {
-    const heading = `thread ${lane[0].thread}`;
-    const placeWidth = widest(lane.map(({ place }) => place)) + 2;
-    const textWidth = widest(lane.map(({ text, times, links }) => text + times + links));
-    const noteWidth = widest(lane.map(({ note }) => note && `  ${note}`));
-    const laneWidth = placeWidth + textWidth + noteWidth + LANE_GAP;
-    const cells = lane.map(
+  for (const column of byThread(operations)) {
+    const heading = `thread ${column[0].thread}`;
+    const placeWidth = widest(column.map(({ place }) => place)) + 2;
+    const textWidth = widest(column.map(({ text, times, links }) => text + times + links));
+    const noteWidth = widest(column.map(({ note }) => note && `  ${note}`));
+    const columnWidth = placeWidth + textWidth + noteWidth + COLUMN_GAP;
+    const cells = column.map(
       ({ place, text, times, links, note }) =>
         paint(place, FAINT, placeWidth) +
         paint(text + times + links, 0, textWidth) +
-        paint(note && `  ${note}`, FAINT, noteWidth + LANE_GAP),
+        paint(note && `  ${note}`, FAINT, noteWidth + COLUMN_GAP),
     );
-    if (used + laneWidth > width + 2) {
+    if (used + columnWidth > width + 2) {
       blocks.push([]);
       used = 0;
     }
-    used += laneWidth;
-    blocks.at(-1)?.push({ cells: [paint(heading, BOLD, laneWidth), ...cells], width: laneWidth });
+    used += columnWidth;
+    blocks
+      .at(-1)
+      ?.push({ cells: [paint(heading, BOLD, columnWidth), ...cells], width: columnWidth });
   }
-  return blocks.map((lanes) =>
-    Array.from({ length: Math.max(...lanes.map(({ cells }) => cells.length)) }, (_, row) =>
-      lanes.map((lane) => lane.cells[row] ?? " ".repeat(lane.width)).join(""),
+  return blocks.map((columns) =>
+    Array.from({ length: Math.max(...columns.map(({ cells }) => cells.length)) }, (_, row) =>
+      columns.map((column) => column.cells[row] ?? " ".repeat(column.width)).join(""),
     ),
   );
 }
@@ -143,8 +125,8 @@ function chainLines(
   const rows = operations.map(({ place, text, times }, index) => {
     const operation = paint(place, FAINT, placeWidth) + paint(text + times, 0, textWidth);
     if (index === 0) return `     ${operation}`;
-    const { reason, note, label = REASON_LABELS[reason] } = steps[index - 1];
-    const style = REASON_COLOURS[reason];
+    const { reason, note, label } = steps[index - 1];
+    const style = INK_CODES[REASON_INKS[reason]];
     const why = paint(label, style) + paint(note && ` (${note})`, FAINT);
     return `  ${paint("->", style)} ${operation}${why}`;
   });

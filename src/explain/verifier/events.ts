@@ -37,7 +37,7 @@ export interface Event {
   place: number;
 }
 
-export const NO_LINKS: readonly Link[] = [];
+const NO_LINKS: readonly Link[] = [];
 
 export const isPartialFence = ({ kind, marks }: Event): boolean =>
   kind === FENCE && (marks & PASSES_ALL) !== 0;

@@ -9,7 +9,7 @@ import {
   RUN_HEADING,
   stepNotes,
 } from "../exploration.js";
-import { element, pageHtml } from "./shell.js";
+import { element, pageHtml, preformatted } from "./shell.js";
 
 const STYLE = `
 .finding { white-space: pre-wrap }
@@ -37,7 +37,10 @@ export function explorationHtml(result: ExploreResult, title = "seqcheck explore
   if (result.verdict === "fails" && result.steps.length > 0) parts.push(...runHtml(result));
   const outcomes = outcomesText(result);
   if (outcomes.length > 0) {
-    parts.push(element("h3", counted(outcomes.length, "outcome")), block(outcomes.join("\n")));
+    parts.push(
+      element("h3", counted(outcomes.length, "outcome")),
+      preformatted(outcomes.join("\n")),
+    );
   }
   return pageHtml({ title, body: `<section>\n${parts.join("\n")}\n</section>`, style: STYLE });
 }
@@ -66,10 +69,6 @@ function runHtml(failure: Failure): string[] {
     element("h3", RUN_HEADING),
     steps.some(({ passes }) => passes !== undefined) ? element("p", legend, "aside") : "",
     `<div class="run"><table><tr>${heading}</tr>\n${rows.join("\n")}</table></div>`,
-    `<details><summary>As a trace</summary>${block(axeText(counterexample))}</details>`,
+    `<details><summary>As a trace</summary>${preformatted(axeText(counterexample))}</details>`,
   ];
-}
-
-function block(text: string): string {
-  return `<pre>${markupText(text)}</pre>`;
 }

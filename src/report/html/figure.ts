@@ -29,11 +29,11 @@ function text({ x, y }: Point, drop: number, content: string, style = ""): strin
   return `<text ${attributes}>${markupText(terminalText(content))}</text>`;
 }
 
-/** Thread lanes and labelled arrows, as SVG. */
+/** A column for each thread, and labelled arrows, as SVG. */
 export function figure(operations: ShownOperation[], arrows: Arrow[]): string {
-  const { lanes, boxes } = layOut(operations, arrows);
+  const { columns, boxes } = layOut(operations, arrows);
   const boxOf = (id: number): Box => boxes.get(id) as Box;
-  const headings = lanes.map(({ x, y, height }) => ({
+  const headings = columns.map(({ x, y, height }) => ({
     x,
     y: y - height / 2 + 18,
     width: 70,
@@ -48,9 +48,9 @@ export function figure(operations: ShownOperation[], arrows: Arrow[]): string {
     [...boxes.values(), ...headings],
   );
   const shapes = [
-    ...lanes.map(
-      (lane, index) =>
-        `<g class="lane">${rectangle(lane, 10)}${text(headings[index], 4, `thread ${lane.thread}`)}</g>`,
+    ...columns.map(
+      (column, index) =>
+        `<g class="thread">${rectangle(column, 10)}${text(headings[index], 4, `thread ${column.thread}`)}</g>`,
     ),
     ...arrows.map(
       (arrow, index) => `<g ${attributesOf(arrow, "arrow")}>${shaft(routes[index])}</g>`,
@@ -72,9 +72,9 @@ export function figure(operations: ShownOperation[], arrows: Arrow[]): string {
   const dots = routes.flatMap(({ points }) =>
     points.map((point) => ({ ...point, width: 4, height: 4 })),
   );
-  const view = boundsOf([...lanes, ...routes.map((route) => route.label), ...dots]);
+  const view = boundsOf([...columns, ...routes.map((route) => route.label), ...dots]);
   const size = `width="${view[2]}" style="min-width:${round(LEAST_SCALE * view[2])}px"`;
-  return `<svg viewBox="${view.join(" ")}" ${size} role="img" aria-label="The core, with a lane for each thread">${shapes.join("")}</svg>`;
+  return `<svg viewBox="${view.join(" ")}" ${size} role="img" aria-label="The core, with a column for each thread">${shapes.join("")}</svg>`;
 }
 
 function attributesOf({ number, reason, inCycle }: Arrow, part: string): string {

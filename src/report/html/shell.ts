@@ -40,7 +40,7 @@ figure:has(:checked) svg { min-width: 0 !important }
 @media (max-width: 600px) { body { padding: 0 6px } section { padding: 12px 10px; margin: 8px 0 } h1 { font-size: 19px } }
 `;
 
-/** The box that fits a picture to the window is offered only where the picture is too wide. */
+/** The box that fits a picture to the screen is offered only where the picture is too wide. */
 const SCRIPT = `
 const watcher = new ResizeObserver((changes) => {
   for (const { target } of changes) {
@@ -86,8 +86,19 @@ export function listing(headings: string[], rows: string[]): string {
   return `<div class="listing"><table>${body}</table></div>`;
 }
 
+/** A listing of plain cells, whose first row has the headings. */
+export function textListing([headings, ...rows]: string[][]): string {
+  const cells = rows.map((row) => row.map((text) => element("td", text)).join(""));
+  return listing(headings, cells);
+}
+
+/** Lines of text as they are. Nothing for no text. */
+export function preformatted(text: string): string {
+  return text && `<pre>${markupText(text)}</pre>`;
+}
+
 /** An SVG with a `viewBox` shrinks to its `min-width`, and then scrolls until it is asked to fit. */
 export function picture(svg: string): string {
-  const offer = '<label class="fit" hidden><input type="checkbox"> Fit to the window</label>';
+  const offer = '<label class="fit" hidden><input type="checkbox"> Fit to the screen</label>';
   return `<figure>${offer}<div class="picture">${svg}</div></figure>`;
 }

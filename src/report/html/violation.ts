@@ -1,20 +1,19 @@
 import type { Others } from "../others.js";
 import type { Chain, Scene } from "../scenes.js";
-import { REASON_LABELS, type ShownOperation, type Story } from "../story.js";
+import type { ShownOperation, Story } from "../story.js";
 import { figure, type Arrow } from "./figure.js";
-import { element, listing, picture } from "./shell.js";
+import { element, picture, textListing } from "./shell.js";
 import type { Surroundings } from "./surroundings.js";
 
 /** The pictures, the proof and the source lines of one violation. */
 export function violationHtml(story: Story, surroundings: Surroundings): string {
   const { lead, headline, others, operations, memory, introduction, scenes, omissions } = story;
-  const drawn = scenes.length > 0 ? scenes : [{ assumptions: "", chains: [] }];
   return [
     lead && element("p", lead, "lead"),
     element("p", headline, "headline"),
     ...introduction.map((sentence) => element("p", sentence)),
     ...memory.map((line) => element("p", line, "memory")),
-    ...drawn.map((scene) => sceneHtml(scene, operations)),
+    ...scenes.map((scene) => sceneHtml(scene, operations)),
     ...omissions.map((sentence) => element("p", sentence, "aside")),
     sourceHtml(surroundings),
     others ? othersHtml(others) : "",
@@ -22,8 +21,7 @@ export function violationHtml(story: Story, surroundings: Surroundings): string 
 }
 
 function othersHtml({ title, headings, rows }: Others): string {
-  const cells = rows.map((row) => row.map((cell) => element("td", cell)).join(""));
-  return element("h3", title) + (rows.length > 0 ? listing(headings, cells) : "");
+  return element("h3", title) + (rows.length > 0 ? textListing([headings, ...rows]) : "");
 }
 
 function sceneHtml({ assumptions, chains, remark }: Scene, operations: ShownOperation[]): string {
@@ -33,16 +31,10 @@ function sceneHtml({ assumptions, chains, remark }: Scene, operations: ShownOper
   const byId = new Map(operations.map((operation) => [operation.id, operation]));
   const named = (id: number): string => element("b", byId.get(id)?.place ?? "");
   const chainHtml = ({ title, isCycle, steps, conclusion }: Chain): string => {
-    const items = steps.map(({ from, to, reason, note, label = REASON_LABELS[reason] }) => {
+    const items = steps.map(({ from, to, reason, note, label }) => {
       const key = `${from} ${to} ${reason}`;
-      const arrow = arrows.get(key) ?? {
-        from,
-        to,
-        reason,
-        label,
-        number: arrows.size + 1,
-        inCycle: isCycle,
-      };
+      const number = arrows.size + 1;
+      const arrow = arrows.get(key) ?? { from, to, reason, label, number, inCycle: isCycle };
       arrows.set(key, arrow);
       const links = `data-arrow="${arrow.number}" data-ends="${from} ${to}" tabindex="0"`;
       const why = element("em", label) + (note && element("small", note));

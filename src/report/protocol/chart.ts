@@ -1,7 +1,7 @@
-// A message sequence chart: a lane for each controller, a row for each event, and time downwards.
+// A message sequence chart: a column for each controller, a row for each event, and time downwards.
 import type { EventLog, ProtocolEvent, TransitionEvent } from "../../simulator/events/event.js";
 import { markupText, terminalText } from "../escape.js";
-import { element, pageHtml, picture } from "../html/shell.js";
+import { element, pageHtml, picture, preformatted } from "../html/shell.js";
 import { eventsText } from "./text.js";
 import {
   accessName,
@@ -17,7 +17,7 @@ import {
 const ROW = 38;
 const HEADER = 46;
 const GUTTER = 104;
-const NARROWEST_LANE = 130;
+const NARROWEST_COLUMN = 130;
 const CHARACTER = 7.4;
 const LABEL_GAP = 13;
 const HEAD = 8;
@@ -59,12 +59,12 @@ export function chartHtml(log: EventLog): string {
     element("h3", what),
     ...findings.map((sentence) => element("p", sentence)),
     picture(new Chart(log).svg()),
-    `<details><summary>The same as text</summary><pre>${markupText(eventsText(log))}</pre></details>`,
+    `<details><summary>The same as text</summary>${preformatted(eventsText(log))}</details>`,
   ].join("\n");
 }
 
 class Chart {
-  private readonly laneX = new Map<number, number>();
+  private readonly columnX = new Map<number, number>();
   private readonly lines: number[];
   private readonly width: number;
 
@@ -74,10 +74,10 @@ class Chart {
     const nodes = new Set([...events.map(({ node }) => node), ...senders]);
     let x = GUTTER;
     for (const node of [...nodes].sort((one, other) => one - other)) {
-      this.laneX.set(node, x);
+      this.columnX.set(node, x);
       const labels = events.flatMap((event) => (event.node === node ? this.labelsOf(event) : []));
       const longest = labels.reduce((most, label) => Math.max(most, label.length), 0);
-      x += Math.max(NARROWEST_LANE, Math.ceil(CHARACTER * longest) + 2 * LABEL_GAP);
+      x += Math.max(NARROWEST_COLUMN, Math.ceil(CHARACTER * longest) + 2 * LABEL_GAP);
     }
     this.width = x;
     this.lines = linesOf(log);
@@ -86,7 +86,7 @@ class Chart {
   svg(): string {
     const { log, width } = this;
     const height = rowY(log.events.length);
-    const lanes = [...this.laneX].map(
+    const lifelines = [...this.columnX].map(
       ([node, x]) =>
         `<path class="lifeline" d="M${x} ${HEADER - 18}V${height}"/>` +
         text("node", x - 6, 16, nodeName(log, node)),
@@ -97,7 +97,7 @@ class Chart {
       `<svg class="chart" role="img" aria-label="Message sequence chart" ${size}>`,
       text("gutter", GUTTER - 50, 16, "cycle") + text("gutter", GUTTER - 18, 16, "line"),
       ...rows.map(({ band }) => band),
-      ...lanes,
+      ...lifelines,
       // No arrow may cross out a label.
       ...rows.map(({ arrow }) => arrow),
       ...rows.map(({ labels }) => labels),
@@ -106,7 +106,7 @@ class Chart {
   }
 
   private row(event: ProtocolEvent, row: number): Record<"band" | "arrow" | "labels", string> {
-    const [x, y] = [this.laneX.get(event.node) as number, rowY(row)];
+    const [x, y] = [this.columnX.get(event.node) as number, rowY(row)];
     const isNotable = this.isNotable(event, row);
     const ink = isNotable ? "red" : LINE_INKS.at(this.lines.indexOf(event.line) % LINE_INKS.length);
     const group = (content: string): string =>
@@ -119,7 +119,7 @@ class Chart {
         ? `<rect class="band" y="${y - 17}" width="${this.width}" height="${ROW - 3}"/>`
         : "",
       arrow: message
-        ? group(arrow(this.laneX.get(message.sender) as number, this.sentY(event, row), x, y))
+        ? group(arrow(this.columnX.get(message.sender) as number, this.sentY(event, row), x, y))
         : "",
       labels: group(
         text("gutter", GUTTER - 50, y + 4, `${event.cycle}`) +
