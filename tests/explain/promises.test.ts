@@ -71,3 +71,8 @@ describe.each(Object.entries(CASES))("%s", (_, { initial, lines: last }) => {
     expect(await verdictOf(core, options)).toBe("inconsistent");
   });
 });
+
+test.each(["--coverage", "--keep-going"])("%s warns where a graph has no room for it", (option) => {
+  const { stderr } = seqcheck(["check", "-", "--dot", "-", option], { input: "0: M[0] := 1\n" });
+  expect(stderr).toContain(`${option} has no effect`);
+});
