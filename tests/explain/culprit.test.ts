@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { readFileSync } from "node:fs";
 import { gunzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
+import { explainBriefly } from "../../src/explain/explain.js";
 import { check, explain, InputError, parseTraces, render, verify } from "../../src/index.js";
 import { seqcheck } from "../support/cli.js";
 import { fixture } from "../support/paths.js";
@@ -131,14 +132,15 @@ function lockedCounter(turns, threads, staleTurns) {
   }).flat();
 }
 
-test("among repeated values, the planted load is shown with the lock that orders it", () => {
+test("among repeated values, the planted load is shown with the lock that orders it", { tags: "sweep" }, () => {
   const cases = fc.tuple(fc.integer({ min: 2, max: 5 }), fc.integer({ min: 45, max: 95 }));
   const property = fc.asyncProperty(cases, async ([threads, turn]) => {
     const history = trace(lockedCounter(100, threads, [turn]).join("\n"));
-    const { stale, core, outline } = await explain(history, { model: "tso" });
+    const result = await check(history, { model: "tso" });
+    const { stale, localCore, outline } = await explainBriefly(history, result);
     expect(stale).toEqual([{ load: 5 * turn + 2, missed: 5 * turn - 2, age: 4 }]);
     expect(outline.chain.map(({ to }) => to)).toEqual([5 * turn - 1, 5 * turn, 5 * turn + 2]);
-    expect(core.length).toBeLessThanOrEqual(10);
+    expect(localCore.operations.length).toBeLessThanOrEqual(10);
   });
   return fc.assert(property, { numRuns: 3 });
 });
@@ -146,7 +148,7 @@ test("among repeated values, the planted load is shown with the lock that orders
 test.each([
   ["an atomic", (old) => `1: { M[0]:4 == ${old}; M[0]:4 := 0x7f000000 }`],
   ["a reservation", (old) => `1: M[0]:4 == ${old} | 1: M[0]:4 := 0x7f000000 pair ^1`],
-])("%s that is broken late in a chain has a small core", async (_, broken) => {
+])("%s that is broken late in a chain has a small core", { tags: "sweep" }, async (_, broken) => {
   const chain = Array.from(
     { length: 300 },
     (_, value) => `${value % 3}: { M[0]:4 == ${value}; M[0]:4 := ${value + 1} }`,
@@ -167,7 +169,7 @@ test.each([
 });
 
 describe("going on after the first violation", () => {
-  test("finds each planted load once", async () => {
+  test("finds each planted load once", { tags: "sweep" }, async () => {
     const history = trace(lockedCounter(200, 3, [50, 110, 171]).join("\n"));
     const { stale, others } = await explain(history, { model: "tso", keepGoing: true });
     const loads = [stale[0], ...others.violations].map(({ load }) => load);

@@ -132,7 +132,7 @@ describe.skipIf(!executablePath)("in Chromium", () => {
     expect(await page.locator("h1").textContent()).toBe("13 traces: 1 consistent, 12 inconsistent");
     await page.getByRole("link", { name: "IRIW" }).click();
     const section = page.locator("section:target");
-    expect(await section.locator(".thread").count()).toBe(4);
+    expect(await section.locator(".lane").count()).toBe(4);
 
     await section.locator("li").nth(2).hover();
     expect(await section.locator(".label.lit").allTextContents()).toEqual(["3overwritten by"]);

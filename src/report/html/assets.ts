@@ -11,8 +11,8 @@ export const STYLE = `
 .memory { font: 13px var(--mono); white-space: pre-wrap }
 .scene { display: flex; flex-wrap: wrap; gap: 14px 32px; align-items: flex-start; margin: 14px 0 }
 .scene svg { text-anchor: middle }
-.thread rect { fill: var(--panel) }
-.thread text { font-size: 13px; font-weight: 600; fill: var(--faint) }
+.lane rect { fill: var(--panel) }
+.lane text { font-size: 13px; font-weight: 600; fill: var(--faint) }
 .operation { cursor: pointer }
 .operation rect { fill: var(--card); stroke: var(--faint) }
 .operation.suspect rect { stroke: var(--red); stroke-width: 2.5 }

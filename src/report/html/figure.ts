@@ -50,7 +50,7 @@ export function figure(operations: ShownOperation[], arrows: Arrow[]): string {
   const shapes = [
     ...columns.map(
       (column, index) =>
-        `<g class="thread">${rectangle(column, 10)}${text(headings[index], 4, `thread ${column.thread}`)}</g>`,
+        `<g class="lane">${rectangle(column, 10)}${text(headings[index], 4, `thread ${column.thread}`)}</g>`,
     ),
     ...arrows.map(
       (arrow, index) => `<g ${attributesOf(arrow, "arrow")}>${shaft(routes[index])}</g>`,

@@ -99,6 +99,6 @@ export function preformatted(text: string): string {
 
 /** An SVG with a `viewBox` shrinks to its `min-width`, and then scrolls until it is asked to fit. */
 export function picture(svg: string): string {
-  const offer = '<label class="fit" hidden><input type="checkbox"> Fit to the screen</label>';
+  const offer = '<label class="fit" hidden><input type="checkbox"> Fit to the window</label>';
   return `<figure>${offer}<div class="picture">${svg}</div></figure>`;
 }
