@@ -132,18 +132,22 @@ function lockedCounter(turns, threads, staleTurns) {
   }).flat();
 }
 
-test("among repeated values, the planted load is shown with the lock that orders it", { tags: "sweep" }, () => {
-  const cases = fc.tuple(fc.integer({ min: 2, max: 5 }), fc.integer({ min: 45, max: 95 }));
-  const property = fc.asyncProperty(cases, async ([threads, turn]) => {
-    const history = trace(lockedCounter(100, threads, [turn]).join("\n"));
-    const result = await check(history, { model: "tso" });
-    const { stale, localCore, outline } = await explainBriefly(history, result);
-    expect(stale).toEqual([{ load: 5 * turn + 2, missed: 5 * turn - 2, age: 4 }]);
-    expect(outline.chain.map(({ to }) => to)).toEqual([5 * turn - 1, 5 * turn, 5 * turn + 2]);
-    expect(localCore.operations.length).toBeLessThanOrEqual(10);
-  });
-  return fc.assert(property, { numRuns: 3 });
-});
+test(
+  "among repeated values, the planted load is shown with the lock that orders it",
+  { tags: "sweep" },
+  () => {
+    const cases = fc.tuple(fc.integer({ min: 2, max: 5 }), fc.integer({ min: 45, max: 95 }));
+    const property = fc.asyncProperty(cases, async ([threads, turn]) => {
+      const history = trace(lockedCounter(100, threads, [turn]).join("\n"));
+      const result = await check(history, { model: "tso" });
+      const { stale, localCore, outline } = await explainBriefly(history, result);
+      expect(stale).toEqual([{ load: 5 * turn + 2, missed: 5 * turn - 2, age: 4 }]);
+      expect(outline.chain.map(({ to }) => to)).toEqual([5 * turn - 1, 5 * turn, 5 * turn + 2]);
+      expect(localCore.operations.length).toBeLessThanOrEqual(10);
+    });
+    return fc.assert(property, { numRuns: 3 });
+  },
+);
 
 test.each([
   ["an atomic", (old) => `1: { M[0]:4 == ${old}; M[0]:4 := 0x7f000000 }`],

@@ -60,7 +60,7 @@ test("the page stays small for thousands of violations, and draws each pattern",
   expect(html.length).toBeLessThan(400_000);
 });
 
-test("the page stays small for a long trace", () => {
+test("the page stays small for a long trace", { tags: "sweep" }, () => {
   const padding = Array.from({ length: 100_000 }, (_, at) => `0: M[p] := ${at + 1}\n`).join("");
   const html = readFileSync(report(["-"], padding + BUFFERING), "utf8");
   expect(html).toContain("line 100001");
@@ -107,7 +107,7 @@ test("the library renders any result in each format", async () => {
   expect(() => render([history[0]], allowed)).toThrow(InputError);
 });
 
-describe.skipIf(!executablePath)("in Chromium", () => {
+describe.skipIf(!executablePath)("in Chromium", { tags: "sweep" }, () => {
   let browser;
   beforeAll(async () => void (browser = await chromium.launch({ executablePath })), 120_000);
   afterAll(() => browser?.close(), 60_000);
