@@ -20,8 +20,7 @@ const WIDE = -2;
 export const cursor = { at: 0 };
 const halves = new Int32Array(2);
 
-/** By byte: the value of the digit, or -1. */
-export const HEX_DIGITS = new Int8Array(256).fill(-1);
+const HEX_DIGITS = new Int8Array(256).fill(-1);
 for (let digit = 0; digit < 10; digit++) HEX_DIGITS[ZERO + digit] = digit;
 for (let digit = 10; digit < 16; digit++) HEX_DIGITS[55 + digit] = HEX_DIGITS[87 + digit] = digit;
 

@@ -1,6 +1,6 @@
 // A thread of a litmus test as the steps that the explorer takes.
 import { constant, Core, ZERO_REGISTER, type Bus, type Datum } from "../../isa/core.js";
-import type { Link, OperationStep, Step, Subject } from "../steps.js";
+import type { Link, Step, Subject } from "../steps.js";
 import type { Statement } from "./code.js";
 import type { LitmusTest } from "./parse.js";
 
@@ -61,18 +61,49 @@ class ThreadRun implements Bus {
   load(address: number, width: number, marks: number): bigint {
     if (this.faults(address)) return 0n;
     const [value, next] = this.ask(0n);
-    this.steps.push({ kind: "load", address, width, ...this.takeDetails(marks), next });
+    const { line, note } = this.statement;
+    this.steps.push({
+      kind: "load",
+      address,
+      width,
+      marks,
+      links: this.takeLinks(),
+      line,
+      note,
+      next,
+    });
     return value;
   }
 
   store(address: number, width: number, value: bigint, marks: number, atomic: boolean): void {
     if (this.faults(address)) return;
-    const [details, next] = [this.takeDetails(marks), this.following()];
-    this.steps.push({ kind: "store", address, width, value, atomic, ...details, next });
+    const { line, note } = this.statement;
+    const links = this.takeLinks();
+    const next = this.following();
+    this.steps.push({
+      kind: "store",
+      address,
+      width,
+      value,
+      atomic,
+      marks,
+      links,
+      line,
+      note,
+      next,
+    });
   }
 
   fence(marks: number): void {
-    this.steps.push({ kind: "fence", ...this.takeDetails(marks), next: this.following() });
+    const { line, note } = this.statement;
+    this.steps.push({
+      kind: "fence",
+      marks,
+      links: this.takeLinks(),
+      line,
+      note,
+      next: this.following(),
+    });
   }
 
   choose(ways: number): number {
@@ -107,11 +138,10 @@ class ThreadRun implements Bus {
     return this.ending.fault !== undefined;
   }
 
-  /** What every operation has. It takes the links that have come since the last one. */
-  private takeDetails(marks: number): Pick<OperationStep, "marks" | "links" | "line" | "note"> {
-    const { links, statement } = this;
+  private takeLinks(): Link[] {
+    const { links } = this;
     this.links = [];
-    return { marks, links, line: statement.line, note: statement.note };
+    return links;
   }
 
   /** The `next` of the step that is about to be added. */

@@ -1,11 +1,14 @@
 import { grown } from "../../base/arrays.js";
 import { NO_BYTES } from "../bytes.js";
-import { HEX_DIGITS } from "../cursor.js";
-import { CR, LF, startAfter, type Lines } from "../lines.js";
+import { CR, LF, type Lines } from "../lines.js";
 
 const SPACE = 32;
 const TAB = 9;
 const LOWER_CASE = 0x2020;
+/** Not the one of cursor.ts, which the bundle would look up in another chunk for each digit. */
+const DIGIT_VALUES = new Int8Array(256).fill(-1);
+for (const digit of "0123456789abcdefABCDEF")
+  DIGIT_VALUES[digit.charCodeAt(0)] = parseInt(digit, 16);
 
 /** Text of two characters, as `Scanner.takes` compares it: in either case. */
 export const twoCharacters = (text: string): number =>
@@ -105,7 +108,7 @@ export class Scanner {
     let high = 0;
     let low = 0;
     let at = start;
-    for (let digit; (digit = HEX_DIGITS[bytes[at]]) >= 0; at++) {
+    for (let digit; (digit = DIGIT_VALUES[bytes[at]]) >= 0; at++) {
       high = (high << 4) | (low >>> 28);
       low = (low << 4) | digit;
     }
@@ -124,7 +127,7 @@ export class Scanner {
   /** Tells `lines` that the line, at whose end the scanner stands, has been read. */
   finishLine(lines: Lines): void {
     const { bytes, at } = this;
-    lines.position = startAfter(bytes, at);
+    lines.position = bytes[at] === CR && bytes[at + 1] === LF ? at + 2 : at + 1;
     lines.number++;
   }
 }
