@@ -56,17 +56,21 @@ describe.skipIf(!installed("cc"))("the compiled client", () => {
     expect(kindsIn(first)).toEqual(new Set(["read", "write"]));
   });
 
-  test("draws a mix for each seed of a swarm, and keeps what is given", async () => {
-    const histories = runClient("--threads 2 --swarm --fences 0 --runs 12");
-    expect(new Set(histories.map(({ length }) => length)).size).toBeGreaterThan(2);
-    expect(new Set(histories.map((history) => kindsIn(history).has("rmw"))).size).toBe(2);
-    for (const history of histories) {
-      expect(kindsIn(history)).not.toContain("fence");
-      expect(await check(history, { model })).toMatchObject({ verdict: "consistent" });
-    }
-    const [again] = runClient(histories[7].name.replace("seqcheck client ", ""));
-    expect(programOf(again)).toEqual(programOf(histories[7]));
-  });
+  test(
+    "draws a mix for each seed of a swarm, and keeps what is given",
+    { tags: "sweep" },
+    async () => {
+      const histories = runClient("--threads 2 --swarm --fences 0 --runs 12");
+      expect(new Set(histories.map(({ length }) => length)).size).toBeGreaterThan(2);
+      expect(new Set(histories.map((history) => kindsIn(history).has("rmw"))).size).toBe(2);
+      for (const history of histories) {
+        expect(kindsIn(history)).not.toContain("fence");
+        expect(await check(history, { model })).toMatchObject({ verdict: "consistent" });
+      }
+      const [again] = runClient(histories[7].name.replace("seqcheck client ", ""));
+      expect(programOf(again)).toEqual(programOf(histories[7]));
+    },
+  );
 
   test.each(["--threads 64 --runs 3", "--threads 1 --ops 1 --locations 1 --stores 0 --seed 0"])(
     "finishes with %s",

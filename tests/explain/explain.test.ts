@@ -39,10 +39,14 @@ describe.each(MODELS)("under %s", (model) => {
     expect(await explainsAll(histories, model, machines[model])).toContain("cycle");
   });
 
-  test("repeated values keep every store that a load could have read", async () => {
-    const histories = smallHistories({ operations: 10, addresses: 2, values: 3 });
-    expect(await explainsAll(histories, model, machines[model])).toContain("source-cases");
-  });
+  test(
+    "repeated values keep every store that a load could have read",
+    { tags: "sweep" },
+    async () => {
+      const histories = smallHistories({ operations: 10, addresses: 2, values: 3 });
+      expect(await explainsAll(histories, model, machines[model])).toContain("source-cases");
+    },
+  );
 });
 
 test("times that go backwards still give proofs", async () => {

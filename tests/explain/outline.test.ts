@@ -27,7 +27,7 @@ function mailbox(rounds, faulty) {
 const staleData = (lines) => lines.with(5, "1: M[data] == 2");
 const linesOf = (text) => text.trimEnd().split("\n");
 
-test("a stale load among repeated values is outlined by its lines", async () => {
+test("a stale load among repeated values is outlined by its lines", { tags: "sweep" }, async () => {
   const history = mailbox(2000, staleData);
   const result = await explain(history, { model: "pso" });
   expect(result.outline).toEqual({

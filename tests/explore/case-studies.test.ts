@@ -69,9 +69,13 @@ describe("the queues", () => {
     expect(isLinearizable([first, taking(EMPTY)])).toBe(false);
   });
 
-  test.each(["default", "messages", "acknowledged"])("%s is linearizable", async (name) => {
-    expect((await explore(queues[name])).verdict).toBe("holds");
-  });
+  test.each(["default", "messages", "acknowledged"])(
+    "%s is linearizable",
+    { tags: "sweep" },
+    async (name) => {
+      expect((await explore(queues[name])).verdict).toBe("holds");
+    },
+  );
 
   test.each(["twoLockWithBug", "messagesWithBug", "acknowledgedWithBug"])(
     "%s dequeues what nobody enqueued",

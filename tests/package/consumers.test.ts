@@ -14,7 +14,7 @@ const run = (cwd, program, ...args) =>
   execFileSync(program, args, { cwd, encoding: "utf8", stdio: "pipe" });
 const BUFFERING = '[[write("x", 1), read("y", 0)], [write("y", 1), read("x", 0)]]';
 
-test("CommonJS and Jest projects can use the package as it is", () => {
+test("CommonJS and Jest projects can use the package as it is", { tags: "sweep" }, () => {
   const { project } = installPacked();
   writeFileSync(join(project, "package.json"), "{}");
   writeFileSync(

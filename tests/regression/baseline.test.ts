@@ -79,7 +79,7 @@ test("comments go before the baseline, and --update does not overrule them", () 
 
 const STALE = { "t/a.axe#0": OK, "t/a.axe#1": OK, "t/gone.axe#0": NO, "u/elsewhere.axe#0": NO };
 
-test("a vanished trace fails, and a whole update removes it", () => {
+test("a vanished trace fails, and a whole update removes it", { tags: "sweep" }, () => {
   const suite = project({ "t/a.axe": GOOD, "b.json": stored(STALE) });
   const { status, results } = suite.json(["t", ...USE]);
   expect(outline(results.filter(({ reason }) => reason === "vanished"))).toEqual([

@@ -97,7 +97,7 @@ describe("folders", () => {
   });
 });
 
-test("bad input loses no other result", () => {
+test("bad input loses no other result", { tags: "sweep" }, () => {
   const { json } = project({
     "t/cut.axe": GOOD + DAMAGED + BUFFERED,
     "t/empty.axe": "",

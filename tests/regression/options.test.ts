@@ -55,16 +55,22 @@ test.each([
   expect(status).toBe(0);
 });
 
-test("the page draws a file's failure with its source lines, and never replaces a trace", () => {
-  const { run, text } = project({
-    "a.axe": `# <i>\n${BUFFERED.replace("\n", " # mine\n")}${GOOD}`,
-    "b.axe": GOOD,
-  });
-  expect(run(words("a.axe -j1 --html r.html")).status).toBe(1);
-  expect(text("r.html")).toMatch(/1 passed, 1 failed[^]*&#60;i&#62;[^]*<svg[^]*# mine[^]*replay: /);
-  expect(run(words("--html b.axe a.axe")).stderr).toContain("is not written over it");
-  expect(run(words("a.axe --html r --junit r")).stderr).toContain("need different files");
-});
+test(
+  "the page draws a file's failure with its source lines, and never replaces a trace",
+  { tags: "sweep" },
+  () => {
+    const { run, text } = project({
+      "a.axe": `# <i>\n${BUFFERED.replace("\n", " # mine\n")}${GOOD}`,
+      "b.axe": GOOD,
+    });
+    expect(run(words("a.axe -j1 --html r.html")).status).toBe(1);
+    expect(text("r.html")).toMatch(
+      /1 passed, 1 failed[^]*&#60;i&#62;[^]*<svg[^]*# mine[^]*replay: /,
+    );
+    expect(run(words("--html b.axe a.axe")).stderr).toContain("is not written over it");
+    expect(run(words("a.axe --html r --junit r")).stderr).toContain("need different files");
+  },
+);
 
 test("an interrupted run leaves the old page", async () => {
   const { start, path } = project({ "r.html": "the old page" });

@@ -51,7 +51,7 @@ test(
   },
 );
 
-test("the example passes, and names the cells that no run reached", () => {
+test("the example passes, and names the cells that no run reached", { tags: "sweep" }, () => {
   const { run } = designer({ "mine.js": EXAMPLE });
   const passing = run(words("--protocol mine.js --runs 20 --jobs 2"));
   expect(passing.stdout).toContain(

@@ -71,7 +71,7 @@ test.each(["a.axe", "a.axe.gz"])(
   },
 );
 
-test("a failure stays one when explaining it kills the worker", () => {
+test("a failure stays one when explaining it kills the worker", { tags: "sweep" }, () => {
   const { json } = project({ "a.axe": `# fatal\n${BUFFERED}` });
   const { status, results } = json(["a.axe"], { ...SPY, FATAL_RESULT: "fatal sc" });
   expect(results).toMatchObject([

@@ -19,7 +19,7 @@ test("every released name is exported", () => {
   }
 });
 
-test("every released flag is taken", () => {
+test("every released flag is taken", { tags: "sweep" }, () => {
   expect(missing(released.flags, flagsOf(bin, root))).toEqual([]);
 });
 

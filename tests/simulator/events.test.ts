@@ -46,7 +46,7 @@ test.each(["sc", "pso", "weak"])(
   },
 );
 
-test("stale-fill shows the invalidation overtake the data", async () => {
+test("stale-fill shows the invalidation overtake the data", { tags: "sweep" }, async () => {
   for (const log of await failures({ protocol: "mesi", fault: "stale-fill" }, 10, 30)) {
     expect(log.events.length).toBeLessThanOrEqual(30);
     expect(eventsText(log)).toMatch(

@@ -52,9 +52,13 @@ describe.each([mi, mesi, moesi])("$name", (tables) => {
   });
 
   // At 5% of runs, the chance that 300 runs miss a fault is two in ten million.
-  test.each(Object.keys(tables.faults))("shows %s in over 5% of runs", async (fault) => {
-    expect(await violations(200, { protocol, fault, ...SMALL })).toBeGreaterThan(10);
-  });
+  test.each(Object.keys(tables.faults))(
+    "shows %s in over 5% of runs",
+    { tags: "sweep" },
+    async (fault) => {
+      expect(await violations(200, { protocol, fault, ...SMALL })).toBeGreaterThan(10);
+    },
+  );
 
   test("lets the tso and pso cores show what the next stronger model forbids", async () => {
     expect(await violations(10, { protocol, core: "tso" }, "sc")).toBeGreaterThan(0);

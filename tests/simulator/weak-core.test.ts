@@ -65,7 +65,7 @@ test("passes the literal references on small runs", () => {
   }
 });
 
-test("often fails pso", async () => {
+test("often fails pso", { tags: "sweep" }, async () => {
   expect(await rejections(WEAK, "pso", 40)).toBeGreaterThan(10);
 });
 

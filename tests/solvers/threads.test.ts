@@ -30,12 +30,17 @@ const stillWorks = async (solver) => {
 };
 
 describe.each(["z3", "sat"])("%s", (solver) => {
-  test("stops at the timeout, also while waiting for a thread, and then works again", async () => {
-    await stillWorks(solver);
-    const checks = Array.from({ length: 5 }, () => solveEndlessly(solver, { timeoutMs: 200 }));
-    for (const { reason } of await Promise.allSettled(checks)) expect(reason.limit).toBe("timeout");
-    await stillWorks(solver);
-  });
+  test(
+    "stops at the timeout, also while waiting for a thread, and then works again",
+    { tags: "sweep" },
+    async () => {
+      await stillWorks(solver);
+      const checks = Array.from({ length: 5 }, () => solveEndlessly(solver, { timeoutMs: 200 }));
+      for (const { reason } of await Promise.allSettled(checks))
+        expect(reason.limit).toBe("timeout");
+      await stillWorks(solver);
+    },
+  );
 
   test("stops in the middle of solving when the signal aborts", async () => {
     const controller = new AbortController();

@@ -48,9 +48,13 @@ describe.each(SYNC_PROTOCOLS)("$name", (protocol) => {
     expect(simulate({ protocol, threads: 64, ops: 20, locations: 1 }).history).toHaveLength(1280);
   });
 
-  test.each(Object.keys(protocol.faults))("has its fault %s caught often", async (fault) => {
-    expect(await rejections({ protocol, fault, ...SMALL }, protocol.model, 200, 8)).toBe(8);
-  });
+  test.each(Object.keys(protocol.faults))(
+    "has its fault %s caught often",
+    { tags: "sweep" },
+    async (fault) => {
+      expect(await rejections({ protocol, fault, ...SMALL }, protocol.model, 200, 8)).toBe(8);
+    },
+  );
 
   test.each(Object.keys(protocol.faults))("always finishes with its fault %s", (fault) => {
     for (let seed = 1; seed <= SEEDS; seed++) {
