@@ -31,7 +31,8 @@ function storeLicences() {
 /** Each file costs time to load, so what is mostly used together stays in one chunk. */
 const GROUPS = [
   { name: "core", tags: ["$initial"] },
-  { name: "hard", test: /src.decide.(open|strategies.saturating)/ },
+  { name: "hard", test: /src.decide.(open|strategies.saturating)|src.engine.limited-run/ },
+  { name: "log", test: /src.decide.log/ },
   { name: "explain", test: /src.cli.explanations/ },
 ];
 
@@ -71,6 +72,7 @@ const WARM_UPS = [
   { args: ["check", "-"], input: "0: M[0] := 1\n" },
   { args: ["axe", "check", "SC", "-"], input: "0: M[0] := 1\n" },
   { args: ["check", "fixtures/instruction-logs/bank-disassembled.log", "--model", "rvwmo"] },
+  { args: ["check", "fixtures/rtl/byte-enable.log.gz", "--model", "rvwmo"] },
 ];
 
 function storeCompiledCode() {
