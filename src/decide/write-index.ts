@@ -68,18 +68,21 @@ export class WriteIndex {
   private probe(address: number, value: number): number {
     const { slots } = this;
     const { addresses, writeValues } = this.history.columns;
-    const high = Math.imul((value * 2 ** -32) | 0, 0x27d4eb2f);
-    const hash = Math.imul((value | 0) + high + Math.imul(address, 0x85ebca6b), 0x9e3779b1);
-    // An odd step visits every slot.
-    const step = (hash ^ (hash >>> 15)) | 1;
     let slot = value & (slots.length - 1);
-    while (slots[slot] !== 0) {
+    for (let step = 0; slots[slot] !== 0; slot = (slot + step) & (slots.length - 1)) {
       const id = Math.abs(slots[slot]) - 1;
       if (writeValues[id] === value && addresses[id] === address) break;
-      slot = (slot + step) & (slots.length - 1);
+      step ||= stepOf(address, value);
     }
     return slot;
   }
+}
+
+/** It is odd, and so visits every slot. */
+function stepOf(address: number, value: number): number {
+  const high = Math.imul((value * 2 ** -32) | 0, 0x27d4eb2f);
+  const hash = Math.imul((value | 0) + high + Math.imul(address, 0x85ebca6b), 0x9e3779b1);
+  return (hash ^ (hash >>> 15)) | 1;
 }
 
 /** Gives each address a range of slots for all its stored values, if they fit; else empty ranges. */

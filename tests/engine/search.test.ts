@@ -171,7 +171,7 @@ describe("large histories", () => {
   });
 });
 
-test("auto hands a tangle that stalls its search over to Z3", async () => {
+test("auto hands a tangle that stalls its search over to Z3", { tags: "sweep" }, async () => {
   const random = new Random(1);
   const [addresses, readers] = [70, 1000];
   const load = (address) => read(address % addresses, random.between(1, 2));

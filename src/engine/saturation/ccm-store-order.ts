@@ -3,8 +3,7 @@ import { EdgeList, FINAL_VALUE, STORE_ORDER, type Graph } from "../graph.js";
 import type { OrderingProblem } from "../problem.js";
 import type { Task } from "../../base/task.js";
 import { Clocks } from "./clocks.js";
-import { LatestWrites } from "./latest.js";
-import type { WriteLanes } from "./write-lanes.js";
+import { LatestWrites, type WriteLanes } from "./write-lanes.js";
 import { visitEarlierWrites } from "./write-pairs.js";
 import { SLICES } from "../tuning.js";
 

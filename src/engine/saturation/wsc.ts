@@ -5,10 +5,9 @@ import { topologicalOrder } from "../topological-order.js";
 import { inSlices, type Task } from "../../base/task.js";
 import { BlockGraph } from "./block-graph.js";
 import { Clocks } from "./clocks.js";
-import { LatestWrites } from "./latest.js";
 import { refuteCycle } from "./refute-cycle.js";
 import type { Saturation } from "./saturation.js";
-import { WriteLanes } from "./write-lanes.js";
+import { LatestWrites, WriteLanes } from "./write-lanes.js";
 import { SLICES } from "../tuning.js";
 
 /**

@@ -4,7 +4,7 @@ import type { OrderingProblem, Solution } from "../problem.js";
 import type { Task } from "../../base/task.js";
 import { SEARCH, SLICES } from "../tuning.js";
 import { LearningSearch } from "./learning.js";
-import { Contraction, PointSchedule } from "./point-schedule.js";
+import { Contraction, PointSchedule } from "./contraction.js";
 import { tacticsFor, type TacticMaker } from "./repertoire.js";
 import type { Tactic } from "./tactics.js";
 

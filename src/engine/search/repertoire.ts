@@ -3,10 +3,9 @@ import type { Blocks } from "../blocks.js";
 import { SWITCHED_OFF } from "../methods.js";
 import type { OrderingProblem } from "../problem.js";
 import { SEARCH } from "../tuning.js";
+import { PointsInPlannedOrder, type Contraction } from "./contraction.js";
 import { planByLog } from "./log-plan.js";
 import { planByTime, type Plan } from "./plan.js";
-import type { Contraction } from "./point-schedule.js";
-import { PointsInPlannedOrder } from "./point-tactic.js";
 import { timesBySprings } from "./springs.js";
 import { InPlannedOrder, WholeBlocks, type Tactic } from "./tactics.js";
 import { Timeline } from "./timeline.js";
@@ -34,20 +33,23 @@ export function tacticsFor(
     plan = tactic.plan;
     return tactic;
   }
-  function* byTimes(...times: [starts: Int32Array, ends: Int32Array]): Task<Tactic> {
+  function* byTimes(times: [starts: Int32Array, ends: Int32Array], endWeight = 1): Task<Tactic> {
     const [starts, ends] = points ? times.map((ofPoints) => points.spread(ofPoints)) : times;
-    const planOfPieces = planByTime(pieces, blocksOfPieces, starts, ends);
+    const planOfPieces = planByTime(pieces, blocksOfPieces, starts, ends, endWeight);
     yield;
     return inOrder(planOfPieces);
   }
   function* byPaths(withProgramOrder: boolean): Task<Tactic> {
     timeline = yield* Timeline.measure(problem, withProgramOrder);
-    return yield* byTimes(timeline.latest, timeline.earliest);
+    // On few addresses, a better first plan only keeps the turn from a much better second one.
+    const isEven = withProgramOrder || problem.addressCount < problem.threadCount;
+    const endWeight = isEven ? 1 : SEARCH.endWeightOfPaths;
+    return yield* byTimes([timeline.latest, timeline.earliest], endWeight);
   }
   function* byTightening(rounds: number): Task<Tactic> {
     timeline ??= yield* Timeline.measure(problem, false);
     for (let round = 0; round < rounds; round++) yield* timeline.tighten(blocks);
-    return yield* byTimes(timeline.latest, timeline.earliest);
+    return yield* byTimes([timeline.latest, timeline.earliest]);
   }
   function* byWholeBlocks(): Task<Tactic> {
     yield;
@@ -58,7 +60,7 @@ export function tacticsFor(
   }
   function* bySprings(): Task<Tactic> {
     const times = yield* timesBySprings(problem);
-    return yield* byTimes(times, times);
+    return yield* byTimes([times, times]);
   }
   // With many addresses, a weak model's own edges say little about time.
   const hasFewEdges = problem.chainCount > SEARCH.manyChainsPerThread * problem.threadCount;

@@ -5,8 +5,7 @@ import { topologicalOrder } from "../topological-order.js";
 import type { Task } from "../../base/task.js";
 import type { BlockGraph } from "../saturation/block-graph.js";
 import { Clocks } from "../saturation/clocks.js";
-import { LatestWrites } from "../saturation/latest.js";
-import { WriteLanes } from "../saturation/write-lanes.js";
+import { LatestWrites, WriteLanes } from "../saturation/write-lanes.js";
 import { Residual, tooLarge } from "./residual.js";
 import { LIMITS, SLICES } from "../tuning.js";
 
