@@ -1,6 +1,5 @@
 import { saturateCcm } from "../engine/saturation/ccm.js";
-import { runSaturation } from "../engine/saturation/run-saturation.js";
-import type { SaturationRules } from "../engine/saturation/saturation.js";
+import { runSaturation, type SaturationRules } from "../engine/saturation/saturation.js";
 import { saturateWsc } from "../engine/saturation/wsc.js";
 import { scProblem } from "./admit.js";
 import type { Procedure } from "./procedure.js";

@@ -3,7 +3,7 @@ import type { OrderingProblem, Refutation, Solution } from "../../engine/problem
 import { restrict } from "../../engine/restrict.js";
 import type { Run } from "../../engine/run.js";
 import { LimitReached } from "../../base/task.js";
-import { runSaturation } from "../../engine/saturation/run-saturation.js";
+import { runSaturation } from "../../engine/saturation/saturation.js";
 import { saturateWsc } from "../../engine/saturation/wsc.js";
 import { Portfolio } from "../../engine/search/portfolio.js";
 import { saturationSteps, searchUntil } from "./searching.js";
