@@ -68,7 +68,7 @@ function inFolder() {
 }
 
 // With the path of Axe's binary in AXE, each case is also compared with what that does.
-test.each(CASES)("axe %s", (line, stdout, status) => {
+test.each(CASES)("axe %s", { tags: "sweep" }, (line, stdout, status) => {
   const args = line.split(" ").filter(Boolean);
   const options = inFolder();
   const ours = seqcheck(["axe", ...args], options);

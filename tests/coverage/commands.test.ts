@@ -32,7 +32,7 @@ test("a run in which no thread hears another earns a warning", () => {
   expect(stderr).toContain("no load returns another thread's store");
 });
 
-test("a live check counts a long run as a whole one does", () => {
+test("a live check counts a long run as a whole one does", { tags: "sweep" }, () => {
   const rounds = 20_000;
   const round = (n) =>
     `0: M[0]:4 := ${n + 1}\n0: M[4]:4 == ${n}\n1: M[4]:4 := ${n + 1}\n1: M[0]:4 == ${n}\n0: sync\n1: sync\n`;

@@ -60,7 +60,7 @@ describe.each(["sc", "tso", "pso", "wmo"])("%s", (model) => {
     ));
 });
 
-test("each model allows all that the one before it allows", async () => {
+test("each model allows all that the one before it allows", { tags: "sweep" }, async () => {
   const models = ["sc", "tso", "pso", "wmo", "pow"];
   const strongest = new Set();
   const histories = smallHistories({ threads: 3, operations: 16, atomics: false, times: "rising" });
@@ -91,7 +91,7 @@ function nearFigure1c() {
   });
 }
 
-test("the search decides histories that are wSC but not SC", async () => {
+test("the search decides histories that are wSC but not SC", { tags: "sweep" }, async () => {
   const outcomes = new Set();
   await fc.assert(
     fc.asyncProperty(nearFigure1c(), async (history) => {

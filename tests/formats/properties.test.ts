@@ -126,6 +126,7 @@ describe.each(SAMPLES)("%s", (name, Reader) => {
 
   test.skipIf(Reader === JsonReader)(
     "no damaged character makes an access vanish unnoticed",
+    { tags: "sweep" },
     () => {
       const accesses = (histories) =>
         histories.flatMap((history) => [...history.columns.kinds]).filter((kind) => kind < 4)

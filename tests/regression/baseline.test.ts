@@ -96,7 +96,7 @@ test.each([
   ["a bad file", ["t"], DAMAGED],
   ["--bail", ["t", "--bail"], `# expect: sc=NO\n${GOOD}`],
   ["other paths", ["t/0.axe"], `# expect: sc=OK\n${GOOD}`],
-])("an update with %s loses no entry", (_, args, first) => {
+])("an update with %s loses no entry", { tags: "sweep" }, (_, args, first) => {
   const suite = project({ "t/0.axe": first, "t/a.axe": GOOD, "b.json": stored(STALE) });
   suite.run([...args, ...UPDATE]);
   expect(verdictsIn(suite)).toMatchObject(STALE);

@@ -53,7 +53,7 @@ describe("expectations", () => {
   });
 });
 
-describe("folders", () => {
+describe("folders", { tags: "sweep" }, () => {
   test("give their traces once each, and nothing else", () => {
     const { json, path } = project({
       "t/a.axe": GOOD,

@@ -43,7 +43,7 @@ describe.each(["z3", "sat"])("%s", (solver) => {
       if (solution.solved) expect(verify(history, result)).toBe(true);
       verdicts.add(solution.solved);
     });
-    await fc.assert(property, runs(80));
+    await fc.assert(property, runs(80, 40));
     expect(verdicts.size).toBe(2);
   });
 
