@@ -108,7 +108,7 @@ export class LearningSearch {
     let { depth, steps, firstFreshFrame } = this;
     let bottom: number = NONE;
     while (steps + (schedule.factsSeen >> 2) < lastStep) {
-      let wanted: number = NONE;
+      let wanted: number;
       if (depth > 0) {
         const frame = depth - 1;
         const node = demanded[frame];
