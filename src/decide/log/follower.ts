@@ -25,6 +25,7 @@ export class Follower {
   private readonly clauses: Clauses;
   private readonly pursuit: Pursuit;
   private readonly sight: number;
+  private readonly firstLead: number;
   private readonly random = new Random(1);
   private ownSteps = 0;
   /** Many logs are a witness as they stand, so it looks ahead only once a line has failed. */
@@ -50,9 +51,8 @@ export class Follower {
     this.lookahead = new Lookahead(machine);
     this.clauses = new Clauses(machine.ranks);
     this.pursuit = new Pursuit(machine, this.lookahead, this.clauses);
-    this.usualLead = this.pursuit.lead = Math.ceil(
-      LOG.lead.fixed + LOG.lead.perThread * threadCount,
-    );
+    this.firstLead = Math.ceil(LOG.lead.fixed + LOG.lead.perThread * threadCount);
+    this.usualLead = this.pursuit.lead = this.firstLead;
   }
 
   get isDone(): boolean {
@@ -172,6 +172,8 @@ export class Follower {
     if (cursor < this.clausesSince + LOG.clauseLife) return;
     this.clauses.clear();
     this.clausesSince = cursor;
+    // A lead that one place needed would make all the others slow.
+    this.usualLead = this.pursuit.lead = Math.max(this.firstLead, this.usualLead >> 1);
   }
 
   private startAfresh(scale: number, hasNoWay: boolean): void {

@@ -52,10 +52,13 @@ export class Lookahead {
     const own = machine.threads[lines[store]];
     const changed = differing(stored, store, values, word) | ~shownBytes[store] | ~knownBytes[word];
     const spoiled = storedBytes[store] & changed;
+    if (spoiled === 0) return;
     const scan = ++this.scans;
     let farLoadsLeft: number = LOG.farLoads;
     let left: number = LOG.longestScan;
     for (let part = next[firstHead + word]; part < firstHead && --left > 0; part = next[part]) {
+      const isFar = lines[part] > this.horizon && (loadedBytes[part] & storedBytes[store]) !== 0;
+      if (isFar && --farLoadsLeft < 0) break;
       const thread = machine.threads[lines[part]];
       if (thread === own) continue;
       if (shadowScans[thread] !== scan) {
@@ -72,7 +75,6 @@ export class Lookahead {
         victims.push(part);
         victims.push(lost);
       }
-      if (lines[part] > this.horizon && --farLoadsLeft < 0) break;
     }
     this.steps += LOG.longestScan - left;
   }

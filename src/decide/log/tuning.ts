@@ -20,7 +20,7 @@ export const LOG = {
   /** A store that nothing has asked for is run once it is this many sights old. */
   mostLag: 8,
   /** A scan of one word takes in this many loads beyond the sight, and this many accesses in all. */
-  farLoads: 2,
+  farLoads: 3,
   longestScan: 256,
   /** How many stores of a value that have run are thought of as the source of a load. */
   pastSuppliers: 4,
