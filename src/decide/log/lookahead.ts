@@ -17,6 +17,9 @@ export class Lookahead {
   /** The suppliers that the last search found. */
   readonly suppliers = new IntList();
 
+  /** The most bytes that one of them gives. */
+  mostGiven = 0;
+
   // By thread, in a scan of one word: the bytes of which it will not load the present value.
   private readonly shadows: Uint8Array;
   private readonly shadowScans: Int32Array;
@@ -134,7 +137,6 @@ export class Lookahead {
   findPastSuppliers(load: number, byte: number, firstRank: number): void {
     const { suppliers, machine } = this;
     const { lines, words } = machine.accesses;
-    let mostGiven = 0;
     let left: number = LOG.longestScan;
     suppliers.length = 0;
     let part = machine.lastWriters[words[load]];
@@ -142,9 +144,8 @@ export class Lookahead {
       if (suppliers.length > 0 && machine.ranks[lines[part]] < firstRank) break;
       const given = this.givenBytes(part, load);
       if (!(given & byte) || machine.isIdle(lines[part])) continue;
-      if (this.isThorough || this.fitsWholly(part, load) || countOf(given) > mostGiven)
-        suppliers.push(part);
-      mostGiven = Math.max(mostGiven, countOf(given));
+      if (this.isLikely(part, load)) suppliers.push(part);
+      this.mostGiven = Math.max(this.mostGiven, countOf(given));
       if (suppliers.length === LOG.pastSuppliers) break;
     }
     this.steps += LOG.longestScan - left;
@@ -213,17 +214,26 @@ export class Lookahead {
   private keepBestSuppliers(load: number, byte: number): void {
     const { suppliers } = this;
     const { items, length } = suppliers;
-    let mostGiven = 0;
+    this.mostGiven = 0;
     for (let index = 0; index < length; index++) {
       const given = this.givenBytes(items[index], load);
-      if (given & byte) mostGiven = Math.max(mostGiven, countOf(given));
+      if (given & byte) this.mostGiven = Math.max(this.mostGiven, countOf(given));
     }
     suppliers.length = 0;
     for (let index = 0; index < length; index++) {
-      const given = this.givenBytes(items[index], load);
-      const isLikely = countOf(given) === mostGiven || this.fitsWholly(items[index], load);
-      if (given & byte && (isLikely || this.isThorough)) suppliers.push(items[index]);
+      if (this.givenBytes(items[index], load) & byte && this.isLikely(items[index], load))
+        suppliers.push(items[index]);
     }
+  }
+
+  /** A narrower store agrees by chance, as a rule, where a wider one agrees too. */
+  private isLikely(store: number, load: number): boolean {
+    const lacking = this.mostGiven - countOf(this.givenBytes(store, load));
+    return (
+      this.isThorough ||
+      lacking <= 0 ||
+      (lacking < LOG.bytesBeyondChance && this.fitsWholly(store, load))
+    );
   }
 
   /** The bytes in which a store has, or may have, the value of a load. */

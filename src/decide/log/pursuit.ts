@@ -166,7 +166,10 @@ export class Pursuit {
     if (victim === NONE) return true;
     this.enqueue(lines[victim], key);
     if (price < Infinity) this.enqueue(~line, Math.max(key, this.cursor + price));
-    else if (this.ways) this.addWaysPastSuppliers(line, victim, lostBytes & -lostBytes);
+    else if (this.ways) {
+      lookahead.mostGiven = 0;
+      this.addWaysPastSuppliers(line, victim, lostBytes & -lostBytes);
+    }
     return false;
   }
 

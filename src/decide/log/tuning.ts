@@ -24,6 +24,8 @@ export const LOG = {
   longestScan: 256,
   /** How many stores of a value that have run are thought of as the source of a load. */
   pastSuppliers: 4,
+  /** A store is not thought of if another gives this many more of the load's bytes. */
+  bytesBeyondChance: 2,
 
   /** It starts afresh after this many conflicts in one place, or at a clause of this many ways... */
   conflictsInRound: 20,
