@@ -184,7 +184,9 @@ export class Pursuit {
 
   private addWay(earlier: number, later: number): void {
     const { threads } = this.machine;
-    if (threads[earlier] !== threads[later]) this.ways?.push(earlier, later);
+    // An old store of the same value is mostly chance, and going back to it would undo much.
+    const isFar = earlier - later > LOG.sightsOfWay * (this.lookahead.horizon - this.cursor);
+    if (threads[earlier] !== threads[later] && !isFar) this.ways?.push(earlier, later);
   }
 
   /** A store that nobody loads fits only between the loads of two others, and this is such a place. */

@@ -27,6 +27,8 @@ export const LOG = {
   /** A store is not thought of if another gives this many more of the load's bytes. */
   bytesBeyondChance: 2,
 
+  /** Two lines may swap if they are up to this many sights apart. */
+  sightsOfWay: 3,
   /** It starts afresh after this many conflicts in one place, or at a clause of this many ways... */
   conflictsInRound: 20,
   longestClause: 100,
