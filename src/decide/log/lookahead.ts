@@ -17,7 +17,7 @@ export class Lookahead {
   /** The suppliers that the last search found. */
   readonly suppliers = new IntList();
 
-  /** The most bytes that one of them gives. */
+  /** The most bytes that a supplier gives. Past ones are compared with the waiting ones too. */
   mostGiven = 0;
 
   // By thread, in a scan of one word: the bytes of which it will not load the present value.
