@@ -61,7 +61,7 @@ async function decidePieces(
     ["drain buffers", () => log && going !== "smooth" && open.mendDrainedBuffers()],
     ["known sources", () => open.refuteKnownSources()],
     ["sure clocks", () => open.refuteBySureClocks(log)],
-    ["follow on", () => log?.follow()],
+    ["follow on", () => log?.followOn()],
     ["mend the log late", () => log && open.mendLog()],
     ["mend known sources", () => open.mendKnownSources()],
     ["sure clocks late", () => !open.hasLog && open.refuteBySureClocks(log)],

@@ -67,6 +67,15 @@ export class LogMethods {
     return { verdict: "consistent", ...(run.needsWitness && { witness: follower.witness }) };
   }
 
+  /** Takes turn after turn, for as long as each gets well past the last. */
+  async followOn(): Promise<Outcome | undefined> {
+    for (;;) {
+      const { record } = this.follower;
+      const outcome = await this.follow();
+      if (outcome || this.follower.record < record + LOG.linesOfProgress) return outcome;
+    }
+  }
+
   /**
    * Decides ever longer stretches around the stall, while they are small and easy. `sourcesOf` gives
    * the stores that a load could have returned; without it, those are all that have its value.

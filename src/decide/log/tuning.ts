@@ -50,6 +50,8 @@ export const LOG = {
   patience: 20,
   /** ...counting this many more. */
   linesOfTrust: 20_000,
+  /** A later turn that gets this much further earns another at once. */
+  linesOfProgress: 1000,
   /** With more dead ends than this on the way, a stall is more likely its own fault than the log's. */
   roughConflicts: { fixed: 20, perLine: 1 / 200 },
   /** The steps between two pauses. */

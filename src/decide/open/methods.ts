@@ -106,7 +106,7 @@ export class OpenMethods {
     const { open, repairs } = this;
     const { narrowAndTakeTurns } = await import("./turns.js");
     let followed: Outcome | undefined;
-    const follow = async (): Promise<boolean> => (followed = await log?.follow()) !== undefined;
+    const follow = async (): Promise<boolean> => (followed = await log?.followOn()) !== undefined;
     const outcome = await narrowAndTakeTurns(repairs, follow, open, this.lowered, this.run);
     if (!outcome) return followed as Outcome;
     const suspect = this.hasLog ? repairs.at(0)?.stumblingBlock : undefined;
