@@ -125,18 +125,22 @@ test("--bail stops at the first violation of a file", () => {
   ]);
 });
 
-test("a violation behind which much is forgotten is given in the ids of the whole trace", () => {
-  const file = join(scratchFolder(), "long.axe");
-  const text = `${stores(400_000)}0: M[0] := 1\n${stores(200, 400_001)}1: M[0] == 0\n${stores(1000, 400_201)}`;
-  writeFileSync(file, text);
-  const result = JSON.parse(seqcheck(["check", file, "--window", "100", "--json"]).stdout);
-  expect(result).toMatchObject({
-    window: 100,
-    core: [400_000, 400_201],
-    stats: { operations: 401_202 },
-  });
-  expect(verify(parseTraces(text)[0], result)).toBe(true);
-});
+test(
+  "a violation behind which much is forgotten is given in the ids of the whole trace",
+  { tags: "sweep" },
+  () => {
+    const file = join(scratchFolder(), "long.axe");
+    const text = `${stores(400_000)}0: M[0] := 1\n${stores(200, 400_001)}1: M[0] == 0\n${stores(1000, 400_201)}`;
+    writeFileSync(file, text);
+    const result = JSON.parse(seqcheck(["check", file, "--window", "100", "--json"]).stdout);
+    expect(result).toMatchObject({
+      window: 100,
+      core: [400_000, 400_201],
+      stats: { operations: 401_202 },
+    });
+    expect(verify(parseTraces(text)[0], result)).toBe(true);
+  },
+);
 
 describe.skipIf(spawnSync("iverilog", ["-V"]).error)("the design in examples/rtl", () => {
   const simulate = (...args) =>

@@ -4,6 +4,7 @@ import { OperationFeed } from "../../src/api/live/feeds.js";
 import { LOG } from "../../src/decide/log/tuning.js";
 import { LIVE } from "../../src/api/live/tuning.js";
 import { check, checkLive, explain, formatTrace, verify } from "../../src/index.js";
+import { runs } from "../support/runs.js";
 import { randomLog } from "./logs.js";
 
 // Small rounds make a log of a hundred operations forget most of itself.
@@ -78,10 +79,7 @@ describe.each(Object.entries(KINDS))("a log with %s", (_, shape) => {
           expect(result.verdict).toBe((await check(history, options)).verdict);
       },
     );
-    await fc.assert(property, {
-      numRuns: Math.ceil(fc.readConfigureGlobal().numRuns / 6),
-      endOnFailure: true,
-    });
+    await fc.assert(property, { ...runs(50, 20), endOnFailure: true });
     expect(Math.min(counts.consistent, counts.inconsistent)).toBeGreaterThan(counts.unknown);
   });
 });

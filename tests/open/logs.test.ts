@@ -45,7 +45,7 @@ test.each(["rvwmo", "armv8"])(
 describe.each(["sc", "tso"])("a stale load behind many barriers, under %s", (model) => {
   const shape = { rounds: 60, threads: 4, buffered: model === "tso", grouped: false };
 
-  test("is named, with the store that it missed", async () => {
+  test("is named, with the store that it missed", { tags: "sweep" }, async () => {
     const lines = linesOf(barrierTrace(shape));
     const load = lines.indexOf("0: M[3] == 2", lines.length >> 1);
     const missed = lines.lastIndexOf("1: M[3] := 2", load);

@@ -62,22 +62,26 @@ test("two threads that race on two values are decided under a weak model", async
   await expectWitness(parse(smallValueTrace(shape)), { model: "pso" });
 });
 
-test("hard histories stay decided when each of their stores is made twice", async () => {
-  for (const { history, expected } of hardCases.slice(0, 4)) {
-    const threads = [];
-    for (let id = 0; id < history.length; id++) {
-      const operation = history.operation(id);
-      const copies = operation.kind === "write" ? [operation, operation] : [operation];
-      (threads[history.thread(id)] ??= []).push(...copies);
+test(
+  "hard histories stay decided when each of their stores is made twice",
+  { tags: "sweep" },
+  async () => {
+    for (const { history, expected } of hardCases.slice(0, 4)) {
+      const threads = [];
+      for (let id = 0; id < history.length; id++) {
+        const operation = history.operation(id);
+        const copies = operation.kind === "write" ? [operation, operation] : [operation];
+        (threads[history.thread(id)] ??= []).push(...copies);
+      }
+      const options = { strategy: "wsc+enum", solver: "z3" };
+      const results = [await check(threads), await check(threads, options)];
+      // A second store only adds orders.
+      if (expected === "consistent") expect(results[0].verdict).toBe("consistent");
+      expect(results[0].verdict).not.toBe("unknown");
+      expect(results[1].verdict).toBe(results[0].verdict);
     }
-    const options = { strategy: "wsc+enum", solver: "z3" };
-    const results = [await check(threads), await check(threads, options)];
-    // A second store only adds orders.
-    if (expected === "consistent") expect(results[0].verdict).toBe("consistent");
-    expect(results[0].verdict).not.toBe("unknown");
-    expect(results[1].verdict).toBe(results[0].verdict);
-  }
-});
+  },
+);
 
 test("a timeout ends a search that has no end in sight", async () => {
   const history = parse(
@@ -126,17 +130,24 @@ test.each(["ccm+enum", "dbcop", "wsc+dbcop"])("%s names both stores", async (str
   expect(error.message).toContain("both line 1 and line 2");
 });
 
-test("narrowing holds when the clocks cover the threads a band at a time", async () => {
-  // Threads that store to words of their own add chains until one band cannot hold them all.
-  const idle = Array.from({ length: 2200 }, (_, index) => [write(`idle${index}`, 1)]);
-  const storing = [[write("x", 1), write("x", 2), write("go", 1)], ...idle];
-  const ending = (...last) => [...storing, [read("go", 1), write("x", 1), ...last]];
-  const watcher = [read("done", 1), read("x", 1)];
-  const options = { strategy: "wsc+enum", solver: "sat" };
-  await expectWitness([...ending(write("done", 1)), watcher], options);
-  const { violation } = await check([...ending(write("x", 3), write("done", 1)), watcher], options);
-  expect(violation.kind).toBe("forbidden-value");
-});
+test(
+  "narrowing holds when the clocks cover the threads a band at a time",
+  { tags: "sweep" },
+  async () => {
+    // Threads that store to words of their own add chains until one band cannot hold them all.
+    const idle = Array.from({ length: 2200 }, (_, index) => [write(`idle${index}`, 1)]);
+    const storing = [[write("x", 1), write("x", 2), write("go", 1)], ...idle];
+    const ending = (...last) => [...storing, [read("go", 1), write("x", 1), ...last]];
+    const watcher = [read("done", 1), read("x", 1)];
+    const options = { strategy: "wsc+enum", solver: "sat" };
+    await expectWitness([...ending(write("done", 1)), watcher], options);
+    const { violation } = await check(
+      [...ending(write("x", 3), write("done", 1)), watcher],
+      options,
+    );
+    expect(violation.kind).toBe("forbidden-value");
+  },
+);
 
 test("narrowing puts the acquisitions of a lock in a row, since each uses up a release", () => {
   const history = parse(spinLockTrace({ operations: 300, threads: 4, counter: true }));

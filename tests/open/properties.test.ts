@@ -5,9 +5,9 @@ import { machines } from "../reference/machines.js";
 import { synchronisedSc } from "../reference/sync-sc.js";
 import { flatten, smallHistories } from "../support/histories.js";
 import { syncHistories } from "../sync-models/histories.js";
+import { runs } from "../support/runs.js";
 import { methodsAlone } from "./support.js";
 
-const runs = (count) => ({ numRuns: Number(process.env.RUNS ?? count) });
 const VIA_SAT = { strategy: "wsc+enum", solver: "sat" };
 
 const initialValues = fc.dictionary(fc.constantFrom("0", "1"), fc.nat(1), { maxKeys: 1 });

@@ -64,19 +64,27 @@ test.each([
   [moesi, "lost-dirty-data"],
   [moesi, "writeback-race"],
   [moesi, "upgrade-race"],
-])("the events of a failure mostly hold the faulty cell %#", async (tables, fault) => {
-  const logs = await failures({ protocol: tables.name, fault, threads: 3, locations: 4 }, 6, 30);
-  const isFaulty = ({ node, before, event }) =>
-    tables.faults[fault][node === 3 ? "home" : "cache"]?.[before]?.[event];
-  expect(logs.filter(({ events }) => events.some(isFaulty)).length).toBeGreaterThanOrEqual(5);
-});
+])(
+  "the events of a failure mostly hold the faulty cell %#",
+  { tags: "sweep" },
+  async (tables, fault) => {
+    const logs = await failures({ protocol: tables.name, fault, threads: 3, locations: 4 }, 6, 30);
+    const isFaulty = ({ node, before, event }) =>
+      tables.faults[fault][node === 3 ? "home" : "cache"]?.[before]?.[event];
+    expect(logs.filter(({ events }) => events.some(isFaulty)).length).toBeGreaterThanOrEqual(5);
+  },
+);
 
-test.each(SYNC_PROTOCOLS)("a failure of $name shows its messages", async ({ name, faults }) => {
-  const [log] = await failures({ protocol: name, fault: Object.keys(faults).at(-1) }, 1, 30);
-  expect(eventsText(log)).toMatch(/from (home|cache \d), sent at/);
-  expect(eventsText(log)).toMatch(/operation \d+: M/);
-  expect(eventsHtml(log)).not.toMatch(/NaN|undefined/);
-});
+test.each(SYNC_PROTOCOLS)(
+  "a failure of $name shows its messages",
+  { tags: "sweep" },
+  async ({ name, faults }) => {
+    const [log] = await failures({ protocol: name, fault: Object.keys(faults).at(-1) }, 1, 30);
+    expect(eventsText(log)).toMatch(/from (home|cache \d), sent at/);
+    expect(eventsText(log)).toMatch(/operation \d+: M/);
+    expect(eventsHtml(log)).not.toMatch(/NaN|undefined/);
+  },
+);
 
 test("a deadlock shows the line that is stuck, not the one that waits for its room", () => {
   const protocol = editedMi({ MI_A: { ...mi.cache.MI_A, PutAck: [] } });
