@@ -21,8 +21,6 @@ export const SEARCH = {
   logForwardRatio: 16,
   /** That test gives up once the reads that precede their writes lead by this many. */
   logBackwardLead: 1000,
-  /** Longest paths tell a block's end better than its start, so that counts this many times. */
-  endWeightOfPaths: 2,
   /** How many of the writes planned before it, to its address, a write lets go first. */
   rivals: 4,
   /** A tactic gets this share of the usual patience once another has got further. */

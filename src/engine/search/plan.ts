@@ -13,17 +13,16 @@ export interface Plan {
 
 /**
  * Orders the blocks by the middle of their time, given estimates of when each node ran, from 0 up. The start
- * of a block is read from `startTimes` and its end from `endTimes`, which counts `endWeight` times.
+ * of a block is read from `startTimes` and its end from `endTimes`.
  */
 export function planByTime(
   problem: OrderingProblem,
   blocks: Blocks,
   startTimes: Int32Array,
   endTimes: Int32Array,
-  endWeight = 1,
 ): Plan {
   const middles = findEnds(blocks, endTimes).subarray(1).fill(NONE, 0, problem.addressCount);
-  const most = addStarts(middles, problem.addressCount, blocks, startTimes, endWeight);
+  const most = addStarts(middles, problem.addressCount, blocks, startTimes);
   return toPlan(groupByKey(middles, most + 1).members, blocks);
 }
 
@@ -37,17 +36,16 @@ function findEnds({ count, ofNode }: Blocks, endTimes: Int32Array): Int32Array {
   return ends;
 }
 
-/** Turns each end into a multiple of the middle, which sorts the same, and returns the largest. */
+/** Turns each end into twice the middle, which sorts the same, and returns the largest. */
 function addStarts(
   ends: Int32Array,
   first: number,
   { heads }: Blocks,
   startTimes: Int32Array,
-  endWeight: number,
 ): number {
   let most = 0;
   for (let block = first; block < ends.length; block++) {
-    const middle = (ends[block] = larger(0, endWeight * ends[block] + startTimes[heads[block]]));
+    const middle = (ends[block] = larger(0, ends[block] + startTimes[heads[block]]));
     most = larger(most, middle);
   }
   return most;

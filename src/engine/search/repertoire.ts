@@ -33,23 +33,20 @@ export function tacticsFor(
     plan = tactic.plan;
     return tactic;
   }
-  function* byTimes(times: [starts: Int32Array, ends: Int32Array], endWeight = 1): Task<Tactic> {
+  function* byTimes(...times: [starts: Int32Array, ends: Int32Array]): Task<Tactic> {
     const [starts, ends] = points ? times.map((ofPoints) => points.spread(ofPoints)) : times;
-    const planOfPieces = planByTime(pieces, blocksOfPieces, starts, ends, endWeight);
+    const planOfPieces = planByTime(pieces, blocksOfPieces, starts, ends);
     yield;
     return inOrder(planOfPieces);
   }
   function* byPaths(withProgramOrder: boolean): Task<Tactic> {
     timeline = yield* Timeline.measure(problem, withProgramOrder);
-    // On few addresses, a better first plan only keeps the turn from a much better second one.
-    const isEven = withProgramOrder || problem.addressCount < problem.threadCount;
-    const endWeight = isEven ? 1 : SEARCH.endWeightOfPaths;
-    return yield* byTimes([timeline.latest, timeline.earliest], endWeight);
+    return yield* byTimes(timeline.latest, timeline.earliest);
   }
   function* byTightening(rounds: number): Task<Tactic> {
     timeline ??= yield* Timeline.measure(problem, false);
     for (let round = 0; round < rounds; round++) yield* timeline.tighten(blocks);
-    return yield* byTimes([timeline.latest, timeline.earliest]);
+    return yield* byTimes(timeline.latest, timeline.earliest);
   }
   function* byWholeBlocks(): Task<Tactic> {
     yield;
@@ -60,7 +57,7 @@ export function tacticsFor(
   }
   function* bySprings(): Task<Tactic> {
     const times = yield* timesBySprings(problem);
-    return yield* byTimes([times, times]);
+    return yield* byTimes(times, times);
   }
   // With many addresses, a weak model's own edges say little about time.
   const hasFewEdges = problem.chainCount > SEARCH.manyChainsPerThread * problem.threadCount;
