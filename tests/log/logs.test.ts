@@ -68,6 +68,26 @@ test("a timeout says how far the log fits", async () => {
 });
 
 describe("a stretch of an allowed log is allowed", () => {
+  test("though it leaves out the store that an acquire was forwarded from", async () => {
+    const history = parse(`
+      0: { M[0] == 0; M[0] := 1 }
+      0: M[0] := 2
+      0: M[0] == 2 acq
+      0: M[1] == 0
+      1: M[1] := 1
+      1: sync
+      1: M[0] == 0
+      1: M[0] == 1`);
+    const options = { model: "rvwmo", window: 99 };
+    expect((await check(history, options)).verdict).toBe("consistent");
+    const lowered = lower(history, "rvwmo", options);
+    const follower = finish(startFollower(lowered, { conflicts: 0 }));
+    follower.record = 6;
+    const stretch = new Stretches(lowered, follower).stretch(3);
+    expect([...stretch.owners]).toEqual([0, 1, 3, 4, 5, 6, 7]);
+    expect((await check(stretch, options)).verdict).toBe("consistent");
+  });
+
   const shapes = fc.constantFrom(
     { values: 3, details: true },
     { values: 3, details: true, widths: true, addresses: 2 },

@@ -1,8 +1,8 @@
 import { NONE, type Columns, type History } from "../../history/history.js";
-import { FENCE } from "../../history/kinds.js";
+import { FENCE, READ, RMW, WRITE } from "../../history/kinds.js";
 import { LinkList, type Links } from "../../history/links.js";
-import { ACQUIRE_MARK, RELEASE_MARK } from "../../history/marks.js";
-import { hideLoadedValue, pickColumns, rowsWhere } from "../../history/selection.js";
+import { RELEASE_MARK, STORED_UNKNOWN, WEAK_MARK } from "../../history/marks.js";
+import { pickColumns, rowsWhere } from "../../history/selection.js";
 import type { Lowered } from "../lowering/lowered.js";
 import { Pieces } from "../lowering/pieces.js";
 import type { Follower } from "./follower.js";
@@ -12,8 +12,11 @@ import { differing } from "./words.js";
 
 const enum Kept {
   No,
-  /** Without the value that it loads. */
-  Hidden,
+  /**
+   * Only what it stores or fences. A load needs its thread's last stores beside it, since without
+   * them the rules on forwarding would order it more.
+   */
+  NoLoad,
   Whole,
 }
 
@@ -35,7 +38,7 @@ export class Stretches {
     const kept = new Uint8Array(ids.length);
     keepStores(machine, first, end, kept, !sourcesOf);
     for (let line = first; sourcesOf && line < end; line++)
-      for (const store of sourcesOf(ids[line])) kept[store] = Kept.Hidden;
+      for (const store of sourcesOf(ids[line])) kept[store] = Kept.NoLoad;
     for (let line = first; line < end; line++) kept[ids[line]] = Kept.Whole;
     return this.partOf(kept);
   }
@@ -63,7 +66,7 @@ export class Stretches {
         sharedParts += isShared[words[part]];
       if (sharedParts > 0)
         kept[ids[line]] =
-          sharedParts < firstParts[line + 1] - firstParts[line] ? Kept.Hidden : Kept.Whole;
+          sharedParts < firstParts[line + 1] - firstParts[line] ? Kept.NoLoad : Kept.Whole;
     }
     return this.partOf(kept);
   }
@@ -71,13 +74,15 @@ export class Stretches {
   private partOf(kept: Uint8Array): Pieces {
     const { history } = this.lowered;
     keepOrdering(history, kept);
-    const rows = rowsWhere(history.length, (id) => kept[id] !== Kept.No);
+    const { kinds, positions, links } = history.columns;
+    const isKept = (id: number): boolean =>
+      kept[id] === Kept.Whole || (kept[id] === Kept.NoLoad && kinds[id] !== READ);
+    const rows = rowsWhere(history.length, isKept);
     const columns = pickColumns(history.columns, rows);
     for (let id = 0; id < rows.length; id++)
-      if (kept[rows[id]] === Kept.Hidden) hideLoadedValue(columns, id);
-    const { positions, links } = history.columns;
+      if (kept[rows[id]] === Kept.NoLoad && kinds[rows[id]] === RMW) makePlainStore(columns, id);
     columns.positions = positions ? Array.from(rows, (id) => positions[id]) : rows;
-    columns.links = links && linksAmong(links, rows);
+    columns.links = links && linksAmong(links, rows, kept);
     columns.final = new Map();
     dropUnusedAddresses(this.lowered, columns);
     // An operation without a request time has that of the one before it, which may be gone.
@@ -89,7 +94,7 @@ export class Stretches {
 
 /** Keeps each thread's last stores before the loads, and `byValue`, all stores of their values. */
 function keepStores(
-  { accesses, ids, threads, threadCount }: LogMachine,
+  { accesses, ids, threads, threadCount, traits }: LogMachine,
   first: number,
   end: number,
   kept: Uint8Array,
@@ -102,9 +107,11 @@ function keepStores(
     accesses.wordCount,
   );
   for (let part = firstParts[first]; part < firstParts[end]; part++) {
+    if (!(traits[lines[part]] & READ)) continue;
+    const loads = (wanted[words[part]] ??= new Map());
     for (const cell of accesses.cellsOf(part, loadedBytes[part])) {
       const key = `${cell} ${accesses.loadedIn(part, cell)}`;
-      (wanted[words[part]] ??= new Map()).set(key, [part, cell]);
+      loads.set(key, [part, cell]);
     }
   }
   const lists = wanted.map((loads) => loads && Int32Array.from([...loads.values()].flat()));
@@ -124,11 +131,11 @@ function keepStores(
       if (storedBytes[part] & ~bytes) overwritten.set(lane, bytes | storedBytes[part]);
       isKept ||= (storedBytes[part] & ~bytes) !== 0;
     }
-    if (isKept) kept[ids[line]] = Kept.Hidden;
+    if (isKept) kept[ids[line]] = Kept.NoLoad;
   }
 }
 
-/** Between two accesses of a thread, keeps one of each sort of fence and of marked access. */
+/** Between two accesses of a thread, keeps one of each sort of fence and of release. */
 function keepOrdering({ columns, length }: History, kept: Uint8Array): void {
   const { kinds, threads, threadIds, marks } = columns;
   const sortsSeen = threadIds.map((): number[] => []);
@@ -136,18 +143,24 @@ function keepOrdering({ columns, length }: History, kept: Uint8Array): void {
     const bits = marks === undefined ? 0 : marks[id];
     const seen = sortsSeen[threads[id]];
     if (kept[id] !== Kept.No) seen.length = 0;
-    else if (kinds[id] === FENCE || bits & (ACQUIRE_MARK | RELEASE_MARK)) {
+    else if (kinds[id] === FENCE || (kinds[id] & WRITE && bits & RELEASE_MARK)) {
       const sort = (bits << 3) | kinds[id];
-      if (!seen.includes(sort) && seen.push(sort)) kept[id] = Kept.Hidden;
+      if (!seen.includes(sort) && seen.push(sort)) kept[id] = Kept.NoLoad;
     }
   }
 }
 
-function linksAmong({ start, targets, sorts }: Links, rows: Int32Array): Links {
+function makePlainStore({ kinds, readValues, marks }: Columns, id: number): void {
+  [kinds[id], readValues[id]] = [WRITE, 0];
+  if (marks)
+    marks[id] &= STORED_UNKNOWN | (marks[id] & RELEASE_MARK ? RELEASE_MARK | WEAK_MARK : 0);
+}
+
+function linksAmong({ start, targets, sorts }: Links, rows: Int32Array, kept: Uint8Array): Links {
   const newIds = new Map<number, number>();
   const links = new LinkList();
   rows.forEach((row, id) => {
-    newIds.set(row, id);
+    if (kept[row] === Kept.Whole) newIds.set(row, id);
     for (let link = start[row]; link < start[row + 1]; link++) {
       const target = newIds.get(targets[link]);
       if (target !== undefined) links.add(id, target, sorts[link]);
