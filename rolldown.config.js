@@ -31,8 +31,8 @@ function storeLicences() {
 /** Each file costs time to load, so what is mostly used together stays in one chunk. */
 const GROUPS = [
   { name: "core", tags: ["$initial"] },
-  { name: "hard", test: /src.decide.(open|strategies.saturating)|src.engine.limited-run/ },
   { name: "log", test: /src.decide.log/ },
+  { name: "hard", test: /src.decide.(open|strategies.saturating)/ },
   { name: "explain", test: /src.cli.explanations/ },
 ];
 

@@ -27,8 +27,8 @@ FOLDED[LF] = FOLDED[CR] = FOLDED[ESCAPE] = STOP;
 const packed = (text: string): number =>
   [...text].reduce((recent, character) => (recent << 8) | character.charCodeAt(0), 0);
 const [TAG, EXPECT, CHECK, INIT, FINAL] = ["#axe", "#exp", "heck", "init", "inal"].map(packed);
-/** The end of "mem 0x", as in a commit log. */
-const COMMIT = packed("em0x");
+/** The end of "mem 0x", as in a commit log, and an address in a gem5 log. */
+const [COMMIT, EXECUTED] = ["em0x", "a=0x"].map(packed);
 const [LOADS, STORES, MEMORY, SYNC, ISB] = ["==", ":=", "m[", "sync", "isb"].map(packed);
 
 /** From the start of a line to just after its tag, or to the end of a line of noise. Else MISS. */
@@ -49,7 +49,8 @@ export function passNoise(bytes: Uint8Array): number {
       recent === CHECK ||
       recent === INIT ||
       recent === FINAL ||
-      recent === COMMIT;
+      recent === COMMIT ||
+      recent === EXECUTED;
   }
 }
 

@@ -11,6 +11,7 @@ const KEYWORD = /\b(?:check\s*$|(?:init|final)\s)/i;
 const LIKE_A_PREFIX = /[:\])>#\d]\s*$/;
 /** Detection sees only the start of a log, where there may be no such line yet. */
 const COMMITTED_ACCESS = /\d\s+0x[\da-f]{1,16}\s+\(0x[\da-f]+\).{0,200}\smem\s+0x/i;
+const EXECUTED_ACCESS = /:\s+\w*Mem(?:Read|Write)\s+:/;
 
 const LONGEST_PREFIX = 256;
 
@@ -24,6 +25,7 @@ export class UntaggedLines {
   private namedValues: { address: Address; text: string; line: number }[] = [];
   private notes = new Notes();
   private sawCommit = false;
+  private sawExec = false;
 
   constructor(private readonly source: Source) {}
 
@@ -45,6 +47,11 @@ export class UntaggedLines {
       const remedy = "--format spike reads those and the #AXE lines together";
       warn(this.source, `passed over the accesses of a commit log from here on; ${remedy}`, line);
       this.sawCommit = true;
+    }
+    if (!this.sawExec && text.includes(" A=0x") && EXECUTED_ACCESS.test(text)) {
+      const remedy = "--format gem5 reads those in place of the #AXE lines";
+      warn(this.source, `passed over the accesses of a gem5 log from here on; ${remedy}`, line);
+      this.sawExec = true;
     }
     const start = text.search(KEYWORD);
     if (start < 0) return undefined;

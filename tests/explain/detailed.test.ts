@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { Excerpt } from "../../src/explain/excerpt.js";
 import { explainViolation } from "../../src/explain/explain.js";
 import { Parts } from "../../src/explain/parts.js";
-import { renumbered } from "../../src/explain/renumber.js";
+import { withIds } from "../../src/explain/renumber.js";
 import { termsOf } from "../../src/explain/verifier/axioms.js";
 import { toHistory } from "../../src/history/from-input.js";
 import { startingFrom } from "../../src/history/history.js";
@@ -325,7 +325,7 @@ test("a long trace is checked again with unknown memory only if it was easy", as
 test("an explanation of an excerpt, renumbered, verifies against the whole", async () => {
   const whole = trace(`2: M[64]:1 := 1 | ${PAIRS}`);
   const excerpt = new Excerpt(new Parts(whole), [1, 2, 3, 4]);
-  const result = renumbered(await explain(excerpt, { model: "rvwmo" }), excerpt.ids);
+  const result = withIds(await explain(excerpt, { model: "rvwmo" }), excerpt.ids);
   expect(result).toMatchObject({ core: [1, 2, 3, 4], pattern: "broken atomicity" });
   expect(verify(whole, result)).toBe(true);
 });

@@ -27,6 +27,13 @@ describe("commits that start after the format has been settled", () => {
   });
 });
 
+test("gem5's accesses after an #AXE line earn one warning", () => {
+  const exec = "  500: system.cpu0: T0 : 0x10144 : sw a5, 0(a4) : MemWrite :  D=0x1 A=0x10000\n";
+  expect(warnings(`#AXE 0: M[0] := 1\n${exec}${exec}`)).toEqual([
+    expect.stringContaining("passed over the accesses of a gem5 log"),
+  ]);
+});
+
 test("another agent among commits cannot use a lock", () => {
   const log = `${spike(0, "0x00b52023 mem 0x2000 0x00000001")}#AXE 4: acquire M[8] grant 1\n`;
   expect(parseRefusal(log, { addresses: [0, 0xffff] })).toMatch(/^line 2: a lock/);

@@ -6,7 +6,7 @@ import { parseTraces } from "../../src/index.js";
 import { findCuts, readPiece } from "../../src/regression/pieces.js";
 import { Plan } from "../../src/regression/plan.js";
 import { fixture } from "../support/paths.js";
-import { runs } from "../support/runs.js";
+import { runs, scaled } from "../support/runs.js";
 import { BUFFERED, DAMAGED, GOOD, outline, project } from "./support.js";
 
 const WHOLE = { shard: { number: 1, count: 1 }, jobs: 1 };
@@ -76,7 +76,7 @@ describe("a file that is cut", () => {
       ),
       runs(800),
     );
-    expect(cut).toBeGreaterThan(350);
+    expect(cut).toBeGreaterThan(scaled(350));
   });
 
   test("may be longer than a chunk, and so may its traces", () => {
