@@ -122,7 +122,9 @@ export class Follower {
       const { cursor } = pursuit;
       const { oldest } = machine;
       this.ownSteps++;
-      this.lookahead.horizon = cursor + Math.max(this.sight, pursuit.lead);
+      const sight = Math.max(this.sight, pursuit.lead);
+      this.lookahead.horizon = cursor + sight;
+      this.lookahead.farthestSwap = LOG.sightsOfWay * sight;
       if (cursor === ranks.length || cursor - oldest > LOG.mostLag * this.sight)
         this.pursue(oldest);
       else if (ranks[cursor] !== NONE || machine.isPostponed(cursor)) this.moveOn();

@@ -12,6 +12,8 @@ export class Lookahead {
   steps = 0;
   /** The last line in sight. */
   horizon = 0;
+  /** How far apart two lines may be and still swap. */
+  farthestSwap = 0;
   /** Whether a store counts as a supplier though it agrees with a load only in part, by chance. */
   isThorough = false;
   /** The suppliers that the last search found. */
@@ -57,11 +59,15 @@ export class Lookahead {
     const spoiled = storedBytes[store] & changed;
     if (spoiled === 0) return;
     const scan = ++this.scans;
+    // A far victim is saved only by going before the last store, which must then be near.
+    const last = machine.lastWriters[word];
+    const isRace = last !== NONE && lines[store] - lines[last] <= this.farthestSwap;
     let farLoadsLeft: number = LOG.farLoads;
     let left: number = LOG.longestScan;
     for (let part = next[firstHead + word]; part < firstHead && --left > 0; part = next[part]) {
-      const isFar = lines[part] > this.horizon && (loadedBytes[part] & storedBytes[store]) !== 0;
-      if (isFar && --farLoadsLeft < 0) break;
+      if (lines[part] > this.horizon) {
+        if (!isRace || (loadedBytes[part] & storedBytes[store] && --farLoadsLeft < 0)) break;
+      }
       const thread = machine.threads[lines[part]];
       if (thread === own) continue;
       if (shadowScans[thread] !== scan) {

@@ -185,7 +185,7 @@ export class Pursuit {
   private addWay(earlier: number, later: number): void {
     const { threads } = this.machine;
     // An old store of the same value is mostly chance, and going back to it would undo much.
-    const isFar = earlier - later > LOG.sightsOfWay * (this.lookahead.horizon - this.cursor);
+    const isFar = earlier - later > this.lookahead.farthestSwap;
     if (threads[earlier] !== threads[later] && !isFar) this.ways?.push(earlier, later);
   }
 
