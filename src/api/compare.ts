@@ -12,24 +12,17 @@ import {
   type SolverName,
   type StrategyName,
 } from "../engine/settings.js";
-import { oneOf, refuseUnknown } from "../history/choices.js";
+import { oneOf } from "../history/choices.js";
 import { findSources, hasOpenSources, repeatedValueError } from "../decide/sources.js";
 import type { Verdict } from "../engine/result.js";
 import { timeContenders, type Contender, type StrategyRun } from "./compare-timing.js";
 import { loadStrategy, strategyApplies } from "../decide/strategies/table.js";
+import { ANY, checkOptions, STEERING, wholeFrom } from "../history/options.js";
 
 export type { Contender, StrategyRun };
 
 export const COMPARE_TIMEOUT_MS = 10_000;
-const OPTION_NAMES = [
-  "model",
-  "strategies",
-  "solvers",
-  "repeat",
-  "timeoutMs",
-  "signal",
-  "onProgress",
-];
+const OPTIONS = { model: ANY, strategies: ANY, solvers: ANY, repeat: wholeFrom(1), ...STEERING };
 
 export interface CompareOptions extends Pick<CheckOptions, "model" | "signal" | "onProgress"> {
   /** By default, all that apply to the model and the history. */
@@ -89,14 +82,8 @@ export async function compare(input: HistoryInput, options?: CompareOptions): Pr
 export async function planComparison(
   options: CompareOptions = {},
 ): Promise<{ settings: Settings; contenders: Contender[]; repeat: number }> {
-  if (typeof options !== "object" || options === null) {
-    throw new InputError('options must be an object, such as { strategies: ["dbcop"] }');
-  }
-  refuseUnknown("option", Object.keys(options), OPTION_NAMES);
+  checkOptions(options, OPTIONS);
   const { strategies, solvers = SOLVER_NAMES, repeat = 1, ...checking } = options;
-  if (!Number.isSafeInteger(repeat) || repeat < 1) {
-    throw new InputError(`repeat must be a whole number from 1 up, not ${String(repeat)}`);
-  }
   const { timeoutMs = COMPARE_TIMEOUT_MS } = checking;
   const settings = toSettings({ ...checking, timeoutMs });
   const applicable = STRATEGY_NAMES.filter((name) => strategyApplies(name, settings.model));

@@ -11,9 +11,9 @@ import { searchKernel } from "../engine/saturation/kernel-search.js";
 import type { PartialStoreOrder } from "./saturate.js";
 import { countOpenPairs, countWritePairs, orderedPairs } from "../engine/saturation/write-pairs.js";
 import { saturateWsc } from "../engine/saturation/wsc.js";
+import { checkOptions, STEERING } from "../history/options.js";
 
 export type KernelOptions = Pick<CheckOptions, "timeoutMs" | "signal" | "onProgress">;
-const OPTION_NAMES = ["timeoutMs", "signal", "onProgress"];
 
 /** The store orders that every SC witness shares. A history that is not SC has none. */
 export type Kernel = PartialStoreOrder &
@@ -33,9 +33,8 @@ export type Kernel = PartialStoreOrder &
 
 /** The exact SC kernel. There is no partial answer: a timeout rejects with LimitReached. */
 export async function kernel(input: HistoryInput, options: KernelOptions = {}): Promise<Kernel> {
+  checkOptions(options, STEERING);
   const { onProgress, ...settings } = toSettings(options);
-  const stranger = Object.keys(options).find((name) => !OPTION_NAMES.includes(name));
-  if (stranger) throw new InputError(`kernel takes ${OPTION_NAMES.join(", ")}, not ${stranger}`);
   const history = toHistory(input);
   const run = new Run(history, settings);
   run.verdictOnly = true;

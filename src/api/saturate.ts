@@ -1,11 +1,11 @@
 import { toHistory, type HistoryInput } from "../history/from-input.js";
-import { InputError } from "../history/input-error.js";
 import { admitUnique, scProblem } from "../decide/admit.js";
 import { oneOf } from "../history/choices.js";
 import { finish } from "../base/task.js";
 import { saturateCcm } from "../engine/saturation/ccm.js";
 import { orderedPairs } from "../engine/saturation/write-pairs.js";
 import { saturateWsc } from "../engine/saturation/wsc.js";
+import { ANY, checkOptions } from "../history/options.js";
 
 /** An order on the writes to each address that may leave some pairs open. */
 export interface PartialStoreOrder {
@@ -21,9 +21,7 @@ export function saturate(
   input: HistoryInput,
   options: { rules?: "wsc" | "ccm" } = {},
 ): PartialStoreOrder {
-  if (typeof options !== "object" || options === null) {
-    throw new InputError('options must be an object, such as { rules: "ccm" }');
-  }
+  checkOptions(options, { rules: ANY });
   const rules = oneOf("rules", options.rules ?? "wsc", ["wsc", "ccm"]);
   const history = toHistory(input);
   const sources = admitUnique(history, rules, `the model ${rules}`);

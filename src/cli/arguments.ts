@@ -1,8 +1,8 @@
 import { parseArgs } from "node:util";
+import { suggestion } from "../base/suggest.js";
 import { InputError } from "../history/input-error.js";
 import type { Options, OptionValues } from "./command.js";
 import { printWarning } from "./output.js";
-import { suggestion } from "./suggest.js";
 
 interface Parsed {
   operands: string[];

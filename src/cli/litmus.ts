@@ -41,12 +41,14 @@ export const command = defineCommand({
     "seqcheck litmus tests/ --results board.log",
   ],
   async run(paths, values) {
-    const options = toLitmusSettings({
+    const options = {
       model: (await modelFrom(values.model)) as LitmusOptions["model"],
       why: values.why,
       unroll: wholeNumber("unroll", values.unroll),
       timeoutMs: milliseconds("timeout", values.timeout),
-    });
+    };
+    // A bad option is told once, and not for each test.
+    toLitmusSettings(options);
     if (paths.length === 0) {
       throw new InputError('litmus needs a file or a folder; see "seqcheck litmus --help"');
     }

@@ -1,10 +1,10 @@
 import { existsSync, readFileSync } from "node:fs";
+import { suggestion } from "../base/suggest.js";
 import { InputError } from "../history/input-error.js";
 import { parseArguments } from "./arguments.js";
 import { EXIT_BAD_INPUT, EXIT_UNKNOWN } from "./command.js";
 import { COMMANDS } from "./commands.js";
 import { print, printAside, printProblem } from "./output.js";
-import { suggestion } from "./suggest.js";
 // What the check of a valid trace needs is bundled with this file. All else loads when it is used.
 import "./check.js";
 

@@ -1,6 +1,8 @@
-import { oneOf, unknownName } from "../history/choices.js";
+import { oneOf } from "../history/choices.js";
 import { InputError } from "../history/input-error.js";
 import { INITIAL_NAMES, type InitialName } from "../history/history.js";
+import { ANY, checkOptions, STEERING, SWITCH, wholeFrom } from "../history/options.js";
+import { isRecord } from "../history/words.js";
 import { chooseModel } from "../models/choice.js";
 import type { ModelTable } from "../models/language.js";
 import {
@@ -62,61 +64,39 @@ export interface Settings extends CheckOptions {
   timeoutMs: number;
 }
 
+export const CHECK_OPTIONS = {
+  model: ANY,
+  strategy: ANY,
+  solver: ANY,
+  globalClock: SWITCH,
+  initial: ANY,
+  window: wholeFrom(0),
+  realTime: SWITCH,
+  coverage: SWITCH,
+  ...STEERING,
+};
+
+/** Settings can be given as options again. */
 export function toSettings(options: CheckOptions = {}): Settings {
-  if (typeof options !== "object" || options === null) {
-    throw new InputError('options must be an object, such as { model: "tso" }');
-  }
-  const {
-    model = "sc",
-    table,
-    strategy = "auto",
-    solver = "z3",
-    initial,
-    window,
-    realTime,
-    coverage = false,
-    ...others
-  } = options as CheckOptions & Pick<Settings, "table">;
-  const { globalClock = false, timeoutMs = Infinity, signal, onProgress, ...unknown } = others;
+  const { table, ...given } = Object(options) as Partial<Settings>;
+  checkOptions(isRecord(options) ? given : options, CHECK_OPTIONS);
+  const { model = "sc", strategy = "auto", solver = "z3", initial, window, realTime } = options;
   const settings: Settings = {
     ...chooseModel(model, MODEL_NAMES, table),
     strategy: oneOf("strategy", strategy, STRATEGY_NAMES),
     solver: oneOf("solver", solver, SOLVER_NAMES),
-    globalClock,
+    globalClock: options.globalClock ?? false,
     initial: initial === undefined ? undefined : oneOf("initial memory", initial, INITIAL_NAMES),
     window,
     realTime,
-    coverage,
-    timeoutMs,
-    signal,
-    onProgress,
+    coverage: options.coverage ?? false,
+    timeoutMs: options.timeoutMs ?? Infinity,
+    signal: options.signal,
+    onProgress: options.onProgress,
   };
-  const [stranger] = Object.keys(unknown);
-  if (stranger !== undefined) throw unknownName("option", stranger, Object.keys(settings));
-  if (typeof timeoutMs !== "number" || !(timeoutMs >= 0)) {
-    throw new InputError(`timeoutMs must be a number from 0 up, not ${String(timeoutMs)}`);
-  }
-  if (typeof globalClock !== "boolean") throw new InputError("globalClock must be true or false");
-  if (typeof coverage !== "boolean") throw new InputError("coverage must be true or false");
-  if (signal !== undefined && typeof signal?.throwIfAborted !== "function") {
-    throw new InputError("signal must be an AbortSignal");
-  }
-  if (onProgress !== undefined && typeof onProgress !== "function") {
-    throw new InputError("onProgress must be a function");
-  }
-  checkTimeOrder(settings);
-  return settings;
-}
-
-function checkTimeOrder({ model, window, realTime }: Settings): void {
-  if (window !== undefined && !(Number.isSafeInteger(window) && window >= 0)) {
-    throw new InputError(`window must be a whole number from 0 up, not ${String(window)}`);
-  }
-  if (realTime !== undefined && typeof realTime !== "boolean")
-    throw new InputError("realTime must be true or false");
-  if ((window === undefined && !realTime) || hasMemoryOrder(model)) return;
+  if ((window === undefined && !realTime) || hasMemoryOrder(settings.model)) return settings;
   const option = realTime ? "real time" : "a window";
   throw new InputError(
-    `${option} needs a model with one memory order, not ${model}; choose from ${MEMORY_ORDER_NAMES.join(", ")}`,
+    `${option} needs a model with one memory order, not ${settings.model}; choose from ${MEMORY_ORDER_NAMES.join(", ")}`,
   );
 }

@@ -1,6 +1,7 @@
 import { Random } from "../base/random.js";
 import { InputError } from "../history/input-error.js";
-import { oneOf, refuseUnknown } from "../history/choices.js";
+import { oneOf } from "../history/choices.js";
+import { ANY, checkOptions, SWITCH, wholeFrom } from "../history/options.js";
 import type { Protocol, Settings } from "./protocol.js";
 import { CORE_NAMES, GREEDY_NAMES, type RunOptions } from "./run-options.js";
 import { shellWord } from "./shell-word.js";
@@ -34,20 +35,23 @@ export const NUMBER_NAMES = Object.keys(NUMBER_OPTIONS) as NumberOption[];
 /** The independent sources of randomness that a seed gives. */
 export const STREAMS = { timing: 0, client: 1, redirect: 2, details: 3, swarm: 4 };
 
-const SWITCHES = ["timestamps", "swarm", "invariants"] as const;
-const OPTION_NAMES = ["protocol", "core", "fault", "greedy", ...SWITCHES, ...NUMBER_NAMES];
+const OPTIONS = {
+  protocol: ANY,
+  core: ANY,
+  fault: ANY,
+  greedy: ANY,
+  timestamps: SWITCH,
+  swarm: SWITCH,
+  invariants: SWITCH,
+  ...Object.fromEntries(
+    Object.entries(NUMBER_OPTIONS).map(([name, { least, most }]) => [name, wholeFrom(least, most)]),
+  ),
+};
 /** Ids are 32-bit integers. */
 const MOST_OPERATIONS = 2 ** 30;
 
 export function toSettings(options: SimulateOptions): Settings {
-  if (typeof options !== "object" || options === null) {
-    throw new InputError('options must be an object, such as { protocol: "mesi" }');
-  }
-  refuseUnknown("option", Object.keys(options), OPTION_NAMES);
-  for (const name of SWITCHES) {
-    if (options[name] === undefined || typeof options[name] === "boolean") continue;
-    throw new InputError(`${name} must be true or false`);
-  }
+  checkOptions(options, OPTIONS);
   const protocol = findProtocol(options.protocol);
   const cores = protocol.cores ?? CORE_NAMES;
   const { core = cores[0], fault, greedy, timestamps = false, invariants = false } = options;
@@ -59,7 +63,7 @@ export function toSettings(options: SimulateOptions): Settings {
     timestamps,
     invariants,
   } as Settings;
-  for (const name of NUMBER_NAMES) settings[name] = numberOption(name, options[name]);
+  for (const name of NUMBER_NAMES) settings[name] = options[name] ?? NUMBER_OPTIONS[name].usual;
   if (options.swarm) {
     const random = new Random(settings.seed, STREAMS.swarm);
     Object.assign(settings, drawOptions(random, options, protocol.unsupported));
@@ -80,14 +84,6 @@ function findFault({ name, faults = {} }: Protocol, given: string): string {
   const names = Object.keys(faults);
   if (names.length === 0) throw new InputError(`${name} has no faults`);
   return names.includes(given) ? given : oneOf(`${name} fault`, given, names);
-}
-
-function numberOption(name: NumberOption, given: number | undefined): number {
-  const { usual, least, most } = NUMBER_OPTIONS[name];
-  if (given === undefined) return usual;
-  if (Number.isInteger(given) && given >= least && given <= most) return given;
-  const shown = typeof given === "string" ? `"${given}"` : String(given);
-  throw new InputError(`${name} must be a whole number from ${least} to ${most}, not ${shown}`);
 }
 
 function checkCombination(settings: Settings): void {

@@ -79,7 +79,7 @@ test.each([
   [{ protocol: "mi", fault: "early-ack" }, /unknown mi fault "early-ack"; choose from lost/],
   [{ protocol: "mi", threads: 0 }, /threads must be a whole number from 1/],
   [{ protocol: "mi", seed: 0.5 }, /seed must be a whole number/],
-  [{ protocol: "mi", ops: "5" }, /not "5"/],
+  [{ protocol: "mi", ops: "5" }, /not the string "5"/],
   [{ protocol: "mi", thread: 2 }, /unknown option "thread"/],
   [{ protocol: "mi", fences: 60, atomics: 60 }, /over 100 percent/],
   [{ protocol: "mi", ops: 2 ** 30 }, /a run has at most/],

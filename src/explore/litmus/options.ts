@@ -1,7 +1,15 @@
 import { Run } from "../../engine/run.js";
 import { toSettings } from "../../engine/settings.js";
 import { HistoryBuilder } from "../../history/builder.js";
-import { InputError } from "../../history/input-error.js";
+import {
+  AMOUNT,
+  ANY,
+  checkOptions,
+  SIGNAL,
+  SWITCH,
+  TEXT,
+  wholeFrom,
+} from "../../history/options.js";
 import { chooseModel } from "../../models/choice.js";
 import type { ModelTable } from "../../models/language.js";
 import { MEMORY_ORDER_NAMES, type MemoryOrderName } from "../../models/table.js";
@@ -29,17 +37,19 @@ export type LitmusSettings = Omit<LitmusOptions, "model"> & {
   unroll: number;
 };
 
+const OPTIONS = {
+  model: ANY,
+  unroll: wholeFrom(0),
+  why: SWITCH,
+  timeoutMs: AMOUNT,
+  signal: SIGNAL,
+  file: TEXT,
+};
+
 export function toLitmusSettings(options: LitmusOptions): LitmusSettings {
-  const {
-    model,
-    table,
-    unroll = DEFAULT_UNROLL,
-    ...others
-  } = options as LitmusOptions & Pick<LitmusSettings, "table">;
-  if (!Number.isSafeInteger(unroll) || unroll < 0) {
-    throw new InputError(`unroll needs a whole number from 0 up, not ${String(unroll)}`);
-  }
-  return { ...others, unroll, ...(model && chooseModel(model, MEMORY_ORDER_NAMES, table)) };
+  checkOptions(options, OPTIONS);
+  const { model, unroll = DEFAULT_UNROLL, ...others } = options;
+  return { ...others, unroll, ...(model && chooseModel(model, MEMORY_ORDER_NAMES)) };
 }
 
 const NO_OPERATIONS = new HistoryBuilder().build();

@@ -3,10 +3,8 @@ import { now, Run } from "../../engine/run.js";
 import { toSettings, type CheckOptions, type Progress } from "../../engine/settings.js";
 import { SLICES } from "../../engine/tuning.js";
 import { HistoryBuilder } from "../../history/builder.js";
-import { refuseUnknown } from "../../history/choices.js";
-import { InputError } from "../../history/input-error.js";
 import type { Value } from "../../history/operations.js";
-import { isRecord } from "../../history/words.js";
+import { ANY, checkOptions, STEERING, wholeFrom } from "../../history/options.js";
 import { chooseModel, memoryOrderOf } from "../../models/choice.js";
 import type { ModelTable } from "../../models/language.js";
 import { MEMORY_ORDER_NAMES, type MemoryOrderName } from "../../models/table.js";
@@ -34,7 +32,7 @@ export interface ExploreOptions extends Pick<CheckOptions, "timeoutMs" | "signal
   onProgress?: (progress: ExploreProgress) => void;
 }
 
-const OPTION_NAMES = ["model", "maxSteps", "timeoutMs", "signal", "onProgress"];
+const OPTIONS = { model: ANY, maxSteps: wholeFrom(1), ...STEERING };
 
 /** Checks every execution of a program that a model allows. A bad one rejects with an InputError. */
 export function explore<Word extends Value = number>(
@@ -52,15 +50,9 @@ export async function exploreWatched(
   options: ExploreOptions,
   watchdog?: Watchdog,
 ): Promise<ExploreResult> {
-  if (!isRecord(options as unknown)) {
-    throw new InputError('options must be an object, such as { model: "tso" }');
-  }
-  refuseUnknown("option", Object.keys(options), OPTION_NAMES);
+  checkOptions(options, OPTIONS);
   const { model: given = "sc", maxSteps = DEFAULT_MAX_STEPS, ...limits } = options;
   const choice = chooseModel(given, MEMORY_ORDER_NAMES, undefined, "model for a program");
-  if (!Number.isSafeInteger(maxSteps) || maxSteps < 1) {
-    throw new InputError(`maxSteps must be a whole number from 1 up, not ${String(maxSteps)}`);
-  }
   const run = new Run(new HistoryBuilder().build(), {
     ...toSettings(limits as CheckOptions),
     onProgress: ({ stage }) => limits.onProgress?.({ stage, executions: rounds.executions }),

@@ -1,6 +1,7 @@
 import { Random } from "../../base/random.js";
-import { oneOf, refuseUnknown } from "../../history/choices.js";
+import { oneOf } from "../../history/choices.js";
 import { InputError } from "../../history/input-error.js";
+import { ANY, checkOptions, SWITCH, wholeFrom } from "../../history/options.js";
 import { flagName, NUMBER_OPTIONS, STREAMS, toSettings } from "../options.js";
 import { atomicsOf, FEATURES, toFeatures, widthsOf, type Feature } from "./features.js";
 
@@ -83,22 +84,15 @@ export const USUAL_HART_OPERATIONS = 10_000;
 const MOST_BARE_METAL_OPERATIONS = 2 ** 20;
 
 export function targetOf(options: ClientOptions): (typeof TARGETS)[number] {
-  if (typeof options !== "object" || options === null) {
-    throw new InputError('options must be an object, such as { target: "riscv32" }');
-  }
-  refuseUnknown("option", Object.keys(options), OPTION_NAMES);
-  const { target = "c", swarm = false } = options;
-  if (typeof swarm !== "boolean") throw new InputError("swarm must be true or false");
-  return oneOf("target", target, TARGETS);
+  const others = Object.fromEntries(OPTION_NAMES.map((name) => [name, ANY]));
+  checkOptions(options, { ...others, swarm: SWITCH, runs: wholeFrom(1) });
+  return oneOf("target", options.target ?? "c", TARGETS);
 }
 
 /** The simulator's defaults and limits apply. Which protocol it is told of makes no difference. */
 function toShape(options: ClientOptions): Shape {
   const { threads, ops, locations, stores, fences, atomics, seed, runs = 1 } = options;
   const numbers = { threads, ops, locations, stores, fences, atomics, seed };
-  if (!Number.isSafeInteger(runs) || runs < 1) {
-    throw new InputError(`runs must be a whole number from 1 up, not ${runs}`);
-  }
   return { ...toSettings({ ...numbers, protocol: "mi" }), runs };
 }
 

@@ -1,4 +1,4 @@
-import { InputError } from "../../history/input-error.js";
+import { AMOUNT, ANY, checkOptions } from "../../history/options.js";
 import { WORD_BYTES } from "../cores/weak/bytes.js";
 import { toSettings, type SimulateOptions } from "../options.js";
 import type { Settings } from "../protocol.js";
@@ -29,11 +29,9 @@ export interface EventOptions {
  * Makes a run again, and gives the protocol's messages and state changes: those behind `core`, or
  * the last ones if the run cannot finish, or else all of them.
  */
-export function protocolEvents(
-  options: SimulateOptions,
-  { core, limit = Infinity }: EventOptions = {},
-): EventLog {
-  if (!(limit >= 0)) throw new InputError(`limit must be a number from 0 up, not ${limit}`);
+export function protocolEvents(options: SimulateOptions, focus: EventOptions = {}): EventLog {
+  checkOptions(focus, { core: ANY, limit: AMOUNT });
+  const { core, limit = Infinity } = focus;
   const settings = toSettings(options);
   const inCore = new Set(core);
   const coreOf = ({ answered }: Replay): Replay["answered"] =>

@@ -1,8 +1,7 @@
 import { LimitReached, type Limit } from "../../base/task.js";
 import { byteSize, counted } from "../../base/wording.js";
-import { refuseUnknown } from "../../history/choices.js";
 import { InputError } from "../../history/input-error.js";
-import { isRecord } from "../../history/words.js";
+import { AMOUNT, ANY, checkOptions, STEERING } from "../../history/options.js";
 import { toSettings, type SimulateOptions } from "../options.js";
 import type { CoreName } from "../run-options.js";
 import { variantOf } from "../tables/table-protocol.js";
@@ -50,8 +49,15 @@ export type ExploreProtocolResult = {
   | { verdict: "unknown"; reason: Limit | "unconfirmed"; message: string }
 );
 
-const LIMITS = ["maxStates", "maxMemory", "timeoutMs"] as const;
-const OPTION_NAMES = ["protocol", "fault", "threads", "core", ...LIMITS, "signal", "onProgress"];
+const OPTIONS = {
+  protocol: ANY,
+  fault: ANY,
+  threads: ANY,
+  core: ANY,
+  maxStates: AMOUNT,
+  maxMemory: AMOUNT,
+  ...STEERING,
+};
 
 /**
  * Visits every state that one line of a table protocol can be in. Bad options, and a protocol that
@@ -132,15 +138,7 @@ class Exploration {
   private search!: Search;
 
   constructor(private readonly options: ExploreProtocolOptions) {
-    if (!isRecord(options as unknown)) {
-      throw new InputError('options must be an object, such as { protocol: "mesi" }');
-    }
-    refuseUnknown("option", Object.keys(options), OPTION_NAMES);
-    for (const name of LIMITS) {
-      const limit = options[name] ?? 0;
-      if (typeof limit === "number" && limit >= 0) continue;
-      throw new InputError(`${name} must be a number from 0 up, not ${String(limit)}`);
-    }
+    checkOptions(options, OPTIONS);
     const { protocol, fault, core, threads = DEFAULT_CACHES } = options;
     const settings = toSettings({ protocol, fault, core, threads });
     const variant = variantOf(settings.protocol, settings.fault);

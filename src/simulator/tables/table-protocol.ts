@@ -1,3 +1,4 @@
+import { suggestion } from "../../base/suggest.js";
 import { InputError } from "../../history/input-error.js";
 import type { Machine, MemorySystem, Protocol } from "../protocol.js";
 import { Cache } from "./cache.js";
@@ -7,16 +8,20 @@ import { invariantsOf, Monitor } from "./invariants.js";
 import { Recorder } from "./recorder.js";
 import type { ProtocolTables, Variant } from "./transitions.js";
 
+const FIELDS = "name summary cache home lineFields ordered classify invariants faults".split(" ");
+
 /** Makes a coherent protocol out of transition tables. */
 export function tableProtocol<LineFields = object, MessageFields = object>(
   given: ProtocolTables<LineFields, MessageFields>,
 ): Protocol {
   const tables = given as unknown as ProtocolTables;
   demandObject(tables, "a protocol", "its name, its summary and its tables");
+  refuseMisspelt(tables, "the protocol", FIELDS);
   const { name, summary } = tables;
   const faults = Object.entries(tables.faults ?? {});
   for (const [fault, changes] of faults) {
     demandObject(changes, `the fault ${fault}`, "its summary and its cells");
+    refuseMisspelt(changes, `the fault ${fault}`, ["summary", "cache", "home"]);
   }
   checkLineFields(tables);
   const invariants = invariantsOf(tables);
@@ -47,6 +52,15 @@ export function tableProtocol<LineFields = object, MessageFields = object>(
 /** The tables that a protocol runs, if it is made of tables. */
 export function variantOf({ build }: Protocol, fault?: string): Variant | undefined {
   return (build as { variant?: (fault?: string) => Variant }).variant?.(fault);
+}
+
+/** Tables may have fields of their own, but a misspelt `invariants` would let anything hold. */
+function refuseMisspelt(given: object, owner: string, fields: string[]): void {
+  const missing = fields.filter((field) => !(field in given));
+  for (const field of Object.keys(given)) {
+    const hint = !fields.includes(field) && suggestion(field, missing);
+    if (hint) throw new InputError(`${owner} has the unknown field "${field}"${hint}`);
+  }
 }
 
 function checkLineFields({ lineFields = {} }: ProtocolTables): void {

@@ -1,9 +1,9 @@
 /** Such as `; did you mean --model?`, or nothing if no name is close to the word. */
 export function suggestion(word: string, names: string[], prefix = ""): string {
   const typed = word.toLowerCase();
-  const distances = names.map((name) =>
-    typed.length >= 3 && name.startsWith(typed) ? 0 : editDistance(typed, name),
-  );
+  const distances = names
+    .map((name) => name.toLowerCase())
+    .map((name) => (typed.length >= 3 && name.startsWith(typed) ? 0 : editDistance(typed, name)));
   const least = Math.min(...distances);
   if (least > Math.min(2, Math.floor(typed.length / 3))) return "";
   const closest = names.filter((_, position) => distances[position] === least);
