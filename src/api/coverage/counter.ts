@@ -36,7 +36,12 @@ export class CoverageCounter {
    */
   add(history: History, order: ArrayLike<number>): void {
     const { places, traffic } = this;
-    const placeOf = this.countOperations(history);
+    const widest = this.countOperations(history);
+    const { addressNames } = history.columns;
+    const placeOf = Int32Array.from(
+      widest,
+      (width, at) => width && places.of(addressNames[at], width),
+    );
     const stretch = new Stretch(history, order);
     this.keepsAll &&= stretch.keepsAll;
     // A part of a trace may lack a fence between two of its accesses.
@@ -86,21 +91,17 @@ export class CoverageCounter {
     });
   }
 
-  /** Returns the place of each address, and gives a number to each byte that is accessed. */
-  private countOperations({ columns }: History): Int32Array {
-    const { places, counts } = this;
+  /** Returns the width of the widest access to each address. */
+  private countOperations({ columns }: History): Uint8Array {
+    const { counts } = this;
     const { kinds, threads, addresses, addressNames, widths, positions } = columns;
     this.threadIds = columns.threadIds.slice();
     while (counts.length < this.threadIds.length) counts.push([0, 0, 0, 0, 0]);
-    const placeOf = new Int32Array(addressNames.length);
     const widest = new Uint8Array(addressNames.length);
     for (let id = 0; id < kinds.length; id++) {
       const address = addresses[id];
       const width = (widths && widths[id]) || 1;
-      if (kinds[id] & RMW && width > widest[address]) {
-        widest[address] = width;
-        placeOf[address] = places.of(addressNames[address], width);
-      }
+      if (kinds[id] & RMW && width > widest[address]) widest[address] = width;
       const position = positions ? positions[id] : id;
       if (position < this.nextPosition) continue;
       this.nextPosition = position + 1;
@@ -108,7 +109,7 @@ export class CoverageCounter {
       if (threads[id] !== this.lastThread) this.threadSwitches++;
       this.lastThread = threads[id];
     }
-    return placeOf;
+    return widest;
   }
 }
 

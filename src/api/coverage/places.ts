@@ -10,36 +10,43 @@ export class Places {
   readonly firstBytes = new IntList();
   private readonly places = new Map<Address, number>();
   private readonly words = new Map<Address, number>();
-  private readonly wordNames: Address[] = [];
+  /** By word: the first byte of the next one, once an access has reached into that. */
+  private readonly followingBytes = new IntList();
 
   get count(): number {
     return this.places.size;
   }
 
   get byteCount(): number {
-    return WORD * this.wordNames.length;
+    return WORD * this.words.size;
   }
 
   /** The place of an address. So many bytes from there on get their numbers. */
   of(address: Address, width: number): number {
-    let place = this.places.get(address);
-    if (place === undefined) {
-      this.places.set(address, (place = this.count));
-      const offset = typeof address === "string" ? 0 : Number(BigInt(address) & 7n);
-      this.firstBytes.push(this.startOfWord(offsetBy(address, -offset)) + offset);
+    const offset = typeof address === "string" ? 0 : Number(BigInt(address) & 7n);
+    const first = this.startOfWord(offsetBy(address, -offset));
+    for (let start = first, next = WORD - offset; next < width; next += WORD) {
+      const following = this.startOfWord(offsetBy(address, next));
+      this.followingBytes.items[start / WORD] = following;
+      start = following;
     }
-    for (let byte = this.firstBytes.items[place]; --width > 0;) byte = this.byteAfter(byte);
-    return place;
+    if (!this.places.has(address)) {
+      this.places.set(address, this.count);
+      this.firstBytes.push(first + offset);
+    }
+    return this.places.get(address) as number;
   }
 
+  /** It is kept small, since V8 takes longer to compile its callers than a short log takes to run. */
   byteAfter(byte: number): number {
-    if ((byte & 7) !== 7) return byte + 1;
-    return this.startOfWord(offsetBy(this.wordNames[byte >> 3], WORD));
+    return (byte & 7) === 7 ? this.followingBytes.items[byte >> 3] : byte + 1;
   }
 
   private startOfWord(name: Address): number {
-    let word = this.words.get(name);
-    if (word === undefined) this.words.set(name, (word = this.wordNames.push(name) - 1));
-    return WORD * word;
+    if (!this.words.has(name)) {
+      this.words.set(name, this.words.size);
+      this.followingBytes.push(0);
+    }
+    return WORD * (this.words.get(name) as number);
   }
 }

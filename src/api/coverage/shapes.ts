@@ -13,6 +13,8 @@ const MESSAGE_PASSING = 1;
 const STORE_BUFFERING = 2;
 const LOAD_BUFFERING = 4;
 const READS_AGAIN = 8;
+/** The bit of a shape's relaxed outcome is so much higher. */
+const RELAXED_SHIFT = 4;
 /** By whether the first and the second access of either pair store. */
 const SHAPE_OF_PAIR = [MESSAGE_PASSING, LOAD_BUFFERING, STORE_BUFFERING, MESSAGE_PASSING];
 
@@ -37,7 +39,6 @@ export class ShapeFinder {
   private readonly latestStores: Int32Array;
   private readonly earlierStores: Int32Array;
   private pairCount = KEPT_PAIRS;
-  private relaxed = 0;
 
   constructor(private readonly stretch: Stretch) {
     const { kinds, addressNames } = stretch.history.columns;
@@ -59,12 +60,10 @@ export class ShapeFinder {
       messagePassing.tried += tried & 1;
       storeBuffering.tried += (tried >> 1) & 1;
       loadBuffering.tried += (tried >> 2) & 1;
-      if (this.relaxed !== 0) {
-        if (this.relaxed & MESSAGE_PASSING) messagePassing.relaxed++;
-        if (this.relaxed & STORE_BUFFERING) storeBuffering.relaxed++;
-        if (this.relaxed & LOAD_BUFFERING) loadBuffering.relaxed++;
-        this.relaxed = 0;
-      }
+      const relaxed = tried >> RELAXED_SHIFT;
+      messagePassing.relaxed += relaxed & 1;
+      storeBuffering.relaxed += (relaxed >> 1) & 1;
+      loadBuffering.relaxed += relaxed >> 2;
       if (tried & READS_AGAIN && this.racesStore(id)) shapes.readReadCoherence.tried++;
       if (kind === READ) continue;
       if ((kind === RMW || stretch.isConditionalStore(id)) && this.racesStore(id))
@@ -74,7 +73,7 @@ export class ShapeFinder {
     }
   }
 
-  /** The shapes that an access completes. Those with the relaxed outcome are left in `relaxed`. */
+  /** The shapes that an access completes, and those of them that have the relaxed outcome. */
   private crossings(second: number, rank: number): number {
     const { history, previous, keys, keepsAll } = this.stretch;
     const { threads } = history.columns;
@@ -102,7 +101,8 @@ export class ShapeFinder {
         const shape = SHAPE_OF_PAIR[2 * (firstKey & 1) + (secondKey & 1)];
         tried |= shape;
         if (keepsAll) break;
-        if (this.precedes(end, first) && this.precedes(second, start)) this.relaxed |= shape;
+        if (this.precedes(end, first) && this.precedes(second, start))
+          tried |= shape << RELAXED_SHIFT;
       }
       const bucket = bucketOf(firstKey, secondKey);
       const slot = pairCount & (KEPT_PAIRS - 1);

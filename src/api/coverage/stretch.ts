@@ -1,4 +1,3 @@
-import { groupByKey, membersOf } from "../../base/arrays.js";
 import { NONE, type History } from "../../history/history.js";
 import { FENCE, READ, RMW, WRITE } from "../../history/kinds.js";
 import { PAIRED } from "../../history/links.js";
@@ -31,13 +30,6 @@ export class Stretch {
     this.sources = new Int32Array(history.length).fill(NONE);
     this.rankAll();
     this.walkThreads();
-  }
-
-  /** Thread by thread, each in program order. */
-  threadOrders(): Int32Array[] {
-    const { threads, threadIds } = this.history.columns;
-    const groups = groupByKey(threads, threadIds.length);
-    return threadIds.map((_, thread) => membersOf(groups, thread));
   }
 
   isConditionalStore(id: number): boolean {

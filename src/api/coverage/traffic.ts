@@ -1,4 +1,4 @@
-import { grown } from "../../base/arrays.js";
+import { groupByKey, grown } from "../../base/arrays.js";
 import { INITIAL, NONE } from "../../history/history.js";
 import { READ, RMW, WRITE } from "../../history/kinds.js";
 import { LOADED_UNKNOWN } from "../../history/marks.js";
@@ -101,24 +101,23 @@ export class Traffic {
   private bufferedBytes(stretch: Stretch, placeOf: Int32Array): Int32Array[] {
     const { places } = this;
     const { ranks, sources } = stretch;
-    const { kinds, threads, addresses, marks, widths } = stretch.history.columns;
+    const { kinds, threads, addresses, marks, widths, threadIds } = stretch.history.columns;
     const buffered = [new Int32Array(kinds.length), new Int32Array(kinds.length)];
     const lastStores = new Int32Array(places.byteCount).fill(NONE);
-    for (const ids of stretch.threadOrders()) {
-      for (let index = 0; index < ids.length; index++) {
-        const id = ids[index];
-        if (!(kinds[id] & RMW)) continue;
-        const width = (widths && widths[id]) || 1;
-        let byte = places.firstBytes.items[placeOf[addresses[id]]];
-        for (let offset = 0; ; byte = places.byteAfter(byte)) {
-          const store = lastStores[byte];
-          if (kinds[id] & WRITE) lastStores[byte] = id;
-          else if (store !== NONE && threads[store] === threads[id] && ranks[store] > ranks[id]) {
-            buffered[offset >> 5][id] |= 1 << offset;
-            if (offset === 0 && !(marks && marks[id] & LOADED_UNKNOWN)) sources[id] = store;
-          }
-          if (++offset === width) break;
+    const byThread = groupByKey(threads, threadIds.length).members;
+    for (let index = 0; index < byThread.length; index++) {
+      const id = byThread[index];
+      if (!(kinds[id] & RMW)) continue;
+      const width = (widths && widths[id]) || 1;
+      let byte = places.firstBytes.items[placeOf[addresses[id]]];
+      for (let offset = 0; ; byte = places.byteAfter(byte)) {
+        const store = lastStores[byte];
+        if (kinds[id] & WRITE) lastStores[byte] = id;
+        else if (store !== NONE && threads[store] === threads[id] && ranks[store] > ranks[id]) {
+          buffered[offset >> 5][id] |= 1 << offset;
+          if (offset === 0 && !(marks && marks[id] & LOADED_UNKNOWN)) sources[id] = store;
         }
+        if (++offset === width) break;
       }
     }
     return buffered;
