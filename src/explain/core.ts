@@ -156,8 +156,35 @@ export class CoreFinder {
     const { parts } = this;
     if (this.effort.isSlight || (await this.forbids(new Excerpt(parts, local.kept)))) return local;
     if (closed.minimal) return closed;
+    const completed = ascendingSet([...local.kept, ...this.replacersOfInitial(local.kept)]);
+    if (await this.forbids(new Excerpt(parts, completed)))
+      return { kept: completed, violation: local.violation, minimal: false };
     const kept = parts.withNeeds([...closed.kept, ...local.kept]);
     return { kept, violation: local.violation, minimal: false };
+  }
+
+  /**
+   * A store that brings an initial value back, as the release of a lock does, looks idle by itself.
+   * So this gives its thread's store before it, unless that would lack a source of its own.
+   */
+  private replacersOfInitial(kept: number[]): number[] {
+    const { parts } = this;
+    const hasSource = (id: number): boolean =>
+      parts
+        .spansOf(id)
+        .every((span) =>
+          parts.sourcesOf(id, span).some((source) => source === INITIAL || kept.includes(source)),
+        );
+    return kept
+      .flatMap((id) =>
+        parts
+          .spansOf(id)
+          .filter(
+            ({ cell, stored }) => stored !== undefined && stored === parts.initialValueOf(cell),
+          )
+          .flatMap(({ cell }) => parts.lastOwnStore(id, cell)),
+      )
+      .filter((id) => !parts.showsLoad(id) || hasSource(id));
   }
 
   /**

@@ -2,9 +2,12 @@
 import { counted, shortened } from "../base/wording.js";
 import type { ExplainedViolation } from "../explain/explanation.js";
 import type { Parts } from "../explain/parts.js";
+import { edgesIn } from "../explain/pattern.js";
+import { ATOMICITY } from "../explain/prover/readings.js";
 import { areTimed } from "../explain/stale.js";
 import { basisOf } from "../explain/timeline.js";
 import { NONE } from "../history/history.js";
+import { WRITE } from "../history/kinds.js";
 import { displayedNote } from "./display.js";
 
 const LONGEST_NOTE = 60;
@@ -17,7 +20,7 @@ export interface Lead {
 /** A correct design has stale loads too, so the sentence is only a hint. */
 export function leadOf(
   parts: Parts,
-  { stale = [], byteSources, pattern, outline }: ExplainedViolation,
+  { stale = [], byteSources, pattern, outline, localCore, proof }: ExplainedViolation,
   place: (id: number) => string,
 ): Lead | undefined {
   const { history } = parts;
@@ -36,7 +39,16 @@ export function leadOf(
   if (byteSources && pattern === "torn value") return lead(byteSources.load, "loads a torn value");
   const oldest = stale.at(0);
   // In a file that is grouped by thread, a distance tells nothing.
-  if (!oldest || oldest.age < 0 || !(outline ?? basisOf(history))) return undefined;
+  if (!oldest || !(outline ?? basisOf(history))) return undefined;
+  if (oldest.age < 0) {
+    // No load was late, but a store may have come between the halves of a pair.
+    const argument = (localCore ?? proof)?.argument;
+    const split = (argument ? edgesIn(argument) : []).find(
+      ({ rule, from, to }) =>
+        rule === ATOMICITY && history.columns.kinds[from] === WRITE && to < from,
+    );
+    return split && lead(split.from, `succeeds in spite of the store of ${place(split.to)}`);
+  }
   const inTime = isCycle ? counted(oldest.age, "cycle") : history.timeSpelling(oldest.age);
   const age = areTimed(parts, stale) ? inTime : counted(oldest.age, "operation");
   return lead(oldest.load, `misses the store of ${place(oldest.missed)}, ${age} old`);

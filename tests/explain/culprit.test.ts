@@ -149,6 +149,32 @@ test(
   },
 );
 
+test(
+  "the core behind a busy lock has the acquire before the release",
+  { tags: "sweep" },
+  async () => {
+    const lines = lockedCounter(3000, 3, [2700]);
+    const history = trace(lines.join("\n"));
+    const { core, localCore } = await explainBriefly(
+      history,
+      await check(history, { model: "tso" }),
+    );
+    expect(core.map((id) => id - 5 * 2700)).toEqual([-7, -5, -3, -2, -1, 0, 2]);
+    expect(localCore.operations).toEqual(core.toSpliced(1, 1));
+    const alone = trace(core.map((id) => lines[id]).join("\n"));
+    expect((await check(alone, { model: "tso" })).verdict).toBe("inconsistent");
+  },
+);
+
+test("a store-conditional that should have failed leads the explanation", async () => {
+  const history = trace(
+    "0: M[0] == 0 @ 10 | 1: M[0] := 1 @ 12 | 0: M[0] := 2 pair ^1 @ 15 # pc=40 | 1: M[0] == 2 @ 20",
+  );
+  expect(render(history, await explain(history, RVWMO))).toContain(
+    "Likely suspect: line 3 (thread 0, cycle 15, pc=40) succeeds in spite of the store of line 2.",
+  );
+});
+
 test.each([
   ["an atomic", (old) => `1: { M[0]:4 == ${old}; M[0]:4 := 0x7f000000 }`],
   ["a reservation", (old) => `1: M[0]:4 == ${old} | 1: M[0]:4 := 0x7f000000 pair ^1`],
