@@ -97,6 +97,11 @@ export default [
     [ascii, { name: "licences", writeBundle: storeLicences }],
     GROUPS,
   ),
+  {
+    ...bundle("plot", "src/report/plot.ts"),
+    // The library's own copy, in place of the one that tsc made.
+    output: { file: "dist/src/report/plot.js", comments: false },
+  },
   bundle("worker", "src/regression/worker.ts"),
   bundle("seqcheck", "src/cli/launcher.ts", [
     { name: "compile", writeBundle: storeCompiledCode },

@@ -16,8 +16,8 @@ export type { CheckOptions, Progress, SolverName, StrategyName } from "./engine/
 export type { Edge, Result, Stats, Violation } from "./engine/result.js";
 export { saturate, type PartialStoreOrder } from "./api/saturate.js";
 export { kernel, type Kernel } from "./api/kernel.js";
-export { compare, type Comparison } from "./api/compare.js";
-export { StrategiesDisagree } from "./api/compare.js";
+export { compare, StrategiesDisagree, type Comparison } from "./api/compare.js";
+export { comparisonSvg } from "./report/comparison-plots.js";
 export { LimitReached } from "./base/task.js";
 export { explorationText } from "./report/exploration.js";
 export { explorationHtml } from "./report/html/exploration.js";

@@ -1,8 +1,9 @@
 import type { Comparison } from "../api/compare.js";
 import { counted } from "../base/wording.js";
+import { InputError } from "../history/input-error.js";
 import { groupsBy, runsByName, UNITS, type Unit } from "./comparison-sizes.js";
 import { terminalText } from "./escape.js";
-import { linePlotSvg, type LinePlot, type Point } from "./plot.js";
+import type { LinePlot, Point } from "./plot.js";
 
 /** Each contender has the same colour and symbol in every plot. */
 export const SERIES = [
@@ -25,8 +26,11 @@ export function comparisonPlots(comparisons: Comparison[]): LinePlot[] {
   return plots.map((plot) => ({ ...plot, series: SERIES }));
 }
 
-/** There must be at least one trace. */
+/** The plots of `seqcheck compare --svg`, from the results of `compare` on one or more traces. */
 export async function comparisonSvg(comparisons: Comparison[]): Promise<string> {
+  if (!Array.isArray(comparisons) || !comparisons[0] || !comparisons.every((one) => one?.runs))
+    throw new InputError("comparisonSvg needs an array of one or more results of compare");
+  const { linePlotSvg } = await import("./plot.js");
   return `${await linePlotSvg(comparisonPlots(comparisons))}\n`;
 }
 

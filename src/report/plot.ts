@@ -1,5 +1,5 @@
-// Plots as SVG, drawn by Vega-Lite. The build puts Vega into the command, so that nobody has to
-// install it. The library must therefore never import this file.
+// Plots as SVG, drawn by Vega-Lite. The build puts Vega into this module, so that nobody has to
+// install it. That makes it a megabyte, so load it only to draw.
 import { ascendingSet } from "../base/arrays.js";
 import { parse, View } from "vega";
 import { compile, type TopLevelSpec } from "vega-lite";

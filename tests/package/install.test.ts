@@ -8,7 +8,7 @@ import { fixture, root } from "../support/paths.js";
 const run = (cwd, program, ...args) => execFileSync(program, args, { cwd, encoding: "utf8" });
 
 const CONSUMER = `
-import { check, checkSC, read, write, type Result } from "seqcheck";
+import { check, checkSC, compare, comparisonSvg, read, write, type Result } from "seqcheck";
 import { simulate } from "seqcheck/simulator";
 
 const result: Result = await checkSC([
@@ -19,7 +19,8 @@ const result: Result = await checkSC([
 result.witness;
 const { history } = simulate({ protocol: "mesi", threads: 4, ops: 50, seed: 1 });
 const solved = await check(history, { strategy: "wsc+enum" });
-console.log(result.verdict, solved.verdict);
+const svg = await comparisonSvg([await compare(history, { strategies: ["auto"] })]);
+console.log(result.verdict, solved.verdict, svg.slice(0, 4));
 `;
 
 const ENTRIES = ["", "/simulator", "/explore", "/vitest"]
@@ -65,7 +66,7 @@ test(
     writeFileSync(join(project, "tsconfig.json"), JSON.stringify({ compilerOptions: STRICTEST }));
     const tsc = join(root, "node_modules", "typescript", "bin", "tsc");
     expect(spawnSync(process.execPath, [tsc], { cwd: project, encoding: "utf8" }).stdout).toBe("");
-    expect(run(project, process.execPath, "consumer.mjs")).toBe("inconsistent consistent\n");
+    expect(run(project, process.execPath, "consumer.mjs")).toBe("inconsistent consistent <svg\n");
 
     const bin = join(installed, "dist", "bin", "seqcheck.cjs");
     const trace = fixture("gem5", "in-order.axe");

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { spreadOf } from "../../src/api/compare-timing.js";
-import { compare } from "../../src/index.js";
+import { compare, comparisonSvg, InputError } from "../../src/index.js";
 import { comparisonPlots } from "../../src/report/comparison-plots.js";
 import { groupsBy } from "../../src/report/comparison-sizes.js";
 import { summaryText } from "../../src/report/comparison.js";
@@ -89,4 +89,11 @@ describe("a summary", () => {
       100, 200, 300, 400,
     ]);
   });
+});
+
+test("the library draws the plots of the command", { tags: "sweep" }, async () => {
+  const svg = await comparisonSvg([await compare(figure1a, { strategies: ["dbcop"] })]);
+  expect(svg).toMatch(/^<svg[^]*Time by operations[^]*Time by threads[^]*Of 1 trace, under sc/);
+  expect(svg).toContain(">dbcop<");
+  await expect(comparisonSvg([])).rejects.toThrow(InputError);
 });
