@@ -17,16 +17,15 @@ import { outcomeIn } from "./violation.js";
 /** A log with mixed widths or repeated values is followed line by line, before anything is built. */
 export async function decideMemoryOrder(lowered: Lowered, run: Run): Promise<Outcome> {
   const { history, cutsAccesses } = lowered;
-  let sources = cutsAccesses ? undefined : await run.perform("prepare", findSources(history));
+  const sources = cutsAccesses ? undefined : await run.perform("prepare", findSources(history));
   const isPlain = sources && (sources.unwritten || !hasOpenSources(sources));
   let log: LogMethods | undefined;
   if (!isPlain && run.settings.strategy === "auto" && history.length >= LOG.leastOperations) {
     log = await (await import("./log/methods.js")).LogMethods.start(lowered, run, decidePieces);
-    const followed = await firstOf([["follow", () => log?.follow()]]);
-    if (followed) return followed;
+    const outcome = await firstOf([["follow", () => log?.follow()]]);
+    if (outcome) return outcome;
   }
-  if (!lowered.isWhole) sources = undefined;
-  return decidePieces(lowered, run, sources, log);
+  return decidePieces(lowered, run, lowered.isWhole ? sources : undefined, log);
 }
 
 /** Cuts the accesses into pieces, and builds the whole problem unless a part of it is refuted. */
@@ -36,18 +35,16 @@ async function decidePieces(
   known?: Sources,
   log?: LogMethods,
 ): Promise<Outcome> {
+  // A value from nowhere is the plainest violation, but a long log takes long to cut.
+  const isLong = lowered.history.length > LOG.mostOperationsToCutFirst;
+  const early = log && isLong && (await refuteNearStall(log));
+  if (early) return early;
   if (!lowered.isWhole) await run.perform("prepare", lowered.cut());
   const sources = known ?? (await run.perform("prepare", findSources(lowered.pieces)));
   const unwritten = unwrittenOutcome(sources);
   if (unwritten) return liftedFrom(lowered, unwritten);
-  const going = log?.follower.going;
-  if (log && going !== "rough") {
-    const refuted = await firstOf([
-      ["stretches", () => log.refuteStretches()],
-      ["shared words", () => log.refuteSharedWords()],
-    ]);
-    if (refuted) return refuted;
-  }
+  const late = log && !isLong && (await refuteNearStall(log));
+  if (late) return late;
 
   const problem = await run.perform("prepare", lowered.state(sources));
   if (!hasOpenSources(sources) && !problem.holds)
@@ -58,7 +55,7 @@ async function decidePieces(
   if (run.settings.strategy !== "auto") return open.decideByStrategy();
   const outcome = await firstOf([
     ["mend the log", () => !log && open.mendLog()],
-    ["drain buffers", () => log && going !== "smooth" && open.mendDrainedBuffers()],
+    ["drain buffers", () => log && log.follower.going !== "smooth" && open.mendDrainedBuffers()],
     ["known sources", () => open.refuteKnownSources()],
     ["sure clocks", () => open.refuteBySureClocks(log)],
     ["follow on", () => log?.followOn()],
@@ -67,6 +64,15 @@ async function decidePieces(
     ["sure clocks late", () => !open.hasLog && open.refuteBySureClocks(log)],
   ]);
   return outcome ?? open.narrowAndTakeTurns(log);
+}
+
+async function refuteNearStall(log: LogMethods): Promise<Outcome | undefined> {
+  if (log.follower.going === "rough") return undefined;
+  return firstOf([
+    ["stretches", () => log.refuteStretches("by value")],
+    ["coherent stretches", () => log.refuteStretches("by coherence")],
+    ["shared words", () => log.refuteSharedWords()],
+  ]);
 }
 
 /** Solves a problem whose sources are all known, by the run's strategy. */

@@ -12,7 +12,7 @@ import { Follower } from "./follower.js";
 import { LogMachine } from "./machine.js";
 import { loggedOrder } from "./order.js";
 import { Overtaking } from "./overtaking.js";
-import { Stretches } from "./stretches.js";
+import { Stretches, type SourceChoice } from "./stretches.js";
 import { LOG } from "./tuning.js";
 import { WordAccesses } from "./words.js";
 
@@ -76,19 +76,17 @@ export class LogMethods {
     }
   }
 
-  /**
-   * Decides ever longer stretches around the stall, while they are small and easy. `sourcesOf` gives
-   * the stores that a load could have returned; without it, those are all that have its value.
-   */
-  async refuteStretches(sourcesOf?: (load: number) => number[]): Promise<Outcome | undefined> {
+  /** Decides ever longer stretches around the stall, while they are small and easy. */
+  async refuteStretches(choice: SourceChoice): Promise<Outcome | undefined> {
     const { length } = this.lowered.history;
-    const slices = LOG.slicesOfStretches + (sourcesOf ? length / LOG.linesForSlice : 0);
+    const isNarrowed = choice !== "by value";
+    const slices = LOG.slicesOfStretches + (isNarrowed ? length / LOG.linesForSlice : 0);
     return withinSlices(slices, this.run, async (limited) => {
       for (let reach: number = LOG.firstReach; LOG.stretchesInLog * reach < length; reach *= 2) {
-        const stretch = await limited.timed("prepare", () => this.around.stretch(reach, sourcesOf));
+        const stretch = await this.run.perform("prepare", this.around.stretch(reach, choice));
         if (stretch.length > LOG.longestStretch) break;
         const outcome = await this.refute(stretch, limited);
-        if (outcome) return sourcesOf ? withoutCycle(outcome) : outcome;
+        if (outcome) return isNarrowed ? withoutCycle(outcome) : outcome;
       }
       return undefined;
     });

@@ -1,3 +1,5 @@
+import { firstAtLeast, groupByKey, membersOf, type Groups } from "../../base/arrays.js";
+import type { Task } from "../../base/task.js";
 import { NONE, type Columns, type History } from "../../history/history.js";
 import { FENCE, READ, RMW, WRITE } from "../../history/kinds.js";
 import { LinkList, type Links } from "../../history/links.js";
@@ -5,10 +7,9 @@ import { RELEASE_MARK, STORED_UNKNOWN, WEAK_MARK } from "../../history/marks.js"
 import { pickColumns, rowsWhere } from "../../history/selection.js";
 import type { Lowered } from "../lowering/lowered.js";
 import { Pieces } from "../lowering/pieces.js";
+import { CellClocks } from "./cell-clocks.js";
 import type { Follower } from "./follower.js";
-import type { LogMachine } from "./machine.js";
 import { LOG } from "./tuning.js";
-import { differing } from "./words.js";
 
 const enum Kept {
   No,
@@ -20,25 +21,47 @@ const enum Kept {
   Whole,
 }
 
+/** Which stores a load could have returned. A function is given its id, and lists theirs. */
+export type SourceChoice = "by value" | "by coherence" | ((load: number) => number[]);
+
 /** Parts of a log around a follower's stall, each a history whose violations are the whole log's. */
 export class Stretches {
+  private readonly partsAtWord: Groups;
+  /** By word and bytes: the cells that some stretch has loaded. */
+  private readonly cells = new Map<number, CellClocks>();
+
   constructor(
     private readonly lowered: Lowered,
     private readonly follower: Follower,
-  ) {}
+  ) {
+    const { words, wordCount } = follower.machine.accesses;
+    this.partsAtWord = groupByKey(words, wordCount);
+  }
 
   /**
    * The lines within reach, and every store that could have given one of their loads a value,
    * however far away. Without the loads around them, those are quick to rule out.
    */
-  stretch(reach: number, sourcesOf?: (load: number) => number[]): Pieces {
+  *stretch(reach: number, choice: SourceChoice): Task<Pieces> {
     const { machine, record } = this.follower;
-    const { ids } = machine;
+    const { ids, accesses } = machine;
+    const { firstParts, lines, words, loadedBytes } = accesses;
     const [first, end] = [Math.max(0, record - reach), Math.min(ids.length, record + reach)];
     const kept = new Uint8Array(ids.length);
-    keepStores(machine, first, end, kept, !sourcesOf);
-    for (let line = first; sourcesOf && line < end; line++)
-      for (const store of sourcesOf(ids[line])) kept[store] = Kept.NoLoad;
+    const keepLine = (line: number): void => void (kept[ids[line]] = Kept.NoLoad);
+    if (typeof choice === "function") {
+      for (let line = first; line < end; line++)
+        for (const store of choice(ids[line])) kept[store] = Kept.NoLoad;
+    } else {
+      for (let part = firstParts[first]; part < firstParts[end]; part++) {
+        for (const bytes of accesses.cellsOf(part, loadedBytes[part])) {
+          const cell = this.cellAt(words[part], bytes);
+          if (choice === "by coherence") yield* cell.confirm(record + LOG.longestStretch);
+          cell.visitSources(lines[part], keepLine);
+        }
+      }
+    }
+    this.visitLastStores(first, end, keepLine);
     for (let line = first; line < end; line++) kept[ids[line]] = Kept.Whole;
     return this.partOf(kept);
   }
@@ -71,6 +94,32 @@ export class Stretches {
     return this.partOf(kept);
   }
 
+  private cellAt(word: number, bytes: number): CellClocks {
+    const key = 256 * word + bytes;
+    const parts = membersOf(this.partsAtWord, word);
+    const cell = this.cells.get(key) ?? new CellClocks(this.follower.machine, parts, bytes);
+    this.cells.set(key, cell);
+    return cell;
+  }
+
+  /** Each thread's last stores before some lines, to the words that are loaded there. */
+  private visitLastStores(first: number, end: number, visit: (line: number) => void): void {
+    const { accesses, threads, threadCount, traits } = this.follower.machine;
+    const { firstParts, lines, words, storedBytes } = accesses;
+    const loadedWords = new Set<number>();
+    for (let part = firstParts[first]; part < firstParts[end]; part++)
+      if (traits[lines[part]] & READ) loadedWords.add(words[part]);
+    for (const word of loadedWords) {
+      const parts = membersOf(this.partsAtWord, word);
+      const overwritten = new Uint8Array(threadCount);
+      for (let index = firstAtLeast(parts, 0, parts.length, firstParts[first]); index-- > 0;) {
+        const [line, bytes] = [lines[parts[index]], storedBytes[parts[index]]];
+        if (bytes & ~overwritten[threads[line]]) visit(line);
+        overwritten[threads[line]] |= bytes;
+      }
+    }
+  }
+
   private partOf(kept: Uint8Array): Pieces {
     const { history } = this.lowered;
     keepOrdering(history, kept);
@@ -89,49 +138,6 @@ export class Stretches {
     if (columns.requestTimes?.includes(NONE))
       columns.requestTimes = columns.responseTimes = undefined;
     return new Pieces(columns, history, rows);
-  }
-}
-
-/** Keeps each thread's last stores before the loads, and `byValue`, all stores of their values. */
-function keepStores(
-  { accesses, ids, threads, threadCount, traits }: LogMachine,
-  first: number,
-  end: number,
-  kept: Uint8Array,
-  byValue: boolean,
-): void {
-  const { firstParts, lines, words, loaded, stored, loadedBytes, storedBytes, shownBytes } =
-    accesses;
-  /** By word: a load of each value and width, and the bytes of each of its cells. */
-  const wanted: (Map<string, [part: number, cell: number]> | undefined)[] = new Array(
-    accesses.wordCount,
-  );
-  for (let part = firstParts[first]; part < firstParts[end]; part++) {
-    if (!(traits[lines[part]] & READ)) continue;
-    const loads = (wanted[words[part]] ??= new Map());
-    for (const cell of accesses.cellsOf(part, loadedBytes[part])) {
-      const key = `${cell} ${accesses.loadedIn(part, cell)}`;
-      loads.set(key, [part, cell]);
-    }
-  }
-  const lists = wanted.map((loads) => loads && Int32Array.from([...loads.values()].flat()));
-  const overwritten = new Map<number, number>();
-  for (let part = firstParts[ids.length] - 1; part >= 0; part--) {
-    const loads = lists[words[part]];
-    if (storedBytes[part] === 0 || loads === undefined) continue;
-    const line = lines[part];
-    let isKept = false;
-    for (let index = 0; byValue && !isKept && index < loads.length; index += 2) {
-      const wrong = differing(loaded, loads[index], stored, part) & shownBytes[part];
-      isKept = (loads[index + 1] & storedBytes[part] & ~wrong) === loads[index + 1];
-    }
-    if (line < first) {
-      const lane = words[part] * threadCount + threads[line];
-      const bytes = overwritten.get(lane) ?? 0;
-      if (storedBytes[part] & ~bytes) overwritten.set(lane, bytes | storedBytes[part]);
-      isKept ||= (storedBytes[part] & ~bytes) !== 0;
-    }
-    if (isKept) kept[ids[line]] = Kept.NoLoad;
   }
 }
 

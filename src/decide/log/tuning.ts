@@ -4,6 +4,8 @@
 export const LOG = {
   /** A shorter history is left to the exact methods, which need no help with it. */
   leastOperations: 128,
+  /** In a longer one, the lines around a stall are decided before any access is cut. */
+  mostOperationsToCutFirst: 100_000,
   /** How many operations are run to compare the orders that a log offers. */
   sampleLength: 1 << 15,
   /** Times take the place of the lines only if they leave less than this share of the misses. */
@@ -65,6 +67,9 @@ export const LOG = {
   /** The pauses that they may take in all. After sure clocks, there is one more for so many lines. */
   slicesOfStretches: 200,
   linesForSlice: 400,
+  /** The clocks of one cell take at most so many numbers and sweeps. */
+  mostClockCells: 2 ** 24,
+  mostSweeps: 12,
   /** The shared words are decided by themselves if there are more private ones than this... */
   privateWords: { fixed: 256, perSharedWord: 2 },
   /** ...within this many pauses. */

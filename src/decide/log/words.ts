@@ -34,6 +34,13 @@ export function copyBytes(
   to[2 * toAt + 1] ^= (to[2 * toAt + 1] ^ from[2 * fromAt + 1]) & bitsOf(bytes >> 4);
 }
 
+/** A small integer that is the same for two words if they agree in some bytes, and seldom otherwise. */
+export function fingerprint(words: Words, at: number, bytes: number): number {
+  const low = words[2 * at] & bitsOf(bytes & 15);
+  const high = words[2 * at + 1] & bitsOf(bytes >> 4);
+  return Math.imul(low ^ Math.imul(high ^ (high >>> 15), 0x85ebca6b), 0x9e3779b1) >> 1;
+}
+
 function bitsOf(fourBytes: number): number {
   return Math.imul(Math.imul(fourBytes, 0x00204081) & 0x01010101, 0xff);
 }
@@ -124,13 +131,6 @@ export class WordAccesses {
       sets[sets.length - 1] |= 1 << byte;
     }
     return sets;
-  }
-
-  /** A text that is the same for two parts if they load the same in some bytes. */
-  loadedIn(part: number, bytes: number): string {
-    const value = new Int32Array(2);
-    copyBytes(bytes, this.loaded, part, value, 0);
-    return value.join();
   }
 
   /** The pairs of stores to one word. */
