@@ -114,3 +114,11 @@ export function countUpTo(length: number): Int32Array {
 export function ascendingSet(numbers: Iterable<number>): number[] {
   return [...new Set(numbers)].sort((left, right) => left - right);
 }
+
+/** `Map.groupBy`, which Node 20 lacks. */
+export function groupedBy<Item, Key>(items: Item[], keyOf: (item: Item) => Key): Map<Key, Item[]> {
+  const groups = new Map<Key, Item[]>();
+  for (const item of items)
+    if (!groups.get(keyOf(item))?.push(item)) groups.set(keyOf(item), [item]);
+  return groups;
+}

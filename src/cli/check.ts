@@ -16,7 +16,7 @@ import {
   printWarningsOf,
   settingsFrom,
 } from "./checking.js";
-import { defineCommand, type OptionValues } from "./command.js";
+import { defineCommand, EXIT_CODES_HELP, type OptionValues } from "./command.js";
 import type { Explanations } from "./explanations.js";
 import { JOIN_OPTION } from "./input.js";
 import { isModelFile, modelOption } from "./model-option.js";
@@ -44,8 +44,7 @@ export const command = defineCommand({
   description:
     'Decides whether a memory model allows each trace, and explains each violation. A PATH is a file,\na folder, or "-" for standard input. The model strongest finds the strongest of sc, tso, pso, wmo\n' +
     "and pow that allows a trace.\n\n" +
-    "Exit codes: 0 all consistent, 1 some trace inconsistent, 2 bad usage or input,\n" +
-    "3 some trace unknown and none inconsistent.",
+    EXIT_CODES_HELP,
   options: OPTIONS,
   examples: [
     "seqcheck check trace.axe",

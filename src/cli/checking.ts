@@ -15,13 +15,7 @@ import type { Result, Verdict } from "../engine/result.js";
 import { traceTitle } from "../report/wording.js";
 import { loadStrategy } from "../decide/strategies/table.js";
 import { milliseconds, wholeNumber } from "./arguments.js";
-import {
-  EXIT_BAD_INPUT,
-  EXIT_CONSISTENT,
-  EXIT_INCONSISTENT,
-  EXIT_UNKNOWN,
-  type OptionValues,
-} from "./command.js";
+import { exitCodeOf, type OptionValues } from "./command.js";
 import { INPUT_OPTIONS, readOptionsFrom, tracesIn, type InputOptionValues } from "./input.js";
 import { modelFrom, modelOption } from "./model-option.js";
 import { printProblem, printWarning, warnOfNoEffect } from "./output.js";
@@ -166,7 +160,5 @@ export async function forEachTrace<Trace = History>(
     }
   }
   progress.clear();
-  if (seen.has("bad input")) return EXIT_BAD_INPUT;
-  if (seen.has("inconsistent")) return EXIT_INCONSISTENT;
-  return seen.has("unknown") ? EXIT_UNKNOWN : EXIT_CONSISTENT;
+  return exitCodeOf(seen.has("bad input"), seen.has("inconsistent"), seen.has("unknown"));
 }

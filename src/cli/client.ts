@@ -1,3 +1,4 @@
+import { wrappedLines } from "../base/wording.js";
 import { InputError } from "../history/input-error.js";
 import { clientProgram } from "../simulator/client/client-program.js";
 import { FEATURES } from "../simulator/client/features.js";
@@ -22,9 +23,8 @@ export const command = defineCommand({
   description:
     "Prints a seeded random test for a real processor. The C program runs on threads and prints\n" +
     "its traces as Axe text. The RISC-V assembly runs on bare metal, where a monitor or a commit\n" +
-    `log shows what it did. Its features are:\n${FEATURES.join(" ")
-      .replace(/(.{1,90})( |$)/g, "  $1\n")
-      .trimEnd()}`,
+    "log shows what it did. Its features are:\n  " +
+    wrappedLines(FEATURES.join(" "), 90).join("\n  "),
   options: {
     target: { value: "T", help: `${TARGETS.join(", ")} (default c)` },
     threads: { value: "N", help: `threads or harts (default ${NUMBER_OPTIONS.threads.usual})` },
@@ -72,11 +72,8 @@ export const command = defineCommand({
     if (base !== undefined) options.base = toAddress(base);
     for (const name of CLIENT_NUMBERS) {
       const flag = flagName(name) as keyof typeof values;
-      options[name] = wholeNumber(
-        flag,
-        values[flag] as string | undefined,
-        name === "runs" ? 1 : 0,
-      );
+      const least = name === "runs" ? 1 : 0;
+      options[name] = wholeNumber(flag, values[flag] as string | undefined, least);
     }
     const program = clientProgram(options);
     if (values.stores && (options.fences ?? 0) + (options.atomics ?? 0) === 100) {

@@ -40,3 +40,14 @@ export const EXIT_CONSISTENT = 0;
 export const EXIT_INCONSISTENT = 1;
 export const EXIT_BAD_INPUT = 2;
 export const EXIT_UNKNOWN = 3;
+
+/** The first of these that applies. */
+export function exitCodeOf(isBad: boolean, hasFailed: boolean, isUnknown: boolean): number {
+  if (isBad) return EXIT_BAD_INPUT;
+  if (hasFailed) return EXIT_INCONSISTENT;
+  return isUnknown ? EXIT_UNKNOWN : EXIT_CONSISTENT;
+}
+
+export const EXIT_CODES_HELP =
+  "Exit codes: 0 all consistent, 1 some trace inconsistent, 2 bad usage or input,\n" +
+  "3 some trace unknown and none inconsistent.";

@@ -1,9 +1,8 @@
 import type { History } from "../history/history.js";
 import { InputError } from "../history/input-error.js";
 import { SOLVER_NAMES, STRATEGY_NAMES } from "../engine/settings.js";
-import { checkWritable, replaceFile } from "../formats/replace-file.js";
 import { MEMORY_ORDER_NAMES } from "../models/table.js";
-import type { TitledComparison } from "../report/comparison-page.js";
+import { comparisonHtml, type TitledComparison } from "../report/comparison-page.js";
 import { comparisonCsv, comparisonText, CSV_HEADER, summaryText } from "../report/comparison.js";
 import { terminalText } from "../report/escape.js";
 import type { Verdict } from "../engine/result.js";
@@ -15,17 +14,19 @@ import {
   type CompareOptions,
   type Comparison,
 } from "../api/compare.js";
+import { comparisonSvg } from "../report/comparison-plots.js";
 import { traceTitle } from "../report/wording.js";
 import { milliseconds, wholeNumber } from "./arguments.js";
 import { forEachTrace, settingsFrom } from "./checking.js";
 import { defineCommand, EXIT_BAD_INPUT } from "./command.js";
 import { INPUT_OPTIONS } from "./input.js";
-import { refuseSharedFile, refuseTrace } from "./report-file.js";
+import { openReports } from "./report-file.js";
 import { modelFrom, modelOption } from "./model-option.js";
 import { print, printProblem, printWarning, warnOfNoEffect } from "./output.js";
 import { ProgressBar } from "./progress.js";
 
 const REPORTS = ["svg", "html"] as const;
+const DRAWINGS = { svg: comparisonSvg, html: comparisonHtml };
 
 export const command = defineCommand({
   usage: "PATH... [options]",
@@ -84,16 +85,9 @@ export const command = defineCommand({
     if (values.solver && !contenders.some(({ solver }) => solver)) {
       warnOfNoEffect("--solver", "without a +enum strategy");
     }
-    const reports = REPORTS.flatMap((form) => {
-      const path = values[form];
-      if (path === undefined) return [];
-      if (path === "-" || path === "")
-        throw new InputError(`--${form} needs the name of a file here`);
-      refuseTrace(path, files);
-      checkWritable(path);
-      return { form, path };
-    });
-    refuseSharedFile(values, REPORTS);
+    const unnamed = REPORTS.find((form) => values[form] === "-");
+    if (unnamed) throw new InputError(`--${unnamed} needs the name of a file here`);
+    const reports = openReports(values, REPORTS, files);
     const comparisons: TitledComparison[] = [];
     const show = (history: History, file: string, comparison: Comparison): void => {
       progress.clear();
@@ -122,19 +116,13 @@ export const command = defineCommand({
     const exitCode = await forEachTrace(files, values, progress, { onTrace });
     if (!values.json && !values.csv && comparisons.length > 0)
       print(`\n${summaryText(comparisons)}`);
-    for (const { form, path } of reports) {
-      if (comparisons.length > 0) replaceFile(path, await reportText(form, comparisons));
-      else printWarning(`no trace was compared, so ${path} was not written`);
+    for (const form of REPORTS.filter((name) => reports[name])) {
+      if (comparisons.length > 0) reports[form]?.close(await DRAWINGS[form](comparisons));
+      else printWarning(`no trace was compared, so ${values[form]} was not written`);
     }
     return disagreed ? EXIT_BAD_INPUT : exitCode;
   },
 });
-
-async function reportText(form: "svg" | "html", comparisons: TitledComparison[]): Promise<string> {
-  if (form === "svg")
-    return (await import("../report/comparison-plots.js")).comparisonSvg(comparisons);
-  return (await import("../report/comparison-page.js")).comparisonHtml(comparisons);
-}
 
 function jsonLine({ index, name }: History, file: string, comparison: Comparison): string {
   const { model, verdict, runs } = comparison;

@@ -14,7 +14,7 @@ import type { Result } from "../engine/result.js";
 import { traceTitle } from "../report/wording.js";
 import { print } from "./output.js";
 import { terminalStyle, type ProgressBar } from "./progress.js";
-import { openReport, refuseSharedFile, refuseTrace, type Report } from "./report-file.js";
+import { openReports, type Report } from "./report-file.js";
 
 const MOST_QUOTED = 200;
 
@@ -35,11 +35,8 @@ export class Explanations {
     private readonly settings: Settings,
     private readonly progress: ProgressBar,
   ) {
-    const { html, dot } = values;
-    refuseSharedFile({ html, dot }, ["html", "dot"]);
-    for (const path of [html, dot]) if (path) refuseTrace(path, inputs);
-    this.html = html ? openReport(html) : undefined;
-    this.dot = dot ? openReport(dot) : undefined;
+    const { html, dot } = openReports(values, ["html", "dot"], inputs);
+    [this.html, this.dot] = [html, dot];
     this.page = html ? new Page() : undefined;
   }
 
@@ -100,8 +97,7 @@ export class Explanations {
   }
 
   async finish(): Promise<void> {
-    if (this.page) this.html?.write(await this.page.htmlWithSource(readLines));
-    this.html?.close();
+    this.html?.close(await this.page?.htmlWithSource(readLines));
     this.dot?.close();
   }
 }

@@ -13,24 +13,15 @@ import { chooseModel } from "../models/choice.js";
 import { MEMORY_ORDER_NAMES } from "../models/table.js";
 import { importModule } from "../regression/user-module.js";
 import { terminalText } from "../report/escape.js";
-import { explorationText } from "../report/exploration.js";
-import { explorationHtml } from "../report/html/exploration.js";
+import { explorationHtml, explorationText } from "../report/exploration.js";
 import type { CoreName } from "../simulator/run-options.js";
 import { milliseconds, wholeNumber } from "./arguments.js";
-import {
-  defineCommand,
-  EXIT_CONSISTENT,
-  EXIT_INCONSISTENT,
-  EXIT_UNKNOWN,
-  type OptionValues,
-} from "./command.js";
+import { defineCommand, exitCodeOf, type OptionValues } from "./command.js";
 import { modelFrom, modelOption } from "./model-option.js";
 import { print, printAside } from "./output.js";
 import { isTerminal, ProgressBar } from "./progress.js";
-import { openReport } from "./report-file.js";
+import { openReports } from "./report-file.js";
 import { watchdog } from "./watchdog.js";
-
-const EXIT_CODES = { holds: EXIT_CONSISTENT, fails: EXIT_INCONSISTENT, unknown: EXIT_UNKNOWN };
 
 const FOR_PROGRAMS = {
   model: modelOption(MEMORY_ORDER_NAMES),
@@ -56,7 +47,7 @@ const OPTIONS = {
   html: { value: "FILE", help: "also write the result as a page" },
 };
 type Values = OptionValues<typeof OPTIONS>;
-type Findings = { verdict: keyof typeof EXIT_CODES } & Record<"text" | "json" | "html", string>;
+type Findings = { verdict: ExploreResult["verdict"] } & Record<"text" | "json" | "html", string>;
 
 /** With no terminal, as in a batch job, a protocol's progress is a line this often. */
 const LOG_LINE_MS = 10_000;
@@ -76,7 +67,7 @@ export const command = defineCommand({
   ],
   async run(files, values) {
     checkCombination(files, values);
-    const page = values.html ? openReport(values.html) : undefined;
+    const page = openReports(values, ["html"], files).html;
     const progress = new ProgressBar();
     progress.clearsOnInterrupt = true;
     const exploring = values.protocol
@@ -85,9 +76,8 @@ export const command = defineCommand({
     const { verdict, text, json, html } = await exploring.finally(() => progress.clear());
     if (values.json) print(`${json}\n`);
     else if (values.html !== "-") print(text);
-    page?.write(html);
-    page?.close();
-    return EXIT_CODES[verdict];
+    page?.close(html);
+    return exitCodeOf(false, verdict === "fails", verdict === "unknown");
   },
 });
 

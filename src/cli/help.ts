@@ -1,5 +1,5 @@
 import { wrappedLines } from "../base/wording.js";
-import type { Command } from "./command.js";
+import { EXIT_CODES_HELP, type Command } from "./command.js";
 import { COMMANDS } from "./commands.js";
 
 const LINE_WIDTH = 100;
@@ -23,8 +23,7 @@ Examples:
   seqcheck check run.log --model tso --html report.html
   seqcheck check --help
 
-Exit codes: 0 all consistent, 1 some trace inconsistent, 2 bad usage or input,
-3 some trace unknown and none inconsistent.
+${EXIT_CODES_HELP}
 `;
 }
 

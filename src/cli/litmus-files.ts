@@ -1,9 +1,8 @@
 // Finds and reads the files of `seqcheck litmus`.
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import { isGzip } from "../formats/decoder.js";
-import { InputFile } from "../formats/file.js";
-import { gunzipWhole } from "../formats/gzip.js";
+import { text as textOf } from "node:stream/consumers";
+import { openInput } from "../formats/read.js";
 import { InputError } from "../history/input-error.js";
 
 /** The files that paths name, and the tests in the folders that they name, in order. */
@@ -45,10 +44,6 @@ function testsInFolder(folder: string): string[] {
 
 /** A file, plain or gzip, or standard input for "-". */
 export async function readWhole(file: string): Promise<{ text: string; file: string }> {
-  const chunks: Buffer[] = [];
-  for await (const chunk of new InputFile(file, file, { blocking: true }).chunks()) {
-    chunks.push(Buffer.from(chunk));
-  }
-  const bytes = Buffer.concat(chunks);
-  return { text: new TextDecoder().decode(isGzip(bytes) ? gunzipWhole(bytes, file) : bytes), file };
+  const { chunks } = await openInput(file, {}, { blocking: true });
+  return { text: await textOf(chunks), file };
 }

@@ -1,4 +1,4 @@
-import { InputError } from "../history/input-error.js";
+import { InputError, placed } from "../history/input-error.js";
 import { chooseModel } from "../models/choice.js";
 import type { ModelTable } from "../models/language.js";
 import { MODEL_NAMES } from "../models/table.js";
@@ -24,6 +24,6 @@ export async function modelFrom(file?: string): Promise<ModelTable | string | un
     const { model, table } = chooseModel(exported, MODEL_NAMES);
     return table ?? model;
   } catch (error) {
-    throw error instanceof InputError ? new InputError(error.cause, { file }) : error;
+    throw placed(error, { file });
   }
 }

@@ -6,20 +6,36 @@ import { print } from "./output.js";
 
 export interface Report {
   write(text: string): void;
-  close(): void;
+  close(lastText?: string): void;
+}
+
+/** The reports that some options name, each checked now so that no work is lost at the end. */
+export function openReports<Name extends string>(
+  values: Partial<Record<Name, string>>,
+  options: readonly Name[],
+  inputs: string[],
+): Partial<Record<Name, Report>> {
+  refuseSharedFile(values, options);
+  const reports: Partial<Record<Name, Report>> = {};
+  for (const name of options) if (values[name]) reports[name] = openReport(values[name], inputs);
+  return reports;
 }
 
 /** "-" is standard output. A file keeps its old content until the report is closed. */
-export function openReport(path: string): Report {
-  if (path === "-") return { write: print, close: () => {} };
+function openReport(path: string, inputs: string[]): Report {
+  if (path === "-") return { write: print, close: (text = "") => print(text) };
+  refuseTrace(path, inputs);
   checkWritable(path);
   const pieces: string[] = [];
-  return { write: (text) => void pieces.push(text), close: () => replaceFile(path, pieces) };
+  return {
+    write: (text) => void pieces.push(text),
+    close: (text = "") => replaceFile(path, [...pieces, text]),
+  };
 }
 
 /** In `--html *.axe`, the first trace would be taken for the name of the report. */
-export function refuseTrace(path: string, inputs: string[]): void {
-  const target = path === "-" ? undefined : identityOf(path);
+function refuseTrace(path: string, inputs: string[]): void {
+  const target = identityOf(path);
   if (target === undefined) return;
   const isInput = inputs.some(
     (input) => identityOf(input === "-" ? "/dev/stdin" : input) === target,

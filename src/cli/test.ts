@@ -10,14 +10,7 @@ import { JunitFile } from "../regression/junit.js";
 import { counted } from "../base/wording.js";
 import { wholeNumber } from "./arguments.js";
 import { CHECKING_OPTIONS, settingsFrom } from "./checking.js";
-import {
-  defineCommand,
-  EXIT_BAD_INPUT,
-  EXIT_CONSISTENT,
-  EXIT_INCONSISTENT,
-  EXIT_UNKNOWN,
-  type OptionValues,
-} from "./command.js";
+import { defineCommand, exitCodeOf, type OptionValues } from "./command.js";
 import { readOptionsFrom } from "./input.js";
 import { printWarning, warnOfNoEffect } from "./output.js";
 import { SIMULATOR_OPTIONS, toSeedRange, type SeedRange } from "./simulator-options.js";
@@ -133,7 +126,8 @@ export const command = defineCommand({
       reporter.finish(summary);
     }
     if (!partial && !summary.bailed) warnOfIdleOptions(setup, summary);
-    return exitCodeOf(summary);
+    const { error, fail, unknown } = summary.counts;
+    return exitCodeOf(error > 0, fail > 0, unknown > 0);
   },
 });
 
@@ -220,10 +214,4 @@ function warnOfIdleOptions({ model, checking }: Setup, { models }: Summary): voi
   if (checking.globalClock && !models.has("pow")) {
     warnOfNoEffect("--global-clock", "where no trace is checked under pow");
   }
-}
-
-function exitCodeOf({ counts }: Summary): number {
-  if (counts.error > 0) return EXIT_BAD_INPUT;
-  if (counts.fail > 0) return EXIT_INCONSISTENT;
-  return counts.unknown > 0 ? EXIT_UNKNOWN : EXIT_CONSISTENT;
 }

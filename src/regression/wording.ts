@@ -1,12 +1,12 @@
 import { counted, withCommas } from "../base/wording.js";
 import { alignColumns } from "../report/columns.js";
 import { terminalText } from "../report/escape.js";
-import { cellRows } from "../report/protocol/wording.js";
 import { traceTitle } from "../report/wording.js";
 import type { Diagnosis } from "./diagnosis.js";
 import type { Summary } from "./suite.js";
 import type { Subject, TestResult } from "./work.js";
 import { isBuiltIn } from "../models/table.js";
+import { cellRows } from "../report/protocol/text.js";
 import { shellWord } from "../simulator/shell-word.js";
 
 /** Such as "run.axe, trace 3 (a name)" or "seed 17". It still has to be escaped. */

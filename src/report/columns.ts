@@ -5,11 +5,15 @@ import { terminalText } from "./escape.js";
 
 const PAGE_WIDTH = 80;
 
-/** Indented lines of aligned cells: the first `textColumns` to the left, numbers to the right. */
-export function alignColumns(rows: string[][], textColumns: number): string {
-  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
+/** Indented lines of aligned cells: `textColumns` from `firstText` on to the left, others right. */
+export function alignColumns(rows: string[][], textColumns: number, firstText = 0): string {
+  const widths = rows[0].map((_, column) =>
+    rows.reduce((widest, row) => Math.max(widest, row[column].length), 0),
+  );
   const pad = (cell: string, column: number): string =>
-    column < textColumns ? cell.padEnd(widths[column]) : cell.padStart(widths[column]);
+    column >= firstText && column < firstText + textColumns
+      ? cell.padEnd(widths[column])
+      : cell.padStart(widths[column]);
   return rows.map((row) => `  ${row.map(pad).join("  ").trimEnd()}\n`).join("");
 }
 

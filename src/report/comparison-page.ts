@@ -4,7 +4,7 @@ import { comparisonPlots } from "./comparison-plots.js";
 import { runsByName } from "./comparison-sizes.js";
 import { gaveUpNote, netText, NOT_APPLICABLE, summariesOf, verdictsText } from "./comparison.js";
 import { element, listing, pageHtml, picture, textListing } from "./html/shell.js";
-import { linePlotSvg, type Theme } from "./plot.js";
+import type { Theme } from "./plot.js";
 
 export interface TitledComparison extends Comparison {
   title: string;
@@ -32,6 +32,7 @@ section:last-of-type th { white-space: normal; overflow-wrap: normal }
 export async function comparisonHtml(comparisons: TitledComparison[]): Promise<string> {
   const title = `Strategies compared under ${comparisons[0].model}`;
   const names = [...runsByName(comparisons).keys()];
+  const { linePlotSvg } = await import("./plot.js");
   const plots = await Promise.all(
     comparisonPlots(comparisons).map(async (plot) => picture(await linePlotSvg([plot], THEME))),
   );

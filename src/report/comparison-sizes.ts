@@ -1,7 +1,7 @@
 // The times of many comparisons, grouped by the size of their traces.
 import { spreadOf, type Spread } from "../api/compare-timing.js";
 import { contenderName, type Comparison, type StrategyRun } from "../api/compare.js";
-import { ascendingSet } from "../base/arrays.js";
+import { ascendingSet, groupedBy } from "../base/arrays.js";
 
 export const UNITS = ["operations", "threads"] as const;
 export type Unit = (typeof UNITS)[number];
@@ -26,12 +26,8 @@ const ROUNDINGS: ((size: number) => number)[] = [
 ];
 
 export function runsByName(comparisons: Comparison[]): Map<string, StrategyRun[]> {
-  const byName = new Map<string, StrategyRun[]>();
-  for (const run of comparisons.flatMap(({ runs }) => runs)) {
-    const name = contenderName(run);
-    if (!byName.get(name)?.push(run)) byName.set(name, [run]);
-  }
-  return byName;
+  const all = comparisons.flatMap(({ runs }) => runs);
+  return groupedBy(all, contenderName);
 }
 
 /** In ascending order of size. */

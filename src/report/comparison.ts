@@ -6,6 +6,7 @@ import {
 } from "../api/compare.js";
 import { netMsOf } from "../api/compare-timing.js";
 import { counted, withCommas } from "../base/wording.js";
+import type { Stage } from "../engine/result.js";
 import type { History } from "../history/history.js";
 import { alignColumns, fitted, tableHeading } from "./columns.js";
 import { groupsBy, runsByName, UNITS, type Unit } from "./comparison-sizes.js";
@@ -31,33 +32,21 @@ const solves = ({ strategy, solver }: Contender): boolean =>
   strategy === "auto" || solver !== undefined;
 const visitsStates = ({ strategy }: Contender): boolean => strategy.endsWith("dbcop");
 
+function stage(name: Stage, appliesTo?: Measure["appliesTo"]): Measure {
+  return { heading: name, csvName: `${name}_ms`, of: (run) => run.stats.timeMs[name], appliesTo };
+}
+
 const NET: Measure = { heading: "net", csvName: "net_ms", of: netMs };
-const START_UP: Measure = {
+const START_UP = {
+  ...stage("solverStart", solves),
   heading: "start-up",
   csvName: "solver_start_ms",
-  of: (run) => run.stats.timeMs.solverStart,
-  appliesTo: solves,
 };
-const STAGES: Measure[] = [
-  { heading: "prepare", csvName: "prepare_ms", of: (run) => run.stats.timeMs.prepare },
-  {
-    heading: "saturation",
-    csvName: "saturation_ms",
-    of: (run) => run.stats.timeMs.saturation,
-    appliesTo: saturates,
-  },
-  {
-    heading: "search",
-    csvName: "search_ms",
-    of: (run) => run.stats.timeMs.search,
-    appliesTo: searches,
-  },
-  {
-    heading: "solver",
-    csvName: "solver_ms",
-    of: (run) => run.stats.timeMs.solver,
-    appliesTo: solves,
-  },
+const STAGES = [
+  stage("prepare"),
+  stage("saturation", saturates),
+  stage("search", searches),
+  stage("solver", solves),
 ];
 const COUNTS: Measure[] = [
   { heading: "open pairs", csvName: "open_pairs", of: (run) => run.stats.openPairs },

@@ -1,4 +1,5 @@
 // The violations after the first, as a table with a row for each pattern and program counter.
+import { groupedBy } from "../base/arrays.js";
 import { counted, withCommas } from "../base/wording.js";
 import type { Explanation, OtherViolation } from "../explain/explanation.js";
 import type { History } from "../history/history.js";
@@ -48,7 +49,5 @@ export function othersText({ title, headings, rows }: Others): string {
 
 /** The largest first. */
 function groupsOf<Item>(items: Item[], keyOf: (item: Item) => string): [string, Item[]][] {
-  const groups = new Map<string, Item[]>();
-  for (const item of items) groups.set(keyOf(item), [...(groups.get(keyOf(item)) ?? []), item]);
-  return [...groups].sort(([, left], [, right]) => right.length - left.length);
+  return [...groupedBy(items, keyOf)].sort(([, left], [, right]) => right.length - left.length);
 }

@@ -1,4 +1,5 @@
 // An explanation in words, cut to a size that a person can read. Text, DOT and HTML all show this.
+import { groupedBy } from "../base/arrays.js";
 import { counted, withCommas } from "../base/wording.js";
 import type { Basis, ExplainedViolation } from "../explain/explanation.js";
 import { Parts } from "../explain/parts.js";
@@ -242,8 +243,6 @@ function capitalised(text: string): string {
 
 /** The operations of each thread, by ascending thread number. */
 export function byThread(operations: ShownOperation[]): ShownOperation[][] {
-  const threads = [...new Set(operations.map(({ thread }) => thread))];
-  return threads
-    .sort((left, right) => left - right)
-    .map((thread) => operations.filter((operation) => operation.thread === thread));
+  const columns = [...groupedBy(operations, ({ thread }) => thread).values()];
+  return columns.sort(([left], [right]) => left.thread - right.thread);
 }

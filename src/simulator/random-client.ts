@@ -1,5 +1,4 @@
-import type { Settings } from "./protocol.js";
-import type { Instruction } from "./protocol.js";
+import type { Instruction, Settings } from "./protocol.js";
 import { Random } from "../base/random.js";
 
 /** Unsynchronised accesses to uniformly random words. */

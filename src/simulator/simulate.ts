@@ -92,12 +92,8 @@ export function run(settings: Settings, trace: HistoryBuilder, watcher: Watcher)
     throw new SimulationError(problem, settings.seed, clock.now);
   };
   const { record, reached } = watcher;
-  const network = new Network(
-    clock,
-    random,
-    settings,
-    record && { home: settings.threads, record },
-  );
+  const replay = record && { home: settings.threads, record };
+  const network = new Network(clock, random, settings, replay);
   const machine = { settings, random, clock, network, fail, record, reached };
   runToEnd(machine, trace, watcher);
   return machine;

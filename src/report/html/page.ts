@@ -1,8 +1,7 @@
 import type { ExplainedResult } from "../../explain/explanation.js";
 import type { History } from "../../history/history.js";
-import { withCommas } from "../../base/wording.js";
+import { counted, withCommas } from "../../base/wording.js";
 import { tallyText, traceTitle, verdictText } from "../wording.js";
-import { counted } from "../../base/wording.js";
 import { coverageHtml } from "../coverage.js";
 import { storyOf, type Story } from "../story.js";
 import { SCRIPT, STYLE } from "./assets.js";

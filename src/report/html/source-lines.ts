@@ -1,7 +1,7 @@
 import { statSync } from "node:fs";
-import { Decoder, isGzip } from "../../formats/decoder.js";
-import { InputFile } from "../../formats/file.js";
+import { Decoder } from "../../formats/decoder.js";
 import { Lines } from "../../formats/lines.js";
+import { openInput } from "../../formats/read.js";
 import { InputError } from "../../history/input-error.js";
 
 /** Those of the wanted lines that can be read again: none, for standard input or a pipe. */
@@ -18,7 +18,7 @@ export async function readLines(path: string, wanted: Set<number>): Promise<Map<
     }
   };
   try {
-    for await (const chunk of await contentOf(path)) {
+    for await (const chunk of (await openInput(path, {}, {})).chunks) {
       lines.push(decoder.push(chunk));
       collect();
       if (lines.number >= last) return texts;
@@ -31,13 +31,4 @@ export async function readLines(path: string, wanted: Set<number>): Promise<Map<
     if (!(error instanceof InputError)) throw error;
   }
   return texts;
-}
-
-async function contentOf(path: string): Promise<AsyncIterable<Buffer>> {
-  const file = new InputFile(path, path, {});
-  for await (const start of file.chunks()) {
-    if (!isGzip(start)) break;
-    return (await import("../../formats/gzip.js")).gunzipChunks(file.chunks(), path);
-  }
-  return file.chunks();
 }

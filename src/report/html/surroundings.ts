@@ -1,3 +1,5 @@
+import { ascendingSet } from "../../base/arrays.js";
+import { shortened } from "../../base/wording.js";
 import type { History } from "../../history/history.js";
 import { displayedNote, displayedOperation, displayedTimes } from "../display.js";
 
@@ -41,8 +43,7 @@ export class Surroundings {
   }
 
   private line(number: number, text: string): SourceLine {
-    const shown = text.length > LONGEST_LINE ? `${text.slice(0, LONGEST_LINE)}...` : text;
-    return { number, text: shown, id: this.idsByNumber.get(number) };
+    return { number, text: shortened(text, LONGEST_LINE), id: this.idsByNumber.get(number) };
   }
 }
 
@@ -54,6 +55,5 @@ function lineOf(history: History, id: number): string {
 
 function around(numbers: number[]): number[] {
   const offsets = Array.from({ length: 2 * LINES_AROUND + 1 }, (_, at) => at - LINES_AROUND);
-  const near = new Set(numbers.flatMap((number) => offsets.map((offset) => number + offset)));
-  return [...near].sort((left, right) => left - right);
+  return ascendingSet(numbers.flatMap((number) => offsets.map((offset) => number + offset)));
 }

@@ -2,16 +2,16 @@
 import type { EventLog, ProtocolEvent, TransitionEvent } from "../../simulator/events/event.js";
 import { markupText, terminalText } from "../escape.js";
 import { element, pageHtml, picture, preformatted } from "../html/shell.js";
-import { eventsText } from "./text.js";
 import {
   accessName,
   eventName,
+  eventsText,
   introduction,
   lineName,
   linesOf,
   nodeName,
   stateChange,
-} from "./wording.js";
+} from "./text.js";
 
 // In pixels.
 const ROW = 38;

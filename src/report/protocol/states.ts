@@ -4,8 +4,7 @@ import type { ExploreProtocolResult } from "../../simulator/states/explore.js";
 import { terminalText } from "../escape.js";
 import { element, pageHtml } from "../html/shell.js";
 import { CHART_STYLE, chartHtml } from "./chart.js";
-import { eventsText } from "./text.js";
-import { cellRows } from "./wording.js";
+import { cellRows, eventsText } from "./text.js";
 
 export function statesText(result: ExploreProtocolResult): string {
   const lines = [headline(result), ...findings(result).map((line) => `  ${line}`)];

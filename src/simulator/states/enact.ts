@@ -1,7 +1,8 @@
 // A path that the search found is run again on the simulator's own controllers, with real values.
 // That confirms the failure, and gives the same events and words as a failing seed does.
+import { addOperation } from "../../history/add-operation.js";
 import { HistoryBuilder } from "../../history/builder.js";
-import { KIND_CODES } from "../../history/kinds.js";
+import { read, write } from "../../history/operations.js";
 import type { EventLog, ProtocolEvent } from "../events/event.js";
 import { markOvertaking } from "../events/log.js";
 import { SimulationError, type Machine, type Request } from "../protocol.js";
@@ -137,16 +138,8 @@ class Stage {
     const done = (found = 0): void => {
       if (!this.waiting.delete(request))
         this.fabric.machine.fail(`an access of cache ${thread} ended twice`);
-      const [shown, loaded] =
-        kind === "read" ? [KIND_CODES.read, trace.valueCode(found)] : [KIND_CODES.write, 0];
-      const operation = trace.add(
-        shown,
-        trace.threadIndex(thread),
-        trace.addressIndex(0),
-        loaded,
-        request.value,
-        0,
-      );
+      const shown = kind === "read" ? read(0, found) : write(0, request.value);
+      const operation = addOperation(trace, trace.threadIndex(thread), shown);
       this.events.push({ kind: "access", cycle: clock.now, node: thread, line: 0, operation });
     };
     return { request, done };

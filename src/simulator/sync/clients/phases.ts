@@ -1,5 +1,4 @@
-import type { Settings } from "../../protocol.js";
-import type { Client, Instruction } from "../../protocol.js";
+import type { Client, Instruction, Settings } from "../../protocol.js";
 import { Random } from "../../../base/random.js";
 
 /** What one thread's program is made from. */
