@@ -11,7 +11,7 @@
 module seqcheck_bus_monitor #(
     parameter ADDRESS_BITS = 32,
     parameter BYTES = 4,
-    // A transfer is cut into aligned accesses of at most this size, each of which must be atomic.
+    // Each aligned part of this size takes effect at one moment, and the parts in any order.
     parameter ATOMIC_BYTES = 4,
     // Whether each transfer takes effect before the next. A weak model must be told, by a fence.
     parameter ORDERED = 0
@@ -27,26 +27,31 @@ module seqcheck_bus_monitor #(
 );
   longint cycle = 0;
 
-  function is_whole(input int offset, input int width);
-    is_whole = (address + offset) % width == 0 && offset + width <= BYTES;
-    for (int lane = offset; lane < offset + width; lane++) is_whole = is_whole && byte_enable[lane];
-  endfunction
-
-  int width;
+  // A line holds an aligned word. A transfer has several if it is misaligned, or over 64 bytes.
+  localparam WORD = BYTES > 64 ? 64 : 1 << $clog2(BYTES);
   reg [ADDRESS_BITS-1:0] start;
-  reg [8*BYTES-1:0] value;
+  reg [WORD-1:0] mask;
+  reg [8*WORD-1:0] value;
+  int first;
+  string line;
 
   always @(posedge clock) begin
     if (done) begin
       if (^{is_write, address, byte_enable} === 1'bx)
         $display("#AXE %0d: a transfer with x or z in its control signals @ %0d", thread, cycle);
-      for (int offset = 0; offset < BYTES; offset += width) begin
-        width = 1;
-        while (2 * width <= ATOMIC_BYTES && is_whole(offset, 2 * width) === 1) width *= 2;
-        start = address + offset;
-        value = data >> 8 * offset & ~({8 * BYTES{1'b1}} << 8 * width);
-        if (byte_enable[offset])
-          $display("#AXE %0d: M[0x%0h]:%0d %s 0x%0h @ %0d", thread, start, width, is_write ? ":=" : "==", value, cycle);
+      first = address % WORD;
+      for (int offset = -first; offset < BYTES; offset += WORD) begin
+        start = address - first + (offset + first);
+        for (int lane = 0; lane < WORD; lane++) begin
+          mask[lane] = offset + lane >= 0 && offset + lane < BYTES && byte_enable[offset+lane];
+          value[8*lane+:8] = mask[lane] ? data[8*(offset+lane)+:8] : 0;
+        end
+        if (mask != 0) begin
+          line = $sformatf("M[0x%0h]:%0d %s 0x%0h", start, WORD, is_write ? ":=" : "==", value);
+          if (!(&mask)) line = $sformatf("%s mask 0x%0h", line, mask);
+          if (ATOMIC_BYTES < WORD) line = $sformatf("%s split %0d", line, ATOMIC_BYTES);
+          $display("#AXE %0d: %s @ %0d", thread, line, cycle);
+        end
       end
       if (ORDERED) $display("#AXE %0d: sync @ %0d", thread, cycle);
       // A simulator holds back its output when that goes to a pipe.

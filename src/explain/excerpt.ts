@@ -40,7 +40,7 @@ function copyParts(parts: Parts, sorted: number[]): History {
   const { history } = parts;
   const { kinds, threads, readValues, writeValues, lines, threadIds, addressNames } =
     history.columns;
-  const { requestTimes, responseTimes, namedSources, widths, marks } = history.columns;
+  const { requestTimes, responseTimes, namedSources, widths, masks, marks } = history.columns;
   const builder = new HistoryBuilder({}, sorted.length);
   builder.startsUnknown = history.columns.startsUnknown;
   const code = (old: number): number => (old >= 0 ? old : builder.valueCode(history.value(old)));
@@ -78,6 +78,7 @@ function copyParts(parts: Parts, sorted: number[]): History {
       lines[part],
     );
     if (widths?.[part]) builder.setWidth(id, widths[part]);
+    if (masks?.[part]) builder.setMask(id, history.value(masks[part]));
     if (marks) builder.setMarks(id, marks[part] | (isHidden ? LOADED_UNKNOWN : 0));
     for (const { target, sort } of links.get(part) ?? []) {
       builder.addLink(id, newIds?.get(target) as number, sort);

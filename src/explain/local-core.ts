@@ -132,13 +132,14 @@ function pinsOf({ stretch, suspect, givers, witness }: Blame): Pins {
 
 /** The pins that `from` can state, which spare the engine a search. */
 function nameable({ length, columns }: History, pins: Pins): Int32Array {
-  const { addresses, widths, marks } = columns;
+  const { addresses, widths, masks, marks } = columns;
   const named = new Int32Array(length).fill(NONE);
   for (const [load, byCell] of pins) {
     const [source, other] = new Set(byCell.values());
     const isAlike =
       addresses[source] === addresses[load] &&
       widths?.[source] === widths?.[load] &&
+      masks?.[source] === masks?.[load] &&
       !((marks?.[source] ?? 0) & STORED_UNKNOWN);
     if (other === undefined && (source === INITIAL || isAlike)) named[load] = source;
   }

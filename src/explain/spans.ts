@@ -24,15 +24,17 @@ export class Spans {
   }
 
   ofOperation(id: number): Span[] {
-    const { kinds, addresses, widths, marks, readValues, writeValues } = this.history.columns;
+    const { kinds, addresses, widths, masks, marks, readValues, writeValues } =
+      this.history.columns;
     if (!(kinds[id] & RMW)) return [];
     const hidden = marks?.[id] ?? 0;
-    return this.cut(
+    const spans = this.cut(
       addresses[id],
       widths?.[id] ?? 0,
       kinds[id] & READ && !(hidden & LOADED_UNKNOWN) ? readValues[id] : undefined,
       kinds[id] & WRITE && !(hidden & STORED_UNKNOWN) ? writeValues[id] : undefined,
     );
+    return masks ? spans.filter(({ offset }) => this.history.enables(id, offset)) : spans;
   }
 
   /** An initial value is stored, and a final one loaded. */

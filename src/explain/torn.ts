@@ -23,8 +23,9 @@ export function mixtureOf(
   load: number,
   isUnwritten: boolean,
 ): Mixture | undefined {
-  const { widths } = timeline.parts.history.columns;
-  if (!widths || widths[load] < 2 || !timeline.parts.showsLoad(load)) return undefined;
+  const { widths, masks } = timeline.parts.history.columns;
+  if (!widths || widths[load] < 2 || masks?.[load] || !timeline.parts.showsLoad(load))
+    return undefined;
   const bytes = new LoadedBytes(timeline, load);
   const givers = bytes.mixture() ?? [];
   const stores = ascendingSet(givers.filter(isStore));

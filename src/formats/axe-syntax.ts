@@ -4,6 +4,7 @@ import { LIMITS } from "../history/limits.js";
 import { PAIRED } from "../history/links.js";
 import { canonicalAddress } from "../history/names.js";
 import type { Address, Operation, Value } from "../history/operations.js";
+import { faultOfParts } from "../history/validate.js";
 import { addressFault, whyNotNumber } from "../history/words.js";
 import { SyntaxFault, Tokens } from "./axe-tokens.js";
 import { FENCE_SETS, LINK_WORDS, MARK_WORDS, UNKNOWN_DIGITS, type LinkWord } from "./axe-words.js";
@@ -159,8 +160,14 @@ class Parser extends Tokens {
         throw new SyntaxFault(`"${(mark ?? link)?.word}" does not go with a ${operation.kind}`);
       } else if (loads && operation.from === undefined && this.take("from")) {
         operation.from = this.take("init") ? "init" : this.count("an operation's id");
+      } else if (operation.mask === undefined && this.take("mask")) {
+        operation.mask = this.number("a mask", this.radix);
+      } else if (operation.split === undefined && this.take("split")) {
+        operation.split = this.count("a number of bytes");
       } else break;
     }
+    const fault = faultOfParts(operation);
+    if (fault) throw new SyntaxFault(fault);
     if (operation.weak && !operation.acquire && !operation.release) {
       throw new SyntaxFault('"weak" needs "acq" or "rel"');
     }

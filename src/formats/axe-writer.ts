@@ -12,8 +12,15 @@ import {
   WRITE,
 } from "../history/kinds.js";
 import { linkedFrom, type Links } from "../history/links.js";
-import { fenceSets, LOADED_UNKNOWN, STORED_UNKNOWN, type FenceSets } from "../history/marks.js";
+import {
+  fenceSets,
+  LOADED_UNKNOWN,
+  splitOf,
+  STORED_UNKNOWN,
+  type FenceSets,
+} from "../history/marks.js";
 import type { Address, Value } from "../history/operations.js";
+import { hex } from "../history/values.js";
 import { inChunks } from "./chunks.js";
 import { afterTag, isStatement } from "./axe-noise.js";
 import { isPlainName, LINK_WORDS, MARK_WORDS } from "./axe-words.js";
@@ -54,7 +61,7 @@ function textAt(
   id: number,
   spell?: (code: number) => string,
 ): string {
-  const { kinds, readValues, writeValues, widths } = history.columns;
+  const { kinds, readValues, writeValues, widths, masks } = history.columns;
   const marks = history.columns.marks?.[id] ?? 0;
   const place = address + widthText(widths?.[id]);
   // Grants, barriers and peers are no values.
@@ -62,13 +69,14 @@ function textAt(
     spell && kinds[id] & RMW ? spell(code) : history.value(code);
   const loaded = marks & LOADED_UNKNOWN ? "?" : valueText(readValues[id]);
   const stored = marks & STORED_UNKNOWN ? "?" : valueText(writeValues[id]);
+  const details = (masks?.[id] ? ` mask ${hex(history.value(masks[id]))}` : "") + marksText(marks);
   switch (kinds[id]) {
     case READ:
-      return `${place} == ${loaded}${marksText(marks)}`;
+      return `${place} == ${loaded}${details}`;
     case WRITE:
-      return `${place} := ${stored}${marksText(marks)}`;
+      return `${place} := ${stored}${details}`;
     case RMW:
-      return `{ ${place} == ${loaded}; ${place} := ${stored} }${marksText(marks)}`;
+      return `{ ${place} == ${loaded}; ${place} := ${stored} }${details}`;
     case FENCE:
       return marks === 0 ? "sync" : fenceText(fenceSets(marks));
     case ACQUIRE:
@@ -90,7 +98,8 @@ function widthText(width: number | undefined): string {
 
 function marksText(marks: number): string {
   if (marks === 0) return "";
-  return MARK_WORDS.map(({ word, mark }) => (marks & mark ? ` ${word}` : "")).join("");
+  const split = splitOf(marks) ? ` split ${splitOf(marks)}` : "";
+  return split + MARK_WORDS.map(({ word, mark }) => (marks & mark ? ` ${word}` : "")).join("");
 }
 
 function fenceText({ pred, succ, variant }: FenceSets): string {

@@ -34,8 +34,9 @@ export function addOperation(
 }
 
 function addDetails(builder: HistoryBuilder, id: number, kind: number, details: Details): void {
-  const { width, dependsOn, pairedWith } = details;
+  const { width, mask, dependsOn, pairedWith } = details;
   if (width !== undefined) builder.setWidth(id, width);
+  if (mask !== undefined) builder.setMask(id, mask);
   builder.setMarks(id, marksOf(kind, details));
   if (pairedWith !== undefined) builder.addLink(id, Math.min(pairedWith, LARGEST_ID), PAIRED);
   for (const name in dependsOn) {

@@ -15,12 +15,12 @@ import { JSON_VERSION } from "./to-json.js";
 import { described, isRecord, quoted } from "./words.js";
 
 export function checkVersion(version: unknown): void {
-  if (version === 1 || version === JSON_VERSION) return;
+  if (version === 1 || version === 2 || version === JSON_VERSION) return;
   if (typeof version === "number" && version > JSON_VERSION) {
     const known = `this seqcheck reads up to version ${JSON_VERSION}`;
     throw new InputError(`the history has version ${version}, but ${known}; upgrade seqcheck`);
   }
-  throw new InputError(`"version" must be 1 or ${JSON_VERSION}, not ${described(version)}`);
+  throw new InputError(`"version" must be 1, 2 or ${JSON_VERSION}, not ${described(version)}`);
 }
 
 /** Validates the parts of a history given thread by thread, and puts them together. */

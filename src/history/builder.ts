@@ -6,7 +6,9 @@ import { LIMITS } from "./limits.js";
 import { counted, withCommas } from "../base/wording.js";
 import { LinkList } from "./links.js";
 import { Names } from "./names.js";
+import type { Value } from "./operations.js";
 import { ThreadPositions } from "./thread-positions.js";
+import { fromBigInt } from "./values.js";
 
 /** Up to this length, columns double and are copied out; copying costs more beyond it. */
 const SHORT_TRACE = 2 ** 16;
@@ -39,6 +41,7 @@ export class HistoryBuilder extends Names {
   private timedLength = 0;
   private namedSources: Int32Array | undefined = undefined;
   private widths: Uint8Array | undefined = undefined;
+  private masks: Float64Array | undefined = undefined;
   private marks: Uint16Array | undefined = undefined;
   private links: LinkList | undefined = undefined;
   private instructions: Int32Array | undefined = undefined;
@@ -110,6 +113,17 @@ export class HistoryBuilder extends Names {
     (this.widths ??= new Uint8Array(this.kinds.length))[row] = width;
     this.readValues[row] = this.fitted(this.readValues[row], width, this.lines[row]);
     this.writeValues[row] = this.fitted(this.writeValues[row], width, this.lines[row]);
+  }
+
+  /** It comes after the width, and clears the bytes of the values that it leaves out. */
+  setMask(id: number, mask: Value): void {
+    const row = this.rowOf(id);
+    const bits = mask.toString(2);
+    if (bits === "1".repeat(this.widths?.[row] ?? 0)) return;
+    (this.masks ??= new Float64Array(this.kinds.length))[row] = this.valueCode(mask);
+    const kept = BigInt(`0x${bits.replaceAll("0", "00").replaceAll("1", "ff")}`);
+    for (const codes of [this.readValues, this.writeValues])
+      codes[row] = this.valueCode(fromBigInt(this.bigValue(codes[row]) & kept));
   }
 
   setMarks(id: number, marks: number): void {
@@ -193,7 +207,7 @@ export class HistoryBuilder extends Names {
     if (!keepsColumns) this.allocate(FIRST_CAPACITY);
     this.timedLength = this.expectedLength = 0;
     this.namedSources = this.instructions = this.widths = this.marks = this.links = undefined;
-    this.largeValues = this.comments = undefined;
+    this.masks = this.largeValues = this.comments = undefined;
     this.memory = emptyMemory();
     return history;
   }
@@ -230,6 +244,7 @@ export class HistoryBuilder extends Names {
           : undefined,
         namedSources: this.namedSources && cut(this.namedSources, length, Int32Array),
         widths: this.widths && cut(this.widths, length, Uint8Array),
+        masks: this.masks && cut(this.masks, length, Float64Array),
         marks: this.marks && cut(this.marks, length, Uint16Array),
         links: this.links?.toLinks(length),
         instructions: this.instructions && {
@@ -252,13 +267,17 @@ export class HistoryBuilder extends Names {
 
   private fitted(code: number, width: number, line: number): number {
     if (code >= 0 && (width > 6 || code < VALUES_OF_WIDTH[width])) return code;
-    const value = code >= 0 ? BigInt(code) : (this.largeValues?.values[-1 - code] ?? 0n);
+    const value = this.bigValue(code);
     if (width === 8 && value >= 0n && value <= LARGEST_OF_8_BYTES) return code;
     const unsigned = BigInt.asUintN(8 * width, value);
     if (value === unsigned) return code;
     if (value === BigInt.asIntN(8 * width, value)) return this.valueCode(unsigned);
     const cause = `the value ${value} does not fit in ${counted(width, "byte")}`;
     throw new InputError(cause, { file: this.origin.file, line });
+  }
+
+  private bigValue(code: number): bigint {
+    return code >= 0 ? BigInt(code) : (this.largeValues?.values[-1 - code] ?? 0n);
   }
 
   private leaveUntimedUpTo(end: number): void {
@@ -297,6 +316,7 @@ export class HistoryBuilder extends Names {
       this.responseTimes &&= grown(this.responseTimes, capacity);
       this.namedSources &&= grown(this.namedSources, capacity, NONE);
       this.widths &&= grown(this.widths, capacity);
+      this.masks &&= grown(this.masks, capacity);
       this.marks &&= grown(this.marks, capacity);
       this.instructions &&= grown(this.instructions, capacity, NONE);
     } catch (error) {

@@ -53,8 +53,10 @@ export interface Columns {
   responseTimes: Float64Array | undefined;
   /** The write that a read names: an id, INITIAL or NONE. Absent when none does. */
   namedSources: Int32Array | undefined;
-  /** In bytes, or 0 where none is stated. This and the next three are absent when unused. */
+  /** In bytes, or 0 where none is stated. This and the next four are absent when unused. */
   widths: Uint8Array | undefined;
+  /** Value codes with a bit for each byte that an access touches, or 0 where it touches all. */
+  masks?: Float64Array;
   /** The bits of marks.ts. */
   marks: Uint16Array | undefined;
   links: Links | undefined;

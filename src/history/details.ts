@@ -18,6 +18,8 @@ import {
   LOADED_UNKNOWN,
   NO_RETURN,
   RELEASE_MARK,
+  splitMarks,
+  splitOf,
   STORED_UNKNOWN,
   WEAK_MARK,
   type FenceSets,
@@ -52,7 +54,7 @@ export function takesLink(kind: number, sort: number): boolean {
 
 export function marksOf(kind: number, details: Details): number {
   if (kind === FENCE) return fenceMarks(details);
-  let marks = 0;
+  let marks = splitMarks(details.split ?? 0);
   const flags = FLAGS[kind];
   for (const flag in flags) if (details[flag as Flag]) marks |= flags[flag as Flag] ?? 0;
   return marks;
@@ -61,7 +63,8 @@ export function marksOf(kind: number, details: Details): number {
 export function detailsOfMarks(kind: number, marks: number): Details {
   if (kind === FENCE) return fenceSets(marks);
   const present = Object.entries(FLAGS[kind] ?? {}).filter(([, mark]) => marks & mark);
-  return Object.fromEntries(present.map(([flag]) => [flag, true]));
+  const flags = Object.fromEntries(present.map(([flag]) => [flag, true]));
+  return splitOf(marks) ? { ...flags, split: splitOf(marks) } : flags;
 }
 
 export function detailsOfLinks(links: Links, id: number): Details {

@@ -63,6 +63,7 @@ export class History {
       operation.from = namedSources[id] === INITIAL ? "init" : namedSources[id];
     }
     if (widths?.[id]) operation.width = widths[id];
+    if (this.columns.masks?.[id]) operation.mask = this.value(this.columns.masks[id]);
     if (marks?.[id]) Object.assign(operation, detailsOfMarks(kinds[id], marks[id]));
     if (links) Object.assign(operation, detailsOfLinks(links, id));
     return operation;
@@ -110,6 +111,13 @@ export class History {
   /** @internal The value behind a code. */
   value(code: number): Value {
     return code >= 0 ? code : fromBigInt(this.columns.largeValues[-1 - code]);
+  }
+
+  /** @internal Whether an access touches the byte at an offset within its width. */
+  enables(id: number, offset: number): boolean {
+    const code = this.columns.masks?.[id] ?? 0;
+    if (code >= 0) return code === 0 || Math.floor(code / 2 ** offset) % 2 === 1;
+    return (BigInt(this.value(code)) >> BigInt(offset)) % 2n === 1n;
   }
 
   /** @internal "line 12", or "operation 11" where there are no lines. */

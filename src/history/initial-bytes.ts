@@ -22,7 +22,8 @@ export class InitialBytes {
     let value: Value = 0;
     for (let offset = width - 1; offset >= 0; offset--) {
       const unstated = startsUnknown ? bytesAt(loaded, offset, 1) : 0;
-      value = beneath(value, stated.get(this.placeOf(addresses[load], offset)) ?? unstated, 1);
+      const byte = stated.get(this.placeOf(addresses[load], offset)) ?? unstated;
+      value = beneath(value, history.enables(load, offset) ? byte : 0, 1);
     }
     return value === loaded ? undefined : value;
   }

@@ -20,6 +20,18 @@ export const PASSES_ALL =
 /** Arm's ISB. It also has PASSES_ALL, since it orders nothing without a dependency. */
 export const INSTRUCTION_BARRIER = 1 << 10;
 
+// Bits 11 to 13 hold the size of the parts that an access falls into, if it states one.
+const SPLIT_SHIFT = 11;
+
+export function splitMarks(bytes: number): number {
+  return (32 - Math.clz32(bytes)) << SPLIT_SHIFT;
+}
+
+/** 0 if the access states none. */
+export function splitOf(marks: number): number {
+  return (1 << (marks >> SPLIT_SHIFT)) >> 1;
+}
+
 /** Reads, writes or both. */
 export type FenceSet = "r" | "w" | "rw";
 

@@ -15,6 +15,10 @@ export interface Times {
 export interface AccessDetails extends Times {
   /** In bytes. With it, the address is that of the lowest byte, and the value is little-endian. */
   width?: number;
+  /** A bit for each byte that an aligned access touches. The others do not count. */
+  mask?: Value;
+  /** A load or store falls into parts of so many bytes, which take effect in any order. */
+  split?: number;
   acquire?: boolean;
   release?: boolean;
   /** The acquire or release is RCpc, as Arm's LDAPR is. Without this it is RCsc. */

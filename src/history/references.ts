@@ -3,7 +3,7 @@ import { InitialBytes } from "./initial-bytes.js";
 import type { InputError } from "./input-error.js";
 import { READ, RMW, WRITE } from "./kinds.js";
 import { PAIRED } from "./links.js";
-import { LOADED_UNKNOWN, STORED_UNKNOWN } from "./marks.js";
+import { LOADED_UNKNOWN, splitOf, STORED_UNKNOWN } from "./marks.js";
 
 /**
  * Throws unless each `from` names a write of the address and value that its read loads, and each
@@ -36,8 +36,10 @@ function faultOfLink(
   target: number,
   sort: number,
 ): string | undefined {
-  const { kinds, threads, firstId = 0 } = history.columns;
+  const { kinds, threads, marks, firstId = 0 } = history.columns;
   if (target < 0) return undefined;
+  if (sort & PAIRED && marks && splitOf(marks[id] | marks[target]))
+    return 'an exclusive pair cannot have "split"';
   const isEarlier = target < id && threads[target] === threads[id];
   if (isEarlier && (sort & PAIRED ? kinds[target] === READ : kinds[target] & RMW)) return undefined;
   const [subject, wanted] =
@@ -60,10 +62,13 @@ function faultOf(
   if (source !== INITIAL && !(kinds[source] & WRITE && addresses[source] === address)) {
     return `operation ${source}, which is not a write to address ${history.addressSpelling(address)}`;
   }
-  const { widths, marks } = history.columns;
+  const { widths, masks, marks } = history.columns;
   if (marks && marks[reader] & LOADED_UNKNOWN) return "a source for a value that is unknown";
   if (source !== INITIAL && widths?.[source] !== widths?.[reader]) {
     return `operation ${source}, which has another width`;
+  }
+  if (source !== INITIAL && masks?.[source] !== masks?.[reader]) {
+    return `operation ${source}, which has another mask`;
   }
   if (source !== INITIAL && marks && marks[source] & STORED_UNKNOWN) {
     return `operation ${source}, whose value is unknown`;

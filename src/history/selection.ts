@@ -20,6 +20,7 @@ export function pickColumns(columns: Columns, rows: Int32Array): Columns {
     responseTimes: responseTimes && pick(responseTimes, rows),
     namedSources: namedSources && pick(namedSources, rows),
     widths: widths && pick(widths, rows),
+    masks: columns.masks && pick(columns.masks, rows),
     marks: marks && pick(marks, rows),
     links: undefined,
     instructions: instructions && {

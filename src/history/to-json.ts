@@ -1,11 +1,14 @@
 // A history as the plain data of the JSON format.
 import { groupByKey, membersOf } from "../base/arrays.js";
 import { renumber, type Details } from "./details.js";
+import { splitOf } from "./marks.js";
 import type { Address, Operation, Value } from "./operations.js";
 import type { Columns } from "./columns.js";
 
-/** The newest version of the JSON format. Version 1 has no widths, marks, links or unknown memory. */
-export const JSON_VERSION = 2;
+/** The newest version of the JSON format. A history is written in the oldest that holds it. */
+export const JSON_VERSION = 3;
+
+const NUMBERS = ["addr", "old", "value", "mask"] as const;
 
 interface Described {
   name: string | undefined;
@@ -27,7 +30,7 @@ export interface JsonParts {
 export function jsonParts(history: Described): JsonParts {
   const { name, expectations, columns } = history;
   const threadIds = columns.threadIds.toSorted((first, second) => first - second);
-  const head: JsonParts["head"] = { version: usesDetails(columns) ? JSON_VERSION : 1 };
+  const head: JsonParts["head"] = { version: versionFor(columns) };
   if (name !== undefined) head.name = name;
   if (expectations.length > 0) head.expect = expectations.map(({ text }) => text);
   if (threadIds.some((id, position) => id !== position)) head.threadIds = threadIds;
@@ -51,10 +54,21 @@ export function jsonObject(history: Described): object {
   };
 }
 
-function usesDetails({ widths, marks, links, startsUnknown, initial, final }: Columns): boolean {
+function versionFor({
+  widths,
+  masks,
+  marks,
+  links,
+  startsUnknown,
+  initial,
+  final,
+}: Columns): number {
+  if (masks?.some(Boolean) || marks?.some(splitOf)) return 3;
   const isSized = [...initial.values(), ...final.values()].some(({ width }) => width);
   const hasAny = (column: Uint8Array | Uint16Array | undefined): boolean => !!column?.some(Boolean);
-  return startsUnknown || isSized || hasAny(widths) || hasAny(marks) || hasAny(links?.sorts);
+  return startsUnknown || isSized || hasAny(widths) || hasAny(marks) || hasAny(links?.sorts)
+    ? 2
+    : 1;
 }
 
 function threadsOf(history: Described, threadIds: number[]): Iterable<object>[] {
@@ -70,10 +84,10 @@ function threadsOf(history: Described, threadIds: number[]): Iterable<object>[] 
   if (newIds.length > 0) byThread.members.forEach((id, newId) => (newIds[id] = newId));
   return threadIds.map(function* (_, position) {
     for (const id of membersOf(byThread, position)) {
-      const operation: Details & Partial<Record<"addr" | "old" | "value", Address>> =
+      const operation: Omit<Details, "mask"> & Partial<Record<(typeof NUMBERS)[number], Address>> =
         history.operation(id);
-      renumber(operation, newIds);
-      for (const field of ["addr", "old", "value"] as const) {
+      renumber(operation as Details, newIds);
+      for (const field of NUMBERS) {
         const given = operation[field];
         if (given !== undefined) operation[field] = exact(given);
       }

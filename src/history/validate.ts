@@ -1,11 +1,13 @@
 // Checks of data that a caller or a JSON file supplies. The errors have no place: callers add it.
-import { withCommas } from "../base/wording.js";
-import { FLAGS, takesLink } from "./details.js";
+import { counted, withCommas } from "../base/wording.js";
+import { FLAGS, takesLink, type Details } from "./details.js";
 import { InputError } from "./input-error.js";
 import { FENCE, KIND_CODES, RMW, WRITE, type KindName } from "./kinds.js";
 import { LIMITS } from "./limits.js";
 import { DEPENDENCY_SORTS } from "./links.js";
+import { canonicalAddress } from "./names.js";
 import type { Address, Operation, Value } from "./operations.js";
+import { isAligned } from "./values.js";
 import { addressFault, described, isRecord, isWithinLimit, parseNumber, quoted } from "./words.js";
 
 const isCount = (input: unknown): input is number =>
@@ -47,6 +49,8 @@ export function checkedOperation(input: unknown, fromJson: boolean): Operation {
     if (field === "request" || field === "response") checkedCount(given, field);
     else if (field === "from" && (kind === "read" || kind === "rmw"))
       demand(given === "init" || isCount(given), field, 'the id of a write, or "init"', given);
+    else if (field === "mask" && fields.includes("value"))
+      operation = { ...operation, mask: checkedValue(given, field, fromJson) };
     else if (!fields.includes(field)) {
       if (checkDetail(KIND_CODES[kind as KindName], field, input)) continue;
       throw new InputError(`the kind "${kind}" has no field ${quoted(field)}`);
@@ -66,7 +70,24 @@ export function checkedOperation(input: unknown, fromJson: boolean): Operation {
     );
     throw new InputError(`the kind "${kind}" needs the field "${missing}"`);
   }
+  const fault = faultOfParts(operation as unknown as Operation);
+  if (fault) throw new InputError(fault);
   return operation as unknown as Operation;
+}
+
+/** Why an operation cannot have its mask or its split, if it cannot. */
+export function faultOfParts(operation: Operation & Details): string | undefined {
+  const { kind, width, mask, split } = operation;
+  if (mask === undefined && split === undefined) return undefined;
+  if (width === undefined || !("addr" in operation)) return '"mask" and "split" need a width';
+  if (split !== undefined && kind === "rmw") return 'an atomic cannot have "split"';
+  if (split !== undefined && ![1, 2, 4, 8, 16, 32, 64].includes(split))
+    return `"split" must be a power of two up to 64, not ${described(split)}`;
+  if (mask === undefined) return undefined;
+  if (!isAligned(canonicalAddress(operation.addr), width))
+    return '"mask" needs a width that is a power of two, and an address that is a multiple of it';
+  if (mask > 0 && BigInt(mask) >> BigInt(width) === 0n) return undefined;
+  return `"mask" must have a bit for some of the ${counted(width, "byte")}, and no other, but is ${mask}`;
 }
 
 export function checkedAddress(input: unknown): Address {
@@ -116,6 +137,7 @@ export function checkDetail(
   const accesses = (kind & RMW) !== 0;
   if (accesses && Object.hasOwn(FLAGS[kind] ?? {}, field)) checkFlag(field, operation);
   else if (accesses && field === "width") checkedWidth(given);
+  else if (accesses && field === "split") checkedCount(given, field);
   else if ((accesses || kind === FENCE) && field === "dependsOn") checkDependencies(kind, given);
   else if (kind === WRITE && field === "pairedWith") demand(isCount(given), field, "an id", given);
   else if (kind === FENCE && (field === "pred" || field === "succ")) {

@@ -1,5 +1,5 @@
 // Arithmetic on values and addresses. Each is a number wherever that is exact.
-import type { Value } from "./operations.js";
+import type { Address, Value } from "./operations.js";
 
 const SAFE_HIGH_HALF = 2 ** 21;
 const halves = new DataView(new ArrayBuffer(8));
@@ -45,6 +45,12 @@ export function plus(address: Value, bytes: number): Value {
 /** How far an address lies past a multiple of `size`. */
 export function offsetIn(address: Value, size: number): number {
   return typeof address === "number" ? address % size : Number(address % BigInt(size));
+}
+
+/** A name is aligned to any power of two. */
+export function isAligned(address: Address, width: number): boolean {
+  if ((width & (width - 1)) !== 0) return false;
+  return typeof address === "string" || offsetIn(address, width) === 0;
 }
 
 export function hex(value: Value): string {

@@ -72,8 +72,6 @@ export interface Instruction {
   width: number;
   /** The bytes after those that it may load or store too. */
   doubtfulBytes: number;
-  /** The size of the pieces that the access may fall into, or 0 if it stays whole. */
-  pieceBytes: number;
   /** Its target and its data are each the low half of a pair of registers. */
   usesPairs: boolean;
   /** How far past the logged address the logged value lies, as in a pair of registers. */
@@ -111,7 +109,6 @@ export function instruction(kind: Kind, fields?: Partial<Instruction>): Instruct
     control: undefined,
     width: 0,
     doubtfulBytes: 0,
-    pieceBytes: 0,
     usesPairs: false,
     offset: 0,
     shift: 0,

@@ -174,18 +174,22 @@ export function testMonitors(compile, logs) {
     );
   });
 
-  test("cuts a transfer of a bus into aligned accesses", () => {
-    const bus = { done: 1, address: 0x100, data: 0x8877665544332211n };
-    const transfers = [{ ...bus, isWrite: 1, enables: 0b10111110 }, {}, { ...bus, enables: 0xff }];
+  test("prints a transfer of a bus as aligned words, with their masks", () => {
+    const bus = { done: 1, address: 0x100, enables: 0xff, data: 0x8877665544332211n };
+    const transfers = [
+      { ...bus, isWrite: 1, enables: 0b10111110 },
+      {},
+      bus,
+      { ...bus, address: 0x106 },
+    ];
     expect(linesOf(play(transfers.map((each) => ({ bus: each }))))).toEqual([
-      "9: M[0x101]:1 := 0x22 @ 0",
-      "9: M[0x102]:2 := 0x4433 @ 0",
-      "9: M[0x104]:2 := 0x6655 @ 0",
-      "9: M[0x107]:1 := 0x88 @ 0",
+      "9: M[0x100]:8 := 0x8800665544332200 mask 0xbe split 4 @ 0",
       "9: sync @ 0",
-      "9: M[0x100]:4 == 0x44332211 @ 2",
-      "9: M[0x104]:4 == 0x88776655 @ 2",
+      "9: M[0x100]:8 == 0x8877665544332211 split 4 @ 2",
       "9: sync @ 2",
+      "9: M[0x100]:8 == 0x2211000000000000 mask 0xc0 split 4 @ 3",
+      "9: M[0x108]:8 == 0x887766554433 mask 0x3f split 4 @ 3",
+      "9: sync @ 3",
     ]);
   });
 }

@@ -39,14 +39,15 @@ function randomRun(seed) {
     ["M[0]", "M[1]", "M[2]", "M[3]"],
     Array.from({ length: 20 }, (_, n) => `M[${16 * n}]`),
     ["M[0]:4", "M[2]:2", "M[3]:1", "M[6]:4", "M[8]:8", "M[16]:4", "M[20]:4", "M[0]:64", "M[40]:8"],
+    ["M[0]:4", "M[0]:4 mask 5", "M[0]:4 mask 10", "M[0]:8 mask 0x81", "M[4]:4", "M[8]:4"],
   ]);
   const isTimed = random.below(2) === 0;
   const lines = Array.from({ length }, (_, n) => {
-    const place = pick(places);
+    const [place, mask = ""] = pick(places).split(/(?= mask)/);
     const [load, store] = [`${place} == ${pick([0, 0, 0, 0, "?"])}`, `${place} := 1`];
     const text = pick([load, load, load, store, store, store, `{ ${load}; ${store} }`, "sync"]);
     const time = isTimed ? pick([` @ ${3 * n}`, ` @ :${3 * n}`, ` @ ${3 * n}:${4 * n}`, ""]) : "";
-    return `${3 * random.below(threads)}: ${text}${time}`;
+    return `${3 * random.below(threads)}: ${text}${text === "sync" ? "" : mask}${time}`;
   });
   const [history] = parseTraces(`${lines.join("\n")}\n`);
   const keys = lines.map((_, id) => id + random.below(jitter));

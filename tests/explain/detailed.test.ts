@@ -23,6 +23,8 @@ const cases = fc.oneof(
   withOptions(onePairHistories),
   withOptions(detailedHistories()),
   withOptions(detailedHistories({ accesses: 5, widths: "misaligned" })),
+  withOptions(detailedHistories({ accesses: 5, widths: "masked" })),
+  withOptions(detailedHistories({ accesses: 4, widths: "split" })),
   withOptions(detailedHistories({ values: 3, unknowns: true }), { initial: "unknown" }),
   withOptions(detailedHistories({ times: true }), { window: 2 }, { realTime: true }),
 );
@@ -42,6 +44,8 @@ describe.each(DETAILED_MODELS)("under %s", (model) => {
       expect(verify(history, result)).toBe(true);
       if (result.verdict === "consistent") return;
       expect(verify(history, await check(history, { model, ...options }))).toBe(true);
+      // The core of a torn value has the store of each byte, and not all that those stores need.
+      if (result.byteSources) return;
       const parts = new Parts(startingFrom(toHistory(history), options.initial));
       for (const rest of result.core.map((id) => parts.without(result.core, [id]))) {
         if (rest.length === 0) continue;
@@ -114,7 +118,7 @@ test("a witness or a proof made for another model or history is taken only if it
       }
     },
   );
-  await fc.assert(property);
+  await fc.assert(property, runs(300, 100));
   expect(answers.size).toBe(4);
 });
 

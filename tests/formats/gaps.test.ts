@@ -98,8 +98,8 @@ test('"from init" may name what the program puts in memory', () => {
   );
 });
 
-test("a model that keeps the pieces of an RV32 double in order earns a warning", async () => {
-  const [history] = parseTraces("core   0: 3 0x80000000 (0x00153027) mem 0x8 0x400921fb54442d18\n");
+test("a model that keeps the elements of a strided store in order earns a warning", async () => {
+  const [history] = parseTraces(spike(0, "0x0ab56027 mem 0x10 0x00000001 mem 0x20 0x00000002"));
   expect((await check(history, { model: "tso" })).warnings).toEqual([
     expect.stringContaining("several accesses"),
   ]);

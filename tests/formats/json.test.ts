@@ -72,10 +72,10 @@ test("writing renumbers from, because it groups operations by thread", () => {
 
 test.each([
   [
-    '{"threads": [[{"kind": "new"}]], "more": 1,\n"version": 3}',
-    "line 2: the history has version 3",
+    '{"threads": [[{"kind": "new"}]], "more": 1,\n"version": 4}',
+    "line 2: the history has version 4",
   ],
-  [`{"version": "1", "threads": [[${FENCE}]]}`, '"version" must be 1 or 2, not the string "1"'],
+  [`{"version": "1", "threads": [[${FENCE}]]}`, '"version" must be 1, 2 or 3, not the string "1"'],
   [`{"threads": [[${FENCE}]], "inital": {}}`, 'a history has no field "inital"'],
   [
     `[[${FENCE}],\n[${FENCE},\n{"kind": "read", "addr": 1}]]`,

@@ -109,7 +109,6 @@ describe("CSV and TSV", () => {
   ])("%j is refused", (text, cause) => expect(parseRefusal(`${text}\n`)).toContain(cause));
 
   test.each([
-    [`${HEADER},be\n0,W,4,1,5`, "line 2: the enabled bytes are not adjacent"],
     [`${HEADER},status\n0,W,1,1,3`, 'line 1: the column "status" is passed over'],
     [`${HEADER},type\n0,W,1,1,hit`, 'in favour of "op"'],
     [`${HEADER},time\n0,W,1,1,9\n0,W,1,2,8`, "line 3: the time goes back"],
@@ -167,7 +166,7 @@ describe("a bus monitor's table", () => {
     ["mask", "R,0x40,0x12345678,0010", ["M[65]:1 == 86"]],
     ["wstrb", "W,0x44,0x0000000700000001,0xf0", ["M[68]:4 := 7"]],
     ["byte_en[3:0]", "W,0x42,0x1234,0b11", ["M[66]:2 := 4660"]],
-    ["be", "W,0x40,0x04030201,0x9", ["M[64]:1 := 1", "M[67]:1 := 4"]],
+    ["be", "W,0x40,0x04030201,0x9", ["M[64]:4 := 67108865 mask 0x9"]],
     ["be", "W,0x40,?,0x2", ["M[65]:1 := ?"]],
     ["be", "W,0x40,7,0", []],
     ["wstrb", "R,0x40,7,0x2", ["M[64]:4 == 7"]],
@@ -205,7 +204,7 @@ describe("a bus monitor's table", () => {
     [`${HEADER},be\n0,R,0x42,1,0xf`, "that of byte 2 in a word of the bus, but byte 0 is enabled"],
     [`${HEADER},wstrb\n0,R,0x42,1,0`, "needs byte enables, or a width"],
     [`${HEADER},be\n0,W,flag,1,1`, "an address that is a number"],
-    [`${HEADER},be,data_dep\n0,W,0,1,5,`, '"data_dep" cannot count rows'],
+    [`${HEADER},be,data_dep\n0,W,0,1,0,`, '"data_dep" cannot count rows'],
   ])("%j is refused", (text, cause) => {
     expect(parseRefusal(text)).toMatch(/^line 2: /);
     expect(parseRefusal(text)).toContain(cause);

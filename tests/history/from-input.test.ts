@@ -73,7 +73,7 @@ test.each([
   [[fence()], "thread 0 must be an array of operations, not an object"],
   [[toHistory([[fence()]])], "pass one of them at a time"],
   [{ threads: 1 }, '"threads" must be an array'],
-  [{ version: 3, cores: [] }, "the history has version 3"],
+  [{ version: 4, cores: [] }, "the history has version 4"],
   [{ threads: [[fence()]], init: {} }, 'a history has no field "init"'],
   [{ threads: [[fence()]], initial: [1] }, '"initial" must map addresses to values'],
   [{ threads: [[fence()]], final: { x: 0.5 } }, 'final["x"]: "value" must be a whole number'],

@@ -236,16 +236,13 @@ describe("real logs of extensions", () => {
 
   test("on RV32, pairs fall into words and doubles into bytes", async () => {
     const accesses = short("extensions-rv32.log");
-    expect(accesses.slice(0, 5)).toEqual([
-      `{ M[0]:8 == 1; M[0]:8 := ${10 * 2 ** 32 - 7} }`,
-      "M[0]:4 == 4294967289",
-      "M[4]:4 == 9",
-      "M[8]:4 := 4294967289 data ^2 ^1",
-      "M[12]:4 := 9 data ^3 ^2",
+    const pair = 10 * 2 ** 32 - 7;
+    expect(accesses.slice(0, 3)).toEqual([
+      `{ M[0]:8 == 1; M[0]:8 := ${pair} }`,
+      `M[0]:8 == ${pair} split 4`,
+      `M[8]:8 := ${pair} split 4 data ^1`,
     ]);
-    expect(accesses.map((text) => /:(\d)/.exec(text)[1]).join("")).toBe(
-      `8${"4".repeat(8)}${"1".repeat(16)}4`,
-    );
+    expect(accesses.map((text) => /split (\d)/.exec(text)?.[1] ?? "-").join("")).toBe("-444411-");
     expect(await verdict(real("extensions-rv32.log"), "rvwmo")).toBe("consistent");
   });
 

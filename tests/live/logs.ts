@@ -1,4 +1,5 @@
 import { Random } from "../../src/base/random.js";
+import { bytesOf } from "../reference/bytes.js";
 
 const SHAPES = [
   [0, 1],
@@ -7,6 +8,14 @@ const SHAPES = [
   [2, 2],
   [0, 4],
   [1, 2],
+];
+const MASKED = [
+  [0, 4, { mask: 0b0101 }],
+  [0, 4, { mask: 0b1010 }],
+  [0, 4, { mask: 0b0110 }],
+  [0, 4],
+  [1, 1],
+  [0, 4, { mask: 0b1110, split: 2 }],
 ];
 const FENCES = [
   {},
@@ -48,12 +57,16 @@ export function randomLog(
         : {};
     if (chance(8)) return { thread, kind: "fence", ...(details && pick(FENCES)), ...timing };
     const kind = pick(["read", "read", "read", "write", "write", "write", "rmw"]);
-    const [offset, width] = widths ? pick(kind === "rmw" ? SHAPES.slice(0, -1) : SHAPES) : [0];
+    const shapes = widths === "masked" ? MASKED : SHAPES;
+    const [offset, width, parts] = widths
+      ? pick(kind === "rmw" ? shapes.slice(0, -1) : shapes)
+      : [0];
     const operation = {
       thread,
       kind,
       addr: 8 * random.below(addresses) + offset,
       width,
+      ...parts,
       ...timing,
     };
     if (kind === "read") lastLoads[thread] = { id, ...operation };
@@ -66,9 +79,15 @@ export function randomLog(
       kind === "write" &&
       id - load.id < 3 &&
       load.addr % (load.width ?? 1) === 0 &&
+      !(load.split ?? operation.split) &&
       chance(30)
     ) {
-      Object.assign(operation, { addr: load.addr, width: load.width, pairedWith: load.id });
+      Object.assign(operation, {
+        addr: load.addr,
+        width: load.width,
+        mask: load.mask,
+        pairedWith: load.id,
+      });
       lastLoads[thread] = undefined;
     }
     return operation;
@@ -90,21 +109,20 @@ export function randomLog(
 }
 
 function perform(log, moments, valueOf, named) {
-  const cellsOf = ({ addr, width = 1 }) =>
-    Array.from({ length: width }, (_, offset) => addr + offset);
   const stored = log.map(
     (operation, id) =>
       new Map(
         ["write", "rmw"].includes(operation.kind)
-          ? cellsOf(operation).map((cell) => [cell, valueOf(id)])
+          ? bytesOf(operation).map((cell) => [cell, valueOf(id)])
           : [],
       ),
   );
-  const pack = (cells) => cells.reduceRight((high, low) => 256 * high + low, 0);
+  const pack = (access, values) =>
+    bytesOf(access).reduce((sum, cell, at) => sum + values[at] * 256 ** (cell - access.addr), 0);
   const memory = new Map();
   const ownStores = new Map();
   const owned = log.map((operation, id) => {
-    const own = cellsOf(operation).map((cell) => ownStores.get(`${operation.thread} ${cell}`));
+    const own = bytesOf(operation).map((cell) => ownStores.get(`${operation.thread} ${cell}`));
     for (const cell of stored[id].keys()) ownStores.set(`${operation.thread} ${cell}`, id);
     // Accesses of one thread to one cell keep their order, but for a load that is forwarded to.
     if (stored[id].size > 0)
@@ -114,16 +132,17 @@ function perform(log, moments, valueOf, named) {
   for (const id of [...log.keys()].sort((left, right) => moments[left] - moments[right])) {
     const operation = log[id];
     if (operation.kind === "read" || operation.kind === "rmw") {
-      const cells = cellsOf(operation);
+      const cells = bytesOf(operation);
       const sources = cells.map((cell, at) =>
         moments[owned[id][at]] > moments[id] ? owned[id][at] : memory.get(cell),
       );
       operation[operation.kind === "read" ? "value" : "old"] = pack(
+        operation,
         cells.map((cell, at) => stored[sources[at]]?.get(cell) ?? 0),
       );
       if (named) operation.from = sources[0] ?? "init";
     }
-    if (stored[id].size > 0) operation.value = pack([...stored[id].values()]);
+    if (stored[id].size > 0) operation.value = pack(operation, [...stored[id].values()]);
     for (const cell of stored[id].keys()) memory.set(cell, id);
   }
 }

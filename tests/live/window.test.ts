@@ -40,6 +40,7 @@ const KINDS = {
   times: { times: true },
   "marks, pairs and dependencies": { details: true },
   widths: { details: true, widths: true, addresses: 2 },
+  masks: { details: true, widths: "masked", addresses: 2 },
   "unknown values": { unknowns: true, widths: true, addresses: 2 },
 };
 

@@ -65,6 +65,8 @@ const histories = fc.oneof(
   detailedHistories({ accesses: 10, values: 1, widths: "one" }),
   detailedHistories({ accesses: 8, values: 2, widths: "misaligned", unknowns: true }),
   detailedHistories({ accesses: 8 }),
+  detailedHistories({ accesses: 8, values: 2, widths: "masked", unknowns: true }),
+  detailedHistories({ accesses: 8, values: 2, widths: "split" }),
 );
 
 test.each([

@@ -34,8 +34,13 @@ describe.each(DETAILED_MODELS)("%s agrees with its literal reference", (model) =
 
   test("on mixed widths", () => expectAgreement(model, detailedHistories()));
 
-  test("on misaligned accesses", () =>
-    expectAgreement(model, detailedHistories({ accesses: 5, widths: "misaligned" }), [{}], 150));
+  test.each([
+    ["misaligned", 5],
+    ["masked", 5],
+    ["split", 4],
+  ])("on %s accesses", (widths, accesses) =>
+    expectAgreement(model, detailedHistories({ accesses, widths }), [{}], 150),
+  );
 
   test("through a solver", () =>
     expectAgreement(model, detailedHistories(), [{ strategy: "wsc+enum", solver: "sat" }], 60));

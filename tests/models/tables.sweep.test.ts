@@ -54,6 +54,8 @@ test.each([
   ["unknown values", detailedHistories({ ...words, unknowns: true }), { initial: "unknown" }],
   ["mixed widths", detailedHistories(), {}],
   ["misaligned accesses", detailedHistories({ accesses: 5, widths: "misaligned" }), {}],
+  ["masked accesses", detailedHistories({ accesses: 5, widths: "masked" }), {}],
+  ["split accesses", detailedHistories({ accesses: 4, widths: "split" }), {}],
   ["times", detailedHistories({ ...words, times: true }), {}],
   ["a window", detailedHistories(words), { window: 4 }],
 ])("on %s, a random table means what the definition says", async (_, histories, options) => {

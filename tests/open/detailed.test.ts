@@ -48,8 +48,9 @@ describe.each(DETAILED_MODELS)("repeated values under %s agree with the referenc
 
   test("with mixed widths", () => expectAgreement(model, { values: 2 }, [{}], 0.15));
 
-  test("with misaligned accesses", () =>
-    expectAgreement(model, { accesses: 3, widths: "misaligned", values: 2 }, ANY_START, 0.2));
+  test.each(["misaligned", "masked", "split"])("with %s accesses", (widths) =>
+    expectAgreement(model, { accesses: 3, widths, values: 2 }, ANY_START, 0.2),
+  );
 
   test("with unknown values", () =>
     expectAgreement(model, { values: 3, unknowns: true }, ANY_START, 0.15));

@@ -4,7 +4,7 @@ import {
   inProgramOrder,
   isAccess,
   isLoad,
-  isMisaligned,
+  momentsOf,
   isOrderedByTime,
   isStore,
   loadedByte,
@@ -23,7 +23,7 @@ function eventsOf(operations) {
         op,
         type,
         byte,
-        access: `${op.id} ${type} ${isMisaligned(op) ? byte : ""}`,
+        access: `${op.id} ${type} ${momentsOf(op).findIndex((bytes) => bytes.includes(byte))}`,
       })),
     ),
   );

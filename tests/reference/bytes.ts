@@ -7,16 +7,24 @@ export const isStore = ({ kind }) => kind === "write" || kind === "rmw";
 export const isAccess = (operation) => isLoad(operation) || isStore(operation);
 export const inProgramOrder = (a, b) => a.thread === b.thread && a.id < b.id;
 export const overlap = (a, b) => a.bytes.some((byte) => b.bytes.includes(byte));
-export const isMisaligned = ({ kind, addr, width = 1 }) => kind !== "rmw" && addr % width !== 0;
+
+/** The addresses that an access touches. */
+export const bytesOf = ({ addr, width = 1, mask = -1 }) =>
+  Array.from({ length: width }, (_, at) => addr + at).filter((byte) => (mask >> (byte - addr)) & 1);
+
+/** The bytes of an access, in the sets that take effect at one moment. */
+export function momentsOf({ kind, addr, bytes, width = 1, split = width }) {
+  if (kind === "rmw") return [bytes];
+  const size = addr % split === 0 ? split : 1;
+  const starts = new Set(bytes.map((byte) => byte - (byte % size)));
+  return [...starts].map((start) => bytes.filter((byte) => start <= byte && byte < start + size));
+}
 
 const byteOf = (value, offset) => Number((BigInt(value) >> BigInt(8 * offset)) & 255n);
 
 /** Each operation with its id, its thread and the addresses of its bytes. */
 export function operationsOf(history) {
-  return flatten(history).map((operation) => {
-    const length = isAccess(operation) ? (operation.width ?? 1) : 0;
-    return { ...operation, bytes: Array.from({ length }, (_, offset) => operation.addr + offset) };
-  });
+  return flatten(history).map((each) => ({ ...each, bytes: isAccess(each) ? bytesOf(each) : [] }));
 }
 
 /** Undefined where the trace does not show it. */

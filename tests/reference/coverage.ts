@@ -1,3 +1,5 @@
+import { bytesOf } from "./bytes.js";
+
 // The counts of docs/explanations.md, straight from their definitions, for a history and a witness.
 const REACH = 4;
 const NEAR = 100;
@@ -13,13 +15,12 @@ export function referenceCoverage(history, witness) {
   const stores = accesses.filter(({ kind }) => kind !== "read");
   const isShown = (access) => !(access.kind === "read" ? access.unknownValue : access.unknownOld);
   const loads = accesses.filter((access) => access.kind !== "write" && isShown(access));
-  const bytesOf = ({ addr, width = 1 }) => Array.from({ length: width }, (_, at) => addr + at);
   const lastStore = (byte, test) => stores.findLast((s) => bytesOf(s).includes(byte) && test(s));
   const sourceOf = (load, byte) =>
     lastStore(byte, (s) => s.rank < load.rank || (s.thread === load.thread && s.id < load.id));
   for (const load of loads) {
     const sources = bytesOf(load).map((byte) => sourceOf(load, byte));
-    load.source = sources[0] ?? "init";
+    load.source = bytesOf(load)[0] === load.addr ? (sources[0] ?? "init") : undefined;
     load.writers = new Set(sources.flatMap((source) => source?.thread ?? []));
     load.writers.delete(load.thread);
   }
@@ -38,13 +39,12 @@ export function referenceCoverage(history, witness) {
     (source?.thread === store.thread
       ? source.id < store.id
       : source && store.before.some((load) => load.addr === store.addr && load.source === source));
+  const isPlain = ({ kind, mask }) => kind !== "rmw" && !mask;
   const precedes = (a, b) => (a.kind === "write" ? b.source === a : misses(a, b));
   const pairs = accesses.flatMap((second) =>
     second.before
       .toReversed()
-      .filter(
-        (first) => first.addr !== second.addr && first.kind !== "rmw" && second.kind !== "rmw",
-      )
+      .filter((first) => first.addr !== second.addr && isPlain(first) && isPlain(second))
       .map((first) => ({ first, second, thread: second.thread, rank: second.rank })),
   );
   const meet = (a, b) => a.addr === b.addr && a.kind !== b.kind;
@@ -77,11 +77,14 @@ export function referenceCoverage(history, witness) {
   const isTimed = all.some(({ request, response }) => (request ?? response) !== undefined);
   const momentOf = ({ id, request, response }) => (isTimed ? (request ?? response) : id);
   const fromMemory = loads.filter(
-    (load) => load.kind === "read" && !(load.source.rank > load.rank) && momentOf(load) >= 0,
+    (load) =>
+      load.kind === "read" && !load.mask && !(load.source.rank > load.rank) && momentOf(load) >= 0,
   );
   const ages = stores.flatMap((store) => {
     const before = (list) =>
-      list.filter(({ addr, rank }) => addr === store.addr && rank < store.rank);
+      list.filter(
+        ({ addr, rank, mask }) => !store.mask && !mask && addr === store.addr && rank < store.rank,
+      );
     const missing = before(fromMemory);
     const replaced = [...before(stores), ...missing.map(({ source }) => source)];
     if (replaced.some((other) => momentOf(other) > momentOf(store))) return [];
@@ -119,8 +122,9 @@ export function referenceCoverage(history, witness) {
       readReadCoherence: tried(
         (a) =>
           a.kind === "read" &&
+          !a.mask &&
           races(a) &&
-          a.before.some((b) => b.kind === "read" && b.addr === a.addr),
+          a.before.some((b) => b.kind === "read" && !b.mask && b.addr === a.addr),
       ),
       contendedAtomics: tried((a) => (a.kind === "rmw" || a.pairedWith !== undefined) && races(a)),
       narrowBesideWide: tried((access) =>

@@ -4,7 +4,7 @@ import {
   inProgramOrder,
   isAccess,
   isLoad,
-  isMisaligned,
+  momentsOf,
   isOrderedByTime,
   isStore,
   operationsOf,
@@ -84,9 +84,7 @@ export function hasMemoryOrder(model, history, options = {}) {
   const operations = operationsOf(history);
   const events = operations
     .filter(isAccess)
-    .flatMap((access) =>
-      isMisaligned(access) ? access.bytes.map((byte) => ({ ...access, bytes: [byte] })) : [access],
-    );
+    .flatMap((access) => momentsOf(access).map((bytes) => ({ ...access, bytes })));
   const precedes = (a, b, sourcesOf) => {
     if (isOrderedByTime(a, b, options)) return true;
     if (!inProgramOrder(a, b)) return false;

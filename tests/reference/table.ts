@@ -4,10 +4,10 @@ import {
   inProgramOrder,
   isAccess,
   isLoad,
-  isMisaligned,
   isOrderedByTime,
   isStore,
   loadedByte,
+  momentsOf,
   operationsOf,
   overlap,
   storedByte,
@@ -18,9 +18,11 @@ import {
 // adds no rule of its own: two relations just have no cycle.
 
 function eventsOf(operations, { splitsAtomics, forwardsByByte }) {
-  return operations.filter(isAccess).flatMap((op) => {
-    const whole = { op, bytes: op.bytes, loads: isLoad(op), stores: isStore(op) };
-    if (isMisaligned(op)) return op.bytes.map((byte) => ({ ...whole, bytes: [byte] }));
+  const moments = operations
+    .filter(isAccess)
+    .flatMap((op) => momentsOf(op).map((bytes) => [op, bytes]));
+  return moments.flatMap(([op, bytes]) => {
+    const whole = { op, bytes, loads: isLoad(op), stores: isStore(op) };
     const splits = op.kind === "rmw" && splitsAtomics;
     const [first, ...rest] = splits
       ? [
@@ -28,10 +30,10 @@ function eventsOf(operations, { splitsAtomics, forwardsByByte }) {
           { ...whole, loads: false },
         ]
       : [whole];
-    first.awaitsParts = forwardsByByte && first.loads && !first.stores && op.bytes.length > 1;
+    first.awaitsParts = forwardsByByte && first.loads && !first.stores && bytes.length > 1;
     const isOwn = (byte) =>
       operations.some((m) => isStore(m) && inProgramOrder(m, op) && m.bytes.includes(byte));
-    const parts = (first.awaitsParts ? op.bytes.filter(isOwn) : []).map((byte) => ({
+    const parts = (first.awaitsParts ? bytes.filter(isOwn) : []).map((byte) => ({
       ...first,
       bytes: [byte],
       awaitsParts: false,

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { Random } from "../../src/base/random.js";
 import { armv8Allows } from "../reference/armv8.js";
+import { bytesOf } from "../reference/bytes.js";
 import { hasMemoryOrder } from "../reference/memory-order.js";
 
 export const DETAILED_MODELS = ["sc", "tso", "pso", "wmo", "rvwmo", "armv8"];
@@ -22,7 +23,30 @@ const MIXED = [
   [4, 1],
 ];
 const WILD = [...MIXED, [0, 4], [2, 2], [1, 2]];
-const SHAPES = { one: WORD, mixed: MIXED, misaligned: WILD };
+const MASKED = [
+  [0, 4, { mask: 0b0101 }],
+  [0, 4, { mask: 0b0110 }],
+  [0, 4, { mask: 0b1001 }],
+  [0, 4, { mask: 0b1011 }],
+  [0, 4, { mask: 0b1101 }],
+  [0, 4, { mask: 0b1000 }],
+  [0, 4],
+  [2, 2],
+  [4, 1],
+  [4, 1],
+];
+const SPLIT = [
+  [0, 4, { split: 2 }],
+  [0, 4, { split: 2, mask: 0b1110 }],
+  [2, 3, { split: 2 }],
+  [0, 2, { split: 1 }],
+  [1, 2, { split: 2 }],
+  [0, 2],
+  [1, 1],
+  [2, 1],
+  [4, 1],
+];
+const SHAPES = { one: WORD, mixed: MIXED, misaligned: WILD, masked: MASKED, split: SPLIT };
 
 const FENCES = [
   {},
@@ -40,7 +64,7 @@ const FENCES = [
  *
  * A quarter have no pair or dependency, since the code has short cuts for those.
  *
- * `widths` is "one", "mixed" or "misaligned". With `values`, stored bytes repeat among so many.
+ * `widths` is a key of SHAPES. With `values`, stored bytes repeat among so many.
  */
 export function detailedHistories({
   accesses = 6,
@@ -90,15 +114,21 @@ function randomThreads(random, accesses, shapes) {
         id++;
       }
       const kind = pick(["read", "read", "read", "read", "write", "write", "write", "rmw"]);
-      const [addr, width] = pick(shapes.filter(([at, size]) => kind !== "rmw" || at % size === 0));
-      const operation = { kind, addr, width };
+      const [addr, width, parts] = pick(
+        shapes.filter(
+          ([at, size, { split } = {}]) => kind !== "rmw" || (at % size === 0 && !split),
+        ),
+      );
+      const operation = { kind, addr, width, ...parts };
       const reserved = earlier.findLast(
-        (other) => other.kind === "read" && other.addr % other.width === 0,
+        (other) => other.kind === "read" && other.addr % other.width === 0 && !other.split,
       );
       if (kind === "write" && reserved && !reserved.used && chance(40)) {
         Object.assign(operation, {
           addr: reserved.addr,
           width: reserved.width,
+          mask: reserved.mask,
+          split: undefined,
           pairedWith: reserved.id,
         });
         reserved.used = true;
@@ -133,8 +163,8 @@ function fillValues(random, threads, values) {
         time: random.below(100) + 15 * position,
       })),
   );
-  const bytesOf = ({ addr, width }) => Array.from({ length: width }, (_, offset) => addr + offset);
-  const pack = (bytes) => bytes.reduceRight((value, byte) => 256 * value + byte, 0);
+  const pack = (access, bytes) =>
+    bytesOf(access).reduce((sum, byte, at) => sum + bytes[at] * 256 ** (byte - access.addr), 0);
   const stores = accesses
     .filter(({ operation }) => operation.kind !== "read")
     .sort((a, b) => a.time - b.time);
@@ -142,7 +172,7 @@ function fillValues(random, threads, values) {
     store.bytes = new Map(
       bytesOf(store.operation).map((byte) => [byte, values ? random.below(values) : index + 1]),
     );
-    store.operation.value = pack([...store.bytes.values()]);
+    store.operation.value = pack(store.operation, [...store.bytes.values()]);
   });
   for (const load of accesses.filter(({ operation }) => operation.kind !== "write")) {
     let tear = 0;
@@ -154,6 +184,6 @@ function fillValues(random, threads, values) {
         stores.findLast((store) => store.bytes.has(byte) && isVisible(store))?.bytes.get(byte) ?? 0
       );
     });
-    load.operation[load.operation.kind === "rmw" ? "old" : "value"] = pack(loaded);
+    load.operation[load.operation.kind === "rmw" ? "old" : "value"] = pack(load.operation, loaded);
   }
 }

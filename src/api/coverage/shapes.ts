@@ -56,7 +56,7 @@ export class ShapeFinder {
       const id = order[rank];
       const kind = kinds[id];
       if (!(kind & RMW)) continue;
-      const tried = kind === RMW ? 0 : this.crossings(id, rank);
+      const tried = stretch.keys[id] === NONE ? 0 : this.crossings(id, rank);
       messagePassing.tried += tried & 1;
       storeBuffering.tried += (tried >> 1) & 1;
       loadBuffering.tried += (tried >> 2) & 1;

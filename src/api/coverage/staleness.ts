@@ -33,7 +33,8 @@ export class Staleness {
     let greatestAge = this.stalest?.age ?? 0;
     for (let rank = 0; rank < order.length; rank++) {
       const id = order[rank];
-      if (!(kinds[id] & RMW)) continue;
+      // Two masks at one address may have no byte in common.
+      if (!(kinds[id] & RMW) || columns.masks?.[id]) continue;
       const moment = this.momentOf(columns, id);
       if (moment === NONE) continue;
       const position = positions ? positions[id] : id;

@@ -12,7 +12,7 @@ export class Stretch {
   readonly ranks: Int32Array;
   /** By access: the one before it in its thread, or NONE. */
   readonly previous: Int32Array;
-  /** By access: twice its address, plus 1 for a store. NONE for an atomic. */
+  /** By access: twice its address, plus 1 for a store. NONE for an atomic, or with a mask. */
   readonly keys: Int32Array;
   /** By load: the store of its first byte, which is INITIAL, or NONE if it is not in the stretch. */
   readonly sources: Int32Array;
@@ -47,7 +47,7 @@ export class Stretch {
 
   private walkThreads(): void {
     const { ranks, previous, keys } = this;
-    const { kinds, threads, addresses, threadIds, marks } = this.history.columns;
+    const { kinds, threads, addresses, threadIds, masks, marks } = this.history.columns;
     const lastAccess = new Int32Array(threadIds.length).fill(NONE);
     // By thread: the latest rank so far, and the latest that not even a plain load may pass.
     const latest = new Int32Array(threadIds.length);
@@ -65,7 +65,7 @@ export class Stretch {
       } else latest[thread] = rank;
       const mayWait = kind === WRITE && mark === 0 && !this.isConditionalStore(id);
       if (!mayWait && rank > binding[thread]) binding[thread] = rank;
-      keys[id] = kind === RMW ? NONE : 2 * addresses[id] + (kind >> 1);
+      keys[id] = kind === RMW || masks?.[id] ? NONE : 2 * addresses[id] + (kind >> 1);
       previous[id] = lastAccess[thread];
       lastAccess[thread] = id;
     }

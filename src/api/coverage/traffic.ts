@@ -51,7 +51,7 @@ export class Traffic {
   private perform(stretch: Stretch, placeOf: Int32Array, buffered: Int32Array[] | undefined): void {
     const { places, turns, writers, widths, turnsBefore, countedAt } = this;
     const { order, sources } = stretch;
-    const { kinds, threads, addresses, marks, widths: widthOf } = stretch.history.columns;
+    const { kinds, threads, addresses, masks, marks, widths: widthOf } = stretch.history.columns;
     const firstBytes = places.firstBytes.items;
     for (let rank = 0; rank < order.length; rank++) {
       const id = order[rank];
@@ -64,7 +64,9 @@ export class Traffic {
       const loads = (kind & READ) !== 0 && !(marks && marks[id] & LOADED_UNKNOWN);
       let isForeign = false;
       let isBesideOtherWidth = false;
-      for (let offset = 0, byte = firstBytes[place]; ; byte = places.byteAfter(byte)) {
+      for (let offset = 0, byte = firstBytes[place]; offset < width; offset++) {
+        if (offset > 0) byte = places.byteAfter(byte);
+        if (masks && !stretch.history.enables(id, offset)) continue;
         const stored = turns[byte];
         if (stored !== 0 && widths[byte] !== width) {
           this.mixesWidths = true;
@@ -86,7 +88,6 @@ export class Traffic {
           writers[byte] = thread;
           widths[byte] = width;
         }
-        if (++offset === width) break;
       }
       if (isBesideOtherWidth) this.narrowBesideWide++;
       if (isForeign) this.isShared[place] = 1;
@@ -101,7 +102,7 @@ export class Traffic {
   private bufferedBytes(stretch: Stretch, placeOf: Int32Array): Int32Array[] {
     const { places } = this;
     const { ranks, sources } = stretch;
-    const { kinds, threads, addresses, marks, widths, threadIds } = stretch.history.columns;
+    const { kinds, threads, addresses, masks, marks, widths, threadIds } = stretch.history.columns;
     const buffered = [new Int32Array(kinds.length), new Int32Array(kinds.length)];
     const lastStores = new Int32Array(places.byteCount).fill(NONE);
     const byThread = groupByKey(threads, threadIds.length).members;
@@ -110,14 +111,15 @@ export class Traffic {
       if (!(kinds[id] & RMW)) continue;
       const width = (widths && widths[id]) || 1;
       let byte = places.firstBytes.items[placeOf[addresses[id]]];
-      for (let offset = 0; ; byte = places.byteAfter(byte)) {
+      for (let offset = 0; offset < width; offset++) {
+        if (offset > 0) byte = places.byteAfter(byte);
+        if (masks && !stretch.history.enables(id, offset)) continue;
         const store = lastStores[byte];
         if (kinds[id] & WRITE) lastStores[byte] = id;
         else if (store !== NONE && threads[store] === threads[id] && ranks[store] > ranks[id]) {
           buffered[offset >> 5][id] |= 1 << offset;
           if (offset === 0 && !(marks && marks[id] & LOADED_UNKNOWN)) sources[id] = store;
         }
-        if (++offset === width) break;
       }
     }
     return buffered;

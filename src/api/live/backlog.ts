@@ -69,6 +69,7 @@ export class Backlog {
       responseTimes: joinOptional(old.responseTimes, added.responseTimes, NONE),
       namedSources: joinOptional(old.namedSources, added.namedSources, NONE),
       widths: joinOptional(old.widths, added.widths, 0),
+      masks: joinOptional(old.masks, added.masks, 0),
       marks: joinOptional(old.marks, added.marks, 0),
       spellings: spellingsAfter(old, rows, added),
       links: joinLinks([old.links, rows], [added.links, newRows]),
@@ -111,7 +112,7 @@ function joinLinks(...tables: [Links | undefined, Int32Array][]): Links | undefi
 /** Gives the first rows, whose codes are those of an older table, codes of the present one. */
 function recodeLargeValues(columns: Columns, oldValues: bigint[], rowCount: number): void {
   const codeOf = largeCoder((columns.largeValues = columns.largeValues.slice()));
-  for (const column of [columns.readValues, columns.writeValues]) {
+  for (const column of [columns.readValues, columns.writeValues, columns.masks ?? []]) {
     for (let row = 0; row < rowCount; row++)
       if (column[row] < 0) column[row] = codeOf(oldValues[-1 - column[row]]);
   }

@@ -125,8 +125,12 @@ export class OpenRaces {
   private adopt(cells: OpenCell[], slice: Slice, order: number[], memory: Memory): void {
     const { kinds, addresses, addressNames, widths, writeValues } = slice.columns;
     const left = new Memory(true);
-    for (const id of order.filter((id) => kinds[id] & WRITE))
-      left.set(addressNames[addresses[id]], widths?.[id] ?? 0, slice.value(writeValues[id]));
+    for (const id of order.filter((id) => kinds[id] & WRITE)) {
+      const [address, value] = [addressNames[addresses[id]], slice.value(writeValues[id])];
+      if (!widths?.[id]) left.set(address, 0, value);
+      for (let byte = 0; byte < (widths?.[id] ?? 0); byte++)
+        if (slice.enables(id, byte)) left.set(offsetBy(address, byte), 1, byteOf(value, byte));
+    }
     for (const cell of cells) {
       cell.value = left.get(cell.address, cell.width) as Value;
       for (const [address, place] of this.placesOf(cell))
@@ -193,7 +197,8 @@ export class OpenRaces {
       for (const [byte, { cell, offset }] of sharedAt[addresses[id]] ?? []) {
         const list = accesses.get(cell) ?? [];
         const isOver = slice.positions[id] > (ends.get(cell) ?? Infinity);
-        if (isOver || byte >= (widths?.[id] || 1) || list.length > LIVE.accessesAfterRace) continue;
+        const isTouched = byte < (widths?.[id] || 1) && slice.enables(id, byte);
+        if (isOver || !isTouched || list.length > LIVE.accessesAfterRace) continue;
         if (list.at(-1)?.id !== id) list.push({ id, shared: [] });
         const { shared } = list[list.length - 1];
         accesses.set(cell, list);

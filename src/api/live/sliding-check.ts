@@ -195,7 +195,7 @@ export class SlidingCheck {
   private rowsToRemember(): Int32Array {
     const { backlog, window } = this;
     const { positions, length } = backlog;
-    const { kinds, addresses, widths } = backlog.columns;
+    const { kinds, addresses, widths, masks } = backlog.columns;
     const firstOpen = backlog.settled.indexOf(0);
     const isStuck =
       firstOpen >= 0 && this.checkedCount - positions[firstOpen] > LIVE.mostUnsettled + 8 * window;
@@ -206,12 +206,13 @@ export class SlidingCheck {
     const firstRecentRow = firstAtLeast(positions, 0, length, this.firstRecent);
     this.order.forget(firstOld, firstRecentRow);
 
-    // By address and width: the last store that every recent operation follows.
-    const hiding = new Map<number, number>();
+    // By address, width and mask: the last store that every recent operation follows.
+    const hiding = new Map<number | string, number>();
     const isVisible = new Uint8Array(length).fill(1, firstRecentRow);
     for (let row = firstRecentRow - 1; row >= 0; row--) {
       if (!(kinds[row] & WRITE)) continue;
-      const key = widths ? SHAPES_OF_ADDRESS * addresses[row] + widths[row] : addresses[row];
+      const shape = widths ? SHAPES_OF_ADDRESS * addresses[row] + widths[row] : addresses[row];
+      const key = masks?.[row] ? `${shape} ${masks[row]}` : shape;
       const hider = hiding.get(key);
       if (hider === undefined && this.firstRecent - positions[row] > window)
         hiding.set(key, positions[row]);

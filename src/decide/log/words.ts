@@ -108,13 +108,15 @@ export class WordAccesses {
 
   /** Fills in the parts of the operations on some lines. */
   addLines(first: number, end: number): void {
-    const { kinds, addresses, widths, marks, readValues, writeValues } = this.history.columns;
+    const { kinds, addresses, widths, masks, marks, readValues, writeValues } =
+      this.history.columns;
     for (let line = first; line < end; line++) {
       const id = this.ids[line];
       if (addresses[id] === NONE) continue;
       const width = widths === undefined ? 0 : widths[id];
       const hidden = marks === undefined ? 0 : marks[id];
       this.addParts(line, addresses[id], width, kinds[id], hidden, readValues[id], writeValues[id]);
+      if (masks !== undefined && masks[id] !== 0) this.leaveOutHoles(line, id, width);
     }
   }
 
@@ -185,6 +187,15 @@ export class WordAccesses {
       this.storedBytes[part] = bytes;
       if (!(marks & STORED_UNKNOWN)) this.shownBytes[part] = bytes;
       this.place(stored, width, start, this.stored, part);
+    }
+  }
+
+  private leaveOutHoles(line: number, id: number, width: number): void {
+    const start = this.offsets[this.history.columns.addresses[id]] & 7;
+    for (let byte = start; byte < start + width; byte++) {
+      if (this.history.enables(id, byte - start)) continue;
+      for (const sets of [this.bytes, this.loadedBytes, this.storedBytes, this.shownBytes])
+        sets[this.firstParts[line] + (byte >> 3)] &= ~(1 << (byte & 7));
     }
   }
 

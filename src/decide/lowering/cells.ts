@@ -1,17 +1,20 @@
 import { NONE, type History, type MemoryValue } from "../../history/history.js";
 import { InputError } from "../../history/input-error.js";
 import { RMW } from "../../history/kinds.js";
+import { splitOf } from "../../history/marks.js";
 import type { Address } from "../../history/operations.js";
+import { isAligned } from "../../history/values.js";
 
-export function isAligned(address: Address, width: number): boolean {
-  if ((width & (width - 1)) !== 0) return false;
-  if (typeof address === "string") return true;
-  return typeof address === "number" ? address % width === 0 : address % BigInt(width) === 0n;
+/** How many bytes of a load or a store take effect at one moment. 0 if it has no width. */
+export function grainOf({ columns }: History, id: number): number {
+  const { addresses, addressNames, widths, marks } = columns;
+  const grain = (marks && splitOf(marks[id])) || (widths ? widths[id] : 0);
+  return grain === 0 || isAligned(addressNames[addresses[id]], grain) ? grain : 1;
 }
 
 /**
- * Memory, cut only where some access of a history begins or ends, and at each byte of a misaligned
- * one. So an access covers whole cells, and a history of one width has a cell for each address.
+ * Memory, cut only where some access of a history, a grain of it or a hole in its mask begins or
+ * ends. So an access covers whole cells, and a history of one width has a cell for each address.
  *
  * A place numbers the bytes that are in use, with the gaps between them left out.
  */
@@ -71,6 +74,11 @@ export class Cells {
   /** The cell just past an access. */
   end(address: number, width: number): number {
     return this.cellAt[this.placeOfAddress[address] + (width || 1)];
+  }
+
+  /** How many bytes after an address a cell starts. */
+  offsetOf(cell: number, address: number): number {
+    return this.placeOfCell[cell] - this.placeOfAddress[address];
   }
 
   widthOf(cell: number): number {
@@ -147,15 +155,18 @@ export class Cells {
   }
 
   private markBoundaries(): void {
-    const { cellAt, placeOfAddress } = this;
-    const { kinds, addresses, addressNames, widths } = this.history.columns;
+    const { cellAt, placeOfAddress, history } = this;
+    const { kinds, addresses, widths, masks } = history.columns;
     for (const place of placeOfAddress) cellAt[place] = 0;
     for (let id = 0; widths && id < kinds.length; id++) {
       if (widths[id] === 0) continue;
       const place = placeOfAddress[addresses[id]];
       cellAt[place + widths[id]] = 0;
-      if (!isAligned(addressNames[addresses[id]], widths[id]))
-        cellAt.fill(0, place, place + widths[id]);
+      const grain = grainOf(history, id);
+      for (let offset = grain; offset < widths[id]; offset += grain) cellAt[place + offset] = 0;
+      for (let offset = 1; masks?.[id] && offset < widths[id]; offset++)
+        if (history.enables(id, offset) !== history.enables(id, offset - 1))
+          cellAt[place + offset] = 0;
     }
     for (const [address, stated] of this.statedValues()) {
       cellAt[placeOfAddress[address] + this.widthOfStated(address, stated)] = 0;

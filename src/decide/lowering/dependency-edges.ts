@@ -126,7 +126,7 @@ export class LocalSuccessorEdges implements RuleEdges {
       else if (traits[eventOfPiece[store]] & rule.earlier) found.add(store);
       if (found.nodes.length === 0) continue;
       const arrival =
-        this.model.forwardsByByte && nodes.isJoined(event) ? nodes.lateArrival(piece) : piece;
+        this.model.forwardsByByte && nodes.isJoined(piece) ? nodes.lateArrival(piece) : piece;
       drainInto(found, nodes, arrival, rule.via === undefined ? PROGRAM_ORDER : DEPENDENCY);
     }
   }

@@ -1,6 +1,6 @@
 import { PROGRAM_ORDER } from "../../engine/graph.js";
 import type { ProblemBuilder } from "./builder.js";
-import { MISALIGNED, type Events } from "./events.js";
+import { FALLS_APART, type Events } from "./events.js";
 
 /** Where edges enter and leave each event, in one problem. */
 export class EventNodes {
@@ -24,13 +24,14 @@ export class EventNodes {
     this.entries = firstPieces.slice(0, -1);
     this.exits = firstPieces.subarray(1).map((end) => end - 1);
     for (let event = 0; event < traits.length; event++) {
-      if (traits[event] & MISALIGNED) this.enclose(event);
+      if (traits[event] & FALLS_APART) this.enclose(event);
     }
   }
 
-  /** Whether several pieces of an event take effect at once. */
-  isJoined(event: number): boolean {
-    return this.events.joinsNext?.[this.events.firstPieces[event]] === 1;
+  /** Whether a piece takes effect at once with others. */
+  isJoined(piece: number): boolean {
+    const { joinsNext } = this.events;
+    return joinsNext !== undefined && (joinsNext[piece] === 1 || joinsNext[piece - 1] === 1);
   }
 
   /** A node at which a piece of a joined load gets its value, which the load's exit then waits for. */

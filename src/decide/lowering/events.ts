@@ -25,8 +25,8 @@ import {
 export const PARTIAL_FENCE = 1 << 3;
 /** The load of an atomic that discards its result, which no fence takes for a load. */
 export const DISCARDED = 1 << 4;
-/** Its pieces are bytes that take effect one by one, in any order. */
-export const MISALIGNED = 1 << 5;
+/** It is misaligned or split: its pieces form several points, which take effect in any order. */
+export const FALLS_APART = 1 << 5;
 
 /**
  * What a model's rules order. An event is an operation, or one half of a split atomic. It has a

@@ -1,5 +1,6 @@
 import { IntList } from "../../base/arrays.js";
 import { OVERWRITTEN_BY, PROGRAM_ORDER, READS_FROM } from "../../engine/graph.js";
+import { lastOfPoint } from "../../engine/points.js";
 import { NONE } from "../../history/history.js";
 import { READ, WRITE } from "../../history/kinds.js";
 import { PAIRED, type Links } from "../../history/links.js";
@@ -66,8 +67,9 @@ export class PairHolds implements RuleEdges {
     const { firstPieces } = events;
     const { addresses } = events.pieces.columns;
     for (let piece = firstPieces[load]; piece < firstPieces[load + 1]; piece++) {
-      let later = firstPieces[store] + addresses[piece] - addresses[firstPieces[store]];
-      if (later < firstPieces[store] || later >= firstPieces[store + 1]) {
+      let later = firstPieces[store];
+      while (later < firstPieces[store + 1] && addresses[later] !== addresses[piece]) later++;
+      if (later === firstPieces[store + 1]) {
         // The store does not cover this cell.
         builder.edges.add(this.ownStores[piece], entries[store], PROGRAM_ORDER);
         builder.edges.add(piece, entries[store], PROGRAM_ORDER);
@@ -165,48 +167,59 @@ export class HazardHolds implements RuleEdges {
   }
 
   add(event: number): void {
+    forLoadedPoints(this.nodes, event, this.addPoint);
+  }
+
+  private readonly addPoint = (first: number, end: number): void => {
     const { guard, loadsOfCell } = this;
     const { events, lateArrivals } = this.nodes;
-    if (!(events.traits[event] & LOAD)) return;
-    const isWide = this.nodes.isJoined(event);
-    const [first, end] = [events.firstPieces[event], events.firstPieces[event + 1]];
     guard.clear();
     for (let piece = first; piece < end; piece++) {
       const cell = events.pieces.columns.addresses[piece];
       const lateArrival = lateArrivals.get(piece) ?? NONE;
       if (lateArrival !== NONE) this.isMixed[cell] = 1;
       if (!this.isMixed[cell]) continue;
-      if (isWide) guard.add(loadsOfCell.join(cell));
+      if (end - first > 1) guard.add(loadsOfCell.join(cell));
       loadsOfCell.add(cell, piece);
       if (lateArrival !== NONE) loadsOfCell.add(cell, lateArrival);
     }
     const node = guard.join();
     for (let piece = first; node !== NONE && piece < end; piece++) this.holds.add(piece, node);
-  }
+  };
 
   reset(): void {
     this.loadsOfCell.clear();
   }
 }
 
-function findMixedCells({ events }: EventNodes): Uint8Array {
-  const { traits, firstPieces, joinsNext } = events;
-  const { addresses, addressNames } = events.pieces.columns;
+/** Gives the pieces of each point of an event, if that loads. */
+function forLoadedPoints(
+  { events: { traits, firstPieces, joinsNext } }: EventNodes,
+  event: number,
+  visit: (first: number, end: number) => void,
+): void {
+  if (!(traits[event] & LOAD) || !joinsNext) return;
+  for (let first = firstPieces[event], end; first < firstPieces[event + 1]; first = end)
+    visit(first, (end = lastOfPoint(joinsNext, first) + 1));
+}
+
+function findMixedCells(nodes: EventNodes): Uint8Array {
+  const { addresses, addressNames } = nodes.events.pieces.columns;
   const isMixed = new Uint8Array(addressNames.length);
   const firstCells = new Int32Array(addressNames.length).fill(NONE);
   const cellCounts = new Uint8Array(addressNames.length);
-  for (let event = 0; event < traits.length; event++) {
-    if (!(traits[event] & LOAD)) continue;
-    const [first, end] = [firstPieces[event], firstPieces[event + 1]];
-    const count = joinsNext?.[first] ? end - first : 1;
+  const note = (first: number, end: number): void => {
+    const [firstCell, count] = [addresses[first], end - first];
+    const hasHoles = addresses[end - 1] - firstCell >= count;
     for (let piece = first; piece < end; piece++) {
       const cell = addresses[piece];
-      const firstCell = count > 1 ? addresses[first] : cell;
       const differs = firstCells[cell] !== firstCell || cellCounts[cell] !== count;
-      if (firstCells[cell] !== NONE && differs) isMixed[cell] = 1;
+      if (hasHoles || (firstCells[cell] !== NONE && differs)) isMixed[cell] = 1;
       firstCells[cell] = firstCell;
       cellCounts[cell] = count;
     }
-  }
+  };
+  for (let event = 0; event < nodes.events.traits.length; event++)
+    forLoadedPoints(nodes, event, note);
   return isMixed;
 }

@@ -1,4 +1,5 @@
 import { ascendingSet } from "../../base/arrays.js";
+import { firstOfPoint } from "../../engine/points.js";
 import type { EarlyPart, Edge, Outcome, Violation } from "../../engine/result.js";
 import type { History } from "../../history/history.js";
 import { RMW } from "../../history/kinds.js";
@@ -51,7 +52,7 @@ function liftedViolation(violation: Violation, { owners }: Pieces): Violation {
 /** An operation stands where its last piece does. */
 function liftedWitness(
   order: number[],
-  { owners, whole }: Pieces,
+  { owners, offsets, whole }: Pieces,
   joinsNext?: Uint8Array,
 ): Outcome {
   const piecesLeft = new Uint8Array(whole.length);
@@ -63,8 +64,7 @@ function liftedWitness(
     const id = owners[piece];
     if (--piecesLeft[id] === 0) witness.push(id);
     else if (!joinsNext?.[piece]) {
-      let byte = 0;
-      while (owners[piece - byte - 1] === id) byte++;
+      const byte = offsets[joinsNext ? firstOfPoint(joinsNext, piece) : piece];
       earlyParts.push({
         id,
         part: whole.columns.kinds[id] === RMW ? "load" : byte,
@@ -82,15 +82,19 @@ export function piecesInOrder(
   earlyParts: EarlyPart[] = [],
 ): number[] {
   if (lowered.isWhole) return witness;
-  const { firstPieces, length } = lowered.pieces as Pieces;
+  const { firstPieces, offsets, length } = lowered.pieces as Pieces;
+  const { joinsNext } = lowered.events;
   const isEarly = new Uint8Array(length);
   const order = new Array<number>(length);
   for (let place = 0, early = 0, rank = 0; place < witness.length; place++) {
     for (; early < earlyParts.length && earlyParts[early].before === place; early++) {
       const { id, part } = earlyParts[early];
-      const pieces = piecesOf(lowered, id);
-      for (const piece of part === "load" ? pieces.slice(0, pieces.length / 2) : [pieces[part]])
-        isEarly[(order[rank++] = piece)] = 1;
+      let piece = offsets.indexOf(
+        part === "load" ? offsets[firstPieces[id]] : part,
+        firstPieces[id],
+      );
+      do isEarly[(order[rank++] = piece)] = 1;
+      while (joinsNext?.[piece++]);
     }
     for (let piece = firstPieces[witness[place]]; piece < firstPieces[witness[place] + 1]; piece++)
       if (isEarly[piece] === 0) order[rank++] = piece;

@@ -11,7 +11,7 @@ import { orderBySynchronisation, synchronises } from "../sync/synchronisation.js
 import { ProblemBuilder } from "./builder.js";
 import { Cells } from "./cells.js";
 import { EventNodes, type RuleEdges } from "./event-nodes.js";
-import { MISALIGNED, wholeEvents, type Events } from "./events.js";
+import { FALLS_APART, wholeEvents, type Events } from "./events.js";
 import { HazardHolds, HoldList, PairHolds, RepeatedLoadHolds, type Holds } from "./holds.js";
 import { cutEvents } from "./pieces.js";
 import { ReadsFromEdges } from "./reads-from.js";
@@ -115,7 +115,7 @@ export class Lowered {
     if (isTimed) this.addTimeOrder(nodes);
     yield;
     const ordersStores =
-      hasRule(model, { earlier: STORE, later: STORE }) && !(nodes.traitsPresent & MISALIGNED);
+      hasRule(model, { earlier: STORE, later: STORE }) && !(nodes.traitsPresent & FALLS_APART);
     const problem = builder.build(ordersStores ? "all" : "same-address", this.events.joinsNext);
     return { ...problem, holds: holdList.toHolds(), ownStores: order.ownStores };
   }

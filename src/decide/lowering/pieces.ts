@@ -3,10 +3,11 @@ import { inSlices, type Task } from "../../base/task.js";
 import { History, INITIAL, NONE, type Columns, type MemoryValue } from "../../history/history.js";
 import { InputError } from "../../history/input-error.js";
 import { READ, RMW, WRITE } from "../../history/kinds.js";
+import { LIMITS } from "../../history/limits.js";
 import { LinkList, PAIRED } from "../../history/links.js";
 import { LOADED_UNKNOWN, STORED_UNKNOWN } from "../../history/marks.js";
-import { isAligned, type Cells } from "./cells.js";
-import { MISALIGNED, traitsOf, traitsOfHalf, type Events } from "./events.js";
+import { grainOf, type Cells } from "./cells.js";
+import { FALLS_APART, traitsOf, traitsOfHalf, type Events } from "./events.js";
 import { ValueSlicer } from "./value-slicer.js";
 
 /** A history whose operations stand for parts of another's, and are named as those are. */
@@ -18,6 +19,8 @@ export class Pieces extends History {
     readonly whole: History,
     /** The id in `whole` of each piece. */
     readonly owners: Int32Array,
+    /** Where accesses were cut: how many bytes into its access each piece starts. */
+    readonly offsets: Uint8Array = new Uint8Array(0),
   ) {
     super(columns, whole);
   }
@@ -41,6 +44,7 @@ class Cutter {
   private readonly columns: Columns;
   private readonly events: Events & { joinsNext: Uint8Array };
   private readonly owners: Int32Array;
+  private readonly offsets: Uint8Array;
   /** By operation. */
   private readonly firstEvents: Int32Array;
   private readonly links = new LinkList();
@@ -68,6 +72,7 @@ class Cutter {
       namedSources: given.namedSources && new Int32Array(pieces).fill(NONE),
       marks: given.marks && new Uint16Array(pieces),
       widths: undefined,
+      masks: undefined,
       links: undefined,
       instructions: undefined,
       positions: undefined,
@@ -78,9 +83,10 @@ class Cutter {
     this.columns.initial = this.cutStated("initial");
     this.columns.final = this.cutStated("final");
     this.owners = new Int32Array(pieces);
+    this.offsets = new Uint8Array(pieces);
     this.firstEvents = new Int32Array(history.length + 1);
     this.events = {
-      pieces: new Pieces(this.columns, history, this.owners),
+      pieces: new Pieces(this.columns, history, this.owners, this.offsets),
       traits: new Uint16Array(events),
       firstPieces: new Int32Array(events + 1),
       eventOfPiece: new Int32Array(pieces),
@@ -115,38 +121,44 @@ class Cutter {
   }
 
   private count(): { events: number; pieces: number } {
-    const { addresses, widths } = this.history.columns;
+    const { history, cells } = this;
+    const { addresses, widths, masks } = history.columns;
     const total = { events: 0, pieces: 0 };
     for (let id = 0; id < addresses.length; id++) {
       const [address, events] = [addresses[id], this.splits(id) ? 2 : 1];
       total.events += events;
-      if (address === NONE) total.pieces++;
-      else
-        total.pieces +=
-          events * (this.cells.end(address, widths?.[id] ?? 0) - this.cells.first(address));
+      const first = address === NONE ? NONE : cells.first(address);
+      const end = address === NONE ? NONE + 1 : cells.end(address, widths?.[id] ?? 0);
+      total.pieces += events * (end - first);
+      for (let cell = first; masks?.[id] && cell < end; cell++)
+        if (!history.enables(id, cells.offsetOf(cell, address))) total.pieces -= events;
     }
     return total;
   }
 
   private addEvent(id: number, kind: number, traits: number): number {
-    const { cells, events, columns } = this;
-    const { kinds, addresses, addressNames, readValues, writeValues, widths, links } =
-      this.history.columns;
+    const { history, cells, events, columns, offsets } = this;
+    const { kinds, addresses, readValues, writeValues, widths, masks, links } = history.columns;
     const event = this.eventCount++;
     const address = addresses[id];
-    const width = widths ? widths[id] : 0;
     const first = address === NONE ? NONE : cells.first(address);
-    const end = address === NONE ? NONE + 1 : cells.end(address, width);
-    const fallsApart =
-      end - first > 1 && kinds[id] !== RMW && !isAligned(addressNames[address], width);
+    const end = address === NONE ? NONE + 1 : cells.end(address, widths ? widths[id] : 0);
+    const grain = end - first > 1 && kinds[id] !== RMW ? grainOf(history, id) : LIMITS.widthBytes;
     const firstPiece = this.pieceCount;
+    events.traits[event] = traits;
     for (let cell = first; cell < end; cell++) {
+      const offset = cell === first ? 0 : cells.offsetOf(cell, address);
+      if (masks && !history.enables(id, offset)) continue;
       const piece = this.addPiece(id, kind, cell, event);
-      if (cell + 1 < end && !fallsApart) events.joinsNext[piece] = 1;
+      offsets[piece] = offset;
+      if (piece === firstPiece) continue;
+      // A grain is a power of two, so two offsets within one differ only in the bits below it.
+      if ((offset ^ offsets[piece - 1]) < grain) events.joinsNext[piece - 1] = 1;
+      else events.traits[event] |= FALLS_APART;
     }
-    if (kind !== WRITE) this.spread(readValues[id], first, end, columns.readValues, firstPiece);
-    if (kind & WRITE) this.spread(writeValues[id], first, end, columns.writeValues, firstPiece);
-    events.traits[event] = fallsApart ? traits | MISALIGNED : traits;
+    const isCut = end - first > 1;
+    if (kind !== WRITE) this.spread(readValues[id], isCut, columns.readValues, firstPiece);
+    if (kind & WRITE) this.spread(writeValues[id], isCut, columns.writeValues, firstPiece);
     events.operations[event] = id;
     events.firstPieces[event + 1] = this.pieceCount;
     for (let link = links?.start[id] ?? 0; links && link < links.start[id + 1]; link++) {
@@ -174,21 +186,17 @@ class Cutter {
     return piece;
   }
 
-  /** Gives each piece of an access, from `piece` on, its cell's part of the value. */
-  private spread(
-    code: number,
-    first: number,
-    end: number,
-    codes: Float64Array,
-    piece: number,
-  ): void {
-    if (end - first === 1) return void (codes[piece] = code);
+  /** Gives each piece of the latest event, from `piece` on, its cell's part of the value. */
+  private spread(code: number, isCut: boolean, codes: Float64Array, piece: number): void {
+    if (!isCut) return void (codes[piece] = code);
     this.slicer.take(code);
-    for (let cell = first; cell < end; cell++)
-      codes[piece++] = this.slicer.next(this.cells.widthOf(cell));
+    for (; piece < this.pieceCount; piece++) {
+      const width = this.cells.widthOf(this.columns.addresses[piece]);
+      codes[piece] = this.slicer.part(this.offsets[piece], width);
+    }
   }
 
-  /** A named source is as wide as its load, so their pieces correspond. */
+  /** A named source has the width and mask of its load, so their pieces correspond. */
   private nameSources(): void {
     const { firstEvents, columns } = this;
     const { firstPieces } = this.events;
@@ -211,7 +219,8 @@ class Cutter {
       const end = cells.end(address, width);
       this.slicer.take(stated.value);
       for (let cell = cells.first(address); cell < end; cell++) {
-        const value = width === 0 ? stated.value : this.slicer.next(cells.widthOf(cell));
+        const offset = cells.offsetOf(cell, address);
+        const value = width === 0 ? stated.value : this.slicer.part(offset, cells.widthOf(cell));
         if ((byCell.get(cell)?.value ?? value) !== value) {
           const cause = `address ${cells.names[cell]} has two different ${when} values`;
           throw new InputError(cause, { file: history.file, line });

@@ -9,7 +9,7 @@ import { ACCESS, STORE, withSubclasses, type Rule } from "../../models/rules.js"
 import { LOWERING } from "../tuning.js";
 import { LinkEdges, LocalSuccessorEdges } from "./dependency-edges.js";
 import type { EventNodes, RuleEdges } from "./event-nodes.js";
-import { MISALIGNED, PARTIAL_FENCE } from "./events.js";
+import { FALLS_APART, PARTIAL_FENCE } from "./events.js";
 import { FenceEdges } from "./fence-edges.js";
 import { CellFrontiers, Frontier } from "./frontier.js";
 import { LatestByCell } from "./latest-by-cell.js";
@@ -167,7 +167,7 @@ export class ThreadOrder {
       if (traits & STORE) lastStores.set(cell, thread, piece);
       for (let rule = 0; rule < addressRules.length; rule++) {
         const follows = this.applyAtAddress(addressRules[rule], piece, cell, traits);
-        if (follows && !(traits & MISALIGNED)) followsFence = true;
+        if (follows && !(traits & FALLS_APART)) followsFence = true;
       }
     }
     for (let other = 0; other < others.length; other++) others[other].add(event);

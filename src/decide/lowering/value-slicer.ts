@@ -3,12 +3,11 @@ import { largeCoder } from "../../history/large-values.js";
 /** The most bytes that always fit in a safe integer. */
 const SAFE_BYTES = 6;
 
-/** Cuts a value into parts, from its lowest byte up. Values and parts are codes, as in `Columns`. */
+/** Cuts a value into parts. Values and parts are codes, as in `Columns`. */
 export class ValueSlicer {
   /** The lowest 8 bytes. Nearly all parts come from here, with no BigInt made for each. */
   private readonly lowBytes = new DataView(new ArrayBuffer(8));
   private code = 0;
-  private offset = 0;
   private codeOfLarge: ((value: bigint) => number) | undefined;
 
   /** Large parts that are new are added to `largeValues`. */
@@ -16,15 +15,13 @@ export class ValueSlicer {
 
   take(code: number): void {
     this.code = code;
-    this.offset = 0;
     if (code < 0) return this.lowBytes.setBigUint64(0, this.largeValues[-1 - code], true);
     this.lowBytes.setUint32(0, code >>> 0, true);
     this.lowBytes.setUint32(4, Math.floor(code / 2 ** 32), true);
   }
 
-  next(width: number): number {
-    const first = this.offset;
-    const end = (this.offset += width);
+  part(first: number, width: number): number {
+    const end = first + width;
     if (width > SAFE_BYTES || end > 8) return this.widePart(first, width);
     let part = 0;
     for (let byte = end - 1; byte >= first; byte--)

@@ -1,4 +1,4 @@
-import { isAligned } from "../../decide/lowering/cells.js";
+import { grainOf } from "../../decide/lowering/cells.js";
 import { traitsOf, traitsOfHalf } from "../../decide/lowering/events.js";
 import { NONE } from "../../history/history.js";
 import { READ, RMW, WRITE } from "../../history/kinds.js";
@@ -76,7 +76,7 @@ export function eventsOf(
 
 function takenApart({ history }: Parts, model: ThreadRules, whole: Event): Event[] {
   const { id, links, spans } = whole;
-  const { kinds, addresses, addressNames, widths } = history.columns;
+  const { kinds } = history.columns;
   if (kinds[id] === RMW && model.splitsAtomics) {
     return [
       { ...whole, part: "load", traits: traitsOfHalf(history, id, READ) },
@@ -87,13 +87,13 @@ function takenApart({ history }: Parts, model: ThreadRules, whole: Event): Event
       },
     ];
   }
-  const isWhole =
-    spans.length < 2 ||
-    kinds[id] === RMW ||
-    isAligned(addressNames[addresses[id]], widths?.[id] ?? 1);
-  return isWhole
-    ? [whole]
-    : spans.map(({ offset }, index) => ({ ...ofSpan(whole, index), part: `byte ${offset}` }));
+  if (spans.length < 2 || kinds[id] === RMW) return [whole];
+  const grains = spans.map(({ offset }) => Math.floor(offset / grainOf(history, id)));
+  if (grains[0] === grains.at(-1)) return [whole];
+  return [...new Set(grains)].map((grain) => {
+    const [first, last] = [grains.indexOf(grain), grains.lastIndexOf(grain)];
+    return { ...ofSpans(whole, first, last + 1), part: `byte ${spans[first].offset}` };
+  });
 }
 
 /** Whether the rules on forwarding hold back only some bytes of an event. */
@@ -105,11 +105,12 @@ function withForwardedBytes(model: ThreadRules, event: Event): Event[] {
   const events = [event];
   event.spans.forEach(({ offset }, index) => {
     if (!forwardsByByte(model, event) || event.ownStores[index] === NONE) return;
-    events.push({ ...ofSpan(event, index), part: `forwarded byte ${offset}`, forwarded: true });
+    events.push({ ...ofSpans(event, index), part: `forwarded byte ${offset}`, forwarded: true });
   });
   return events;
 }
 
-function ofSpan(event: Event, index: number): Event {
-  return { ...event, spans: [event.spans[index]], ownStores: [event.ownStores[index]] };
+function ofSpans(event: Event, first: number, end = first + 1): Event {
+  const { spans, ownStores } = event;
+  return { ...event, spans: spans.slice(first, end), ownStores: ownStores.slice(first, end) };
 }

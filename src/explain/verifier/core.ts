@@ -135,7 +135,7 @@ export class Core {
 
   private hasItsStores(): boolean {
     const { events } = this;
-    const { kinds, threads, addresses, widths } = events.history.columns;
+    const { kinds, threads } = events.history.columns;
     /** By cell. */
     const valuesRead = new Map<number, Set<Value | undefined>>();
     for (const { reader, cell, value } of [...this.readings.values()].flat()) {
@@ -151,7 +151,7 @@ export class Core {
         if (value === undefined && unforwarded.has(`${threads[id]} ${cell}`)) return false;
       }
       if (!(kinds[id] & WRITE)) continue;
-      for (const span of events.memory.spansOf(addresses[id], widths?.[id] ?? 0)) {
+      for (const span of events.memory.spansOfAccess(id)) {
         const read = valuesRead.get(span.cell);
         if (!read) continue;
         if (read.has(undefined))

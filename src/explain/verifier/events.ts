@@ -31,8 +31,8 @@ export interface Event {
   marks: number;
   spans: Span[];
   links: readonly Link[];
-  /** The arrival of some bytes that a wide load may take from its own thread. */
-  forwarded: boolean;
+  /** For the arrival of some bytes that a wide load may take from its own thread: that load. */
+  forwarded: Event | undefined;
   /** In memory order, or NONE. A walk sets it. */
   place: number;
 }
@@ -73,10 +73,10 @@ export class Events {
     this.memory = new Memory(history);
   }
 
-  /** In program order. The events of one step, the bytes of a misaligned access, have no order. */
+  /** In program order. The events of one step, the parts of a misaligned or split access, have no order. */
   stepsOf(id: number, links = linksOf(this.history, id)): Event[][] {
-    const { kinds, threads, addresses, widths, marks: allMarks } = this.history.columns;
-    const [kind, width, marks] = [kinds[id], widths?.[id] ?? 0, allMarks?.[id] ?? 0];
+    const { kinds, threads, marks: allMarks } = this.history.columns;
+    const [kind, marks] = [kinds[id], allMarks?.[id] ?? 0];
     const whole: Event = {
       id,
       thread: threads[id],
@@ -85,14 +85,18 @@ export class Events {
       loads: (kind & READ) !== 0,
       stores: (kind & WRITE) !== 0,
       marks,
-      spans: kind & RMW ? this.memory.spansOf(addresses[id], width) : [],
+      spans: kind & RMW ? this.memory.spansOfAccess(id) : [],
       links,
-      forwarded: false,
+      forwarded: undefined,
       place: NONE,
     };
     if (kind === RMW) return this.splitsAtomics ? halvesOf(whole) : [[whole]];
-    if (!(kind & RMW) || !this.memory.isMisaligned(addresses[id], width)) return [[whole]];
-    return [whole.spans.map((span) => ({ ...whole, part: `byte ${span.offset}`, spans: [span] }))];
+    if (whole.spans.length < 2) return [[whole]];
+    const size = this.memory.partSizeOf(id);
+    const parts: Span[][] = [];
+    for (const span of whole.spans) (parts[Math.floor(span.offset / size)] ??= []).push(span);
+    const events = parts.flatMap((spans) => ({ ...whole, part: `byte ${spans[0].offset}`, spans }));
+    return [events.length > 1 ? events : [whole]];
   }
 
   /** Undefined where the trace does not show it. */
@@ -124,7 +128,7 @@ export class Events {
 }
 
 export function forwardedPart(load: Event, span: Span): Event {
-  return { ...load, part: `forwarded byte ${span.offset}`, spans: [span], forwarded: true };
+  return { ...load, part: `forwarded byte ${span.offset}`, spans: [span], forwarded: load };
 }
 
 /** An atomic that discards its result acquires nothing. The store keeps the mark for one rule. */

@@ -1,5 +1,6 @@
 import type { History } from "../../history/history.js";
 import { RMW } from "../../history/kinds.js";
+import { splitOf } from "../../history/marks.js";
 import type { Value } from "../../history/operations.js";
 
 /** The bytes that an access has of one cell. A width of 0 stands for a word with no stated size. */
@@ -31,14 +32,22 @@ export class Memory {
     }
   }
 
-  isMisaligned(address: number, width: number): boolean {
-    if (width < 2) return false;
-    const name = this.history.columns.addressNames[address];
-    const isPowerOfTwo = (width & (width - 1)) === 0;
-    return !isPowerOfTwo || (typeof name !== "string" && BigInt(name) % BigInt(width) !== 0n);
+  /** The size of the parts of an access: what it states, or its width, but 1 if that is misaligned. */
+  partSizeOf(id: number): number {
+    const { addresses, addressNames, widths, marks } = this.history.columns;
+    const size = splitOf(marks?.[id] ?? 0) || (widths?.[id] ?? 0);
+    const name = addressNames[addresses[id]];
+    if (size < 2 || (size & (size - 1)) !== 0) return 1;
+    return typeof name === "string" || BigInt(name) % BigInt(size) === 0n ? size : 1;
   }
 
-  spansOf(address: number, width: number): Span[] {
+  spansOfAccess(id: number): Span[] {
+    const { addresses, widths, masks } = this.history.columns;
+    const spans = this.spansOf(addresses[id], widths?.[id] ?? 0);
+    return masks?.[id] ? spans.filter(({ offset }) => this.history.enables(id, offset)) : spans;
+  }
+
+  private spansOf(address: number, width: number): Span[] {
     let spans = this.known.get(256 * address + width);
     if (spans) return spans;
     this.known.set(256 * address + width, (spans = []));
@@ -75,17 +84,23 @@ export class Memory {
   }
 
   private findCells(widths: Uint8Array): void {
-    const { kinds, addresses, addressNames, initial, final } = this.history.columns;
+    const { history } = this;
+    const { kinds, addresses, addressNames, masks, marks, initial, final } = history.columns;
     const cutAt = (address: number, offset: number): unknown =>
       this.startsCell.add(this.byteAt(address, offset));
-    const seen = new Set<number>();
+    const seen = new Set<number | string>();
     widths.forEach((width, id) => {
       const address = addresses[id];
-      if (!(kinds[id] & RMW) || seen.has(256 * address + width)) return;
-      seen.add(256 * address + width);
+      const plain = 128 * (256 * address + width) + splitOf(marks?.[id] ?? 0);
+      const shape = masks?.[id] ? `${plain} ${masks[id]}` : plain;
+      if (!(kinds[id] & RMW) || seen.has(shape)) return;
+      seen.add(shape);
       this.widest[address] = Math.max(this.widest[address], width);
-      const firstCut = this.isMisaligned(address, width) ? 1 : width;
-      for (let offset = firstCut; offset <= width; offset++) cutAt(address, offset);
+      const size = this.partSizeOf(id);
+      for (let offset = 1; offset <= width; offset++) {
+        const isEdge = history.enables(id, offset) !== history.enables(id, offset - 1);
+        if (isEdge || offset % size === 0 || offset === width) cutAt(address, offset);
+      }
     });
     for (const address of addressNames.keys()) cutAt(address, 0);
     for (const [address, { width = 0 }] of [...initial, ...final]) cutAt(address, width);

@@ -57,7 +57,8 @@ export class Walk {
     for (const id of this.ids) {
       const steps = events.stepsOf(id, observer.linksOf?.(id));
       for (const step of steps) {
-        if (this.awaitsForwardedBytes(step[0])) this.addForwardedParts(step);
+        if (this.axioms.forwardsByByte)
+          step.push(...step.flatMap((load) => this.forwardedParts(load)));
         for (const event of step) {
           let bound = NONE;
           for (const sweep of sweeps) bound = Math.max(bound, sweep.boundOf(event));
@@ -99,10 +100,10 @@ export class Walk {
     return latest;
   }
 
-  private addForwardedParts(step: Event[]): void {
-    const [load] = step;
-    for (const span of load.spans) {
-      if (this.ownStores.has(span.cell)) step.push(forwardedPart(load, span));
-    }
+  private forwardedParts(load: Event): Event[] {
+    const spans = this.awaitsForwardedBytes(load) ? load.spans : [];
+    return spans.flatMap((span) =>
+      this.ownStores.has(span.cell) ? forwardedPart(load, span) : [],
+    );
   }
 }

@@ -85,7 +85,7 @@ class Execution implements Observer {
   placeOf(event: Event, bound: number, walk: Walk): number {
     if (isPartialFence(event)) return NONE;
     const { id } = event;
-    const place = event.forwarded ? Math.max(this.starts[id], bound) : this.places.of(event);
+    const place = event.forwarded ? Math.max(event.forwarded.place, bound) : this.places.of(event);
     if (!event.forwarded) {
       this.holds &&= bound < place && this.completesPairs(event, place);
       if (event.loads) this.checkLoad(event, walk);

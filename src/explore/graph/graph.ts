@@ -1,4 +1,4 @@
-import { isAligned } from "../../decide/lowering/cells.js";
+import { isAligned } from "../../history/values.js";
 import { traitsOfAccess, traitsOfAtomicHalf } from "../../decide/lowering/events.js";
 import { FENCE, READ, RMW, WRITE } from "../../history/kinds.js";
 import { PAIRED } from "../../history/links.js";

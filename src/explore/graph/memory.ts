@@ -1,4 +1,4 @@
-import { isAligned } from "../../decide/lowering/cells.js";
+import { isAligned } from "../../history/values.js";
 import type { Address, Value } from "../../history/operations.js";
 import type { Location, Subject } from "../steps.js";
 import { START, type Cell } from "./events.js";

@@ -2,7 +2,7 @@ import { HistoryBuilder } from "../../history/builder.js";
 import { NONE, type History, type InstructionNote } from "../../history/history.js";
 import { InputError } from "../../history/input-error.js";
 import { FENCE, READ, WRITE } from "../../history/kinds.js";
-import { LOADED_UNKNOWN, STORED_UNKNOWN } from "../../history/marks.js";
+import { LOADED_UNKNOWN, splitOf, STORED_UNKNOWN } from "../../history/marks.js";
 import type { Value } from "../../history/operations.js";
 import type { Instruction } from "../../isa/instruction.js";
 import { noAccessIn, touches } from "../address-range.js";
@@ -147,7 +147,13 @@ export class Recorder {
     const { columns } = history;
     // Test words of one width each need no widths, and every model and writer takes them so.
     const isWhole = history.length === builder.length;
-    if (this.isRestricted && !program && isWhole) {
+    if (
+      this.isRestricted &&
+      !program &&
+      isWhole &&
+      !columns.masks &&
+      !columns.marks?.some(splitOf)
+    ) {
       if (!this.memory.hasOverlaps(columns.addressNames as Value[])) columns.widths = undefined;
     }
     return history;

@@ -1,6 +1,7 @@
 import { NONE } from "../../history/history.js";
 import { READ, RMW, WRITE } from "../../history/kinds.js";
 import { PAIRED } from "../../history/links.js";
+import { ACQUIRE_MARK, NO_RETURN, RELEASE_MARK } from "../../history/marks.js";
 import type { Value } from "../../history/operations.js";
 import { offsetIn, plus } from "../../history/values.js";
 import { NO_ORIGINS, picked, resultOf, type Origins } from "../../isa/dependencies.js";
@@ -102,7 +103,9 @@ export class Thread {
     if (isKept && value === undefined) recorder.gaps.add("loaded", access.line);
     // A load of an unknown value matters only for what it orders.
     const matters =
-      value !== undefined || ((isExclusive || access.marks !== 0) && access.width > 0);
+      value !== undefined ||
+      ((isExclusive || (access.marks & (ACQUIRE_MARK | RELEASE_MARK | NO_RETURN)) !== 0) &&
+        access.width > 0);
     const id = isKept && matters ? this.record(READ, access, value, undefined) : NONE;
     if (isExclusive) this.reservation = { id, address: access.address, hasGap: false };
     this.registers.setOrigins(access.target, id === NONE ? access.addressOrigins : resultOf(id));

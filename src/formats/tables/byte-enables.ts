@@ -3,7 +3,7 @@ import type { HistoryBuilder } from "../../history/builder.js";
 import { InputError } from "../../history/input-error.js";
 import { RMW, WRITE } from "../../history/kinds.js";
 import type { Operation, Value } from "../../history/operations.js";
-import { bytesAt, fromBigInt, hex } from "../../history/values.js";
+import { bytesAt, fromBigInt, hex, offsetIn, plus } from "../../history/values.js";
 import type { WrittenMemory, WrittenOperation } from "../text-trace.js";
 
 const NARROWEST_BUS = 4;
@@ -11,31 +11,35 @@ const NARROWEST_BUS = 4;
 type Access = Extract<Operation, { kind: "read" | "write" | "rmw" }>;
 type Word = Pick<Access, "addr" | "value" | "width">;
 
-/** Some adjacent bytes of a word. */
-interface Part {
-  addr: Value;
-  width: number;
-  spelling: string | undefined;
-  /** Takes the part's bytes from a value of the whole word. */
-  of(word: Value): Value;
+/**
+ * The narrowest aligned access that has all the enabled bytes, with a mask if it has others too.
+ * A store that enables none is no operation, and a load that enables none takes the whole word.
+ */
+export function enabledAccess(
+  written: WrittenOperation,
+  enables?: bigint,
+): WrittenOperation | undefined {
+  const whole = written.operation as Access;
+  if (enables === 0n && whole.kind === "write") return undefined;
+  if (!enables) return { ...written, operation: { ...whole, width: wholeWidth(whole) } };
+  const { start, bits } = wordOf(whole, enables);
+  const width = powerOfTwoFrom((bits.indexOf("1") ^ (bits.length - 1)) + 1);
+  const first = bits.indexOf("1") & -width;
+  const [addr, mask] = [plus(start, first), fromBigInt(enables >> BigInt(first))];
+  const operation = { ...whole, addr, width, mask, value: bytesAt(whole.value, first, width) };
+  if (operation.kind === "rmw") operation.old = bytesAt(operation.old, first, width);
+  return { ...written, operation, spelling: addr === whole.addr ? written.spelling : hex(addr) };
 }
 
-/** One access for each run of enabled bytes. A load that enables none takes the whole word. */
-export function enabledAccesses(written: WrittenOperation, enables?: bigint): WrittenOperation[] {
-  const operation = written.operation as Access;
-  if (enables === 0n && operation.kind === "write") return [];
-  return partsOf(operation, written.spelling, enables).map(({ addr, width, spelling, of }) => {
-    const part = { ...operation, addr, width, value: of(operation.value) };
-    if (part.kind === "rmw") part.old = of(part.old);
-    return { ...written, operation: part, spelling };
-  });
-}
-
-/** A first or last value is a word of the bus too, though the accesses may be narrower. */
+/** A first or last value is a word of the bus too. It makes one for each run of enabled bytes. */
 export function enabledMemory(memory: WrittenMemory, enables?: bigint): WrittenMemory[] {
-  const parts = partsOf({ ...memory, addr: memory.address }, memory.spelling, enables);
-  return parts.map(({ addr: address, width, spelling, of }) => {
-    return { ...memory, address, width, spelling, value: of(memory.value) };
+  const whole = { ...memory, addr: memory.address };
+  if (!enables) return [{ ...memory, width: wholeWidth(whole) }];
+  const { start, bits } = wordOf(whole, enables);
+  return [...bits.matchAll(/1+/g)].map(({ index: first, 0: { length: width } }) => {
+    const address = plus(start, first);
+    const spelling = address === whole.addr ? memory.spelling : hex(address);
+    return { ...memory, address, width, spelling, value: bytesAt(memory.value, first, width) };
   });
 }
 
@@ -44,7 +48,7 @@ export function widenToWords(builder: HistoryBuilder): void {
   const history = builder.build();
   const { kinds, addresses, addressNames, readValues, writeValues, widths } = history.columns;
   const widthOf = (address: number, code: number): number =>
-    partsOf({ addr: addressNames[address], value: history.value(code) }, undefined)[0].width;
+    wholeWidth({ addr: addressNames[address], value: history.value(code) });
   kinds.forEach((kind, row) => {
     if (!(kind & RMW) || widths?.[row]) return;
     const code = (kind & WRITE ? writeValues : readValues)[row];
@@ -54,36 +58,31 @@ export function widenToWords(builder: HistoryBuilder): void {
     stated.width ??= widthOf(address, stated.value);
 }
 
-function partsOf(word: Word, spelling: string | undefined, enables = 0n): Part[] {
-  if (typeof word.addr === "string") {
-    throw new InputError(`byte enables need an address that is a number, not "${word.addr}"`);
-  }
-  const address = BigInt(word.addr);
+/** Where the word of the bus starts, and its enables from the lowest byte to the last enabled one. */
+function wordOf(word: Word, enables: bigint): { start: Value; bits: string } {
+  const address = numberOf(word);
   const bits = [...enables.toString(2)].reverse().join("");
-  const runs = [...bits.matchAll(/1+/g)];
-  if (runs.length === 0) {
-    const width = word.width ?? busWidth(word.value, address);
-    return [{ addr: word.addr, width, spelling, of: (value) => value }];
-  }
   // The address is that of the word, or of a byte in it up to the first that is enabled.
-  const offset = Number(address % BigInt(powerOfTwoFrom(bits.length)));
-  if (offset > runs[0].index) {
-    throw new InputError(
-      `the address is that of byte ${offset} in a word of the bus, but byte ${runs[0].index} is enabled`,
-    );
-  }
-  return runs.map(({ index: firstByte, 0: { length: width } }) => {
-    const addr = fromBigInt(address + BigInt(firstByte - offset));
-    const of = (value: Value): Value => bytesAt(value, firstByte, width);
-    return { addr, width, spelling: firstByte === offset ? spelling : hex(addr), of };
-  });
+  const offset = offsetIn(address, powerOfTwoFrom(bits.length));
+  if (offset <= bits.indexOf("1")) return { start: plus(address, -offset), bits };
+  throw new InputError(
+    `the address is that of byte ${offset} in a word of the bus, but byte ${bits.indexOf("1")} is enabled`,
+  );
 }
 
-/** As many bytes as a value shows the bus to have. */
-function busWidth(value: Value, address: bigint): number {
-  const width = powerOfTwoFrom(Math.max(Math.ceil(value.toString(16).length / 2), NARROWEST_BUS));
-  if (address % BigInt(width) === 0n) return width;
+/** Without a width, as many bytes as the value shows the bus to have. */
+function wholeWidth(word: Word): number {
+  const address = numberOf(word);
+  if (word.width !== undefined) return word.width;
+  const bytes = Math.ceil(word.value.toString(16).length / 2);
+  const width = powerOfTwoFrom(Math.max(bytes, NARROWEST_BUS));
+  if (offsetIn(address, width) === 0) return width;
   throw new InputError("an access inside a word of the bus needs byte enables, or a width");
+}
+
+function numberOf({ addr }: Word): Value {
+  if (typeof addr !== "string") return addr;
+  throw new InputError(`byte enables need an address that is a number, not "${addr}"`);
 }
 
 function powerOfTwoFrom(least: number): number {

@@ -21,6 +21,7 @@ const NAMES = {
   enables: "be strb strobe mask byteen byteenable byteenables bytemask",
   storeEnables: "wstrb wstrobe wmask wbe",
   loadEnables: "rstrb rmask rbe",
+  split: "split",
   from: "from",
   acquire: "acquire acq aq",
   release: "release rel rl",

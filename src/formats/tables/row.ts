@@ -78,6 +78,7 @@ export class Row {
     };
     const isAccess = "value" in fields;
     if (isAccess) fields.width = this.width() ?? meaning.width;
+    if (this.any("split")) fields.split = this.count("a number of bytes", "split");
     if ((meaning.kind === "read" || meaning.kind === "rmw") && this.any("from")) {
       fields.from = /^init$/i.test(this.text("from")) ? "init" : this.count("an id", "from");
     }

@@ -118,6 +118,7 @@ export class ScannedRow {
       if (enables === MISS || (enables < 0xff && (loaded < 0 || stored < 0))) return false;
       firstByte = 31 - Math.clz32(enables & -enables);
       width = 32 - Math.clz32(enables) - firstByte;
+      if (width & (width - 1) || firstByte % width !== 0) return false;
       loaded = inBytes(loaded, firstByte, width);
       stored = inBytes(stored, firstByte, width);
     }

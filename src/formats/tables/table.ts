@@ -7,7 +7,7 @@ import { LINK_WORDS } from "../axe-words.js";
 import { Words } from "../cursor.js";
 import { warn, type Source } from "../reader.js";
 import { TextTrace } from "../text-trace.js";
-import { enabledAccesses, enabledMemory, widenToWords } from "./byte-enables.js";
+import { enabledAccess, enabledMemory, widenToWords } from "./byte-enables.js";
 import { columnOf, type Column } from "./header.js";
 import type { Meaning } from "./operation-names.js";
 import { Row } from "./row.js";
@@ -66,9 +66,9 @@ export class Table {
       const written = row.operation(meaning, this.threadNumber(row.thread()));
       this.builder.valuesInHex ||= row.hasHexValue;
       const isWord = hasEnables && "value" in written.operation;
-      const parts = isWord ? enabledAccesses(written, row.enables(meaning.kind)) : [written];
-      if (parts.length !== 1) this.noteUneven(columns, parts.length, line);
-      for (const part of parts) this.trace.add(part, line);
+      const enabled = isWord ? enabledAccess(written, row.enables(meaning.kind)) : written;
+      if (enabled) this.trace.add(enabled, line);
+      else refuseCounting(columns);
       this.learn(String(cells[columns.findIndex((column) => slotOf(column) === KIND)]), meaning);
       return undefined;
     });
@@ -94,20 +94,6 @@ export class Table {
   warnOnce(cause: string, line: number | undefined): void {
     if (!this.warned.has(cause)) warn(this.source, cause, line);
     this.warned.add(cause);
-  }
-
-  /** Byte enables have made no operation of a row, or several. */
-  private noteUneven(columns: (Column | undefined)[], count: number, line: number): void {
-    const counting = columns.find((column) => column && COUNTING_ROLES.has(column.role));
-    if (counting) {
-      throw new InputError(
-        `its byte enables make this row ${count} operations, so ${quoted(counting.title)} cannot count rows`,
-      );
-    }
-    if (count === 0) return;
-    const cause =
-      "the enabled bytes are not adjacent, so each run of them is an access of its own, which weakens the check";
-    this.warnOnce(cause, line);
   }
 
   /** Teaches the fast path a word that always means a plain access or a full fence. */
@@ -163,6 +149,15 @@ export class Table {
       throw new InputError(error.cause, { file: this.source.file, line });
     }
   }
+}
+
+/** A row that is no operation would put the ids and distances of the others out. */
+function refuseCounting(columns: (Column | undefined)[]): void {
+  const counting = columns.find((column) => column && COUNTING_ROLES.has(column.role));
+  if (!counting) return;
+  throw new InputError(
+    `its byte enables make this row no operation, so ${quoted(counting.title)} cannot count rows`,
+  );
 }
 
 /** A spreadsheet that was sorted by another column shows in this way. */

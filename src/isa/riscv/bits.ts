@@ -1,4 +1,5 @@
 // RISC-V instructions from their bits: G, C and H, with Zabha, Zacas, Zalasr, Zcb and Zilsd.
+import { splitMarks } from "../../history/marks.js";
 import {
   instruction,
   NO_REGISTER,
@@ -46,10 +47,10 @@ export function decodeBits(bits: number, xlen: number, hasPairs = false): Instru
   if (!isFull) decoded.length = 2;
   if (8 * decoded.width <= xlen) return decoded;
   const { kind, target, data, width } = decoded;
-  if ((kind === "store" ? data : target) >= FLOAT) decoded.pieceBytes = 1;
+  if ((kind === "store" ? data : target) >= FLOAT) decoded.marks |= splitMarks(1);
   else if (hasPairs || width === 16) {
     decoded.usesPairs = true;
-    if (kind !== "atomic") decoded.pieceBytes = 4;
+    if (kind !== "atomic") decoded.marks |= splitMarks(4);
     if (kind !== "store" && target !== 0) decoded.clobbers = target + 1;
   }
   return decoded;

@@ -1,9 +1,9 @@
 // An instruction's bits say what an access is and how wide. Its line only gives address and values,
 // since tracers differ in what else they print.
-import { RELEASE_MARK } from "../../../history/marks.js";
+import { LIMITS } from "../../../history/limits.js";
+import { RELEASE_MARK, splitMarks } from "../../../history/marks.js";
 import type { Value } from "../../../history/operations.js";
 import { beneath, bytesAt, cutTo, lowBytes, offsetIn, plus } from "../../../history/values.js";
-import { merged, NO_ORIGINS } from "../../../isa/dependencies.js";
 import {
   instruction,
   isAccess,
@@ -72,7 +72,7 @@ export class Accesses {
     result: Value | undefined,
     data: Value | undefined,
   ): void {
-    const { width, pairing, pieceBytes, target } = site.instruction;
+    const { width, pairing } = site.instruction;
     // CVA6 prints data after an `lr` that has nothing to do with it.
     const shown = pairing ? undefined : data;
     if (shown !== undefined && result !== undefined && !isOnBus(shown, result, address, width))
@@ -80,20 +80,12 @@ export class Accesses {
     const value = result ?? (shown !== undefined && this.isExact(width) ? shown : undefined);
     const access = this.begin(thread, site, address, width);
     if (this.devices.claims(access)) return;
-    if (pieceBytes === 0 || value === undefined) thread.load(access, value);
-    else {
-      let origins = NO_ORIGINS;
-      for (const [piece, part] of this.piecesOf(access, value)) {
-        thread.load(piece, part);
-        origins = merged(origins, thread.registers.dependencies.of(target));
-      }
-      thread.registers.setOrigins(target, origins);
-    }
+    thread.load(access, value);
     shareOrigins(thread, site.instruction);
   }
 
   private store(thread: Thread, site: Site, address: Value, data: Value | undefined): void {
-    const { width, pairing, pieceBytes } = site.instruction;
+    const { width, pairing } = site.instruction;
     let value = data;
     if (pairing && this.commit.isRvfi) value = this.operandOf(thread, site, address, data);
     else if (data === undefined) throw this.damaged("its store shows no value");
@@ -103,10 +95,7 @@ export class Accesses {
       value = showsOperand ? operand : cutTo(data, width);
     }
     const access = this.begin(thread, site, address, width);
-    if (!this.devices.claims(access)) {
-      if (pieceBytes === 0 || value === undefined) thread.store(access, value);
-      else for (const [piece, part] of this.piecesOf(access, value)) thread.store(piece, part);
-    }
+    if (!this.devices.claims(access)) thread.store(access, value);
     this.devices.noteStore(thread, access, value);
   }
 
@@ -203,22 +192,45 @@ export class Accesses {
     if (loadCount > 0) {
       thread.load(this.begin(thread, plain, this.addressing.untagged(loads[0]), 0), undefined);
     }
-    if (storeCount > 1) this.recorder.builder.hasSplitAccesses = true;
-    for (const { address: shown, value, digits } of stores.slice(0, storeCount)) {
-      const address = this.addressing.untagged(shown);
-      if (doubtfulBytes > 0 && storeCount === 1) {
-        const start = plus(address, -offsetIn(address, doubtfulBytes));
-        const block = this.begin(thread, plain, start, doubtfulBytes);
-        if (thread.mayStore(block)) this.recorder.gaps.add("stored", block.line);
-        break;
-      }
-      const width = WIDTH_OF_DIGITS[digits];
-      if (!width || digits === this.paddedDigits)
+    if (doubtfulBytes > 0 && storeCount === 1) {
+      const address = this.addressing.untagged(stores[0].address);
+      const start = plus(address, -offsetIn(address, doubtfulBytes));
+      const block = this.begin(thread, plain, start, doubtfulBytes);
+      if (thread.mayStore(block)) this.recorder.gaps.add("stored", block.line);
+    } else this.storeElements(thread, plain, stores.slice(0, storeCount));
+    site.noteIndex = plain.noteIndex;
+  }
+
+  /** The stores of one instruction have no order, so those that adjoin are one access in parts. */
+  private storeElements(thread: Thread, site: Site, elements: CommitLine["stores"]): void {
+    const runs: { address: Value; value: Value; width: number; split: number }[] = [];
+    // A push goes downwards.
+    const ascending = elements.toSorted(
+      (left, right) => Number(left.address > right.address) - Number(left.address < right.address),
+    );
+    for (const { address: shown, value, digits } of ascending) {
+      const [address, split, run] = [
+        this.addressing.untagged(shown),
+        WIDTH_OF_DIGITS[digits],
+        runs.at(-1),
+      ];
+      if (!split || digits === this.paddedDigits)
         throw this.damaged("neither its bits nor its digits tell the width of its store");
-      const access = this.begin(thread, plain, address, width);
+      if (
+        run?.split === split &&
+        run.width < LIMITS.widthBytes &&
+        plus(run.address, run.width) === address
+      ) {
+        run.value = beneath(value, run.value, run.width);
+        run.width += split;
+      } else runs.push({ address, value, width: split, split });
+    }
+    if (runs.length > 1) this.recorder.builder.hasSplitAccesses = true;
+    for (const { address, value, width, split } of runs) {
+      const access = this.begin(thread, site, address, width);
+      if (split < width) access.marks |= splitMarks(split);
       if (!this.devices.claims(access)) thread.store(access, value);
     }
-    site.noteIndex = plain.noteIndex;
   }
 
   /** What the access put in its target, if the line shows that. */
@@ -287,15 +299,6 @@ export class Accesses {
     const highHalves = usesPairs ? lowHalves.map((register) => register + 1) : [];
     const dataOrigins = thread.registers.originsOf([...lowHalves, ...highHalves]);
     return { ...thread.begin(site, line, address, width), dataOrigins };
-  }
-
-  private *piecesOf(access: Access, value: Value): Generator<[Access, Value]> {
-    const width = access.site.instruction.pieceBytes;
-    this.recorder.builder.hasSplitAccesses = true;
-    for (let offset = 0; offset < access.width; offset += width) {
-      const piece = { ...access, address: plus(access.address, offset), width };
-      yield [piece, bytesAt(value, offset, width)];
-    }
   }
 
   private damaged(detail: string): Error {
