@@ -8,7 +8,7 @@ import { Words } from "./cursor.js";
 import { Forecast } from "./forecast.js";
 import { readCommonObjects, type OperationSink } from "./json-fast-path.js";
 import { JsonScanner, type Scan } from "./json-scanner.js";
-import { warn, type Source, type TraceReader } from "./reader.js";
+import { startSoFar, warn, type Source, type TraceReader } from "./reader.js";
 import { isOperationObject, JsonRows } from "./tables/json-rows.js";
 import {
   ADDR,
@@ -182,7 +182,7 @@ export class JsonReader implements TraceReader {
     if (this.source.radix === 16 && this.traceCount === 1) {
       warn(this.source, "--radix has no effect on a JSON history");
     }
-    return withTellingLines(assembler.finish(line));
+    return withTellingLines(assembler.finish(line, startSoFar(this.source)));
   }
 }
 

@@ -63,6 +63,11 @@ export interface TraceReader {
 /** @internal */
 export type ReaderClass = new (source: Source) => TraceReader;
 
+/** @internal A program's memory comes after the reader, and so does the check of "from init" against it. */
+export function startSoFar({ program, initial }: Source): Source["initial"] {
+  return program ? "unknown" : initial;
+}
+
 export function warn({ file, onWarning }: Source, cause: string, line?: number): void {
   onWarning?.(new InputError(cause, { file, line }).message);
 }

@@ -8,7 +8,7 @@ import type { LinkWord } from "./axe-words.js";
 import { Clock } from "./clock.js";
 import { checkNames } from "./doubts.js";
 import type { Time } from "./literals.js";
-import { warn, type Source } from "./reader.js";
+import { startSoFar, warn, type Source } from "./reader.js";
 
 export interface WrittenTimes {
   request?: Time;
@@ -120,8 +120,7 @@ export class TextTrace {
     this.clock = new Clock(builder);
     builder.origin.name = undefined;
     builder.startsUnknown = false;
-    // A program's memory comes later, and so does the check of "from init" against it.
-    checkReferences(startingFrom(history, this.source.program ? "unknown" : this.source.initial));
+    checkReferences(startingFrom(history, startSoFar(this.source)));
     checkNames(history, this.doubter, isPrinted);
     return history;
   }

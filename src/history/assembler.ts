@@ -1,6 +1,6 @@
 import { addOperation } from "./add-operation.js";
 import { HistoryBuilder } from "./builder.js";
-import type { History, Origin } from "./history.js";
+import { startingFrom, type History, type InitialName, type Origin } from "./history.js";
 import { InputError } from "./input-error.js";
 import { checkReferences } from "./references.js";
 import {
@@ -94,12 +94,13 @@ export class Assembler {
     }
   }
 
-  finish(line = 0): History {
+  /** `initial` is what "from init" is checked against, in place of the history's own start. */
+  finish(line = 0, initial?: InitialName): History {
     const history = this.builder.build();
     const { threads, threadIds } = history.columns;
     const { file } = history;
     if (history.length === 0) throw new InputError("the history has no operations", { file, line });
-    checkReferences(history, (id, cause) => {
+    checkReferences(startingFrom(history, initial), (id, cause) => {
       const place = this.placeOf(threads[id], id - threads.indexOf(threads[id]));
       return new InputError(`${place}: ${cause}`, { file, line: history.line(id) });
     });

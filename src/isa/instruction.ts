@@ -39,6 +39,10 @@ export interface ControlWrite {
   effect: "replace" | "set" | "clear" | "none";
 }
 
+// RISC-V's floating-point flags and rounding mode. The number of fcsr, which is both, has both bits.
+export const FFLAGS = 1;
+export const FRM = 2;
+
 /** In `doubtfulBytes`: as many as a vector register has. */
 export const VECTOR_BYTES = -1;
 /** How far a store is taken to reach when nothing tells its width. It is SVE's longest vector. */
@@ -67,6 +71,8 @@ export interface Instruction {
   formula: Formula | undefined;
   test: ZeroTest | undefined;
   control: ControlWrite | undefined;
+  /** FFLAGS if its sources accrue there, and FRM if that is one of them. */
+  floatControls: number;
 
   /** The bytes that it certainly loads or stores, or 0. */
   width: number;
@@ -107,6 +113,7 @@ export function instruction(kind: Kind, fields?: Partial<Instruction>): Instruct
     formula: undefined,
     test: undefined,
     control: undefined,
+    floatControls: 0,
     width: 0,
     doubtfulBytes: 0,
     usesPairs: false,

@@ -98,6 +98,16 @@ test('"from init" may name what the program puts in memory', () => {
   );
 });
 
+test('in a JSON history too, "from init" may name a program\'s or an unknown value', () => {
+  const program = elfFile(MACHINES.riscv, [0x13], { data: [5] });
+  const text = (value) =>
+    JSON.stringify([[{ kind: "read", addr: 0x2000, width: 4, value, from: "init" }]]);
+  for (const options of [{ program }, { initial: "unknown" }])
+    expect(statements(text(5), options)).toContain("0: M[8192]:4 == 5 from init");
+  expect(parseRefusal(text(6), { program })).toContain("which is 5, not 6");
+  expect(parseRefusal(text(5))).toContain("which is 0, not 5");
+});
+
 test("a model that keeps the elements of a strided store in order earns a warning", async () => {
   const [history] = parseTraces(spike(0, "0x0ab56027 mem 0x10 0x00000001 mem 0x20 0x00000002"));
   expect((await check(history, { model: "tso" })).warnings).toEqual([

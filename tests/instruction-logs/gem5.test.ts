@@ -194,6 +194,17 @@ describe("32-bit Arm", () => {
   const start = [alu("  nop"), alu("  mov   fp, #0", 0)];
   const word = (value) => load("  ldr   r3, [sp, #0]", value, 0x100);
 
+  test.each([
+    [store("  strd   r2, r3, [r0, #0]", 2 ** 33 + 1, 8), "M[8]:8 := 8589934593 split 4"],
+    [load("  ldrdeq   r2, r3, [r0, #0]", 2, 8), "M[12]:4 == 2"],
+    [load("  ldr2_uop   r4,r5, [r34, #0]", 2, 8), "M[12]:4 == 2"],
+    [load("  ldrexd   r2, r3, [r0, #0]", 2, 8), "M[12]:4 == 2"],
+    [load("  ldaexd   r2, r3, [r0, #0]", 2, 8), "M[12]:4 == 2 acq"],
+    [store("  strexd   r1, r2, r3, [r0, #0]", 0, 8), "M[8]:8 := ?"],
+  ])("shows as much of two words as %j has", (line, expected) => {
+    expect(operations(gem5(0, ...start, line))).toEqual([`0: ${expected}`]);
+  });
+
   test("is known by its registers, also after a line that AArch64 could have", () => {
     const log = gem5(0, ...start, store("  str_uop   r4, [r34, #8]", 7, 8));
     expect(operations(log)).toEqual(["0: M[8]:4 := 7"]);

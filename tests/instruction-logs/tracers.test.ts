@@ -19,6 +19,8 @@ const rvfi = (log) =>
 
 const A3_IS_5 = "0x00500693 x13 0x5";
 const LD = "0x00053603 x12 0x7 mem 0x8";
+const FLD = "0x00053087 f1 0x7 mem 0x8";
+const FADD = "0x0210f153 f2 0xe";
 const SD = "0x00b53023 mem 0x10 0x0000000000000007";
 const LR = "0x100425af x11 0x0 mem 0x8";
 const sc = (status, rest = "") => `0x18d422af x5  0x${status} ${rest}`;
@@ -97,6 +99,31 @@ test.each([
     "a control register that is set, and then replaced",
     [LD, "0x34062073", "0x340025f3 x11 0x7", SD, "0x3400d073", "0x340025f3 x11 0x1", SD],
     ["M[8]:8 == 7", "M[16]:8 := 7 data ^1", "M[16]:8 := 7"],
+  ],
+  [
+    "an amocas.aqrl that fails, which acquires and does not release",
+    ["0x00100613 x12 0x1", "0x2ed5262f x12 0x7 mem 0x8"],
+    ["M[8]:4 == 7 acq"],
+  ],
+  [
+    "flags that accrue, and are read through fflags or fcsr but not frm",
+    [
+      FLD,
+      FADD,
+      "0x02317253 f4 0x0",
+      ...[1, 3, 2].flatMap((csr) => [`0x00${csr}025f3 x11 0x7`, SD]),
+    ],
+    ["M[8]:8 == 7", "M[16]:8 := 7 data ^1", "M[16]:8 := 7 data ^2", "M[16]:8 := 7"],
+  ],
+  [
+    "flags that fcsr replaces, or that a change of sign leaves alone",
+    [FLD, FADD, "0x00301073", "0x221081d3 f3 0x7", "0x001025f3 x11 0x7", SD],
+    ["M[8]:8 == 7", "M[16]:8 := 7"],
+  ],
+  [
+    "a rounding mode, which only a dynamic instruction uses",
+    [LD, "0x00261073", ...["0", "7"].flatMap((mode) => [`0xc220${mode}5d3 x11 0x7`, SD])],
+    ["M[8]:8 == 7", "M[16]:8 := 7", "M[16]:8 := 7 data ^2"],
   ],
   ["a flush with data", ["0x0025200f mem 0x8 0x5", SD], ["M[16]:8 := 7"]],
   ["cbo.zero with one mem", ["0x0045200f mem 0x48 0x0"], ["M[64]:64 := ?"]],

@@ -8,7 +8,9 @@ import {
   type Origins,
 } from "../../isa/dependencies.js";
 import {
+  FFLAGS,
   FLAGS,
+  FRM,
   NO_REGISTER,
   ZERO_REGISTER,
   type ControlWrite,
@@ -81,9 +83,15 @@ export class Registers {
     formula,
     resultWidth,
     control,
+    floatControls,
   }: Instruction): void {
-    if (control) return this.overwrite(target, this.exchange(control));
-    const origins = picks ? picked(this.originsOf(sources)) : this.originsOf(sources);
+    if (control) {
+      const given = this.dependencies.of(control.source);
+      return this.overwrite(target, this.exchange(control.number, control.effect, given));
+    }
+    let origins = picks ? picked(this.originsOf(sources)) : this.originsOf(sources);
+    if (floatControls & FRM) origins = merged(origins, this.exchange(FRM, "none", NO_ORIGINS));
+    if (floatControls & FFLAGS) this.exchange(FFLAGS, "set", origins);
     const isWanted = formula !== undefined && resultWidth === 0 && target !== NO_REGISTER;
     const result = isWanted ? this.evaluate(formula) : undefined;
     this.overwrite(clobbers);
@@ -101,12 +109,13 @@ export class Registers {
   }
 
   /** Returns the origins of the old value. */
-  private exchange({ number, source, effect }: ControlWrite): Origins {
-    // The parts of fcsr and vcsr lie below 16. Other aliases differ only in their privilege.
-    const entry = number < 16 ? 0 : (number & 0xff) + 1;
+  private exchange(number: number, effect: ControlWrite["effect"], given: Origins): Origins {
+    if (number === (FFLAGS | FRM))
+      return merged(this.exchange(FFLAGS, effect, given), this.exchange(FRM, effect, given));
+    // The parts of vcsr lie below 16. Other aliases differ only in their privilege.
+    const entry = number <= FRM ? -number : number < 16 ? 0 : (number & 0xff) + 1;
     const last = this.controls.get(entry);
     const old = last?.number === number ? last.origins : NO_ORIGINS;
-    const given = this.dependencies.of(source);
     const origins = effect === "replace" ? given : merged(old, given).slice(-MOST_ORIGINS);
     if (effect !== "none") this.controls.set(entry, { number, origins });
     return old;

@@ -1,6 +1,6 @@
 // 32-bit Arm and Thumb from gem5's disassembly or Capstone's. The values of registers are followed
 // for the sake of system calls, but their dependencies are not.
-import { ACQUIRE_MARK, RELEASE_MARK } from "../../history/marks.js";
+import { ACQUIRE_MARK, RELEASE_MARK, splitMarks } from "../../history/marks.js";
 import {
   instruction,
   NO_REGISTER,
@@ -35,7 +35,7 @@ export function registerNumber(name = ""): number {
 }
 
 export function decodeArm32({ mnemonic, operands }: Disassembly): Instruction {
-  const first = registerNumber(operands.split(",", 1)[0]);
+  const [first, second] = operands.split(/, ?/, 2).map((name) => registerNumber(name));
   // gem5 prints `#0` for every option, and runs each as a full barrier.
   if (BARRIER.test(mnemonic)) return instruction("fence", { hidesOption: true });
   if (NO_EFFECT.test(mnemonic)) return instruction("hint");
@@ -43,11 +43,29 @@ export function decodeArm32({ mnemonic, operands }: Disassembly): Instruction {
   const branch = BRANCH.exec(mnemonic);
   if (branch)
     return instruction("branch", { target: branch[1] ? registerNumber("lr") : NO_REGISTER });
-  return decodeAccess(mnemonic, first) ?? decodeComputation(mnemonic, operands, first);
+  return decodeAccess(mnemonic, first, second) ?? decodeComputation(mnemonic, operands, first);
 }
 
-function decodeAccess(mnemonic: string, first: number): Instruction | undefined {
-  if (/^(?:strd|vstr|strfp)/.test(mnemonic)) return instruction("store", { doubtfulBytes: 8 });
+function decodeAccess(
+  mnemonic: string,
+  first: number,
+  second = NO_REGISTER,
+): Instruction | undefined {
+  // The architecture promises only that each word is atomic.
+  if (mnemonic.startsWith("strd")) return instruction("store", { width: 8, marks: splitMarks(4) });
+  if (/^ld(?:rd|r2_uop|[ra]exd)/.test(mnemonic)) {
+    // The log shows the register that is written last.
+    const marks = mnemonic.startsWith("lda") ? ACQUIRE_MARK : 0;
+    return instruction("load", {
+      width: 4,
+      offset: 4,
+      marks,
+      target: second,
+      clobbers: first,
+      resultWidth: 4,
+    });
+  }
+  if (/^(?:vstr|strfp)/.test(mnemonic)) return instruction("store", { doubtfulBytes: 8 });
   if (/^(?:stl?r?exd|swp)/.test(mnemonic))
     return instruction("store", { target: first, doubtfulBytes: 8 });
   const match = ACCESS.exec(mnemonic);

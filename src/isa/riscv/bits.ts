@@ -1,6 +1,8 @@
 // RISC-V instructions from their bits: G, C and H, with Zabha, Zacas, Zalasr, Zcb and Zilsd.
 import { splitMarks } from "../../history/marks.js";
 import {
+  FFLAGS,
+  FRM,
   instruction,
   NO_REGISTER,
   type ControlWrite,
@@ -13,6 +15,7 @@ import { FIRST_FLOAT_REGISTER as FLOAT, REGISTER_NAMES as NAMES } from "./regist
 
 const SP = 2;
 const RA = 1;
+const DYNAMIC_ROUNDING = 7;
 const LETTERS = "bhwdq";
 /** The manual leaves it open. This is what Spike and most cores have. */
 const CACHE_BLOCK_BYTES = 64;
@@ -103,9 +106,16 @@ function decodeFull(bits: number): Instruction {
     case 0x47:
     case 0x4b:
     case 0x4f:
-      return compute(FLOAT + rd, FLOAT + rs1, FLOAT + rs2, FLOAT + field(bits, 27, 5));
-    case 0x53:
-      return decodeFloat(field(bits, 27, 5), rd, rs1, rs2);
+      return rounding(
+        compute(FLOAT + rd, FLOAT + rs1, FLOAT + rs2, FLOAT + field(bits, 27, 5)),
+        funct3,
+      );
+    case 0x53: {
+      const decoded = decodeFloat(field(bits, 27, 5), rd, rs1, rs2);
+      return mayRaiseFlags(field(bits, 27, 5), field(bits, 25, 2), rs2)
+        ? rounding(decoded, funct3)
+        : decoded;
+    }
     case 0x73:
       if (funct3 === 4 && bits >>> 28 === 6) return decodeGuestAccess(bits, rd, rs1, rs2);
       return (funct3 & 3) === 0 ? instruction("unknown") : decodeControl(bits, rd, funct3, rs1);
@@ -143,6 +153,19 @@ function decodeFloat(funct5: number, rd: number, rs1: number, rs2: number): Inst
   // With another rs2, this is Zfa's load of a constant.
   if (funct5 === 26 || (funct5 === 30 && rs2 === 0)) return compute(FLOAT + rd, rs1);
   return instruction("unknown");
+}
+
+/** Moves and changes of sign raise none. Conversions that are always exact are left out too. */
+function mayRaiseFlags(funct5: number, format: number, rs2: number): boolean {
+  if (funct5 === 8) return format === 0 && rs2 === 1;
+  if (funct5 === 26) return format === 0 || (format === 1 && rs2 >= 2);
+  return funct5 !== 4 && funct5 < 28;
+}
+
+function rounding(decoded: Instruction, mode: number): Instruction {
+  return Object.assign(decoded, {
+    floatControls: mode === DYNAMIC_ROUNDING ? FFLAGS | FRM : FFLAGS,
+  });
 }
 
 function decodeAtomic(
