@@ -1,3 +1,4 @@
+import { counted } from "../base/wording.js";
 import { replaceFile } from "../formats/replace-file.js";
 import { prepareReport } from "../regression/report-file.js";
 import type { Diagnosis } from "../regression/diagnosis.js";
@@ -128,9 +129,12 @@ export class LiveReporter implements Reporter {
     const { junit, html } = this.outputs;
     junit?.close();
     if (html) replaceFile(html.path, html.page.render(summary));
-    const { counts, bailed, updates, cells, coverage } = summary;
+    const { counts, bailed, updates, cells, coverage, covered } = summary;
     if (this.linesOfCauses > 0) this.say("");
-    if (coverage) this.say(`What the consistent traces exercised:\n${coverageText(coverage)}`);
+    if (coverage)
+      this.say(
+        `What ${counted(covered, "consistent trace")} exercised:\n${coverageText(coverage)}`,
+      );
     for (const line of cells ? reachOf(cells) : []) this.say(terminalText(line));
     if (updates) {
       this.say(

@@ -1,4 +1,4 @@
-import { withCommas } from "../base/wording.js";
+import { counted, withCommas } from "../base/wording.js";
 import { coverageHtml } from "../report/coverage.js";
 import { SCRIPT, STYLE } from "../report/html/assets.js";
 import { element, listing, pageHtml, preformatted } from "../report/html/shell.js";
@@ -50,7 +50,7 @@ export class SuitePage {
     );
   }
 
-  render({ counts, bailed, cells, coverage }: Summary): string {
+  render({ counts, bailed, cells, coverage, covered }: Summary): string {
     const { rows, sections } = this;
     const others = counts.fail + counts.unknown + counts.error;
     const asides = [
@@ -68,7 +68,7 @@ export class SuitePage {
       rows.length > 0 ? listing(["Test", "Status", "Model", "Finding"], rows) : "",
       reach ? element("h3", reach) : "",
       preformatted(unreached.join("\n")),
-      coverage ? coverageHtml("All consistent traces", coverage) : "",
+      coverage ? coverageHtml(counted(covered, "consistent trace"), coverage) : "",
     ];
     return pageHtml({
       title: `seqcheck test: ${tallyOf(counts)}`,

@@ -36,8 +36,9 @@ export interface Summary {
   /** What `--update` did. */
   updates?: Ledger["counts"];
   cells?: { all: string[]; unreached: string[] };
-  /** Summed over the consistent traces. */
+  /** Summed over so many consistent traces. One with no memory order cannot be counted. */
   coverage?: Coverage;
+  covered: number;
 }
 
 /** Runs every test of a suite, and updates its baseline if that was asked for. */
@@ -48,6 +49,7 @@ export async function runSuite(suite: Suite, reporter: Reporter): Promise<Summar
     bailed: false,
     models: new Set(),
     causes: new Causes(),
+    covered: 0,
   };
   const ledger = baseline && new Ledger(baseline);
   const covering = setup.checking.coverage
@@ -63,6 +65,7 @@ export async function runSuite(suite: Suite, reporter: Reporter): Promise<Summar
     summary.causes.add(result);
     if (covering && result.coverage) {
       summary.coverage = covering.sumOfCoverage(summary.coverage, result.coverage);
+      summary.covered++;
       // One short trace may well leave a thread idle, so only the sum is warned of.
       const own = covering.coverageWarnings(result.coverage);
       result.warnings = result.warnings?.filter((warning) => !own.includes(warning));

@@ -58,3 +58,14 @@ test("test sums the consistent runs of a suite", () => {
   expect(status).toBe(0);
   expect(stdout).toMatch(/store buffering +8 +4\n/);
 });
+
+test(
+  "test says how many runs its sum has, where some have no memory order",
+  { tags: "sweep" },
+  () => {
+    const args = "test --protocol lc --runs 20 --coverage --json --jobs 1".split(" ");
+    const { stdout, stderr } = seqcheck(args);
+    expect(stdout.match(/"coverage":/g)).toHaveLength(2);
+    expect(stderr).toContain("What 2 consistent traces exercised:");
+  },
+);
