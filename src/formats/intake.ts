@@ -2,7 +2,7 @@ import { checkReferences } from "../history/references.js";
 import { NONE, startingFrom, type History } from "../history/history.js";
 import type { HistoryBuilder } from "../history/builder.js";
 import { InputError } from "../history/input-error.js";
-import { keepAddresses } from "./address-range.js";
+import { accessFilter, keepAddresses, type AccessFilter } from "./address-range.js";
 import { AxeReader } from "./axe-reader.js";
 import { Decoder } from "./decoder.js";
 import { Detector } from "./detect.js";
@@ -10,7 +10,6 @@ import { Forecast } from "./forecast.js";
 import type { LoadedMemory } from "./instructions/loaded-memory.js";
 import {
   warn,
-  type AddressRange,
   type FormatName,
   type ReaderClass,
   type Source,
@@ -27,6 +26,8 @@ const WITH_RADIX: FormatName[] = ["axe", "csv", "json"];
 export class Intake {
   /** The format, from when it is known until its reader has been supplied. */
   wanted: FormatName | undefined;
+  /** For the ranges, if the reader does not apply them by itself. */
+  keeps: AccessFilter | undefined;
   private decoder: Decoder;
   private readonly detector: Detector;
   private readonly forecast: Forecast;
@@ -34,7 +35,6 @@ export class Intake {
   private waiting: Uint8Array[] = [];
   private ended = false;
   private nextFile: string | undefined;
-  private ranges: readonly AddressRange[] | undefined;
   /** The program's memory, for a trace whose reader does not look after that. */
   private loaded: LoadedMemory | undefined;
   private warnedOfName = false;
@@ -74,7 +74,9 @@ export class Intake {
     }
     this.reader = new Reader(source);
     // What lies outside the ranges in an instruction log may not be readable at all.
-    this.ranges = isInstructionLog ? undefined : source.ranges;
+    this.keeps = isInstructionLog
+      ? undefined
+      : source.ranges && accessFilter(source, source.ranges);
     this.waiting = this.detector.held.splice(0);
     this.wanted = undefined;
   }
@@ -105,13 +107,9 @@ export class Intake {
     return this.reader?.builder;
   }
 
-  /** The ranges that the reader does not apply by itself. */
-  get pendingRanges(): readonly AddressRange[] | undefined {
-    return this.ranges;
-  }
-
   restrict(history: History): History {
-    return this.ranges ? keepAddresses(history, this.ranges) : history;
+    const { keeps, source } = this;
+    return keeps && source.ranges ? keepAddresses(history, source.ranges, keeps) : history;
   }
 
   private accept(text: Uint8Array): void {

@@ -44,6 +44,16 @@ test("an Axe operation in a Rocket Chip log earns a warning", () => {
   expect(warnings(log)).toEqual([expect.stringMatching(/^line 3: passed over an Axe operation/)]);
 });
 
+test.each([
+  ["Axe text", "0: M[0x21]:1 := 1\n0: M[0x21]:1 := 1\n0: M[0x20]:4 == 256\n"],
+  ["a commit log", spike(0, "0x00b500a3 mem 0x21 0x01", "0x00052583 x11 0x100 mem 0x20")],
+])("a range that parts the accesses to a word of %s earns a warning", (_, text) => {
+  const cut = (addresses) => warnings(text, { addresses });
+  expect(cut([0x10, 0x20])).toEqual([expect.stringContaining("only some accesses to 0x21")]);
+  expect(cut([0x22, 0x30])).toHaveLength(1);
+  expect(cut([0x10, 0x21])).toEqual([]);
+});
+
 describe("byte enables", () => {
   const HEADER = "thread,op,addr,value,be\n";
 

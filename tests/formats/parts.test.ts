@@ -46,6 +46,29 @@ describe("byte enables", () => {
     await expectVerdict(table("0x330011"), "inconsistent");
   });
 
+  test("x and z digits count only in the bytes that are enabled", () => {
+    for (const [data, radix] of [["0xxxzz12xx"], ["32'hxxxx_12xx"], ["XXXX12XX", 16]])
+      expect(statements(`${HEADER}0,W,0,${data},2\n`, { radix })).toEqual(["0: M[1]:1 := 18"]);
+    for (const row of ["W,0,0xxxxx1xxx,2", "R,0,0xxxxx12xx,0", "W,0,18x,2"])
+      expect(parseRefusal(`${HEADER}0,${row}\n`)).toContain("x or z digit");
+  });
+
+  test("binary ones that have lost their leading zeros earn a warning", () => {
+    expect(warnings(`${HEADER}0,W,0,1,1100\n0,W,0,1,11\n0,W,0,1,110\n`)).toEqual([
+      expect.stringMatching(/^line 3: "be" is read as decimal/),
+    ]);
+    expect(warnings(`${HEADER}0,W,0,1,0011\n0,W,0,1,0b11\n0,W,0,1,12\n`)).toEqual([]);
+  });
+
+  test.each(["sel", "wb_sel_o", "be_n", "wr_be", "ben", "strb_i", "tkeep"])(
+    "a column %s is not passed over in silence",
+    (title) => {
+      expect(warnings(`thread,op,addr,value,${title},label,self\n0,W,0,1,5,a,b\n`)).toEqual([
+        expect.stringContaining(`"${title}" is passed over`),
+      ]);
+    },
+  );
+
   test("a row is the narrowest aligned access with its bytes, and one operation to count", () => {
     const rows = "0,R,0x15,0xffffffffffffffff,0x60,\n0,W,0x10,0xffffffff,0xc,^1\n";
     expect(statements(`thread,op,addr,value,be,data_dep\n${rows}`)).toEqual([
@@ -73,6 +96,11 @@ describe("the parts of one instruction", () => {
   ])("take effect in any order: %s", (_, store) =>
     expectVerdict(commits(0, store) + highThenLow, "consistent"),
   );
+
+  test("keep the order of the log where they overlap", () => {
+    const store = "(0x0e056027) mem 0x00000024 0x00000001 mem 0x00000022 0x00000002";
+    expect(statements(commits(0, store)).slice(-2)).toEqual(["0: M[36]:4 := 1", "0: M[34]:4 := 2"]);
+  });
 
   test("are loaded in any order", async () => {
     const stores = commits(

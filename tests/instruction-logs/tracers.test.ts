@@ -30,7 +30,8 @@ describe("a real log has the same operations", () => {
   const stored = /(?<=mem \S+ 0x)\w+$/gm;
   const forms = {
     "after a prefix": (log) => log.replace(/^core/gm, "# [  120 ns] tb.mon: core"),
-    "with padded data": (log) => log.replace(stored, (digits) => digits.padStart(16, "f")),
+    "with padded data": (log) =>
+      log.replace(stored, (digits) => digits.padStart(16, /^0+$/.test(digits) ? "0" : "f")),
     "with bare data": (log) => log.replace(stored, (digits) => digits.replace(/^0+(?=.)/, "")),
     "with one mem for an AMO": (log) => log.replace(/(mem \S+) \1/g, "$1"),
     "with data after a load": (log) => log.replace(/(0x\w+) mem \S+$/gm, "$& $1"),
@@ -124,6 +125,20 @@ test.each([
     "a rounding mode, which only a dynamic instruction uses",
     [LD, "0x00261073", ...["0", "7"].flatMap((mode) => [`0xc220${mode}5d3 x11 0x7`, SD])],
     ["M[8]:8 == 7", "M[16]:8 := 7", "M[16]:8 := 7 data ^2"],
+  ],
+  [
+    "padded data that may lie in its lanes, from a register that is not known",
+    [
+      "0x00b51123 mem 0xa 0xbeef0000",
+      "0x00b51123 mem 0xa 0x1234beef",
+      "0x00b51123 mem 0xa 0x00000000",
+    ],
+    ["M[10]:2 := ?", "M[10]:2 := 48879", "M[10]:2 := 0"],
+  ],
+  [
+    "an AMO whose data lies in its lanes",
+    [A3_IS_5, `${AMOADD} mem 0xc mem 0xc 0x0000000700000000`],
+    ["{ M[12]:4 == 2; M[12]:4 := 7 }"],
   ],
   ["a flush with data", ["0x0025200f mem 0x8 0x5", SD], ["M[16]:8 := 7"]],
   ["cbo.zero with one mem", ["0x0045200f mem 0x48 0x0"], ["M[64]:64 := ?"]],

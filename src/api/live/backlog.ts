@@ -1,13 +1,10 @@
 import { largeCoder } from "../../history/large-values.js";
 import { type NumberArray } from "../../base/arrays.js";
+import type { AccessFilter } from "../../formats/address-range.js";
 import { spellingsAfter, type Columns } from "../../history/columns.js";
 import { NONE, type History } from "../../history/history.js";
 import { LinkList, type Links } from "../../history/links.js";
 import { pick, rowsWhere } from "../../history/selection.js";
-import type { Address } from "../../history/operations.js";
-
-/** Whether an access belongs to the trace. */
-export type AccessFilter = (address: Address, width?: number) => boolean;
 
 /**
  * The operations of a trace that are still remembered, one in each row. Links and named sources hold

@@ -1,4 +1,4 @@
-import { touches } from "../../formats/address-range.js";
+import type { AccessFilter } from "../../formats/address-range.js";
 import { Intake } from "../../formats/intake.js";
 import type { Source } from "../../formats/reader.js";
 import { addOperation } from "../../history/add-operation.js";
@@ -9,7 +9,6 @@ import type { Operation } from "../../history/operations.js";
 import { checkReferences } from "../../history/references.js";
 import { checkedCount, checkedOperation } from "../../history/validate.js";
 import { described, isRecord } from "../../history/words.js";
-import type { AccessFilter } from "./backlog.js";
 import type { Feed } from "./watch.js";
 
 /** The bytes of a text in any format, in chunks of any size. */
@@ -27,17 +26,7 @@ export class TextFeed implements Feed<Uint8Array> {
   }
 
   get keeps(): AccessFilter | undefined {
-    const ranges = this.intake.pendingRanges;
-    return (
-      ranges &&
-      ((address, width) => {
-        if (typeof address !== "string") return touches(ranges, address, width || 1);
-        throw new InputError(
-          `a range cannot select among named addresses, such as "${address}"`,
-          this.source,
-        );
-      })
-    );
+    return this.intake.keeps;
   }
 
   restrict(history: History): History {

@@ -1,11 +1,11 @@
 import { offsetBy } from "../../decide/lowering/cells.js";
+import type { AccessFilter } from "../../formats/address-range.js";
 import { INITIAL, NONE, type History } from "../../history/history.js";
 import { InputError } from "../../history/input-error.js";
 import { RMW } from "../../history/kinds.js";
 import { LIMITS } from "../../history/limits.js";
 import type { Address, Value } from "../../history/operations.js";
 import { LATE_INITIAL_VALUE } from "../late-initial.js";
-import type { AccessFilter } from "./backlog.js";
 import type { Slice } from "./slice.js";
 
 /** An `init` or `final` line. */

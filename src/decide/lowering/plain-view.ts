@@ -32,7 +32,10 @@ export function plainView(history: History, who: string): History {
     const isCut = (width: number, id: number): boolean =>
       width > 0 && cells.end(addresses[id], width) - cells.first(addresses[id]) > 1;
     const id = Math.max(0, widths?.findIndex(isCut) ?? 0);
-    throw history.errorAt(id, `${who} needs accesses that overlap to be of one width, and aligned`);
+    throw history.errorAt(
+      id,
+      `${who} needs accesses that overlap to be of one width, and aligned, with no mask or split`,
+    );
   }
   if (!marks?.some((bits) => bits & PASSES_ALL)) return history;
   const kept = countUpTo(history.length).filter((id) => !(marks[id] & PASSES_ALL));

@@ -5,7 +5,7 @@ import { FENCE, READ, WRITE } from "../../history/kinds.js";
 import { LOADED_UNKNOWN, splitOf, STORED_UNKNOWN } from "../../history/marks.js";
 import type { Value } from "../../history/operations.js";
 import type { Instruction } from "../../isa/instruction.js";
-import { noAccessIn, touches } from "../address-range.js";
+import { accessFilter, noAccessIn, type AccessFilter } from "../address-range.js";
 import type { Lines } from "../lines.js";
 import { Notes, type Source } from "../reader.js";
 import type { Program } from "./elf.js";
@@ -46,6 +46,7 @@ export class Recorder {
   /** The warnings about lines of the file that is being read. */
   notes = new Notes();
   private readonly owners = new Map<number, Owner>();
+  private readonly filter: AccessFilter | undefined;
   private sawAccess = false;
 
   constructor(
@@ -60,6 +61,7 @@ export class Recorder {
     this.memory = new TouchedMemory(this.builder, this.program);
     this.gaps = new Gaps(source);
     this.isRestricted = ranges !== undefined;
+    this.filter = ranges && accessFilter(source, ranges);
   }
 
   warn(message: string): void {
@@ -77,9 +79,8 @@ export class Recorder {
   }
 
   keeps(address: Value, width: number): boolean {
-    const { ranges } = this.source;
     this.sawAccess = true;
-    return ranges === undefined || touches(ranges, address, width);
+    return this.filter === undefined || this.filter(address, width);
   }
 
   /** A value that the kind has, but that is undefined, is unknown. Returns the operation's id. */

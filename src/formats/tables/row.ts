@@ -32,12 +32,15 @@ export interface Notation {
 export class Row {
   /** Whether a value that has been taken from it is hexadecimal. */
   hasHexValue = false;
+  /** Once the byte enables have been asked for. */
+  private lanes: bigint | undefined;
   private readonly cells = new Map<Role, { column: Column; content: unknown }>();
 
   constructor(
     columns: (Column | undefined)[],
     contents: unknown[],
     private readonly notation: Notation,
+    private readonly warn: (cause: string) => void,
   ) {
     columns.forEach((column, position) => {
       const content = contents[position] ?? "";
@@ -110,7 +113,17 @@ export class Row {
     const mayBeHex = this.radixOf(role) === 16 && data.length >= 8 * text.length;
     const bits = (mayBeHex ? /^0b([01]{3,})$/i : /^(?:0b|(?=(?:.{4})+$))([01]+)$/i).exec(text)?.[1];
     const enables = BigInt(bits ? `0b${bits}` : this.number("a value of byte enables", role));
-    if (BigInt.asUintN(LIMITS.widthBytes, enables) === enables) return enables;
+    // `%0b` and spreadsheets drop the leading zeros.
+    if (
+      this.notation.delimiter &&
+      this.radixOf(role) === 10 &&
+      /^1[01]{1,2}$/.test(text) &&
+      this.cells.get(role)?.column.unit === ""
+    )
+      this.warn(
+        `${this.title(role)} is read as decimal here; if it is binary, write 0b or all four digits`,
+      );
+    if (BigInt.asUintN(LIMITS.widthBytes, enables) === enables) return (this.lanes = enables);
     throw new InputError(`${this.title(role)} must have one bit for each of up to 64 bytes`);
   }
 
@@ -169,9 +182,21 @@ export class Row {
       field === "old" ? 'the value that the atomic found, in a column "old"' : "a value",
       ...roles,
     );
+    this.clearIdleLanes(role);
     this.hasHexValue ||= isHexLiteral(this.text(role), this.radixOf(role));
     if (this.text(role) !== "?") return { [field]: this.number("a value", role) };
     return { [field]: 0, [field === "old" ? "unknownOld" : "unknownValue"]: true };
+  }
+
+  /** A four-state simulator prints x or z for the bytes of a bus that nothing drives. */
+  private clearIdleLanes(role: Role): void {
+    const [{ lanes }, cell] = [this, this.cells.get(role)];
+    const [, prefix = "", digits = ""] = /^(0x|\d*'h)?([\da-fxz_]+)$/i.exec(this.text(role)) ?? [];
+    // A load that enables no byte takes them all.
+    if (!lanes || !cell || !/[xz]/i.test(digits) || (!prefix && this.radixOf(role) !== 16)) return;
+    const clear = (digit: string, at: number, all: string): string =>
+      (lanes >> BigInt((all.length - 1 - at) >> 1)) & 1n ? digit : "0";
+    cell.content = prefix + digits.replaceAll("_", "").replace(/[xz]/gi, clear);
   }
 
   private width(): number | undefined {

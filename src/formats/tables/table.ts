@@ -52,7 +52,9 @@ export class Table {
     delimiter?: string,
   ): History | undefined {
     return this.located(line, () => {
-      const row = new Row(columns, cells, { radix: this.trace.radix, delimiter });
+      const row = new Row(columns, cells, { radix: this.trace.radix, delimiter }, (cause) =>
+        this.warnOnce(cause, line),
+      );
       const meaning = row.meaning();
       const { hasEnables } = this.scanned;
       if (meaning.kind === "check") return this.finishTrace(line);
@@ -63,10 +65,11 @@ export class Table {
         this.memoryLine ||= line;
         return undefined;
       }
+      const isWord = hasEnables && (KIND_CODES[meaning.kind] & RMW) !== 0;
+      const enables = isWord ? row.enables(meaning.kind) : undefined;
       const written = row.operation(meaning, this.threadNumber(row.thread()));
       this.builder.valuesInHex ||= row.hasHexValue;
-      const isWord = hasEnables && "value" in written.operation;
-      const enabled = isWord ? enabledAccess(written, row.enables(meaning.kind)) : written;
+      const enabled = isWord ? enabledAccess(written, enables) : written;
       if (enabled) this.trace.add(enabled, line);
       else refuseCounting(columns);
       this.learn(String(cells[columns.findIndex((column) => slotOf(column) === KIND)]), meaning);
@@ -174,7 +177,7 @@ function firstRequestedEarly({ columns: { requestTimes, threads, threadIds } }: 
 
 /** A column like these changes what its row means, so it is not passed over in silence. */
 const TELLING =
-  /mask|str(?:o?be?)\b|byte.?en|^(?:success|ok|valid|failed?|status|trace|test|run|seed|\d+|0x\w+)$/i;
+  /mask|str(?:o?be?)(?![a-z])|byte.?(?:en|sel)|(?<![a-z])(?:[rw]?ben?|bwen?|[rw]?sel|dqm|t?keep)(?![a-z])|^(?:success|ok|valid|failed?|status|trace|test|run|seed|\d+|0x\w+)$/i;
 
 /** A column for each title, or undefined for one that is passed over. Errors have no place. */
 function chooseColumns(titles: string[], warn: (cause: string) => void): (Column | undefined)[] {

@@ -92,7 +92,7 @@ export class Accesses {
     else if (this.commit.stores[0].digits > 2 * width) {
       const operand = valueOf(thread, site.instruction, site.instruction.data);
       const showsOperand = operand !== undefined && isOnBus(data, operand, address, width);
-      value = showsOperand ? operand : cutTo(data, width);
+      value = showsOperand ? operand : lowEnd(data, address, width);
     }
     const access = this.begin(thread, site, address, width);
     if (!this.devices.claims(access)) thread.store(access, value);
@@ -111,7 +111,7 @@ export class Accesses {
     const { width, operator } = decoded;
     const operand = valueOf(thread, decoded, decoded.data);
     const expected = operator === "cas" ? valueOf(thread, decoded, decoded.target) : undefined;
-    let stored = data === undefined || this.isExact(width) ? data : cutTo(data, width);
+    let stored = data === undefined || this.isExact(width) ? data : lowEnd(data, address, width);
     // With one `mem`, the data may be what the core sent to memory: the operand, not the result.
     if (isRvfi || stored === undefined || (loadCount === 0 && stored === operand)) {
       const isCopy = operator === "swap" || operator === "cas";
@@ -148,7 +148,7 @@ export class Accesses {
     const shown =
       data === undefined || (this.commit.isRvfi && data === address)
         ? undefined
-        : cutTo(data, decoded.width);
+        : lowEnd(data, address, decoded.width);
     return valueOf(thread, decoded, decoded.data) ?? shown;
   }
 
@@ -204,25 +204,20 @@ export class Accesses {
   /** The stores of one instruction have no order, so those that adjoin are one access in parts. */
   private storeElements(thread: Thread, site: Site, elements: CommitLine["stores"]): void {
     const runs: { address: Value; value: Value; width: number; split: number }[] = [];
-    // A push goes downwards.
-    const ascending = elements.toSorted(
-      (left, right) => Number(left.address > right.address) - Number(left.address < right.address),
-    );
-    for (const { address: shown, value, digits } of ascending) {
-      const [address, split, run] = [
-        this.addressing.untagged(shown),
-        WIDTH_OF_DIGITS[digits],
-        runs.at(-1),
-      ];
+    for (const { address: shown, value, digits } of elements) {
+      const [address, split] = [this.addressing.untagged(shown), WIDTH_OF_DIGITS[digits]];
       if (!split || digits === this.paddedDigits)
         throw this.damaged("neither its bits nor its digits tell the width of its store");
-      if (
-        run?.split === split &&
-        run.width < LIMITS.widthBytes &&
-        plus(run.address, run.width) === address
-      ) {
-        run.value = beneath(value, run.value, run.width);
-        run.width += split;
+      const run = runs.at(-1);
+      const mayJoin = run?.split === split && run.width < LIMITS.widthBytes;
+      if (mayJoin && plus(run.address, run.width) === address) {
+        [run.value, run.width] = [beneath(value, run.value, run.width), run.width + split];
+      } else if (mayJoin && plus(address, split) === run.address) {
+        [run.address, run.value, run.width] = [
+          address,
+          beneath(run.value, value, split),
+          run.width + split,
+        ];
       } else runs.push({ address, value, width: split, split });
     }
     if (runs.length > 1) this.recorder.builder.hasSplitAccesses = true;
@@ -321,6 +316,16 @@ function valueOf(
 /** Both registers of a pair depend on the whole access. */
 function shareOrigins({ registers }: Thread, { usesPairs, target, clobbers }: Instruction): void {
   if (usesPairs) registers.setOrigins(clobbers, registers.dependencies.of(target));
+}
+
+/** The value in padded data. Undefined if that may as well have been shifted to its lanes of a bus. */
+function lowEnd(data: Value, address: Value, width: number): Value | undefined {
+  const isShifted = (offset: number): boolean =>
+    offset > 0 && cutTo(data, offset) === 0 && bytesAt(data, offset, width) !== 0;
+  const isPadded = cutTo(data, width) !== data;
+  return isPadded && [4, 8].some((bus) => isShifted(offsetIn(address, bus)))
+    ? undefined
+    : cutTo(data, width);
 }
 
 /** Whether data has a value at its low end, or where a bus of 4 or 8 bytes carries that address. */
