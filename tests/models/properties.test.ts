@@ -35,11 +35,11 @@ describe.each(DETAILED_MODELS)("%s agrees with its literal reference", (model) =
   test("on mixed widths", () => expectAgreement(model, detailedHistories()));
 
   test.each([
-    ["misaligned", 5],
-    ["masked", 5],
-    ["split", 4],
-  ])("on %s accesses", (widths, accesses) =>
-    expectAgreement(model, detailedHistories({ accesses, widths }), [{}], 150),
+    ["misaligned", 5, 150],
+    ["masked", 5, 150],
+    ["split", 4, 450],
+  ])("on %s accesses", (widths, accesses, count) =>
+    expectAgreement(model, detailedHistories({ accesses, widths }), [{}], count),
   );
 
   test("through a solver", () =>

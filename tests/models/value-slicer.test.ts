@@ -13,14 +13,14 @@ test("the parts of a value are its bytes, and equal parts have equal codes", () 
     const largeValues = isSmall ? [] : [value];
     const slicer = new ValueSlicer(largeValues);
     slicer.take(isSmall ? Number(value) : -1);
-    let rest = value;
+    let offset = 0;
     for (const width of widths) {
-      const part = BigInt.asUintN(8 * width, rest);
-      const code = slicer.next(width);
+      const part = BigInt.asUintN(8 * width, value >> BigInt(8 * offset));
+      const code = slicer.part(offset, width);
       expect(code).toBe(
         part <= Number.MAX_SAFE_INTEGER ? Number(part) : -1 - largeValues.indexOf(part),
       );
-      rest >>= BigInt(8 * width);
+      offset += width;
     }
   });
   fc.assert(property);
