@@ -31,8 +31,9 @@ function storeLicences() {
 /** Each file costs time to load, so what is mostly used together stays in one chunk. */
 const GROUPS = [
   { name: "core", tags: ["$initial"] },
+  { name: "hard", test: /src.decide.strategies.saturating/ },
   { name: "log", test: /src.decide.log/ },
-  { name: "hard", test: /src.decide.(open|strategies.saturating)/ },
+  { name: "open", test: /src.decide.open/ },
   { name: "explain", test: /src.cli.explanations/ },
 ];
 
