@@ -57,11 +57,13 @@ async function decidePieces(
     ["mend the log", () => !log && open.mendLog()],
     ["drain buffers", () => log && log.follower.going !== "smooth" && open.mendDrainedBuffers()],
     ["known sources", () => open.refuteKnownSources()],
-    ["sure clocks", () => open.refuteBySureClocks(log)],
+    ["sure clocks", () => open.refuteBySureClocks(log !== undefined)],
+    ["narrow early", () => log?.follower.going === "smooth" && open.refuteByAtomics()],
+    ["sure stretches", () => log && open.refuteSureStretches(log)],
     ["follow on", () => log?.followOn()],
     ["mend the log late", () => log && open.mendLog()],
     ["mend known sources", () => open.mendKnownSources()],
-    ["sure clocks late", () => !open.hasLog && open.refuteBySureClocks(log)],
+    ["sure clocks late", () => !open.hasLog && open.refuteBySureClocks(false)],
   ]);
   return outcome ?? open.narrowAndTakeTurns(log);
 }

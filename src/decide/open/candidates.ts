@@ -1,3 +1,4 @@
+import { ranksOf } from "../../base/arrays.js";
 import type { Task } from "../../base/task.js";
 import { successorsOf, type Graph } from "../../engine/graph.js";
 import type { OrderingProblem } from "../../engine/problem.js";
@@ -111,9 +112,11 @@ export class Candidates {
     if (!order) throw new Error("a saturated order has a cycle");
     const clocks = new Clocks(problem, problem.size);
     yield* this.visitInEachBand(clocks, problem.order, order, this.findSeen);
+    const ranks = ranksOf(order);
+    const skip = (range: Range): void => this.skipOverwritten(range, clocks, ranks);
     const holdsAllChains = clocks.width >= problem.chainCount;
-    if (holdsAllChains) yield* this.visitRanges(clocks, this.skipOverwritten);
-    else yield* this.visitInEachBand(clocks, problem.order, order, this.skipOverwritten);
+    if (holdsAllChains) yield* this.visitRanges(clocks, skip);
+    else yield* this.visitInEachBand(clocks, problem.order, order, skip);
 
     const mirror = mirrorImage(problem);
     const reversed = order.map((node) => problem.size - 1 - node).reverse();
@@ -150,16 +153,27 @@ export class Candidates {
     });
   };
 
-  private readonly skipOverwritten = (range: Range, clocks: Clocks): void => {
-    const { firsts } = this;
-    const { piece, row } = range;
+  /** A write that is overwritten adds nothing to its overwriter, so the latest one goes first. */
+  private skipOverwritten({ piece, row }: Range, clocks: Clocks, ranks: Int32Array): void {
+    const { firsts, lastSeen, lanes } = this;
+    const address = this.open.problem.addresses[piece];
+    const [firstLane, endLane] = [lanes.firstOfAddress[address], lanes.firstOfAddress[address + 1]];
     const skip = (lane: number, _: number, end: number): void => {
       firsts[row + lane] = Math.max(firsts[row + lane], end);
     };
-    for (const write of this.seenWrites(range)) {
-      visitEarlierWrites(this.lanes, clocks, write, this.open.problem.addresses[piece], skip);
+    let latest = NONE;
+    for (let lane = firstLane; lane < endLane; lane++) {
+      const write = lastSeen[row + lane];
+      if (write !== NONE && (latest === NONE || ranks[write] > ranks[latest])) latest = write;
     }
-  };
+    if (latest === NONE) return;
+    visitEarlierWrites(lanes, clocks, latest, address, skip);
+    for (let lane = firstLane; lane < endLane; lane++) {
+      const [write, first] = [lastSeen[row + lane], firsts[row + lane]];
+      const isVisible = first < lanes.start[lane + 1] && lanes.writes[first] <= write;
+      if (isVisible && write !== latest) visitEarlierWrites(lanes, clocks, write, address, skip);
+    }
+  }
 
   private readonly cutLater = ({ piece, end, row }: Range, clocks: Clocks): void => {
     const { lanes } = this;

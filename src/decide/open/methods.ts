@@ -11,10 +11,12 @@ import { hasOpenSources, repeatedValueError, type Sources } from "../sources.js"
 import { outcomeIn } from "../violation.js";
 import { drainBuffers } from "./buffered-log.js";
 import { fitted } from "./guesses.js";
-import { openProblemOf, type OpenProblem } from "./open-problem.js";
+import { narrow, type Narrowing } from "./narrow.js";
+import { countOpenAtomics, openProblemOf, type OpenProblem } from "./open-problem.js";
 import { firstPatience, mendOrder, Repair } from "./repair.js";
-import { confirmClocks } from "./sure-clocks.js";
-import { staleLoad, withSuspect } from "./violations.js";
+import { confirmClocks, type SureClocks } from "./sure-clocks.js";
+import { OPEN } from "./tuning.js";
+import { refutedByNarrowing, staleLoad, withSuspect } from "./violations.js";
 
 type Attempt = Promise<Outcome | undefined>;
 
@@ -28,6 +30,8 @@ export class OpenMethods {
   /** All nodes in the order of the log, and in an order that suits the known sources alone. */
   private log: Int32Array | undefined = undefined;
   private relaxed: Int32Array | undefined = undefined;
+  private clocks: SureClocks | undefined = undefined;
+  private narrowing: Narrowing | undefined = undefined;
   /** They can all go on later. One that has refuted the problem leaves the wording to others. */
   private readonly repairs: Repair[] = [];
 
@@ -84,17 +88,33 @@ export class OpenMethods {
   }
 
   /** Without a log, a mended order is the best guess there is at the order of time. */
-  async refuteBySureClocks(log: LogMethods | undefined): Attempt {
+  async refuteBySureClocks(forStretches: boolean): Attempt {
     const { lowered, open, run } = this;
     const order = (await this.fittedLog()) ?? this.repairs.at(0)?.nodes;
-    const clocks =
-      order &&
-      (await run.perform("saturation", confirmClocks(open, lowered, order, log !== undefined)));
+    this.clocks =
+      order && (await run.perform("saturation", confirmClocks(open, lowered, order, forStretches)));
+    const stale = this.clocks && (await run.perform("saturation", this.clocks.findStaleLoad()));
+    return stale && this.lift(staleLoad(open.history, stale));
+  }
+
+  /**
+   * That a lock has one holder follows only from its whole past, in which each atomic takes the one
+   * store that the others have left. So no stretch shows a lost update under it.
+   */
+  async refuteByAtomics(): Attempt {
+    const { problem, sources } = this;
+    const isCheap = problem.size * problem.chainCount <= OPEN.earlyNarrowingCells;
+    if (!isCheap || countOpenAtomics(this.open) === 0) return undefined;
+    const narrowing = await this.narrowOnce();
+    if (narrowing.state === "open") return undefined;
+    return this.liftWithSuspect(refutedByNarrowing(this.open.history, narrowing, sources));
+  }
+
+  async refuteSureStretches(log: LogMethods): Attempt {
+    const { clocks, lowered } = this;
     if (!clocks) return undefined;
-    const stale = await run.perform("saturation", clocks.findStaleLoad());
-    if (stale) return this.lift(staleLoad(open.history, stale));
     const { operations, eventOfPiece } = lowered.events;
-    return log?.refuteStretches((load) =>
+    return log.refuteStretches((load) =>
       piecesOf(lowered, load)
         .flatMap((piece) => clocks.possibleSources(piece))
         .map((store) => operations[eventOfPiece[store]]),
@@ -107,10 +127,17 @@ export class OpenMethods {
     const { narrowAndTakeTurns } = await import("./turns.js");
     let followed: Outcome | undefined;
     const follow = async (): Promise<boolean> => (followed = await log?.followOn()) !== undefined;
-    const outcome = await narrowAndTakeTurns(repairs, follow, open, this.lowered, this.run);
-    if (!outcome) return followed as Outcome;
-    const suspect = this.hasLog ? repairs.at(0)?.stumblingBlock : undefined;
-    return this.lift(suspect === undefined ? outcome : withSuspect(outcome, open.history, suspect));
+    const outcome = await narrowAndTakeTurns(repairs, follow, open, this.narrowOnce, this.run);
+    return outcome ? this.liftWithSuspect(outcome) : (followed as Outcome);
+  }
+
+  private readonly narrowOnce = async (): Promise<Narrowing> =>
+    (this.narrowing ??= await this.run.perform("saturation", narrow(this.lowered, this.sources)));
+
+  private liftWithSuspect(outcome: Outcome): Outcome {
+    const { history } = this.open;
+    const suspect = this.hasLog ? this.repairs.at(0)?.stumblingBlock : undefined;
+    return this.lift(suspect === undefined ? outcome : withSuspect(outcome, history, suspect));
   }
 
   private async fittedLog(): Promise<Int32Array | undefined> {

@@ -6,7 +6,7 @@ import { SLICES } from "../../engine/tuning.js";
 import { INITIAL, NONE } from "../../history/history.js";
 import type { Lowered } from "../lowering/lowered.js";
 import type { Sources } from "../sources.js";
-import { openProblemOf, withSources, type OpenProblem } from "./open-problem.js";
+import { countOpenAtomics, openProblemOf, withSources, type OpenProblem } from "./open-problem.js";
 import { findCandidates, type Range, type Candidates } from "./candidates.js";
 import { OPEN } from "./tuning.js";
 
@@ -55,7 +55,9 @@ export function* narrow(lowered: Lowered, given: Sources): Task<Narrowing> {
       if (second === undefined && isKnown(open, first, address)) finals.set(address, first);
     }
     cells += open.problem.size * open.problem.chainCount;
-    const fairGain = Math.max(sources.openReads.length / 8, open.history.length / 200);
+    // An atomic that is fixed orders much, and the loads that spin beside it hardly matter.
+    const worthFixing = countOpenAtomics(open) || sources.openReads.length;
+    const fairGain = Math.max(worthFixing / 8, open.history.length / 200);
     if (reads.size + finals.size <= (cells < OPEN.freeNarrowingCells ? 0 : fairGain))
       return unchanged;
     sources = withSources(sources, reads, finals);

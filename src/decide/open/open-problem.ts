@@ -34,6 +34,10 @@ export function openProblemOf(
   return { history, sources, problem, ownStores, lanes, ...writtenValues(history, sources) };
 }
 
+export function countOpenAtomics({ sources, problem }: OpenProblem): number {
+  return sources.openReads.filter((read) => problem.chains[read] !== NONE).length;
+}
+
 /** Whether a write of the first value may have given the second. */
 export function mayGive(written: number, wanted: number): boolean {
   return written === wanted || Number.isNaN(written);

@@ -20,6 +20,8 @@ export const OPEN = {
   mostSweeps: 8,
   /** How many nodes after a load are searched for a store that must follow it. */
   successorReach: 4000,
+  /** Up to this many cells of clocks, a log with open atomics is narrowed before it is mended. */
+  earlyNarrowingCells: 4_000_000,
   /** Past this many cells of clocks, another round of narrowing must be earned by fixing reads. */
   freeNarrowingCells: 500_000,
   /** Narrowing a larger problem that is refuted already is not worth a more telling violation. */

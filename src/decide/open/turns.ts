@@ -6,13 +6,14 @@ import type { Run } from "../../engine/run.js";
 import { countOpenPairs } from "../../engine/saturation/write-pairs.js";
 import type { SolverName } from "../../engine/settings.js";
 import { solveResidual } from "../../engine/solvers/solve.js";
+import type { History } from "../../history/history.js";
 import type { Lowered } from "../lowering/lowered.js";
 import type { Sources } from "../sources.js";
 import { outcomeOf } from "../violation.js";
 import { encodeOpenProblem } from "./encode.js";
 import { fitted, steadyOrder } from "./guesses.js";
 import { suitsMachine } from "./machine.js";
-import { narrow, type Narrowed } from "./narrow.js";
+import { narrow, type Narrowed, type Narrowing } from "./narrow.js";
 import type { OpenProblem } from "./open-problem.js";
 import { firstPatience, Repair } from "./repair.js";
 import { StateSearch } from "./state-search.js";
@@ -25,8 +26,9 @@ interface Search {
 }
 
 /** The strategy `wsc+enum`: narrows the choices by saturation, and hands the rest to a solver. */
-export function decideBySolver(lowered: Lowered, given: Sources, run: Run): Promise<Outcome> {
-  return afterNarrowing(lowered, given, run, async (narrowed) => {
+export async function decideBySolver(lowered: Lowered, given: Sources, run: Run): Promise<Outcome> {
+  const narrowing = await run.perform("saturation", narrow(lowered, given));
+  return afterNarrowing(lowered.pieces, given, narrowing, async (narrowed) => {
     const { problem } = narrowed;
     run.stats.openPairs = await run.perform("saturation", countOpenPairs(problem, problem.order));
     return solve(narrowed, run.settings.solver, run);
@@ -41,13 +43,13 @@ export async function narrowAndTakeTurns(
   begun: Repair[],
   follow: () => Promise<boolean>,
   { history, sources, problem }: OpenProblem,
-  lowered: Lowered,
+  narrowOnce: () => Promise<Narrowing>,
   run: Run,
 ): Promise<Outcome | undefined> {
   const refutation = begun.find(({ solution }) => solution)?.solution;
   if (refutation && (run.verdictOnly || problem.size > OPEN.mostNodesToRefuteTwice))
     return onGivenSources(outcomeOf(history, sources, refutation), sources, sources);
-  return afterNarrowing(lowered, sources, run, async (narrowed) => {
+  return afterNarrowing(history, sources, await narrowOnce(), async (narrowed) => {
     if (refutation) return refutation;
     const steady = steadyOrder(narrowed.problem);
     const guess = (await run.perform("search", fitted(narrowed.problem, steady))) as Int32Array;
@@ -66,16 +68,15 @@ export async function narrowAndTakeTurns(
 }
 
 async function afterNarrowing(
-  lowered: Lowered,
+  pieces: History,
   given: Sources,
-  run: Run,
+  narrowing: Narrowing,
   complete: (narrowed: Narrowed) => Promise<Solution | undefined>,
 ): Promise<Outcome | undefined> {
-  const narrowing = await run.perform("saturation", narrow(lowered, given));
-  if (narrowing.state !== "open") return refutedByNarrowing(lowered.pieces, narrowing, given);
+  if (narrowing.state !== "open") return refutedByNarrowing(pieces, narrowing, given);
   const { narrowed, sources } = narrowing;
   const solution = await complete(narrowed);
-  return solution && onGivenSources(outcomeOf(lowered.pieces, sources, solution), given, sources);
+  return solution && onGivenSources(outcomeOf(pieces, sources, solution), given, sources);
 }
 
 /** Each search gets twice the patience of its last turn. Z3 runs in a thread of its own. */
