@@ -37,13 +37,13 @@ async function decidePieces(
 ): Promise<Outcome> {
   // A value from nowhere is the plainest violation, but a long log takes long to cut.
   const isLong = lowered.history.length > LOG.mostOperationsToCutFirst;
-  const early = log && isLong && (await refuteNearStall(log));
+  const early = log && isLong && (await refuteNearStall(lowered, log));
   if (early) return early;
   if (!lowered.isWhole) await run.perform("prepare", lowered.cut());
   const sources = known ?? (await run.perform("prepare", findSources(lowered.pieces)));
   const unwritten = unwrittenOutcome(sources);
   if (unwritten) return liftedFrom(lowered, unwritten);
-  const late = log && !isLong && (await refuteNearStall(log));
+  const late = log && !isLong && (await refuteNearStall(lowered, log));
   if (late) return late;
 
   const problem = await run.perform("prepare", lowered.state(sources));
@@ -68,11 +68,13 @@ async function decidePieces(
   return outcome ?? open.narrowAndTakeTurns(log);
 }
 
-async function refuteNearStall(log: LogMethods): Promise<Outcome | undefined> {
+async function refuteNearStall(lowered: Lowered, log: LogMethods): Promise<Outcome | undefined> {
   if (log.follower.going === "rough") return undefined;
+  const { cut, whole } = LOG.mostOperationsWithoutStretches;
+  const isDear = lowered.history.length > (lowered.cutsAccesses ? cut : whole);
   return firstOf([
-    ["stretches", () => log.refuteStretches("by value")],
-    ["coherent stretches", () => log.refuteStretches("by coherence")],
+    ["stretches", () => isDear && log.refuteStretches("by value")],
+    ["coherent stretches", () => isDear && log.refuteStretches("by coherence")],
     ["shared words", () => log.refuteSharedWords()],
   ]);
 }

@@ -59,6 +59,8 @@ export const LOG = {
   /** The steps between two pauses. */
   stepsOfSlice: 1 << 16,
 
+  /** A shorter log, by whether its accesses are cut, is cheaper to state than to try in stretches. */
+  mostOperationsWithoutStretches: { cut: 20_000, whole: 100_000 },
   /** The lines on each side of a stall that are decided first. That doubles... */
   firstReach: 32,
   /** ...while the log is this many times as long, and the stretch has at most so many operations. */
