@@ -15,8 +15,7 @@ const locks = (shape) => under("sc", () => spinLockTrace({ operations: 2000, ...
 const deepBuffers = { depth: 32, drain: 0.3 };
 
 /** A word load near the end of a log gets the value that the word had some hundred lines before. */
-function withStaleLoad(log) {
-  const lines = log.toString().split("\n");
+function withStaleLoad(lines) {
   const loadOn = (line) => /(M\[\w+\]:4) == (\w+) @/.exec(lines[line]) ?? [];
   let line = Math.floor(0.9 * lines.length);
   while (!loadOn(line)[0]) line++;
@@ -31,30 +30,23 @@ export const METHOD_CASES = {
   "a lock, 30 lines out of order": under("rvwmo", () =>
     programLog({ program: "spin lock", operations: 50_000, threads: 16, jitter: 30 }),
   ),
-  "a reference count, out of order": under("sc", () =>
-    programLog({ program: "reference count", operations: 5000, threads: 16, jitter: 30 }),
-  ),
   "rtl/stale-fill-c": under("rvwmo", () => corpusLog("rtl", "stale-fill-c"), {
     initial: "unknown",
   }),
-  "rtl/ok-mixed with a stale load": under("rvwmo", () =>
-    withStaleLoad(corpusLog("rtl", "ok-mixed")),
+  "a third of rtl/ok-long, with a stale load": under("rvwmo", () =>
+    withStaleLoad(corpusLog("rtl", "ok-long").toString().split("\n", 250_000)),
   ),
-  "rtl/reservation": under("rvwmo", () => corpusLog("rtl", "reservation")),
   "gem5's arm-o3-bank": under("armv8", () => corpusLog("gem5-programs", "arm-o3-bank")),
-  "gem5's arm-o3-stack": under("armv8", () => corpusLog("gem5-programs", "arm-o3-stack")),
-  "a lost update in a lock": under("tso", () =>
-    fromTool("byte-programs", "prog=ttas m=tso n=30000 stale=.9"),
+  "a lost update in a lock": under("sc", () =>
+    fromTool("byte-programs", "prog=ttas T=4 n=50000 stale=.9"),
   ),
   "racy counters under pso": program("pso", "prog=counter n=50000 order=time"),
-  "racy counters in bursts": program("tso", "prog=counter n=20000 order=time burst=20"),
   "races in deep buffers": program(
     "pso",
     "prog=random n=20000 order=time vals=4 depth=32 drain=.2",
   ),
-  "races of 64 threads": program("tso", "prog=random n=20000 order=time T=64 vals=4096"),
   "a stale load behind barriers": program("sc", "prog=stencil n=50000 order=time stale=.5 saddr=1"),
-  "the same, grouped": program("sc", "prog=stencil n=20000 stale=.5 saddr=1"),
+  "a stale load among races": program("sc", "prog=random n=50000 order=time stale=.6 seed=2"),
   "a short log of races": program("tso", "prog=counter n=120 order=time"),
   "a ring, grouped": program("tso", "prog=ring n=3000"),
   "counters, grouped": program("tso", "prog=counter n=3000"),

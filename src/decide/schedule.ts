@@ -63,15 +63,14 @@ async function decidePieces(
     ["follow on", () => log?.followOn()],
     ["mend the log late", () => log && open.mendLog()],
     ["mend known sources", () => open.mendKnownSources()],
-    ["sure clocks late", () => !open.hasLog && open.refuteBySureClocks(false)],
   ]);
   return outcome ?? open.narrowAndTakeTurns(log);
 }
 
 async function refuteNearStall(lowered: Lowered, log: LogMethods): Promise<Outcome | undefined> {
   if (log.follower.going === "rough") return undefined;
-  const { cut, whole } = LOG.mostOperationsWithoutStretches;
-  const isDear = lowered.history.length > (lowered.cutsAccesses ? cut : whole);
+  // A short log of whole words is cheaper to state than to try in stretches.
+  const isDear = lowered.cutsAccesses || lowered.history.length > LOG.mostOperationsToCutFirst;
   return firstOf([
     ["stretches", () => isDear && log.refuteStretches("by value")],
     ["coherent stretches", () => isDear && log.refuteStretches("by coherence")],

@@ -80,7 +80,8 @@ export class LogMethods {
   async refuteStretches(choice: SourceChoice): Promise<Outcome | undefined> {
     const { length } = this.lowered.history;
     const isNarrowed = choice !== "by value";
-    const slices = LOG.slicesOfStretches + (isNarrowed ? length / LOG.linesForSlice : 0);
+    const { perLine, most } = LOG.slicesOfStretches;
+    const slices = Math.min(perLine * length, most) + (isNarrowed ? length / LOG.linesForSlice : 0);
     return withinSlices(slices, this.run, async (limited) => {
       for (let reach: number = LOG.firstReach; LOG.stretchesInLog * reach < length; reach *= 2) {
         const stretch = await this.run.perform("prepare", this.around.stretch(reach, choice));

@@ -59,15 +59,13 @@ export const LOG = {
   /** The steps between two pauses. */
   stepsOfSlice: 1 << 16,
 
-  /** A shorter log, by whether its accesses are cut, is cheaper to state than to try in stretches. */
-  mostOperationsWithoutStretches: { cut: 20_000, whole: 100_000 },
   /** The lines on each side of a stall that are decided first. That doubles... */
   firstReach: 32,
   /** ...while the log is this many times as long, and the stretch has at most so many operations. */
   stretchesInLog: 8,
   longestStretch: 8000,
-  /** The pauses that they may take in all. After sure clocks, there is one more for so many lines. */
-  slicesOfStretches: 200,
+  /** The pauses that they may take in all. After clocks, there is one more for so many lines. */
+  slicesOfStretches: { perLine: 1 / 150, most: 200 },
   linesForSlice: 400,
   /** The clocks of one cell take at most so many numbers and sweeps. */
   mostClockCells: 2 ** 24,
