@@ -5,7 +5,7 @@ import { finish } from "../base/task.js";
 import { saturateCcm } from "../engine/saturation/ccm.js";
 import { orderedPairs } from "../engine/saturation/write-pairs.js";
 import { saturateWsc } from "../engine/saturation/wsc.js";
-import { ANY, checkOptions } from "../history/options.js";
+import { ANY, knownOptions } from "../history/options.js";
 
 /** An order on the writes to each address that may leave some pairs open. */
 export interface PartialStoreOrder {
@@ -21,8 +21,10 @@ export function saturate(
   input: HistoryInput,
   options: { rules?: "wsc" | "ccm" } = {},
 ): PartialStoreOrder {
-  checkOptions(options, { rules: ANY });
-  const rules = oneOf("rules", options.rules ?? "wsc", ["wsc", "ccm"]);
+  const rules = oneOf("rules", knownOptions(options, { rules: ANY }).rules ?? "wsc", [
+    "wsc",
+    "ccm",
+  ]);
   const history = toHistory(input);
   const sources = admitUnique(history, rules, `the model ${rules}`);
   if (sources.unwritten) return { consistent: false, pairs: () => [] };

@@ -46,3 +46,22 @@ export function checkOptions(options: unknown, rules: Record<string, OptionRule>
       throw new InputError(`${name} must be ${rules[name].wanted}, not ${described(value)}`);
   }
 }
+
+/**
+ * The same for a function whose callers may count on it to pass over other options, or the index
+ * that `map` gives it. It warns of those options, and returns the rest.
+ */
+export function knownOptions<Options extends object>(
+  options: Options,
+  rules: Record<string, OptionRule>,
+): Options {
+  if (!isRecord(options as unknown) && typeof options !== "number") checkOptions(options, rules);
+  const known = Object.entries(options).filter(([name]) => {
+    if (Object.hasOwn(rules, name)) return true;
+    console.warn(`seqcheck: warning: ${unknownName("option", name, Object.keys(rules)).message}`);
+    return false;
+  });
+  const checked = Object.fromEntries(known);
+  checkOptions(checked, rules);
+  return checked as Options;
+}

@@ -20,7 +20,7 @@ import {
 } from "./protocol.js";
 import { randomClient } from "./random-client.js";
 import { Random } from "../base/random.js";
-import { ANY, checkOptions } from "../history/options.js";
+import { ANY, knownOptions } from "../history/options.js";
 import { redirectReads } from "./redirect.js";
 
 export interface Simulation {
@@ -64,12 +64,11 @@ export function simulate(
   options: SimulateOptions,
   extras: { reached?: Set<string> } = {},
 ): Simulation {
-  // Spreading lets `runs.map(simulate)` pass its index.
-  checkOptions({ ...extras }, { reached: ANY });
+  const { reached } = knownOptions(extras, { reached: ANY });
   const settings = toSettings(options);
   const { protocol, core, seed, redirect } = settings;
   const trace = new HistoryBuilder({ name: runName(settings) });
-  const { network, clock } = run(settings, trace, { ...extras });
+  const { network, clock } = run(settings, trace, { reached });
   const history = trace.build();
   if (redirect > 0) redirectReads(history, redirect, new Random(seed, STREAMS.redirect));
   const model = protocol.model ?? (core === "weak" ? "rvwmo" : core);

@@ -1,4 +1,4 @@
-import { describe, expect, test } from "vitest";
+import { afterEach, describe, expect, test, vi } from "vitest";
 import { explore, judgeLitmusLog, litmus } from "../../src/explore/index.js";
 import { check, compare, explain, InputError, kernel, saturate, write } from "../../src/index.js";
 import {
@@ -13,6 +13,10 @@ import { mi } from "../../src/simulator/tables/mi.js";
 const HISTORY = [[write("x", 1)]];
 const TEST = "RISCV T\n{ 0:s0=x; }\n P0 ;\n lw a0,0(s0) ;\nexists (0:a0=0)";
 const RUN = { protocol: "mi", ops: 1 };
+
+const ONLY_WARN = ["saturate", "litmus", "judgeLitmusLog", "protocolEvents"];
+
+afterEach(() => vi.restoreAllMocks());
 
 const refusalOf = (call) => (async () => call())().catch((error) => error);
 
@@ -29,11 +33,17 @@ describe.each([
   ["protocolEvents", (options) => protocolEvents(RUN, options), { limit: -1 }],
   ["exploreProtocol", exploreProtocol, { signal: true }],
   ["clientProgram", clientProgram, { runs: 0 }],
-])("%s", (_, call, bad) => {
+])("%s", (title, call, bad) => {
   const [name] = Object.keys(bad);
 
+  test("names an option that it does not know", async () => {
+    const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
+    const error = await refusalOf(() => call({ tiemout: 1 }));
+    const said = ONLY_WARN.includes(title) ? warn.mock.calls[0][0] : error.message;
+    expect(said).toMatch(new RegExp(`unknown option "tiemout"; choose from .*${name}`));
+  });
+
   test.each([
-    [{ tiemout: 1 }, `unknown option "tiemout"; choose from .*${name}`],
     [bad, name],
     [null, "options must be an object, not null"],
   ])("refuses %o", async (options, message) => {
@@ -43,9 +53,18 @@ describe.each([
   });
 });
 
-test("simulate refuses a run's option in its second argument, but not the index of map", () => {
-  expect(() => simulate(RUN, { seed: 2 })).toThrow('unknown option "seed"');
+test("a function that only warns of an option still does its work", async () => {
+  const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
+  expect(simulate(RUN, { seed: 2 }).history.length).toBe(4);
+  expect(warn.mock.calls[0][0]).toContain('unknown option "seed"');
+  expect(saturate(HISTORY, { timeoutMs: 5 }).consistent).toBe(true);
+  expect(await litmus(TEST, { strategy: "auto" })).toMatchObject({ name: "T" });
+  expect(protocolEvents(RUN, { seed: 2 })).toEqual(protocolEvents(RUN));
+});
+
+test("the index that map passes counts as no options", async () => {
   expect([RUN, RUN].map(simulate).map(({ history }) => history.length)).toEqual([4, 4]);
+  expect(await [TEST].map(litmus)[0]).toMatchObject({ name: "T" });
 });
 
 test.each([

@@ -4,7 +4,7 @@ import { HistoryBuilder } from "../../history/builder.js";
 import {
   AMOUNT,
   ANY,
-  checkOptions,
+  knownOptions,
   SIGNAL,
   SWITCH,
   TEXT,
@@ -47,8 +47,7 @@ const OPTIONS = {
 };
 
 export function toLitmusSettings(options: LitmusOptions): LitmusSettings {
-  checkOptions(options, OPTIONS);
-  const { model, unroll = DEFAULT_UNROLL, ...others } = options;
+  const { model, unroll = DEFAULT_UNROLL, ...others } = knownOptions(options, OPTIONS);
   return { ...others, unroll, ...(model && chooseModel(model, MEMORY_ORDER_NAMES)) };
 }
 

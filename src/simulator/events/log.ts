@@ -1,4 +1,4 @@
-import { AMOUNT, ANY, checkOptions } from "../../history/options.js";
+import { AMOUNT, ANY, knownOptions } from "../../history/options.js";
 import { WORD_BYTES } from "../cores/weak/bytes.js";
 import { toSettings, type SimulateOptions } from "../options.js";
 import type { Settings } from "../protocol.js";
@@ -30,8 +30,7 @@ export interface EventOptions {
  * the last ones if the run cannot finish, or else all of them.
  */
 export function protocolEvents(options: SimulateOptions, focus: EventOptions = {}): EventLog {
-  checkOptions(focus, { core: ANY, limit: AMOUNT });
-  const { core, limit = Infinity } = focus;
+  const { core, limit = Infinity } = knownOptions(focus, { core: ANY, limit: AMOUNT });
   const settings = toSettings(options);
   const inCore = new Set(core);
   const coreOf = ({ answered }: Replay): Replay["answered"] =>
