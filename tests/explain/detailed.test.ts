@@ -23,6 +23,7 @@ const cases = fc.oneof(
   withOptions(onePairHistories),
   withOptions(detailedHistories()),
   withOptions(detailedHistories({ accesses: 5, widths: "misaligned" })),
+  withOptions(detailedHistories({ accesses: 5, widths: "askew" })),
   withOptions(detailedHistories({ accesses: 5, widths: "masked" })),
   withOptions(detailedHistories({ accesses: 4, widths: "split" })),
   withOptions(detailedHistories({ values: 3, unknowns: true }), { initial: "unknown" }),

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { check } from "../../src/index.js";
+import { check, parseTraces } from "../../src/index.js";
 import {
   DETAILED_MODELS,
   detailedHistories,
@@ -42,6 +42,11 @@ describe.each(DETAILED_MODELS)("%s agrees with its literal reference", (model) =
     expectAgreement(model, detailedHistories({ accesses, widths }), [{}], count),
   );
 
+  // Arm's definition pairs single bytes, since a misaligned exclusive faults or is one access.
+  if (model !== "armv8")
+    test("on misaligned pairs", () =>
+      expectAgreement(model, detailedHistories({ accesses: 4, widths: "askew" }), [{}], 150));
+
   test("through a solver", () =>
     expectAgreement(model, detailedHistories(), [{ strategy: "wsc+enum", solver: "sat" }], 60));
 
@@ -55,3 +60,16 @@ describe.each(DETAILED_MODELS)("%s agrees with its literal reference", (model) =
     );
   });
 });
+
+test.each(DETAILED_MODELS)(
+  "under %s, a misaligned pair lasts until its last byte",
+  async (model) => {
+    const [history] = parseTraces(`
+    0: { M[2]:1 == 1; M[2]:1 := 2 }
+    0: sync
+    0: M[1]:1 == 0
+    1: M[1]:2 == 0
+    1: M[1]:2 := 0x101 pair ^1`);
+    expect((await check(history, { model })).verdict).toBe("inconsistent");
+  },
+);

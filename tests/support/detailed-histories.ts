@@ -46,7 +46,24 @@ const SPLIT = [
   [2, 1],
   [4, 1],
 ];
-const SHAPES = { one: WORD, mixed: MIXED, misaligned: WILD, masked: MASKED, split: SPLIT };
+/** Here alone, a pair may be misaligned. */
+const ASKEW = [
+  [0, 1],
+  [1, 1],
+  [2, 1],
+  [0, 2],
+  [1, 2],
+  [1, 2],
+  [1, 2],
+];
+const SHAPES = {
+  askew: ASKEW,
+  one: WORD,
+  mixed: MIXED,
+  misaligned: WILD,
+  masked: MASKED,
+  split: SPLIT,
+};
 
 const FENCES = [
   {},
@@ -121,9 +138,12 @@ function randomThreads(random, accesses, shapes) {
       );
       const operation = { kind, addr, width, ...parts };
       const reserved = earlier.findLast(
-        (other) => other.kind === "read" && other.addr % other.width === 0 && !other.split,
+        (other) =>
+          other.kind === "read" &&
+          (shapes === ASKEW || other.addr % other.width === 0) &&
+          !other.split,
       );
-      if (kind === "write" && reserved && !reserved.used && chance(40)) {
+      if (kind === "write" && reserved && !reserved.used && chance(shapes === ASKEW ? 90 : 40)) {
         Object.assign(operation, {
           addr: reserved.addr,
           width: reserved.width,

@@ -7,6 +7,7 @@ import { PAIRED, type Links } from "../../history/links.js";
 import { LOADED_UNKNOWN } from "../../history/marks.js";
 import { LOAD } from "../../models/rules.js";
 import type { EventNodes, RuleEdges } from "./event-nodes.js";
+import { FALLS_APART } from "./events.js";
 import { CellFrontiers, Frontier } from "./frontier.js";
 import { LatestByCell } from "./latest-by-cell.js";
 
@@ -69,11 +70,13 @@ export class PairHolds implements RuleEdges {
     for (let piece = firstPieces[load]; piece < firstPieces[load + 1]; piece++) {
       let later = firstPieces[store];
       while (later < firstPieces[store + 1] && addresses[later] !== addresses[piece]) later++;
-      if (later === firstPieces[store + 1]) {
-        // The store does not cover this cell.
+      // The store does not cover this cell, or its bytes take effect one by one.
+      const fallsApart = events.traits[store] & FALLS_APART;
+      if (later === firstPieces[store + 1] || fallsApart) {
         builder.edges.add(this.ownStores[piece], entries[store], PROGRAM_ORDER);
         builder.edges.add(piece, entries[store], PROGRAM_ORDER);
-        this.holds.add(piece, firstPieces[store]);
+        const end = fallsApart ? firstPieces[store + 1] : firstPieces[store] + 1;
+        for (let guard = firstPieces[store]; guard < end; guard++) this.holds.add(piece, guard);
         continue;
       }
       // The thread's own stores may come between the two.
