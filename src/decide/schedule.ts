@@ -43,7 +43,7 @@ async function decidePieces(
   const sources = known ?? (await run.perform("prepare", findSources(lowered.pieces)));
   const unwritten = unwrittenOutcome(sources);
   if (unwritten) return liftedFrom(lowered, unwritten);
-  const late = log && !isLong && (await refuteNearStall(lowered, log));
+  const late = log && !isLong && hasOpenSources(sources) && (await refuteNearStall(lowered, log));
   if (late) return late;
 
   const problem = await run.perform("prepare", lowered.state(sources));
@@ -72,8 +72,7 @@ async function refuteNearStall(lowered: Lowered, log: LogMethods): Promise<Outco
   // A short log of whole words is cheaper to state than to try in stretches.
   const isDear = lowered.cutsAccesses || lowered.history.length > LOG.mostOperationsToCutFirst;
   return firstOf([
-    ["stretches", () => isDear && log.refuteStretches("by value")],
-    ["coherent stretches", () => isDear && log.refuteStretches("by coherence")],
+    ["stretches", () => isDear && log.refuteStretches()],
     ["shared words", () => log.refuteSharedWords()],
   ]);
 }

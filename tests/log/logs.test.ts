@@ -83,7 +83,7 @@ describe("a stretch of an allowed log is allowed", () => {
     const lowered = lower(history, "rvwmo", options);
     const follower = finish(startFollower(lowered, { conflicts: 0 }));
     follower.record = 6;
-    const stretch = finish(new Stretches(lowered, follower).stretch(3, "by value"));
+    const stretch = finish(new Stretches(lowered, follower).stretch(3));
     expect([...stretch.owners]).toEqual([0, 1, 3, 4, 5, 6, 7]);
     expect((await check(stretch, options)).verdict).toBe("consistent");
   });
@@ -110,7 +110,7 @@ describe("a stretch of an allowed log is allowed", () => {
     return clocks && ((load) => sourcesOf(load).map((store) => operations[eventOfPiece[store]]));
   }
 
-  test("with the stores of its values, those that clocks leave, or no private words", async () => {
+  test("with the stores that either sort of clocks leaves, or no private words", async () => {
     const usual = LOG.privateWords;
     LOG.privateWords = { fixed: -1, perSharedWord: 0 };
     onTestFinished(() => void (LOG.privateWords = usual));
@@ -124,7 +124,7 @@ describe("a stretch of an allowed log is allowed", () => {
       const follower = finish(startFollower(lowered, { conflicts: 0 }));
       follower.record = new Random(seed).below(history.length);
       const around = new Stretches(lowered, follower);
-      const choices = ["by value", "by coherence", sureSources(lowered) ?? "by value"];
+      const choices = [undefined, sureSources(lowered)];
       const stretches = choices.map((choice) => finish(around.stretch(6, choice)));
       for (const part of [...stretches, around.sharedWords()]) {
         shortened += Number(part.length < history.length);

@@ -12,7 +12,7 @@ import { Follower } from "./follower.js";
 import { LogMachine } from "./machine.js";
 import { loggedOrder } from "./order.js";
 import { Overtaking } from "./overtaking.js";
-import { Stretches, type SourceChoice } from "./stretches.js";
+import { Stretches, type SourceList } from "./stretches.js";
 import { LOG } from "./tuning.js";
 import { WordAccesses } from "./words.js";
 
@@ -77,17 +77,16 @@ export class LogMethods {
   }
 
   /** Decides ever longer stretches around the stall, while they are small and easy. */
-  async refuteStretches(choice: SourceChoice): Promise<Outcome | undefined> {
+  async refuteStretches(sourcesOf?: SourceList): Promise<Outcome | undefined> {
     const { length } = this.lowered.history;
-    const isNarrowed = choice !== "by value";
     const { perLine, most } = LOG.slicesOfStretches;
-    const slices = Math.min(perLine * length, most) + (isNarrowed ? length / LOG.linesForSlice : 0);
+    const slices = Math.min(perLine * length, most) + length / LOG.linesForSlice;
     return withinSlices(slices, this.run, async (limited) => {
       for (let reach: number = LOG.firstReach; LOG.stretchesInLog * reach < length; reach *= 2) {
-        const stretch = await this.run.perform("prepare", this.around.stretch(reach, choice));
+        const stretch = await this.run.perform("prepare", this.around.stretch(reach, sourcesOf));
         if (stretch.length > LOG.longestStretch) break;
         const outcome = await this.refute(stretch, limited);
-        if (outcome) return isNarrowed ? withoutCycle(outcome) : outcome;
+        if (outcome) return withoutCycle(outcome);
       }
       return undefined;
     });

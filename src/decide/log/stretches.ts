@@ -21,8 +21,8 @@ const enum Kept {
   Whole,
 }
 
-/** Which stores a load could have returned. A function is given its id, and lists theirs. */
-export type SourceChoice = "by value" | "by coherence" | ((load: number) => number[]);
+/** The ids of the stores that a load could have returned. */
+export type SourceList = (load: number) => number[];
 
 /** Parts of a log around a follower's stall, each a history whose violations are the whole log's. */
 export class Stretches {
@@ -40,23 +40,23 @@ export class Stretches {
 
   /**
    * The lines within reach, and every store that could have given one of their loads a value,
-   * however far away. Without the loads around them, those are quick to rule out.
+   * however far away, unless `sourcesOf` or else coherence rules it out.
    */
-  *stretch(reach: number, choice: SourceChoice): Task<Pieces> {
+  *stretch(reach: number, sourcesOf?: SourceList): Task<Pieces> {
     const { machine, record } = this.follower;
     const { ids, accesses } = machine;
     const { firstParts, lines, words, loadedBytes } = accesses;
     const [first, end] = [Math.max(0, record - reach), Math.min(ids.length, record + reach)];
     const kept = new Uint8Array(ids.length);
     const keepLine = (line: number): void => void (kept[ids[line]] = Kept.NoLoad);
-    if (typeof choice === "function") {
+    if (sourcesOf) {
       for (let line = first; line < end; line++)
-        for (const store of choice(ids[line])) kept[store] = Kept.NoLoad;
+        for (const store of sourcesOf(ids[line])) kept[store] = Kept.NoLoad;
     } else {
       for (let part = firstParts[first]; part < firstParts[end]; part++) {
         for (const bytes of accesses.cellsOf(part, loadedBytes[part])) {
           const cell = this.cellAt(words[part], bytes);
-          if (choice === "by coherence") yield* cell.confirm(record + LOG.longestStretch);
+          yield* cell.confirm(record + LOG.longestStretch);
           cell.visitSources(lines[part], keepLine);
         }
       }

@@ -64,7 +64,7 @@ export const LOG = {
   /** ...while the log is this many times as long, and the stretch has at most so many operations. */
   stretchesInLog: 8,
   longestStretch: 8000,
-  /** The pauses that they may take in all. After clocks, there is one more for so many lines. */
+  /** The pauses that they may take in all, and one more for so many lines. */
   slicesOfStretches: { perLine: 1 / 150, most: 200 },
   linesForSlice: 400,
   /** The clocks of one cell take at most so many numbers and sweeps. */
