@@ -12,7 +12,10 @@ const program = (model, settings) =>
   under(model, () => fromTool("programs", `m=${model} vals=256 ${settings}`));
 const races = (shape) => under("sc", () => smallValueTrace({ operations: 4000, ...shape }));
 const locks = (shape) => under("sc", () => spinLockTrace({ operations: 2000, ...shape }));
-const deepBuffers = { depth: 32, drain: 0.3 };
+const usual = { operations: 200_000, threads: 16, addresses: 128 };
+const plain = (shape) => under("sc", () => randomTrace({ ...usual, ...shape }));
+const buffered = (model, shape) =>
+  under(model, () => bufferedTrace({ ...usual, buffers: { depth: 32, drain: 0.3 }, ...shape }));
 
 /** A word load near the end of a log gets the value that the word had some hundred lines before. */
 function withStaleLoad(lines) {
@@ -62,10 +65,17 @@ export const METHOD_CASES = {
     const text = groupedByThread(formatTrace(simulate(shape).history, "axe"));
     return [parseTraces(text)[0], { model: "armv8" }];
   },
-  "a violation among 200,000": under("sc", () =>
-    randomTrace({ operations: 200_000, threads: 64, addresses: 64, violationAt: 0.9 }),
-  ),
-  "deep buffers of 128 threads": under("tso", () =>
-    bufferedTrace({ operations: 50_000, threads: 128, addresses: 128, buffers: deepBuffers }),
-  ),
+  "256 threads": plain({ threads: 256, addresses: 256 }),
+  "512 threads": plain({ threads: 512, addresses: 512, seed: 2 }),
+  "256 threads on 4 addresses": plain({ threads: 256, addresses: 4 }),
+  "threads that seldom meet": plain({ skew: 3, own: 0.99, addresses: 256 }),
+  "deep buffers, in the order of time": buffered("tso", { threads: 64, inTimeOrder: true }),
+  "deep buffers of 128 threads": buffered("tso", { operations: 50_000, threads: 128 }),
+  "short buffers, under sc": buffered("sc", {
+    operations: 300_000,
+    threads: 64,
+    addresses: 512,
+    seed: 3,
+    buffers: { depth: 8, drain: 0.9 },
+  }),
 };
