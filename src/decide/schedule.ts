@@ -63,6 +63,7 @@ async function decidePieces(
     ["follow on", () => log?.followOn()],
     ["mend the log late", () => log && open.mendLog()],
     ["mend known sources", () => open.mendKnownSources()],
+    ["sure clocks late", () => !open.hasLog && open.refuteBySureClocks(false)],
   ]);
   return outcome ?? open.narrowAndTakeTurns(log);
 }

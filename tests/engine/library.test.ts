@@ -12,7 +12,7 @@ const storeBuffering = [
 // Whatever is exported stays, so a new name must be added here on purpose.
 test("the main entry exports these names and no others", () => {
   expect(Object.keys(seqcheck).sort()).toEqual(
-    `InputError LimitReached StrategiesDisagree check checkLive checkSC checkStrongest compare
+    `InputError LimitReached StrategiesDisagree check checkLive checkSC checkStrongest compare comparisonSvg
      eventsHtml eventsText explain explorationHtml explorationText fence formatTrace kernel
      models parseTraces read readTraces render rmw saturate simulateOnly verify write`.split(/\s+/),
   );

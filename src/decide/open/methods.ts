@@ -47,6 +47,10 @@ export class OpenMethods {
     run.stats.openPairs = countWritePairs(problem);
   }
 
+  get hasLog(): boolean {
+    return this.loggedPieces !== undefined;
+  }
+
   /** For the paper's strategies. Only `wsc+enum` takes open sources, and none knows holds. */
   async decideByStrategy(): Promise<Outcome> {
     const { lowered, sources, run } = this;
@@ -83,9 +87,10 @@ export class OpenMethods {
     return this.relaxed && this.mend(this.relaxed);
   }
 
+  /** Without a log, a mended order is the best guess there is at the order of time. */
   async refuteBySureClocks(forStretches: boolean): Attempt {
     const { lowered, open, run } = this;
-    const order = await this.fittedLog();
+    const order = (await this.fittedLog()) ?? this.repairs.at(0)?.nodes;
     this.clocks =
       order && (await run.perform("saturation", confirmClocks(open, lowered, order, forStretches)));
     const stale = this.clocks && (await run.perform("saturation", this.clocks.findStaleLoad()));
@@ -131,7 +136,7 @@ export class OpenMethods {
 
   private liftWithSuspect(outcome: Outcome): Outcome {
     const { history } = this.open;
-    const suspect = this.loggedPieces && this.repairs.at(0)?.stumblingBlock;
+    const suspect = this.hasLog ? this.repairs.at(0)?.stumblingBlock : undefined;
     return this.lift(suspect === undefined ? outcome : withSuspect(outcome, history, suspect));
   }
 

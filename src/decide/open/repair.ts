@@ -68,6 +68,10 @@ export class Repair {
   }
 
   /** The order so far. */
+  get nodes(): Int32Array {
+    return this.order.nodes;
+  }
+
   get steps(): number {
     return this.ownSteps + this.order.steps + this.replay.steps + this.learned.steps;
   }
