@@ -158,7 +158,7 @@ describe.skipIf(process.platform !== "linux" || !existsSync("/usr/bin/script"))(
       expect(onTerminal(`seqcheck check ${PAPER}`, { NO_COLOR: "1" })).not.toMatch(/\[\d+m/);
     });
 
-    test("slow work shows a bar, and erases it before the result", () => {
+    test("slow work shows a bar, and erases it before the result", { tags: "sweep" }, () => {
       const slow = `(echo '0: v0 := 1'; head -c 300000 /dev/zero | tr '\\0' '\\n'; sleep 1)`;
       const output = onTerminal(`${slow} | seqcheck check -`);
       expect(output).toMatch(/\[[ =]{24}\] preparing/);

@@ -26,7 +26,7 @@ test.each([
   [["check", "-", "--json=1"], /--json takes no value/],
   [["check", "-", "--timeout", "soon"], /--timeout needs a number of seconds/],
   [["check", "-", "--timeout", "-1"], /--timeout needs a number of seconds/],
-])("%j is bad usage", (args, message) => {
+])("%j is bad usage", { tags: "sweep" }, (args, message) => {
   const { status, stdout, stderr } = seqcheck(args);
   expect({ status, stdout }).toEqual({ status: 2, stdout: "" });
   expect(stderr).toMatch(message);

@@ -32,7 +32,7 @@ const programOf = (history) =>
   operationsOf(history).map(({ kind, addr, value }) => [kind, addr, kind === "write" && value]);
 
 describe.skipIf(!installed("cc"))("the compiled client", () => {
-  test(`prints traces of the right shape, which are ${model}`, async () => {
+  test(`prints traces of the right shape, which are ${model}`, { tags: "sweep" }, async () => {
     const histories = runClient(
       "--threads 3 --ops 200 --locations 5 --runs 20 --fences 5 --atomics 5",
     );
@@ -93,6 +93,6 @@ test.each([
   "--protocol mesi",
   "out.c",
   "--target riscv32 --base 8000_000g",
-])("refuses %s", (options) => {
+])("refuses %s", { tags: "sweep" }, (options) => {
   expect(seqcheck(["client", ...options.split(" ")])).toMatchObject({ status: 2, stdout: "" });
 });

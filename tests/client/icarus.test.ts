@@ -51,26 +51,30 @@ describe.skipIf(!installed("iverilog") || !installed("riscv64-unknown-elf-gcc"))
     test.each([
       ["riscv32", [1, 2, 4]],
       ["riscv64", [1, 2, 4, 8]],
-    ])("for %s uses every feature, parks spare harts and ends", async (target, widths) => {
-      const history = run({ target, threads: 2, ops: 200, runs: 2, atomics: 20, base });
-      expect(await check(history, { model: "rvwmo" })).toMatchObject({ verdict: "consistent" });
-      const all = operationsOf(history);
-      expect(all.at(-1)).toMatchObject({ thread: 0, kind: "write", value: 1 });
-      expect(valuesOf(all, "thread")).toEqual(new Set([0, 1]));
-      expect(valuesOf(all, "kind")).toEqual(new Set(["read", "write", "rmw", "fence"]));
+    ])(
+      "for %s uses every feature, parks spare harts and ends",
+      { tags: "sweep" },
+      async (target, widths) => {
+        const history = run({ target, threads: 2, ops: 200, runs: 2, atomics: 20, base });
+        expect(await check(history, { model: "rvwmo" })).toMatchObject({ verdict: "consistent" });
+        const all = operationsOf(history);
+        expect(all.at(-1)).toMatchObject({ thread: 0, kind: "write", value: 1 });
+        expect(valuesOf(all, "thread")).toEqual(new Set([0, 1]));
+        expect(valuesOf(all, "kind")).toEqual(new Set(["read", "write", "rmw", "fence"]));
 
-      const shared = all.filter(({ addr }) => addr >= base);
-      expect(valuesOf(shared, "width")).toEqual(new Set(widths));
-      const details = shared.flatMap((each) => Object.keys({ ...each, ...each.dependsOn }));
-      for (const detail of ["acquire", "release", "pairedWith", "address", "data", "control"]) {
-        expect(details).toContain(detail);
-      }
-      for (const width of widths) {
-        const stores = shared.filter((each) => each.kind === "write" && each.width === width);
-        expect(stores.length).toBeLessThan(256 ** width);
-        expect(valuesOf(stores, "value").size, `width ${width}`).toBe(stores.length);
-      }
-    });
+        const shared = all.filter(({ addr }) => addr >= base);
+        expect(valuesOf(shared, "width")).toEqual(new Set(widths));
+        const details = shared.flatMap((each) => Object.keys({ ...each, ...each.dependsOn }));
+        for (const detail of ["acquire", "release", "pairedWith", "address", "data", "control"]) {
+          expect(details).toContain(detail);
+        }
+        for (const width of widths) {
+          const stores = shared.filter((each) => each.kind === "write" && each.width === width);
+          expect(stores.length).toBeLessThan(256 ** width);
+          expect(valuesOf(stores, "value").size, `width ${width}`).toBe(stores.length);
+        }
+      },
+    );
 
     test("adds up to no value that it also stores", () => {
       const history = run({

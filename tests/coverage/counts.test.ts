@@ -65,7 +65,7 @@ function randomRun(seed) {
 
 const randomRuns = fc.noShrink(fc.integer()).map(randomRun);
 
-test("the counts are those of the literal reference", () => {
+test("the counts are those of the literal reference", { tags: "sweep" }, () => {
   const relaxed = new Set();
   const property = fc.property(randomRuns, ({ history, order }) => {
     const coverage = countsOf(history, order);

@@ -75,7 +75,7 @@ describe("a torn value", () => {
   test.each([
     ["byte-enable", [1162, 1178, 1205]],
     ["byte-enable.commits", [2366, 2387, 2430]],
-  ])("of %s has the stores of its bytes", async (name, lines) => {
+  ])("of %s has the stores of its bytes", { tags: "sweep" }, async (name, lines) => {
     const history = logOf(name);
     const result = await explain(history, RVWMO);
     const [wide, narrow, load] = result.core;

@@ -89,39 +89,43 @@ const withoutDetail = ({ threads }, at, field) => {
   return roundTrip(copy);
 };
 
-test("a witness or a proof made for another model or history is taken only if it is right", async () => {
-  const answers = new Set();
-  const models = fc.constantFrom("pso", "wmo", "rvwmo", "armv8");
-  const fields = fc.constantFrom("dependsOn", "acquire", "release", "pairedWith");
-  const property = fc.asyncProperty(
-    cases,
-    models,
-    models,
-    fc.nat(),
-    fields,
-    async ([strict, options], maker, model, at, field) => {
-      const loose = withoutDetail(strict, at, field);
-      for (const [made, claimed] of [
-        [strict, loose],
-        [loose, strict],
-      ]) {
-        const result = {
-          ...withoutRules(await explain(made, { model: maker, ...options })),
-          model,
-        };
-        const accepted = verify(claimed, result);
-        answers.add(`${result.verdict} ${accepted}`);
-        // The reference is slow, so it is asked only where the engine would disagree.
-        const { verdict } = await check(claimed, { model, ...options });
-        if (accepted && verdict !== result.verdict) {
-          expect(referenceAllows(model, claimed, options)).toBe(result.verdict === "consistent");
+test(
+  "a witness or a proof made for another model or history is taken only if it is right",
+  { tags: "sweep" },
+  async () => {
+    const answers = new Set();
+    const models = fc.constantFrom("pso", "wmo", "rvwmo", "armv8");
+    const fields = fc.constantFrom("dependsOn", "acquire", "release", "pairedWith");
+    const property = fc.asyncProperty(
+      cases,
+      models,
+      models,
+      fc.nat(),
+      fields,
+      async ([strict, options], maker, model, at, field) => {
+        const loose = withoutDetail(strict, at, field);
+        for (const [made, claimed] of [
+          [strict, loose],
+          [loose, strict],
+        ]) {
+          const result = {
+            ...withoutRules(await explain(made, { model: maker, ...options })),
+            model,
+          };
+          const accepted = verify(claimed, result);
+          answers.add(`${result.verdict} ${accepted}`);
+          // The reference is slow, so it is asked only where the engine would disagree.
+          const { verdict } = await check(claimed, { model, ...options });
+          if (accepted && verdict !== result.verdict) {
+            expect(referenceAllows(model, claimed, options)).toBe(result.verdict === "consistent");
+          }
         }
-      }
-    },
-  );
-  await fc.assert(property, runs(300, 100));
-  expect(answers.size).toBe(4);
-});
+      },
+    );
+    await fc.assert(property, runs(300, 100));
+    expect(answers.size).toBe(4);
+  },
+);
 
 const PASSING =
   "0: M[0]:8 := 7 | 0: sync w,w | 0: M[8]:4 := 1 | 1: M[8]:4 == 1 | 1: M[0]:1 == 0 addr ^1";

@@ -139,16 +139,20 @@ test.each([
   expect(result).toMatchObject({ core: [1000, 1001, 2002, 2003], minimal: true });
 });
 
-test("a long chain of atomics is shrunk at once, and its proof is short", async () => {
-  const counter = Array.from({ length: 5000 }, (_, value) => rmw("n", value, value + 1));
-  const history = [counter, [rmw("n", 4000, 9999)]];
-  const result = await explain(history);
-  expect(result).toMatchObject({ minimal: true, pattern: "broken atomicity" });
-  expect(result.core).toEqual([3999, 4000, 5000]);
-  expect(result.proof.operations).toHaveLength(4002);
-  expect(JSON.stringify(result.proof.argument).length).toBeLessThan(500);
-  expect(verify(history, result)).toBe(true);
-});
+test(
+  "a long chain of atomics is shrunk at once, and its proof is short",
+  { tags: "sweep" },
+  async () => {
+    const counter = Array.from({ length: 5000 }, (_, value) => rmw("n", value, value + 1));
+    const history = [counter, [rmw("n", 4000, 9999)]];
+    const result = await explain(history);
+    expect(result).toMatchObject({ minimal: true, pattern: "broken atomicity" });
+    expect(result.core).toEqual([3999, 4000, 5000]);
+    expect(result.proof.operations).toHaveLength(4002);
+    expect(JSON.stringify(result.proof.argument).length).toBeLessThan(500);
+    expect(verify(history, result)).toBe(true);
+  },
+);
 
 test("a counter that is seen to go back is not called broken", async () => {
   const counter = [

@@ -55,20 +55,24 @@ test("the load is found where the engine names only a crowd", { tags: "sweep" },
   expect(outline.chain.map(({ to }) => to)).toEqual([1403, 1404, 1405]);
 });
 
-test("an outline never leads through a later store that only has the same value", async () => {
-  const history = mailbox(400, staleData);
-  // Operation 1408 stores the value that the suspect loaded, one round too late.
-  const violation = {
-    kind: "no-order",
-    message: "",
-    operations: [1401, 1405, 1408],
-    suspect: 1405,
-  };
-  const result = { ...(await check(history)), violation };
-  const { outline } = await explainBriefly(history, result);
-  expect(outline.chain.map(({ to }) => to)).toEqual([1403, 1404, 1405]);
-  expect(await explainViolation(history, result, { timeoutMs: 0 })).not.toHaveProperty("outline");
-});
+test(
+  "an outline never leads through a later store that only has the same value",
+  { tags: "sweep" },
+  async () => {
+    const history = mailbox(400, staleData);
+    // Operation 1408 stores the value that the suspect loaded, one round too late.
+    const violation = {
+      kind: "no-order",
+      message: "",
+      operations: [1401, 1405, 1408],
+      suspect: 1405,
+    };
+    const result = { ...(await check(history)), violation };
+    const { outline } = await explainBriefly(history, result);
+    expect(outline.chain.map(({ to }) => to)).toEqual([1403, 1404, 1405]);
+    expect(await explainViolation(history, result, { timeoutMs: 0 })).not.toHaveProperty("outline");
+  },
+);
 
 test("with no time at all, the outline is still there", async () => {
   const history = mailbox(100, staleData);

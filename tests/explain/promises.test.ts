@@ -64,7 +64,7 @@ describe.each(Object.entries(CASES))("%s", (_, { initial, lines: last }) => {
     expect(render(history, result).split("\n").length).toBeLessThan(42);
   });
 
-  test("is shrunk to lines of its own that violate the model", async () => {
+  test("is shrunk to lines of its own that violate the model", { tags: "sweep" }, async () => {
     const { stdout } = seqcheck(["shrink", "-", "--initial", initial], { input: lines.join("\n") });
     const core = [...stdout.matchAll(/# line (\d+)/g)].map(([, line]) => lines[line - 1]);
     expect(stdout).not.toMatch(/ from |\?/);

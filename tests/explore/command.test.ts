@@ -39,7 +39,7 @@ test.each([
     'threads: [function* () {}, function* idle(m) { const x = yield* m.load("x"); while (!x); }]',
   ],
   ["check", "threads: [function* () {}], check() { for (;;); }"],
-])("a loop in %s that never calls m is stopped", (name, program) => {
+])("a loop in %s that never calls m is stopped", { tags: "sweep" }, (name, program) => {
   const file = join(folder, "stuck.mjs");
   writeFileSync(file, `export default { ${program} };`);
   const { status, stdout } = seqcheck(["explore", file, "--timeout", "0.3"]);

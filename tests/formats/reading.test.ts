@@ -173,7 +173,7 @@ describe("limits", () => {
     "D=0x",
     "A=",
     "[",
-  ])("a long line, all %j, does not hang", (unit) => {
+  ])("a long line, all %j, does not hang", { tags: "sweep" }, (unit) => {
     const line = `x${unit.repeat(Math.floor(2 ** 17 / unit.length))}`;
     const header = " 1: cpu: T0 : 0x1 : ld t1, 0(s0) : MemRead : ";
     for (const format of [undefined, "axe", "gem5", "rocket"]) {

@@ -107,7 +107,7 @@ describe("a log", () => {
   };
   const fenced = storeBuffering("MFENCE");
 
-  test("keeps a forbidden state when time runs out for saying why", async () => {
+  test("keeps a forbidden state when time runs out for saying why", { tags: "sweep" }, async () => {
     const thread = (place) => Array(12).fill(`MOV [${place}],$1;MOV EAX,[${place}]`).join(";");
     const text = testText("X86", "", [thread("x"), thread("y")], "exists (0:EAX=7)");
     const options = { why: true, timeoutMs: 2000 };

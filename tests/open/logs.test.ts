@@ -56,24 +56,28 @@ describe.each(["sc", "tso"])("a stale load behind many barriers, under %s", (mod
   });
 });
 
-test("an update that is lost under a lock is named, with the store that it missed", async () => {
-  const lines = [];
-  for (let round = 0, count = 0; round < 300; round++) {
-    const [holder, waiter] = [round % 4, (round + 1) % 4];
-    if (round === 270) count--;
-    lines.push(
-      `${holder}: { M[0] == 0; M[0] := 1 }`,
-      `${waiter}: M[0] == 1`,
-      `${holder}: M[1] == ${count}`,
-      `${holder}: M[1] := ${++count}`,
-      `${holder}: M[0] := 0`,
-    );
-  }
-  const { stale, stats } = await explain(parse(lines.join("\n")), { model: "tso" });
-  const load = 5 * 270 + 2;
-  expect(stale[0]).toMatchObject({ load, missed: load - 4 });
-  expect(stats.timeMs.solver).toBe(0);
-});
+test(
+  "an update that is lost under a lock is named, with the store that it missed",
+  { tags: "sweep" },
+  async () => {
+    const lines = [];
+    for (let round = 0, count = 0; round < 300; round++) {
+      const [holder, waiter] = [round % 4, (round + 1) % 4];
+      if (round === 270) count--;
+      lines.push(
+        `${holder}: { M[0] == 0; M[0] := 1 }`,
+        `${waiter}: M[0] == 1`,
+        `${holder}: M[1] == ${count}`,
+        `${holder}: M[1] := ${++count}`,
+        `${holder}: M[0] := 0`,
+      );
+    }
+    const { stale, stats } = await explain(parse(lines.join("\n")), { model: "tso" });
+    const load = 5 * 270 + 2;
+    expect(stale[0]).toMatchObject({ load, missed: load - 4 });
+    expect(stats.timeMs.solver).toBe(0);
+  },
+);
 
 test("two exclusive pairs cannot succeed on one of many stores of a value", async () => {
   const pair = (id) => [read("lock", 0), { ...write("lock", 1), pairedWith: id }];

@@ -29,7 +29,7 @@ describe.each([
     expect(stats.timeMs.solverStart).toBe(0);
   });
 
-  test("cannot be found held after its last release", async () => {
+  test("cannot be found held after its last release", { tags: "sweep" }, async () => {
     const { verdict, violation } = await check(trace("phantom-holder"), { model });
     expect(verdict).toBe("inconsistent");
     expect(violation.operations.length).toBeGreaterThan(0);

@@ -28,12 +28,16 @@ test("runs every strategy with every solver", { tags: "sweep" }, async () => {
   expect(runs[5].stats.states).toBeGreaterThan(0);
 });
 
-test("leaves out a strategy that the model lacks, unless it is asked for", async () => {
-  const { runs } = await compare(figure1b, { model: "tso", solvers: ["sat"] });
-  expect(runs.map((run) => run.strategy)).toEqual(["auto", "wsc+enum", "dbcop", "wsc+dbcop"]);
-  const asked = compare(figure1b, { model: "tso", strategies: ["ccm+enum"] });
-  await expect(asked).rejects.toThrow(/no meaning for the model tso/);
-});
+test(
+  "leaves out a strategy that the model lacks, unless it is asked for",
+  { tags: "sweep" },
+  async () => {
+    const { runs } = await compare(figure1b, { model: "tso", solvers: ["sat"] });
+    expect(runs.map((run) => run.strategy)).toEqual(["auto", "wsc+enum", "dbcop", "wsc+dbcop"]);
+    const asked = compare(figure1b, { model: "tso", strategies: ["ccm+enum"] });
+    await expect(asked).rejects.toThrow(/no meaning for the model tso/);
+  },
+);
 
 test("each strategy has its own timeout", { tags: "sweep" }, async () => {
   const options = { strategies: ["dbcop", "wsc+dbcop"], timeoutMs: 500 };
@@ -90,23 +94,30 @@ test("the command takes a folder, joins repeated lists and warns of a solver wit
   expect(stderr).toContain("--solver has no effect");
 });
 
-test("the command writes a page that plots each strategy by operations and by threads", () => {
-  const page = join(scratchFolder(), "page.html");
-  const input =
-    "# <b>mine</b>\n0: M[0] := 1\ncheck\n0: M[0] := 1\n1: M[0] == 1\n2: M[0] == 0\ncheck\n";
-  expect(seqcheck(["compare", "-", ...SEARCHES, "--html", page], { input }).status).toBe(0);
-  const html = readFileSync(page, "utf8");
-  const points = (unit) => {
-    const label = new RegExp(`aria-label="${unit}: (\\d+);[^"]*series: ([^";]+)[^>]*="point"`, "g");
-    return Array.from(html.matchAll(label), ([, x, series]) => `${series} ${x}`).sort();
-  };
-  for (const unit of ["operations", "threads"]) {
-    expect(points(unit)).toEqual(["dbcop 1", "dbcop 3", "wsc+dbcop 1", "wsc+dbcop 3"]);
-  }
-  expect(html).toContain("&#60;b&#62;mine");
-  const unwritable = seqcheck(["compare", figure1, "--html", join(page, "absent", "page.html")]);
-  expect([unwritable.status, unwritable.stdout]).toEqual([2, ""]);
-});
+test(
+  "the command writes a page that plots each strategy by operations and by threads",
+  { tags: "sweep" },
+  () => {
+    const page = join(scratchFolder(), "page.html");
+    const input =
+      "# <b>mine</b>\n0: M[0] := 1\ncheck\n0: M[0] := 1\n1: M[0] == 1\n2: M[0] == 0\ncheck\n";
+    expect(seqcheck(["compare", "-", ...SEARCHES, "--html", page], { input }).status).toBe(0);
+    const html = readFileSync(page, "utf8");
+    const points = (unit) => {
+      const label = new RegExp(
+        `aria-label="${unit}: (\\d+);[^"]*series: ([^";]+)[^>]*="point"`,
+        "g",
+      );
+      return Array.from(html.matchAll(label), ([, x, series]) => `${series} ${x}`).sort();
+    };
+    for (const unit of ["operations", "threads"]) {
+      expect(points(unit)).toEqual(["dbcop 1", "dbcop 3", "wsc+dbcop 1", "wsc+dbcop 3"]);
+    }
+    expect(html).toContain("&#60;b&#62;mine");
+    const unwritable = seqcheck(["compare", figure1, "--html", join(page, "absent", "page.html")]);
+    expect([unwritable.status, unwritable.stdout]).toEqual([2, ""]);
+  },
+);
 
 test("leaves out DBCOP where accesses of different widths overlap", async () => {
   const history = [[write(0, 0x0201, { width: 2 })], [read(1, 2, { width: 1 })]];

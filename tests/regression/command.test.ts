@@ -218,7 +218,7 @@ test.each([
   ["--protocol mi --index 0", "is for files"],
   ["--junit a.axe b.axe", "is not written over it"],
   ["-", "reads pipes"],
-])("test %s is refused", (line, message) => {
+])("test %s is refused", { tags: "sweep" }, (line, message) => {
   const { cwd, text } = project({ "a.axe": GOOD, "b.axe": GOOD });
   const { status, stdout, stderr } = seqcheck(["test", ...line.split(" ").filter(Boolean)], {
     cwd,

@@ -48,7 +48,7 @@ test.each([
   ["simulate --protocol mi --stores 100 --redirect 1", "--redirect has no effect"],
   ["client --fences 50 --atomics 50 --stores 10", "--stores has no effect"],
   ["client --ops 5 --ops 6", "--ops"],
-])("%s warns", (line, warning) => {
+])("%s warns", { tags: "sweep" }, (line, warning) => {
   const { cwd } = project({ "a.axe": `# expect: sc=OK\n${GOOD}` });
   const { status, stderr } = seqcheck(words(line), { cwd });
   expect(stderr).toContain(`warning: ${warning}`);

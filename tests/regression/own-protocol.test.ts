@@ -144,7 +144,7 @@ test.each([
     /mine.js: in the cache table, Load in state Valid has undefined/,
   ],
   [undefined, /mine.js: no such protocol file/],
-])("a module that does not load is named %#", (source, message) => {
+])("a module that does not load is named %#", { tags: "sweep" }, (source, message) => {
   const { run } = designer(source ? { "mine.js": source } : {});
   const refusal = { status: 2, stdout: "", stderr: expect.stringMatching(message) };
   expect(run(["--protocol", "./mine.js"])).toEqual(refusal);

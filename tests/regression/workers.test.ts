@@ -124,7 +124,7 @@ test.skipIf(!seesChildren)(
   },
 );
 
-test("a worker that is slow to end does not take the exit code with it", () => {
+test("a worker that is slow to end does not take the exit code with it", { tags: "sweep" }, () => {
   const { run } = project({
     "slow.mjs": `process.on("SIGTERM", () => {});
       export default { name: "stuck", build: () => ({ perform() {} }) };`,

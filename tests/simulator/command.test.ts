@@ -46,6 +46,6 @@ test.each([
   ["--protocol mi --cache-lines x", "--cache-lines needs a whole number"],
   ["--protocol mi --json", "--json goes with --list"],
   ["--protocol mi --seed 9007199254740991 --runs 2", "past the last seed"],
-])("refuses %j", (line, message) => {
+])("refuses %j", { tags: "sweep" }, (line, message) => {
   expect(run(line)).toEqual({ status: 2, stdout: "", stderr: expect.stringContaining(message) });
 });

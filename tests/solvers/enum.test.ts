@@ -27,25 +27,29 @@ async function expectVerdict(history, options, expected) {
 describe.each(["z3", "sat"])("%s", (solver) => {
   const options = { strategy: "wsc+enum", solver };
 
-  test("alone, with no saturation, agrees with every model's machine", async () => {
-    const verdicts = new Set();
-    const models = fc.constantFrom("sc", "tso", "pso", "wmo");
-    const histories = smallHistories({ operations: 10, addresses: 2, times: "rising" });
-    const property = fc.asyncProperty(histories, models, async (input, model) => {
-      const history = toHistory(input);
-      const sources = finish(findSources(history));
-      const problem = lower(history, model).problem(sources);
-      fc.pre(!sources.unwritten && "order" in finish(topologicalOrder(problem.order)));
-      const run = new Run(history, toSettings());
-      const solution = await completeWithSolver(problem, problem.order, solver, run);
-      expect(solution.solved).toBe(machines[model](input));
-      const result = { ...outcomeOf(history, sources, solution), model };
-      if (solution.solved) expect(verify(history, result)).toBe(true);
-      verdicts.add(solution.solved);
-    });
-    await fc.assert(property, runs(80, 40));
-    expect(verdicts.size).toBe(2);
-  });
+  test(
+    "alone, with no saturation, agrees with every model's machine",
+    { tags: "sweep" },
+    async () => {
+      const verdicts = new Set();
+      const models = fc.constantFrom("sc", "tso", "pso", "wmo");
+      const histories = smallHistories({ operations: 10, addresses: 2, times: "rising" });
+      const property = fc.asyncProperty(histories, models, async (input, model) => {
+        const history = toHistory(input);
+        const sources = finish(findSources(history));
+        const problem = lower(history, model).problem(sources);
+        fc.pre(!sources.unwritten && "order" in finish(topologicalOrder(problem.order)));
+        const run = new Run(history, toSettings());
+        const solution = await completeWithSolver(problem, problem.order, solver, run);
+        expect(solution.solved).toBe(machines[model](input));
+        const result = { ...outcomeOf(history, sources, solution), model };
+        if (solution.solved) expect(verify(history, result)).toBe(true);
+        verdicts.add(solution.solved);
+      });
+      await fc.assert(property, runs(80, 40));
+      expect(verdicts.size).toBe(2);
+    },
+  );
 
   test("decides the hard histories, all at once", { tags: "sweep" }, async () => {
     const results = await Promise.all(

@@ -67,7 +67,7 @@ describe.each(OUTSIDE_SOLVERS)("$format", ({ format, command, solve }) => {
     expect(solve([await textOf([[write("x", 1), read("x", 2)]], format)])).toEqual([false]);
   });
 
-  test("refuses other models, and traces past the limits", async () => {
+  test("refuses other models, and traces past the limits", { tags: "sweep" }, async () => {
     await expect(textOf(unorderedWrites(2), format, "pow")).rejects.toThrow(/pow has no formula/);
     const refusal = await textOf(unorderedWrites(720), format).catch((error) => error);
     expect(refusal).toBeInstanceOf(InputError);

@@ -42,7 +42,7 @@ describe.each(["z3", "sat"])("%s", (solver) => {
     },
   );
 
-  test("stops in the middle of solving when the signal aborts", async () => {
+  test("stops in the middle of solving when the signal aborts", { tags: "sweep" }, async () => {
     const controller = new AbortController();
     const reason = new Error("enough");
     let started = false;
@@ -78,7 +78,7 @@ describe.each(["z3", "sat"])("%s", (solver) => {
     },
   );
 
-  test("runs from the bundled command", () => {
+  test("runs from the bundled command", { tags: "sweep" }, () => {
     const input = "0: M[0] := 1\n1: M[0] := 2\n2: M[0] == 1\n3: M[0] == 2\n";
     const args = ["check", "-", "--json", "--strategy", "wsc+enum", "--solver", solver];
     const { status, stdout, stderr } = seqcheck(args, { input });
