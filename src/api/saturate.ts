@@ -21,10 +21,8 @@ export function saturate(
   input: HistoryInput,
   options: { rules?: "wsc" | "ccm" } = {},
 ): PartialStoreOrder {
-  const rules = oneOf("rules", knownOptions(options, { rules: ANY }).rules ?? "wsc", [
-    "wsc",
-    "ccm",
-  ]);
+  const known = knownOptions(options, { rules: ANY });
+  const rules = oneOf("rules", known.rules ?? "wsc", ["wsc", "ccm"]);
   const history = toHistory(input);
   const sources = admitUnique(history, rules, `the model ${rules}`);
   if (sources.unwritten) return { consistent: false, pairs: () => [] };

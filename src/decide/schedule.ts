@@ -36,14 +36,14 @@ async function decidePieces(
   log?: LogMethods,
 ): Promise<Outcome> {
   // A value from nowhere is the plainest violation, but a long log takes long to cut.
-  const isLong = lowered.history.length > LOG.mostOperationsToCutFirst;
-  const early = log && isLong && (await refuteNearStall(lowered, log));
+  const early = log && isLong(lowered) && (await refuteNearStall(lowered, log));
   if (early) return early;
   if (!lowered.isWhole) await run.perform("prepare", lowered.cut());
   const sources = known ?? (await run.perform("prepare", findSources(lowered.pieces)));
   const unwritten = unwrittenOutcome(sources);
   if (unwritten) return liftedFrom(lowered, unwritten);
-  const late = log && !isLong && hasOpenSources(sources) && (await refuteNearStall(lowered, log));
+  const late =
+    log && !isLong(lowered) && hasOpenSources(sources) && (await refuteNearStall(lowered, log));
   if (late) return late;
 
   const problem = await run.perform("prepare", lowered.state(sources));
@@ -68,10 +68,14 @@ async function decidePieces(
   return outcome ?? open.narrowAndTakeTurns(log);
 }
 
+function isLong({ history }: Lowered): boolean {
+  return history.length > LOG.mostOperationsToCutFirst;
+}
+
 async function refuteNearStall(lowered: Lowered, log: LogMethods): Promise<Outcome | undefined> {
   if (log.follower.going === "rough") return undefined;
   // A short log of whole words is cheaper to state than to try in stretches.
-  const isDear = lowered.cutsAccesses || lowered.history.length > LOG.mostOperationsToCutFirst;
+  const isDear = lowered.cutsAccesses || isLong(lowered);
   return firstOf([
     ["stretches", () => isDear && log.refuteStretches()],
     ["shared words", () => log.refuteSharedWords()],

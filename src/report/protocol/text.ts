@@ -1,5 +1,5 @@
 // A protocol's events as text. The chart uses the same words.
-import { ascendingSet } from "../../base/arrays.js";
+import { ascendingSet, groupedBy } from "../../base/arrays.js";
 import { counted } from "../../base/wording.js";
 import { NONE } from "../../history/history.js";
 import {
@@ -90,10 +90,9 @@ export function introduction(log: EventLog): string[] {
 
 /** An indented line for each state, such as "cache S: Load, Inv". */
 export function cellRows(cells: string[]): string[] {
-  const eventsByRow = new Map<string, string[]>();
-  for (const cell of cells) {
-    const row = cell.slice(0, cell.lastIndexOf(" "));
-    eventsByRow.set(row, [...(eventsByRow.get(row) ?? []), cell.slice(row.length + 1)]);
-  }
-  return Array.from(eventsByRow, ([row, events]) => `  ${row}: ${events.join(", ")}`);
+  const rows = groupedBy(cells, (cell) => cell.slice(0, cell.lastIndexOf(" ")));
+  return Array.from(rows, ([row, members]) => {
+    const events = members.map((cell) => cell.slice(row.length + 1));
+    return `  ${row}: ${events.join(", ")}`;
+  });
 }
